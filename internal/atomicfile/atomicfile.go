@@ -1,0 +1,83 @@
+// Package atomicfile writes a file whole or not at all.
+package atomicfile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/gridfront/gridfront/internal/textfile"
+)
+
+// Write replaces path with what write produces. After any failure, or a kill,
+// an existing file is as it was.
+func Write(path string, write func(io.Writer) error) error {
+	temp, target, err := create(path)
+	if err != nil {
+		return cannotWrite(path, err)
+	}
+	defer os.Remove(temp.Name())
+	if err = write(temp); err == nil {
+		err = temp.Sync()
+	}
+	if closeErr := temp.Close(); err == nil {
+		err = closeErr
+	}
+	if err == nil {
+		err = os.Rename(temp.Name(), target)
+	}
+	if err != nil {
+		return cannotWrite(path, err)
+	}
+	return nil
+}
+
+// WriteBytes is Write for data at hand.
+func WriteBytes(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// Check says whether Write could create path, and changes nothing.
+func Check(path string) error {
+	temp, _, err := create(path)
+	if err != nil {
+		return cannotWrite(path, err)
+	}
+	return errors.Join(temp.Close(), os.Remove(temp.Name()))
+}
+
+func cannotWrite(path string, err error) error {
+	return fmt.Errorf("cannot write %w", textfile.PathError(path, err))
+}
+
+// create opens a temporary file beside the target. A link is followed, so that
+// it stays a link, and an existing file hands on its permissions.
+func create(path string) (temp *os.File, target string, err error) {
+	target = path
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		target = resolved
+	}
+	mode := os.FileMode(0o666)
+	switch info, err := os.Stat(target); {
+	case path == "":
+		return nil, "", errors.New("the path is empty")
+	case errors.Is(err, os.ErrNotExist):
+	case err != nil:
+		return nil, "", err
+	case !info.Mode().IsRegular():
+		return nil, "", errors.New("it is not a regular file")
+	case info.Mode().Perm()&0o222 == 0:
+		return nil, "", errors.New("it is read-only")
+	default:
+		mode = info.Mode().Perm()
+	}
+	name := filepath.Join(filepath.Dir(target), ".gridfront-"+rand.Text()+".tmp")
+	temp, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	return temp, target, err
+}

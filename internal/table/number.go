@@ -1,0 +1,64 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// decimalMarks tells which marks a file is known to use for decimals.
+type decimalMarks struct{ point, comma bool }
+
+var (
+	plain = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+	// "1,234" and "1.234" are a fraction in one country and a thousand in another.
+	ambiguous     = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	commaGrouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
+	pointGrouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`)
+	spaceGrouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?$`)
+	groupingSpace = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")
+)
+
+// note records what a cell proves about the file's decimal mark.
+func (m *decimalMarks) note(cell string) {
+	if cell = tidy(cell); plain.MatchString(cell) && !ambiguous.MatchString(cell) {
+		m.point = m.point || strings.Contains(cell, ".")
+		m.comma = m.comma || strings.Contains(cell, ",")
+	}
+}
+
+// tidy drops the grouping that cannot be taken for a decimal mark.
+func tidy(cell string) string {
+	cell = strings.Replace(cell, "−", "-", 1)
+	switch {
+	case plain.MatchString(cell):
+		return cell
+	case commaGrouped.MatchString(cell):
+		return strings.ReplaceAll(cell, ",", "")
+	case pointGrouped.MatchString(cell):
+		return strings.ReplaceAll(cell, ".", "")
+	case spaceGrouped.MatchString(cell):
+		return groupingSpace.Replace(cell)
+	}
+	return cell
+}
+
+func (m decimalMarks) parse(cell string) (float64, error) {
+	text := tidy(cell)
+	switch {
+	case cell == "":
+		return 0, errors.New("the cell is empty")
+	case !plain.MatchString(text):
+		return 0, fmt.Errorf("%.40q is not a number", cell)
+	case ambiguous.MatchString(text) && (m.point == m.comma || m.comma != strings.Contains(text, ",")):
+		return 0, fmt.Errorf("%q could be a fraction or a thousand: use one decimal mark in the file, and no thousands separator", cell)
+	}
+	x, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	if err != nil || math.IsInf(x, 0) {
+		return 0, fmt.Errorf("%.40q is out of range", cell)
+	}
+	return x, nil
+}

@@ -1,0 +1,79 @@
+// Package table holds a user's table of named columns, whether it came from a
+// spreadsheet's CSV or from Arrow, and reads its cells with their place in any
+// error.
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Table is a header and the rows below it.
+type Table struct {
+	Source string
+	// Names are the column names as Normalise gives them.
+	Names []string
+	Rows  [][]string
+	// Lines has each row's line in a text file. Without it, errors name the row.
+	Lines []int
+
+	marks decimalMarks
+}
+
+// New returns a table whose numbers are spelt as Go spells them.
+func New(source string, names []string, rows [][]string) *Table {
+	t := &Table{Source: source, Rows: rows, marks: decimalMarks{point: true}}
+	for _, name := range names {
+		t.Names = append(t.Names, Normalise(name))
+	}
+	return t
+}
+
+var punctuation = strings.NewReplacer("(", " ", ")", " ", "[", " ", "]", " ", "-", " ", "_", " ")
+
+// Normalise makes "PG 2 (MW)" and "pg_2_mw" the same name.
+func Normalise(name string) string {
+	return strings.Join(strings.Fields(punctuation.Replace(strings.ToLower(name))), "_")
+}
+
+// Column returns the index of the column that has one of the names, or -1.
+// Two such columns are an error, because either could be meant.
+func (t *Table) Column(names ...string) (int, error) {
+	found := -1
+	for i, name := range t.Names {
+		if !slices.Contains(names, name) {
+			continue
+		}
+		if found >= 0 {
+			return 0, fmt.Errorf("%s: columns %d and %d both give %s", t.Source, found+1, i+1, names[0])
+		}
+		found = i
+	}
+	return found, nil
+}
+
+// Place names a row for a message.
+func (t *Table) Place(row int) string {
+	if t.Lines != nil {
+		return fmt.Sprintf("%s:%d", t.Source, t.Lines[row])
+	}
+	return fmt.Sprintf("%s: row %d", t.Source, row+1)
+}
+
+// Text returns a cell, or "" if the column is -1 or the row is short.
+func (t *Table) Text(row, column int) string {
+	if column < 0 || column >= len(t.Rows[row]) {
+		return ""
+	}
+	return t.Rows[row][column]
+}
+
+// Number returns a cell as a finite number.
+func (t *Table) Number(row, column int) (float64, error) {
+	x, err := t.marks.parse(t.Text(row, column))
+	if err != nil {
+		return 0, fmt.Errorf("%s: column %s: %w", t.Place(row), t.Names[column], err)
+	}
+	return x, nil
+}

@@ -1,0 +1,102 @@
+// Package team spreads many short rounds of tasks over goroutines.
+//
+// A round of an evolutionary run lasts a fraction of a millisecond, about as
+// long as it takes to wake a sleeping thread. So helpers poll briefly for the
+// next round, and end by themselves when none comes: a team needs no closing.
+package team
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+const patience = time.Millisecond
+
+// Team is a fixed number of workers. The caller of Run is worker 0.
+type Team struct {
+	current atomic.Pointer[round]
+	alive   []atomic.Bool
+}
+
+type round struct {
+	tasks      int64
+	do         func(worker, task int)
+	next, done atomic.Int64
+	panicked   atomic.Pointer[any]
+}
+
+// New returns a team of the given size, or of one worker a core if that is 0.
+func New(workers int) *Team {
+	if workers <= 0 {
+		workers = runtime.GOMAXPROCS(0)
+	}
+	return &Team{alive: make([]atomic.Bool, workers)}
+}
+
+// Size returns the number of workers.
+func (t *Team) Size() int { return len(t.alive) }
+
+// Run calls do for each task from 0 to tasks-1, and waits for all. No two calls
+// with the same worker overlap. A panic in a task is raised again in the caller.
+func (t *Team) Run(tasks int, do func(worker, task int)) {
+	r := &round{tasks: int64(tasks), do: do}
+	t.current.Store(r)
+	for worker := 1; worker < min(tasks, t.Size()); worker++ {
+		if t.alive[worker].CompareAndSwap(false, true) {
+			go t.help(worker)
+		}
+	}
+	r.work(0)
+	if !poll(func() bool { return r.done.Load() == r.tasks }) {
+		for r.done.Load() != r.tasks {
+			time.Sleep(patience)
+		}
+	}
+	if cause := r.panicked.Load(); cause != nil {
+		panic(*cause)
+	}
+}
+
+func (t *Team) help(worker int) {
+	for {
+		r := t.current.Load()
+		r.work(worker)
+		if poll(func() bool { return t.current.Load() != r }) {
+			continue
+		}
+		// A round that began just now saw this helper as alive, and counts on it.
+		t.alive[worker].Store(false)
+		if t.current.Load() == r || !t.alive[worker].CompareAndSwap(false, true) {
+			return
+		}
+	}
+}
+
+func (r *round) work(worker int) {
+	for task := r.next.Add(1) - 1; task < r.tasks; task = r.next.Add(1) - 1 {
+		r.attempt(worker, int(task))
+	}
+}
+
+func (r *round) attempt(worker, task int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			r.panicked.CompareAndSwap(nil, new(cause))
+		}
+		r.done.Add(1)
+	}()
+	r.do(worker, task)
+}
+
+// poll reports whether ready came true within the patience.
+func poll(ready func() bool) bool {
+	for start := time.Now(); time.Since(start) < patience; runtime.Gosched() {
+		for range 500 {
+			if ready() {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,81 @@
+package grid
+
+import (
+	"math"
+	"slices"
+)
+
+// Cost is a unit's cost in $/h as a function of its output in MW (or MVAr).
+// It is piecewise linear if Breakpoints is set, and a polynomial otherwise.
+type Cost struct {
+	// Coefficients go from the constant term upwards.
+	Coefficients []float64
+	Breakpoints  []Breakpoint
+	// Startup and Shutdown costs are kept for an export, not used.
+	Startup, Shutdown float64
+}
+
+// Breakpoint is a corner of a piecewise-linear cost.
+type Breakpoint struct{ Power, Cost float64 }
+
+// At returns the cost at an output. The end segments of a piecewise-linear
+// cost extend beyond its first and last breakpoints.
+func (c *Cost) At(power float64) float64 {
+	if points := c.Breakpoints; len(points) > 1 {
+		k := 1
+		for k < len(points)-1 && power >= points[k].Power {
+			k++
+		}
+		a, b := points[k-1], points[k]
+		return a.Cost + (b.Cost-a.Cost)/(b.Power-a.Power)*(power-a.Power)
+	}
+	sum := 0.0
+	for k := len(c.Coefficients) - 1; k >= 0; k-- {
+		sum = sum*power + c.Coefficients[k]
+	}
+	return sum
+}
+
+func (c *Cost) clone() *Cost {
+	c = cloneValue(c)
+	if c != nil {
+		c.Coefficients, c.Breakpoints = slices.Clone(c.Coefficients), slices.Clone(c.Breakpoints)
+	}
+	return c
+}
+
+// Valve is the valve-point ripple |D sin(E (Pmin - P))| in $/h, with P in MW.
+type Valve struct{ D, E float64 }
+
+// At returns the ripple at an output, for a unit whose least output is pmin.
+func (v *Valve) At(mw, pmin float64) float64 {
+	return math.Abs(v.D * math.Sin(v.E*(pmin-mw)))
+}
+
+// PowerUnit is the unit of P in an emission curve.
+type PowerUnit string
+
+// The units of P. There is no default: published data comes in both.
+const (
+	MW      PowerUnit = "mw"
+	PerUnit PowerUnit = "pu"
+)
+
+// Emission is Alpha P² + Beta P + Gamma + Eta exp(Lambda P) in t/h.
+type Emission struct {
+	Alpha, Beta, Gamma, Eta, Lambda float64
+	Unit                            PowerUnit
+}
+
+// At returns the emission at an output in MW, on a network with the given base.
+func (e *Emission) At(mw, baseMVA float64) float64 {
+	p := mw
+	if e.Unit == PerUnit {
+		p /= baseMVA
+	}
+	sum := (e.Alpha*p+e.Beta)*p + e.Gamma
+	if e.Eta != 0 {
+		sum += e.Eta * math.Exp(e.Lambda*p)
+	}
+	return sum
+}

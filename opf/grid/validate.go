@@ -1,0 +1,209 @@
+package grid
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+)
+
+// Error is a fault in one row of a network's data.
+type Error struct {
+	// Table is "bus", "generator", "cost", "reactive cost", "valve", "emission",
+	// "branch", "DC line", "tap control" or "shunt control". A generator's
+	// curves go by the generator's row.
+	Table string
+	Row   int // from 1
+	Cause string
+}
+
+func (e *Error) Error() string { return fmt.Sprintf("%s row %d: %s", e.Table, e.Row, e.Cause) }
+
+// Validate returns the first fault in the data, or nil. A fault in a row is an
+// *Error. Limits and impedances of elements out of service are not checked.
+func (n *Network) Validate() error {
+	switch {
+	case n == nil:
+		return errors.New("there is no network")
+	case !(n.BaseMVA > 0) || math.IsInf(n.BaseMVA, 0):
+		return fmt.Errorf("baseMVA is %g, but must be a positive number", n.BaseMVA)
+	case len(n.Buses) == 0:
+		return errors.New("the network has no buses")
+	}
+	v := validator{buses: make(map[int]int, len(n.Buses))}
+	for i, b := range n.Buses {
+		v.at("bus", i).bus(b)
+	}
+	for i, g := range n.Generators {
+		v.at("generator", i).generator(g)
+		v.at("cost", i).cost(g.Cost)
+		v.at("reactive cost", i).cost(g.ReactiveCost)
+		if g.Valve != nil {
+			v.at("valve", i).finite("d e", g.Valve.D, g.Valve.E)
+		}
+		v.at("emission", i).emission(g.Emission)
+	}
+	for i, b := range n.Branches {
+		v.at("branch", i).branch(b)
+	}
+	for i, line := range n.DCLines {
+		v.at("DC line", i).knownBuses(line.From, line.To)
+		v.finite("Pf Pt Qf Qt", line.Pf, line.Pt, line.Qf, line.Qt)
+	}
+	v.controls(n)
+	if v.first != nil {
+		return v.first
+	}
+	return nil
+}
+
+// validator keeps the first fault, so that the checks read as a plain list.
+type validator struct {
+	buses map[int]int // row by number
+	table string
+	row   int
+	first *Error
+}
+
+func (v *validator) at(table string, index int) *validator {
+	v.table, v.row = table, index+1
+	return v
+}
+
+func (v *validator) fail(format string, args ...any) {
+	if v.first == nil {
+		v.first = &Error{v.table, v.row, fmt.Sprintf(format, args...)}
+	}
+}
+
+// finite takes the values' names in one string, separated by spaces.
+func (v *validator) finite(names string, values ...float64) {
+	for i, x := range values {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			v.fail("%s is %g, but must be a finite number", strings.Fields(names)[i], x)
+		}
+	}
+}
+
+func (v *validator) limits(name string, lower, upper float64, inUse bool) {
+	switch {
+	case math.IsNaN(lower) || math.IsInf(lower, 1):
+		v.fail("%smin is %g", name, lower)
+	case math.IsNaN(upper) || math.IsInf(upper, -1):
+		v.fail("%smax is %g", name, upper)
+	case inUse && lower > upper:
+		v.fail("%[1]smin (%[2]g) is above %[1]smax (%[3]g)", name, lower, upper)
+	}
+}
+
+func (v *validator) knownBuses(numbers ...int) {
+	for _, number := range numbers {
+		if _, known := v.buses[number]; !known {
+			v.fail("unknown bus %d", number)
+		}
+	}
+}
+
+func (v *validator) bus(b Bus) {
+	if row, taken := v.buses[b.Number]; taken {
+		v.fail("duplicate bus %d: row %d has that number too", b.Number, row)
+	}
+	v.buses[b.Number] = v.row
+	if b.Number < 0 {
+		v.fail("the bus number %d is negative", b.Number)
+	}
+	if b.Type < PQ || b.Type > Isolated {
+		v.fail("the type is %d, but must be 1 (PQ), 2 (PV), 3 (reference) or 4 (isolated)", b.Type)
+	}
+	v.finite("Pd Qd Gs Bs Vm Va baseKV", b.Pd, b.Qd, b.Gs, b.Bs, b.Vm, b.Va, b.BaseKV)
+	v.limits("V", b.Vmin, b.Vmax, b.Type != Isolated)
+}
+
+func (v *validator) generator(g Generator) {
+	v.knownBuses(g.Bus)
+	v.finite("Pg Qg Vg", g.Pg, g.Qg, g.Vg)
+	v.limits("P", g.Pmin, g.Pmax, !g.OutOfService)
+	v.limits("Q", g.Qmin, g.Qmax, !g.OutOfService)
+	if !g.OutOfService && g.Vg <= 0 {
+		v.fail("Vg is %g, but must be positive", g.Vg)
+	}
+}
+
+func (v *validator) cost(c *Cost) {
+	if c == nil {
+		return
+	}
+	for _, coefficient := range c.Coefficients {
+		v.finite("coefficient", coefficient)
+	}
+	if len(c.Breakpoints) == 1 {
+		v.fail("a piecewise-linear cost needs at least two points")
+	}
+	if len(c.Breakpoints) > 0 && len(c.Coefficients) > 0 {
+		v.fail("a cost has either coefficients or breakpoints, not both")
+	}
+	for k, point := range c.Breakpoints {
+		v.finite("power cost", point.Power, point.Cost)
+		if k > 0 && point.Power <= c.Breakpoints[k-1].Power {
+			v.fail("the points' powers must rise, but %g follows %g", point.Power, c.Breakpoints[k-1].Power)
+		}
+	}
+}
+
+func (v *validator) emission(e *Emission) {
+	if e == nil {
+		return
+	}
+	v.finite("alpha beta gamma eta lambda", e.Alpha, e.Beta, e.Gamma, e.Eta, e.Lambda)
+	if e.Unit != MW && e.Unit != PerUnit {
+		v.fail("the unit of P is %q, but must be %q or %q", e.Unit, MW, PerUnit)
+	}
+}
+
+func (v *validator) branch(b Branch) {
+	v.knownBuses(b.From, b.To)
+	v.finite("r x b ratio shift", b.R, b.X, b.B, b.Ratio, b.Shift)
+	lower, upper := b.AngleLimits()
+	v.limits("ang", lower, upper, !b.OutOfService)
+	switch {
+	case !(b.Rating >= 0):
+		v.fail("the rating is %g, but must be positive, or 0 for no limit", b.Rating)
+	case b.OutOfService:
+	case b.R == 0 && b.X == 0:
+		v.fail("zero impedance between buses %d and %d: r and x are both 0", b.From, b.To)
+	case b.From == b.To:
+		v.fail("both ends are at bus %d", b.From)
+	case b.Ratio < 0:
+		v.fail("the ratio is %g, but must be positive, or 0 for a line", b.Ratio)
+	}
+}
+
+func (v *validator) controls(n *Network) {
+	taken := make(map[int]bool)
+	control := func(element string, id int, lower, upper, step float64) {
+		if taken[id] {
+			v.fail("%s %d is listed twice", element, id)
+		}
+		taken[id] = true
+		v.finite("min max step", lower, upper, step)
+		v.limits("", lower, upper, true)
+		if step < 0 {
+			v.fail("the step is %g, but must be positive, or 0 for none", step)
+		}
+	}
+	for i, tap := range n.Taps {
+		v.at("tap control", i)
+		control("branch", tap.Branch, tap.Min, tap.Max, tap.Step)
+		if tap.Branch < 1 || tap.Branch > len(n.Branches) {
+			v.fail("unknown branch %d: the rows go from 1 to %d", tap.Branch, len(n.Branches))
+		}
+		if tap.Min <= 0 {
+			v.fail("min is %g, but a ratio must be positive", tap.Min)
+		}
+	}
+	clear(taken)
+	for i, shunt := range n.Shunts {
+		v.at("shunt control", i).knownBuses(shunt.Bus)
+		control("bus", shunt.Bus, shunt.Min, shunt.Max, shunt.Step)
+	}
+}

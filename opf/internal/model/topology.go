@@ -1,0 +1,206 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf/grid"
+)
+
+// addBuses keeps the buses of every island that has a live unit. It returns
+// those islands as lists of model buses, and the model bus of each bus number.
+func (m *Model) addBuses() (islands [][]int, index map[int]int) {
+	net := m.Network
+	hasUnit := make(map[int]bool)
+	for _, g := range net.Generators {
+		hasUnit[g.Bus] = hasUnit[g.Bus] || !g.OutOfService
+	}
+	islandOfRow := make(map[int]int, len(net.Buses))
+	for _, rows := range connectedRows(net) {
+		if !slices.ContainsFunc(rows, func(row int) bool { return hasUnit[net.Buses[row].Number] }) {
+			m.addDeadIsland(rows)
+			continue
+		}
+		for _, row := range rows {
+			islandOfRow[row] = len(islands)
+		}
+		islands = append(islands, nil)
+	}
+	index = make(map[int]int, len(islandOfRow))
+	base := net.BaseMVA
+	for row, b := range net.Buses {
+		island, energised := islandOfRow[row]
+		if !energised {
+			continue
+		}
+		index[b.Number] = len(m.Buses)
+		islands[island] = append(islands[island], len(m.Buses))
+		m.Buses = append(m.Buses, Bus{
+			Row: row, Type: b.Type, Pd: b.Pd / base, Qd: b.Qd / base, Gs: b.Gs / base, Bs: b.Bs / base,
+			Vm: b.Vm, Va: b.Va * radiansPerDegree, Vmin: b.Vmin, Vmax: b.Vmax,
+		})
+	}
+	return islands, index
+}
+
+// connectedRows groups the rows of the buses that are not marked isolated.
+func connectedRows(net *grid.Network) [][]int {
+	rowOf := make(map[int]int, len(net.Buses))
+	for row, b := range net.Buses {
+		if b.Type != grid.Isolated {
+			rowOf[b.Number] = row
+		}
+	}
+	neighbours := make([][]int, len(net.Buses))
+	for _, b := range net.Branches {
+		from, fromLive := rowOf[b.From]
+		to, toLive := rowOf[b.To]
+		if !b.OutOfService && fromLive && toLive {
+			neighbours[from] = append(neighbours[from], to)
+			neighbours[to] = append(neighbours[to], from)
+		}
+	}
+	var groups [][]int
+	seen := make([]bool, len(net.Buses))
+	for root, b := range net.Buses {
+		if seen[root] || b.Type == grid.Isolated {
+			continue
+		}
+		seen[root] = true
+		rows := []int{root}
+		for next := 0; next < len(rows); next++ {
+			for _, row := range neighbours[rows[next]] {
+				if !seen[row] {
+					seen[row] = true
+					rows = append(rows, row)
+				}
+			}
+		}
+		slices.Sort(rows)
+		groups = append(groups, rows)
+	}
+	return groups
+}
+
+func (m *Model) addDeadIsland(rows []int) {
+	var island Island
+	loaded := false
+	for _, row := range rows {
+		b := m.Network.Buses[row]
+		island.Buses = append(island.Buses, b.Number)
+		island.MW += b.Pd
+		island.MVAr += b.Qd
+		loaded = loaded || b.Pd != 0 || b.Qd != 0
+	}
+	if loaded {
+		m.Unsupplied = append(m.Unsupplied, island)
+	} else {
+		m.warn("the island of %s has neither load nor a live unit and is left out", island.busList())
+	}
+}
+
+// String says what is wrong with the island, for a message to the user.
+func (i Island) String() string {
+	return fmt.Sprintf("the island of %s has %.6g MW and %.6g MVAr of load but no supply: no unit is in service there",
+		i.busList(), i.MW, i.MVAr)
+}
+
+func (i Island) busList() string {
+	const shown = 8
+	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(i.Buses[:min(len(i.Buses), shown)]), "[]"), " ", ", ")
+	switch {
+	case len(i.Buses) == 1:
+		return "bus " + list
+	case len(i.Buses) > shown:
+		return fmt.Sprintf("buses %s and %d more", list, len(i.Buses)-shown)
+	}
+	return "buses " + list
+}
+
+// assignTypes follows MATPOWER: a bus without a live unit is PQ, and an island
+// left without a reference takes its first PV bus.
+func (m *Model) assignTypes(islands [][]int, unitsHoldVoltage bool) {
+	for _, island := range islands {
+		first := make(map[grid.BusType]int)
+		for _, i := range slices.Backward(island) {
+			bus := &m.Buses[i]
+			if len(bus.Units) == 0 {
+				bus.Type = grid.PQ
+			} else {
+				first[bus.Type] = i
+			}
+		}
+		if _, found := first[grid.Reference]; !found {
+			i, found := first[grid.PV]
+			if !found {
+				i = first[grid.PQ]
+			}
+			m.Buses[i].Type = grid.Reference
+			m.warn("bus %d becomes the reference: its island has no reference bus with a live unit", m.BusNumber(i))
+		}
+	}
+	for i := range m.Buses {
+		bus := &m.Buses[i]
+		if len(bus.Units) == 0 || bus.Type == grid.PQ && !unitsHoldVoltage {
+			continue
+		}
+		if bus.Type == grid.Reference {
+			m.Units[bus.Units[0]].Slack = true
+		} else {
+			bus.Type = grid.PV
+		}
+		// Where the units of a bus disagree, MATPOWER takes the last set point.
+		bus.Vm = m.Generator(bus.Units[len(bus.Units)-1]).Vg
+	}
+}
+
+// BusNumber returns the number by which the user knows a model bus.
+func (m *Model) BusNumber(bus int) int { return m.Network.Buses[m.Buses[bus].Row].Number }
+
+// Generator returns the network's data for a model unit.
+func (m *Model) Generator(unit int) *grid.Generator { return &m.Network.Generators[m.Units[unit].Row] }
+
+func (m *Model) warn(format string, args ...any) {
+	m.Warnings = append(m.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Link is a bus and the neighbour through which a walk reached it.
+type Link struct{ Bus, Parent int }
+
+// Walk lists all buses, each after its parent. It starts at the reference buses,
+// whose parent is -1.
+func (m *Model) Walk() []Link {
+	neighbours := make([][]int, len(m.Buses))
+	for _, b := range m.Branches {
+		neighbours[b.From] = append(neighbours[b.From], b.To)
+		neighbours[b.To] = append(neighbours[b.To], b.From)
+	}
+	links, seen := make([]Link, 0, len(m.Buses)), make([]bool, len(m.Buses))
+	for i, bus := range m.Buses {
+		if bus.Type == grid.Reference {
+			links, seen[i] = append(links, Link{i, -1}), true
+		}
+	}
+	for next := 0; next < len(links); next++ {
+		for _, i := range neighbours[links[next].Bus] {
+			if !seen[i] {
+				links, seen[i] = append(links, Link{i, links[next].Bus}), true
+			}
+		}
+	}
+	return links
+}
+
+// LackOfSupply says why not all load can be served, or returns "".
+func (m *Model) LackOfSupply() string {
+	switch {
+	case len(m.Unsupplied) > 1:
+		return fmt.Sprintf("%v (one of %d such islands)", m.Unsupplied[0], len(m.Unsupplied))
+	case len(m.Unsupplied) == 1:
+		return m.Unsupplied[0].String()
+	case len(m.Buses) == 0:
+		return "no unit is in service"
+	}
+	return ""
+}

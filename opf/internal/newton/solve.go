@@ -1,0 +1,151 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
+)
+
+// Tolerance is the largest power mismatch of a solution, in per unit. It is
+// MATPOWER's default.
+const Tolerance = 1e-8
+
+// Lanes is a set of lanes, one bit each.
+type Lanes uint8
+
+// FirstLanes returns the set of lanes 0 to n-1.
+func FirstLanes(n int) Lanes { return Lanes(1<<n - 1) }
+
+// Has reports whether the set holds a lane.
+func (l Lanes) Has(lane int) bool { return l>>lane&1 == 1 }
+
+// Method is a fixed sequence of steps. It is fixed so that no lane's course
+// depends on how its neighbours fare.
+type Method struct {
+	Steps string
+	// A step is shortened to these limits, in radians and relative magnitude.
+	MaxAngleStep, MaxVmStep float64
+}
+
+// The kinds of step.
+const (
+	newtonStep = 'N' // with a new factorisation
+	chordStep  = 'c' // with the last one
+	sharedStep = 's' // with the start's, which costs none
+	angleStep  = 'a' // as N, with all magnitudes held
+)
+
+var (
+	// Plain is Newton's method as MATPOWER has it.
+	Plain = Method{"NNNNNNNNNNNNNNNNNNNN", math.Inf(1), math.Inf(1)}
+	// Quick suits a start from Snapshot. It reaches the same tolerance with
+	// fewer factorisations.
+	Quick = Method{"ssNccNccNcNcNcNcNcNcNc", 1.5, 0.4}
+	// Careful suits a flat start: it first finds the angles, then takes short steps.
+	Careful = Method{"aaNNNNNNNNNNNNNNNNNNNNNNNN", 1, 0.15}
+)
+
+const (
+	// Beyond this mismatch a lane has diverged.
+	hopeless = 1e10
+	// Below this mismatch reactive powers are close enough to act on.
+	nearlySolved = 0.1
+)
+
+// Adjuster changes bus types while a power flow is solved.
+type Adjuster interface {
+	// Adjust looks at a nearly solved lane and reports whether it changed it.
+	Adjust(lane int) bool
+}
+
+// Solve iterates the given lanes and returns those that converged. The others
+// keep their voltages. The adjuster may be nil.
+func (b *Batch) Solve(active Lanes, method Method, adjuster Adjuster) (converged Lanes) {
+	norms := b.vector(header + slot.Norm)
+	for iteration := 0; ; iteration++ {
+		step := byte(0)
+		if iteration < len(method.Steps) {
+			step = method.Steps[iteration]
+		}
+		b.plan.mismatch.Run(b.memory)
+		adjusted := b.adjust(active, adjuster, step)
+		for lane, norm := range norms {
+			if !active.Has(lane) {
+				continue
+			}
+			b.Iterations[lane] = iteration
+			if norm < Tolerance && !adjusted.Has(lane) {
+				converged |= 1 << lane
+			}
+			if converged.Has(lane) || !(norm < hopeless) {
+				active &^= 1 << lane
+			}
+		}
+		if active == 0 || step == 0 {
+			return converged
+		}
+		b.findStep(step)
+		b.takeStep(active, method)
+	}
+}
+
+// adjust acts before a factorisation, which takes in the new bus types, and on
+// a lane that would otherwise count as solved.
+func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lanes) {
+	if adjuster == nil {
+		return 0
+	}
+	for lane, norm := range b.vector(header + slot.Norm) {
+		due := norm < Tolerance || norm < nearlySolved && step == newtonStep
+		if active.Has(lane) && due && adjuster.Adjust(lane) {
+			adjusted |= 1 << lane
+		}
+	}
+	if adjusted != 0 {
+		b.plan.mismatch.Run(b.memory)
+	}
+	return adjusted
+}
+
+func (b *Batch) findStep(step byte) {
+	p := b.plan
+	switch {
+	case step == sharedStep && b.start.shared != nil:
+		b.start.shared.Run(b.memory)
+		return
+	case step == angleStep:
+		b.factoriseAngles()
+	case step != chordStep:
+		p.factorise.Run(b.memory)
+	}
+	p.substitute.Run(b.memory)
+}
+
+// factoriseAngles holds all magnitudes for one factorisation.
+func (b *Batch) factoriseAngles() {
+	for i := range b.plan.position {
+		mask := b.vector(b.plan.busAt(i) + slot.VmFree)
+		copy(b.savedMasks[i*b.width:], mask)
+		clear(mask)
+	}
+	b.plan.factorise.Run(b.memory)
+	for i := range b.plan.position {
+		copy(b.vector(b.plan.busAt(i)+slot.VmFree), b.savedMasks[i*b.width:])
+	}
+}
+
+func (b *Batch) takeStep(active Lanes, method Method) {
+	for lane := range b.width {
+		scale := 1.0
+		if angle := *b.cell(lane, header+slot.AngleStep); angle > method.MaxAngleStep {
+			scale = method.MaxAngleStep / angle
+		}
+		if vm := *b.cell(lane, header+slot.VmStep); vm*scale > method.MaxVmStep {
+			scale = method.MaxVmStep / vm
+		}
+		*b.cell(lane, header+slot.StepScale) = scale
+		*b.cell(lane, header+slot.Active) = lanes.Mask(active.Has(lane))
+	}
+	b.plan.update.Run(b.memory)
+}

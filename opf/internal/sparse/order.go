@@ -1,0 +1,169 @@
+// Package sparse orders, analyses and factorises symmetric sparsity patterns.
+package sparse
+
+import (
+	"math"
+	"slices"
+)
+
+// Graph is a symmetric pattern without its diagonal: each node's neighbours.
+type Graph [][]int32
+
+// Connect adds an edge. Call Tidy after the last one.
+func (g Graph) Connect(i, j int) {
+	if i != j {
+		g[i], g[j] = append(g[i], int32(j)), append(g[j], int32(i))
+	}
+}
+
+// Tidy sorts the neighbours and drops repeats.
+func (g Graph) Tidy() {
+	for i := range g {
+		slices.Sort(g[i])
+		g[i] = slices.Compact(g[i])
+	}
+}
+
+// Order returns an elimination order that keeps fill low, by approximate minimum
+// degree (Amestoy, Davis and Duff, 1996). An eliminated node stays on as a
+// clique of its neighbours, so that fill is never stored edge by edge.
+func Order(g Graph) []int {
+	n := len(g)
+	q := quotient{
+		nodes: make(Graph, n), cliques: make(Graph, n), members: make(Graph, n),
+		mark: make([]int, n), outside: make([]int, n), outsideMark: make([]int, n), queue: newBuckets(n),
+	}
+	// A node joined to much of the graph goes last: it would slow every step.
+	isDense := func(i int32) bool { return len(g[i]) > 16+int(10*math.Sqrt(float64(n))) }
+	var dense []int
+	for i := n - 1; i >= 0; i-- {
+		if isDense(int32(i)) {
+			dense = append(dense, i)
+			continue
+		}
+		q.nodes[i] = slices.DeleteFunc(slices.Clone(g[i]), isDense)
+		q.queue.insert(i, len(q.nodes[i]))
+	}
+	order := make([]int, 0, n)
+	for len(order) < n-len(dense) {
+		pivot := q.queue.pop()
+		order = append(order, pivot)
+		q.eliminate(pivot, len(order), n-len(order))
+	}
+	return append(order, dense...)
+}
+
+type quotient struct {
+	nodes, cliques Graph // what each node touches
+	members        Graph // of each clique; nil once absorbed
+	mark           []int
+	// outside counts a clique's members beyond the newest clique.
+	outside, outsideMark []int
+	queue                *buckets
+}
+
+func (q *quotient) eliminate(pivot, step, remaining int) {
+	q.mark[pivot] = step
+	var clique []int32
+	gather := func(nodes []int32) {
+		for _, i := range nodes {
+			if q.mark[i] != step {
+				q.mark[i] = step
+				clique = append(clique, i)
+			}
+		}
+	}
+	gather(q.nodes[pivot])
+	for _, c := range q.cliques[pivot] {
+		gather(q.members[c])
+		q.members[c] = nil
+	}
+	for _, i := range clique {
+		for _, c := range q.cliques[i] {
+			if q.outsideMark[c] != step {
+				q.outsideMark[c], q.outside[c] = step, len(q.members[c])
+			}
+			q.outside[c]--
+		}
+	}
+	for _, i := range clique {
+		q.nodes[i] = slices.DeleteFunc(q.nodes[i], func(j int32) bool { return q.mark[j] == step })
+		q.cliques[i] = slices.DeleteFunc(q.cliques[i], func(c int32) bool { return q.outside[c] <= 0 })
+		degree := len(q.nodes[i]) + len(clique) - 1
+		for _, c := range q.cliques[i] {
+			degree += q.outside[c]
+		}
+		q.cliques[i] = append(q.cliques[i], int32(pivot))
+		q.queue.remove(int(i))
+		q.queue.insert(int(i), min(degree, remaining-1, q.queue.degree[i]+len(clique)-1))
+	}
+	q.members[pivot], q.nodes[pivot], q.cliques[pivot] = clique, nil, nil
+}
+
+// buckets keeps the nodes in one ring for each degree. Entry n+d heads ring d.
+type buckets struct {
+	next, previous, degree []int
+	least                  int
+}
+
+func newBuckets(n int) *buckets {
+	b := &buckets{next: make([]int, 2*n), previous: make([]int, 2*n), degree: make([]int, n)}
+	for i := range b.next {
+		b.next[i], b.previous[i] = i, i
+	}
+	return b
+}
+
+func (b *buckets) insert(node, degree int) {
+	head := len(b.degree) + degree
+	b.next[node], b.previous[node] = b.next[head], head
+	b.previous[b.next[head]], b.next[head] = node, node
+	b.degree[node], b.least = degree, min(b.least, degree)
+}
+
+func (b *buckets) remove(node int) {
+	b.next[b.previous[node]], b.previous[b.next[node]] = b.next[node], b.previous[node]
+}
+
+func (b *buckets) pop() int {
+	for ; ; b.least++ {
+		if node := b.next[len(b.degree)+b.least]; node < len(b.degree) {
+			b.remove(node)
+			return node
+		}
+	}
+}
+
+// Positions inverts an order.
+func Positions(order []int) []int {
+	positions := make([]int, len(order))
+	for position, node := range order {
+		positions[node] = position
+	}
+	return positions
+}
+
+// Fill returns the pattern of the factors, by position in the order: for each
+// row, its columns before the diagonal and after it, ascending.
+func Fill(g Graph, order []int) (lower, upper Graph) {
+	n, positions := len(g), Positions(order)
+	lower, upper = make(Graph, n), make(Graph, n)
+	for k, node := range order {
+		for _, j := range g[node] {
+			if positions[j] > k {
+				upper[k] = append(upper[k], int32(positions[j]))
+			}
+		}
+		slices.Sort(upper[k])
+		upper[k] = slices.Clone(slices.Compact(upper[k]))
+		if len(upper[k]) > 0 {
+			// A row's fill passes to its parent in the elimination tree.
+			parent := upper[k][0]
+			upper[parent] = append(upper[parent], upper[k][1:]...)
+		}
+		for _, j := range upper[k] {
+			lower[j] = append(lower[j], int32(k))
+		}
+	}
+	return lower, upper
+}

@@ -1,0 +1,155 @@
+// Package powerflow solves the AC power flow of a network at its own set
+// points, by sparse Newton-Raphson. To solve many operating points of one
+// network, use opf.Evaluator.
+package powerflow
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/newton"
+)
+
+// Options changes how a power flow is solved. The zero value is MATPOWER's default.
+type Options struct {
+	// QLimits holds units within their reactive limits. All that break one are
+	// fixed at it at once, none is released, and a limited reference bus hands
+	// its role to the first PV bus of its island.
+	QLimits bool
+}
+
+// Solution is the outcome of a power flow.
+type Solution struct {
+	Converged  bool
+	Iterations int
+	// State is nil, and Cause says why, unless the power flow converged.
+	State    *grid.State
+	Cause    string
+	Warnings []string
+}
+
+// Solve starts from the network's own voltages, and tries a flat start if that
+// fails. The error is for invalid data; not converging is no error.
+func Solve(net *grid.Network, options Options) (*Solution, error) {
+	if err := net.Validate(); err != nil {
+		return nil, err
+	}
+	m := model.ForFlow(net.Clone())
+	solution := &Solution{Warnings: slices.Concat(net.Warnings, m.Warnings)}
+	if solution.Cause = m.LackOfSupply(); solution.Cause != "" {
+		return solution, nil
+	}
+	plan, err := newton.NewPlan(m, lanes.Portable(1))
+	if err != nil {
+		return nil, err
+	}
+	f := &flow{model: m, plan: plan, batch: plan.NewBatch(), reader: newton.NewStateReader(m), solution: solution}
+	if !f.solve(false, newton.Plain) && !f.solve(true, newton.Careful) {
+		solution.Cause = "Newton's method converged neither from the case's voltages nor from a flat start"
+		return solution, nil
+	}
+	if options.QLimits {
+		if solution.Cause = f.enforceReactiveLimits(); solution.Cause != "" {
+			return solution, nil
+		}
+	}
+	solution.Converged, solution.State = true, &f.reader.State
+	return solution, nil
+}
+
+type flow struct {
+	model    *model.Model
+	plan     *newton.Plan
+	batch    *newton.Batch
+	reader   *newton.StateReader
+	solution *Solution
+}
+
+func (f *flow) solve(flat bool, method newton.Method) bool {
+	f.batch.Reset(f.plan.NewStart(flat))
+	for _, unit := range f.model.Units {
+		if !unit.Slack {
+			f.batch.AddPower(0, unit.Bus, unit.Pg)
+		}
+	}
+	converged := f.batch.Solve(newton.FirstLanes(1), method, nil) != 0
+	f.solution.Iterations += f.batch.Iterations[0]
+	if converged {
+		f.reader.Read(f.batch, 0, nil)
+	}
+	return converged
+}
+
+// reactiveTolerance is MATPOWER's, in MVAr.
+const reactiveTolerance = 5e-6
+
+// enforceReactiveLimits returns the cause if it fails.
+func (f *flow) enforceReactiveLimits() string {
+	m, state := f.model, &f.reader.State
+	// root is each bus's first reference, which keeps its angle in the end.
+	root := make([]int, len(m.Buses))
+	for _, link := range m.Walk() {
+		if root[link.Bus] = link.Bus; link.Parent >= 0 {
+			root[link.Bus] = root[link.Parent]
+		}
+	}
+	for limited := f.limitUnits(); len(limited) > 0; limited = f.limitUnits() {
+		var orphaned []int
+		for _, i := range limited {
+			if bus := &m.Buses[i]; bus.Type == grid.Reference {
+				m.Units[bus.Units[0]].Slack = false
+				orphaned = append(orphaned, root[i])
+			}
+			m.Buses[i].Type = grid.PQ
+		}
+		for _, island := range orphaned {
+			if !f.passReference(root, island) {
+				return fmt.Sprintf("every unit in the island of bus %d is at a reactive limit, so none can hold the voltage", m.BusNumber(island))
+			}
+		}
+		if !f.solve(false, newton.Plain) {
+			return "Newton's method did not converge once units were held at their reactive limits"
+		}
+	}
+	shifts := make([]float64, len(m.Buses))
+	for i, bus := range m.Buses {
+		shifts[i] = m.Network.Buses[bus.Row].Va - state.Buses[bus.Row].Va
+	}
+	for i, bus := range m.Buses {
+		state.Buses[bus.Row].Va += shifts[root[i]]
+	}
+	return ""
+}
+
+// limitUnits moves the model to the last solution, with each unit held within
+// its reactive limits, and returns the buses of the units that were not.
+func (f *flow) limitUnits() (limited []int) {
+	m, state := f.model, &f.reader.State
+	for i := range m.Buses {
+		solved := state.Buses[m.Buses[i].Row]
+		m.Buses[i].Vm, m.Buses[i].Va = solved.Vm, solved.Va*math.Pi/180
+	}
+	for u := range m.Units {
+		unit, g := &m.Units[u], m.Generator(u)
+		solved := state.Generators[unit.Row]
+		if held := min(max(solved.Qg, g.Qmin), g.Qmax); math.Abs(held-solved.Qg) > reactiveTolerance {
+			solved.Qg, limited = held, append(limited, unit.Bus)
+		}
+		unit.Pg, unit.Qg = solved.Pg/m.Network.BaseMVA, solved.Qg/m.Network.BaseMVA
+	}
+	return limited
+}
+
+func (f *flow) passReference(root []int, island int) bool {
+	for i := range f.model.Buses {
+		if bus := &f.model.Buses[i]; bus.Type == grid.PV && root[i] == island {
+			bus.Type, f.model.Units[bus.Units[0]].Slack = grid.Reference, true
+			return true
+		}
+	}
+	return false
+}

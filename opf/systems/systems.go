@@ -1,0 +1,58 @@
+// Package systems holds the IEEE 30, 57 and 118-bus systems and the six trials
+// of Chen, Qian, Zhang and Sun (2019). docs/method.md has their sources, and
+// says where a trial differs from the paper.
+package systems
+
+import (
+	"embed"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/matpower"
+)
+
+//go:embed data
+var files embed.FS
+
+// Names lists the systems and the trials.
+func Names() []string {
+	names := []string{"ieee30", "ieee57", "ieee118"}
+	for _, trial := range Trials() {
+		names = append(names, trial.Name)
+	}
+	return names
+}
+
+// Network returns a new copy of a system, or of the network of a trial.
+func Network(name string) (*grid.Network, error) {
+	if !slices.Contains(Names(), name) {
+		return nil, fmt.Errorf("unknown system %q: the built-in ones are %s", name, strings.Join(Names(), ", "))
+	}
+	system := name
+	if trial, isTrial := FindTrial(name); isTrial {
+		system = trial.System
+	}
+	data, err := files.ReadFile("data/" + system + ".m")
+	if err != nil {
+		return nil, err
+	}
+	net, err := matpower.Parse(system, data)
+	if err != nil {
+		return nil, err
+	}
+	net.Name = name
+	for i := range net.Generators {
+		switch g := &net.Generators[i]; {
+		case name == "paper3":
+			// The paper's Table IV comes out only without the exponential term.
+			g.Emission.Eta = 0
+		case (name == "paper4" || name == "paper5") && g.Bus == 9:
+			// The points of its Table V need up to 68 MVAr here, not the standard 9.
+			g.Qmin, g.Qmax = math.Inf(-1), math.Inf(1)
+		}
+	}
+	return net, nil
+}
