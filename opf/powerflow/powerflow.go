@@ -32,7 +32,7 @@ type Solution struct {
 	Warnings []string
 }
 
-// Solve starts from the network's own voltages, and tries a flat start if that
+// Solve starts from the network's own voltages, and tries a linear estimate if that
 // fails. The error is for invalid data; not converging is no error.
 func Solve(net *grid.Network, options Options) (*Solution, error) {
 	if err := net.Validate(); err != nil {
@@ -48,8 +48,8 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 		return nil, err
 	}
 	f := &flow{model: m, plan: plan, batch: plan.NewBatch(), reader: newton.NewStateReader(m), solution: solution}
-	if !f.solve(false, newton.Plain) && !f.solve(true, newton.Careful) {
-		solution.Cause = "Newton's method converged neither from the case's voltages nor from a flat start"
+	if !f.solve(false) && !f.solve(true) {
+		solution.Cause = "Newton's method converged neither from the case's voltages nor from a linear estimate"
 		return solution, nil
 	}
 	if options.QLimits {
@@ -69,12 +69,17 @@ type flow struct {
 	solution *Solution
 }
 
-func (f *flow) solve(flat bool, method newton.Method) bool {
-	f.batch.Reset(f.plan.NewStart(flat))
+func (f *flow) solve(afresh bool) bool {
+	f.batch.Reset(f.plan.NewStart())
 	for _, unit := range f.model.Units {
 		if !unit.Slack {
 			f.batch.AddPower(0, unit.Bus, unit.Pg)
 		}
+	}
+	method := newton.Plain
+	if afresh {
+		f.batch.Estimate(newton.FirstLanes(1))
+		method = newton.Careful
 	}
 	converged := f.batch.Solve(newton.FirstLanes(1), method, nil) != 0
 	f.solution.Iterations += f.batch.Iterations[0]
@@ -90,11 +95,12 @@ const reactiveTolerance = 5e-6
 // enforceReactiveLimits returns the cause if it fails.
 func (f *flow) enforceReactiveLimits() string {
 	m, state := f.model, &f.reader.State
-	// root is each bus's first reference, which keeps its angle in the end.
-	root := make([]int, len(m.Buses))
-	for _, link := range m.Walk() {
-		if root[link.Bus] = link.Bus; link.Parent >= 0 {
-			root[link.Bus] = root[link.Parent]
+	islandOf, anchors := make([]int, len(m.Buses)), make([]int, len(m.Islands))
+	for island, buses := range m.Islands {
+		for _, i := range slices.Backward(buses) {
+			if islandOf[i] = island; m.Buses[i].Type == grid.Reference {
+				anchors[island] = i
+			}
 		}
 	}
 	for limited := f.limitUnits(); len(limited) > 0; limited = f.limitUnits() {
@@ -102,25 +108,26 @@ func (f *flow) enforceReactiveLimits() string {
 		for _, i := range limited {
 			if bus := &m.Buses[i]; bus.Type == grid.Reference {
 				m.Units[bus.Units[0]].Slack = false
-				orphaned = append(orphaned, root[i])
+				orphaned = append(orphaned, islandOf[i])
 			}
 			m.Buses[i].Type = grid.PQ
 		}
 		for _, island := range orphaned {
-			if !f.passReference(root, island) {
-				return fmt.Sprintf("every unit in the island of bus %d is at a reactive limit, so none can hold the voltage", m.BusNumber(island))
+			if !f.passReference(m.Islands[island]) {
+				return fmt.Sprintf("every unit in the island of bus %d is at a reactive limit, so none can hold the voltage", m.BusNumber(anchors[island]))
 			}
 		}
-		if !f.solve(false, newton.Plain) {
+		if !f.solve(false) {
 			return "Newton's method did not converge once units were held at their reactive limits"
 		}
 	}
-	shifts := make([]float64, len(m.Buses))
-	for i, bus := range m.Buses {
-		shifts[i] = m.Network.Buses[bus.Row].Va - state.Buses[bus.Row].Va
-	}
-	for i, bus := range m.Buses {
-		state.Buses[bus.Row].Va += shifts[root[i]]
+	// The first reference keeps its angle, even if it has handed on its role.
+	for island, anchor := range anchors {
+		row := m.Buses[anchor].Row
+		shift := m.Network.Buses[row].Va - state.Buses[row].Va
+		for _, i := range m.Islands[island] {
+			state.Buses[m.Buses[i].Row].Va += shift
+		}
 	}
 	return ""
 }
@@ -144,9 +151,9 @@ func (f *flow) limitUnits() (limited []int) {
 	return limited
 }
 
-func (f *flow) passReference(root []int, island int) bool {
-	for i := range f.model.Buses {
-		if bus := &f.model.Buses[i]; bus.Type == grid.PV && root[i] == island {
+func (f *flow) passReference(island []int) bool {
+	for _, i := range island {
+		if bus := &f.model.Buses[i]; bus.Type == grid.PV {
 			bus.Type, f.model.Units[bus.Units[0]].Slack = grid.Reference, true
 			return true
 		}

@@ -17,6 +17,8 @@ type Model struct {
 	Buses    []Bus
 	Units    []Unit
 	Branches []Branch
+	// Islands lists the buses of each connected part.
+	Islands [][]int
 	// Controls is empty in a model made for a plain power flow.
 	Controls []Control
 	// Unsupplied lists the islands that have load but no live unit.
@@ -87,11 +89,11 @@ func ForOptimisation(net *grid.Network) (*Model, error) {
 
 func build(net *grid.Network, unitsHoldVoltage bool) *Model {
 	m := &Model{Network: net}
-	islands, index := m.addBuses()
+	index := m.addBuses()
 	m.addUnits(index)
 	m.addBranches(index)
 	m.addDCLines(index)
-	m.assignTypes(islands, unitsHoldVoltage)
+	m.assignTypes(unitsHoldVoltage)
 	return m
 }
 
@@ -187,3 +189,6 @@ func (m *Model) addDCLines(index map[int]int) {
 		}
 	}
 }
+
+// BusRoles returns the energised buses with the types that an optimisation gives them.
+func BusRoles(net *grid.Network) []Bus { return build(net, true).Buses }

@@ -9,8 +9,8 @@ import (
 )
 
 // addBuses keeps the buses of every island that has a live unit. It returns
-// those islands as lists of model buses, and the model bus of each bus number.
-func (m *Model) addBuses() (islands [][]int, index map[int]int) {
+// the model bus of each bus number.
+func (m *Model) addBuses() (index map[int]int) {
 	net := m.Network
 	hasUnit := make(map[int]bool)
 	for _, g := range net.Generators {
@@ -23,9 +23,9 @@ func (m *Model) addBuses() (islands [][]int, index map[int]int) {
 			continue
 		}
 		for _, row := range rows {
-			islandOfRow[row] = len(islands)
+			islandOfRow[row] = len(m.Islands)
 		}
-		islands = append(islands, nil)
+		m.Islands = append(m.Islands, nil)
 	}
 	index = make(map[int]int, len(islandOfRow))
 	base := net.BaseMVA
@@ -35,13 +35,13 @@ func (m *Model) addBuses() (islands [][]int, index map[int]int) {
 			continue
 		}
 		index[b.Number] = len(m.Buses)
-		islands[island] = append(islands[island], len(m.Buses))
+		m.Islands[island] = append(m.Islands[island], len(m.Buses))
 		m.Buses = append(m.Buses, Bus{
 			Row: row, Type: b.Type, Pd: b.Pd / base, Qd: b.Qd / base, Gs: b.Gs / base, Bs: b.Bs / base,
 			Vm: b.Vm, Va: b.Va * radiansPerDegree, Vmin: b.Vmin, Vmax: b.Vmax,
 		})
 	}
-	return islands, index
+	return index
 }
 
 // connectedRows groups the rows of the buses that are not marked isolated.
@@ -120,8 +120,8 @@ func (i Island) busList() string {
 
 // assignTypes follows MATPOWER: a bus without a live unit is PQ, and an island
 // left without a reference takes its first PV bus.
-func (m *Model) assignTypes(islands [][]int, unitsHoldVoltage bool) {
-	for _, island := range islands {
+func (m *Model) assignTypes(unitsHoldVoltage bool) {
+	for _, island := range m.Islands {
 		first := make(map[grid.BusType]int)
 		for _, i := range slices.Backward(island) {
 			bus := &m.Buses[i]
@@ -171,11 +171,7 @@ type Link struct{ Bus, Parent int }
 // Walk lists all buses, each after its parent. It starts at the reference buses,
 // whose parent is -1.
 func (m *Model) Walk() []Link {
-	neighbours := make([][]int, len(m.Buses))
-	for _, b := range m.Branches {
-		neighbours[b.From] = append(neighbours[b.From], b.To)
-		neighbours[b.To] = append(neighbours[b.To], b.From)
-	}
+	neighbours := m.Graph()
 	links, seen := make([]Link, 0, len(m.Buses)), make([]bool, len(m.Buses))
 	for i, bus := range m.Buses {
 		if bus.Type == grid.Reference {
@@ -185,7 +181,7 @@ func (m *Model) Walk() []Link {
 	for next := 0; next < len(links); next++ {
 		for _, i := range neighbours[links[next].Bus] {
 			if !seen[i] {
-				links, seen[i] = append(links, Link{i, links[next].Bus}), true
+				links, seen[i] = append(links, Link{int(i), links[next].Bus}), true
 			}
 		}
 	}

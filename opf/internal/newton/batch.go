@@ -5,16 +5,17 @@ import (
 
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
+	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
 // Batch holds one power flow in each lane. It is for one goroutine at a time.
 // Buses are the model's, and powers are net injections in per unit.
 type Batch struct {
-	plan       *Plan
-	width      int
-	memory     []float64
-	start      *Start
-	savedMasks []float64
+	plan      *Plan
+	width     int
+	memory    []float64
+	start     *Start
+	estimator *model.Estimator // made when first needed
 	// Iterations has the number of steps that each lane took when last solved.
 	Iterations [lanes.MaxWidth]int
 }
@@ -22,7 +23,6 @@ type Batch struct {
 // NewBatch returns a batch, to be Reset before use.
 func (p *Plan) NewBatch() *Batch {
 	b := &Batch{plan: p, width: p.kernel.Width, memory: p.kernel.NewMemory(p.size)}
-	b.savedMasks = make([]float64, len(p.position)*b.width)
 	for at := p.ybusRow[0]; at < p.lowerRow[0]; at += 2 {
 		b.restoreYbus(at)
 	}

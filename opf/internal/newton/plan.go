@@ -66,11 +66,7 @@ func (p *Plan) Tap(branch int) *Tap { return p.taps[branch] }
 
 func (p *Plan) analyse() {
 	n := len(p.model.Buses)
-	graph := make(sparse.Graph, n)
-	for _, b := range p.model.Branches {
-		graph.Connect(b.From, b.To)
-	}
-	graph.Tidy()
+	graph := p.model.Graph()
 	order := sparse.Order(graph)
 	p.position = sparse.Positions(order)
 	p.lower, p.upper = sparse.Fill(graph, order)

@@ -33,7 +33,7 @@ const (
 	newtonStep = 'N' // with a new factorisation
 	chordStep  = 'c' // with the last one
 	sharedStep = 's' // with the start's, which costs none
-	angleStep  = 'a' // as N, with all magnitudes held
+	spreadStep = 'd' // as N, with the imbalance spread over all buses
 )
 
 var (
@@ -42,8 +42,9 @@ var (
 	// Quick suits a start from Snapshot. It reaches the same tolerance with
 	// fewer factorisations.
 	Quick = Method{"ssNccNccNcNcNcNcNcNcNc", 1.5, 0.4}
-	// Careful suits a flat start: it first finds the angles, then takes short steps.
-	Careful = Method{"aaNNNNNNNNNNNNNNNNNNNNNNNN", 1, 0.15}
+	// Careful suits a start from Estimate. It takes short steps, and loads the
+	// slack only once the losses are known.
+	Careful = Method{"ddddNNNNNNNNNNNNNNNN", 1, 0.15}
 )
 
 const (
@@ -110,29 +111,17 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 
 func (b *Batch) findStep(step byte) {
 	p := b.plan
+	if step == spreadStep {
+		b.spreadImbalance()
+	}
 	switch {
 	case step == sharedStep && b.start.shared != nil:
 		b.start.shared.Run(b.memory)
 		return
-	case step == angleStep:
-		b.factoriseAngles()
 	case step != chordStep:
 		p.factorise.Run(b.memory)
 	}
 	p.substitute.Run(b.memory)
-}
-
-// factoriseAngles holds all magnitudes for one factorisation.
-func (b *Batch) factoriseAngles() {
-	for i := range b.plan.position {
-		mask := b.vector(b.plan.busAt(i) + slot.VmFree)
-		copy(b.savedMasks[i*b.width:], mask)
-		clear(mask)
-	}
-	b.plan.factorise.Run(b.memory)
-	for i := range b.plan.position {
-		copy(b.vector(b.plan.busAt(i)+slot.VmFree), b.savedMasks[i*b.width:])
-	}
 }
 
 func (b *Batch) takeStep(active Lanes, method Method) {

@@ -17,26 +17,20 @@ type Start struct {
 }
 
 // NewStart takes the voltages, types and loads that the model has now. Units
-// are left out, but for the reactive power of those on PQ buses. A flat start
-// has the reference's angle everywhere and 1 p.u. at PQ buses.
-func (p *Plan) NewStart(flat bool) *Start {
+// are left out, but for the reactive power of those on PQ buses.
+func (p *Plan) NewStart() *Start {
 	m := p.model
 	b := &Batch{plan: p, width: p.kernel.Width, memory: make([]float64, p.steps*p.kernel.Width)}
-	angles := make([]float64, len(m.Buses))
-	for _, link := range p.walk {
-		bus, position := m.Buses[link.Bus], p.position[link.Bus]
-		vm := bus.Vm
-		if angles[link.Bus] = bus.Va; flat && link.Parent >= 0 {
-			angles[link.Bus] = angles[link.Parent]
-		}
-		if flat && bus.Type == grid.PQ || vm <= 0 {
+	for i, bus := range m.Buses {
+		position, vm := p.position[i], bus.Vm
+		if vm <= 0 {
 			vm = 1
 		}
 		q := -bus.Qd
 		for _, u := range bus.Units {
 			q += m.Units[u].Qg
 		}
-		sin, cos := math.Sincos(angles[link.Bus])
+		sin, cos := math.Sincos(bus.Va)
 		b.fill(p.voltageAt(position), vm*cos)
 		b.fill(p.voltageAt(position)+1, vm*sin)
 		at := p.busAt(position)

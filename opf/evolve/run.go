@@ -1,0 +1,278 @@
+package evolve
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/internal/team"
+	"github.com/gridfront/gridfront/opf/pareto"
+)
+
+// member is a point with what its algorithm keeps about it.
+type member struct {
+	pareto.Point
+	bat
+	rank     int
+	crowding float64
+}
+
+// variation is the part in which the algorithms differ.
+type variation interface {
+	// plan prepares an iteration, and returns how many points it will make.
+	plan(parents []*member, r *random) int
+	// make fills in the controls of one new point. Calls run in parallel.
+	make(place int, child *member, r *random)
+	// admit sees each evaluated point, in order, and says if it may compete.
+	admit(place int, child *member) bool
+}
+
+// Run is an optimisation that can be taken one iteration at a time.
+type Run struct {
+	options     Options
+	problem     Problem
+	box         box
+	batchSize   int
+	variation   variation
+	team        *team.Team
+	workers     []worker
+	population  []*member
+	spare       []*member
+	iterations  int
+	evaluations int
+	sorter      pareto.Sorter
+	pool, brood []*member
+	points      []pareto.Point
+}
+
+type worker struct {
+	evaluator Evaluator
+	batch     []pareto.Point
+	random    random
+	_         [80]byte // keeps the workers' generators on separate cache lines
+}
+
+// box is the bounds of the controls.
+type box struct{ lower, upper []float64 }
+
+func (b box) clamp(d int, x float64) float64 {
+	if x < b.lower[d] {
+		return b.lower[d]
+	}
+	if x > b.upper[d] {
+		return b.upper[d]
+	}
+	return x
+}
+
+// Start evaluates the first population (25). If ctx ends meanwhile, the run
+// holds the part that was evaluated, which is never empty.
+func Start(ctx context.Context, problem Problem, options Options) (*Run, error) {
+	options, err := options.WithDefaults()
+	if err != nil {
+		return nil, err
+	}
+	r := &Run{options: options, problem: problem, batchSize: 1, team: team.New(options.Workers)}
+	r.box.lower, r.box.upper = problem.Bounds()
+	if err := r.checkProblem(); err != nil {
+		return nil, err
+	}
+	if batcher, ok := problem.(Batcher); ok {
+		r.batchSize = max(batcher.BatchSize(), 1)
+	}
+	r.workers = make([]worker, r.team.Size())
+	if options.Algorithm == NSGA2 {
+		r.variation = newGenetic(options.Genetic, r.box, options.Population)
+	} else {
+		r.variation = newSwarm(options, r.box)
+	}
+	brood := r.breed(ctx, options.Population, r.scatter)
+	r.evaluations = len(brood)
+	r.survive(brood)
+	return r, nil
+}
+
+// maxCells bounds population × controls, at about 10 GB of memory.
+const maxCells = 200_000_000
+
+func (r *Run) checkProblem() error {
+	lower, upper := r.box.lower, r.box.upper
+	switch {
+	case r.problem.Objectives() < 1:
+		return fmt.Errorf("the problem has no objectives")
+	case len(lower) == 0 || len(lower) != len(upper):
+		return fmt.Errorf("the problem has %d lower and %d upper bounds", len(lower), len(upper))
+	case r.options.Population > maxCells/len(lower):
+		return fmt.Errorf("population × controls is %d × %d, above the limit of %d", r.options.Population, len(lower), maxCells)
+	}
+	for d := range lower {
+		if span := upper[d] - lower[d]; !(span >= 0) || math.IsInf(span, 0) {
+			return fmt.Errorf("control %d ranges from %g to %g", d+1, lower[d], upper[d])
+		}
+	}
+	for i, x := range r.options.Initial {
+		if len(x) != len(lower) || slices.ContainsFunc(x, math.IsNaN) {
+			return fmt.Errorf("initial point %d is not %d numbers", i+1, len(lower))
+		}
+	}
+	return nil
+}
+
+func (r *Run) scatter(place int, child *member, random *random) {
+	for d, lower := range r.box.lower {
+		child.Controls[d] = lower + random.unit()*(r.box.upper[d]-lower)
+		if place < len(r.options.Initial) {
+			child.Controls[d] = r.box.clamp(d, r.options.Initial[place][d])
+		}
+	}
+	child.loudness, child.pulse = r.options.Bat.Loudness, r.options.Bat.PulseRate
+}
+
+// Done reports whether the run has used its iterations or its evaluations.
+func (r *Run) Done() bool {
+	o := &r.options
+	return o.Iterations > 0 && r.iterations >= o.Iterations || o.Evaluations > 0 && r.evaluations >= o.Evaluations
+}
+
+// Step takes one iteration, unless the run is done. If ctx ends first, the
+// points evaluated until then count, and Step returns the context's error.
+func (r *Run) Step(ctx context.Context) error {
+	if err := ctx.Err(); err != nil || r.Done() {
+		return err
+	}
+	r.iterations++
+	random := newRandom(r.options.Seed, r.iterations, -1)
+	count := r.variation.plan(r.population, &random)
+	if r.options.Evaluations > 0 {
+		count = min(count, r.options.Evaluations-r.evaluations)
+	}
+	brood := r.breed(ctx, count, r.variation.make)
+	r.evaluations += len(brood)
+	r.pool = append(r.pool[:0], r.population...)
+	for place, child := range brood {
+		if r.variation.admit(place, child) {
+			r.pool = append(r.pool, child)
+		} else {
+			r.spare = append(r.spare, child)
+		}
+	}
+	r.survive(r.pool)
+	if len(brood) < count {
+		return ctx.Err()
+	}
+	return nil
+}
+
+// Finish steps until the run is done or ctx ends. It calls progress, which may
+// be nil, after each iteration.
+func (r *Run) Finish(ctx context.Context, progress func()) error {
+	for !r.Done() {
+		if err := r.Step(ctx); err != nil {
+			return err
+		}
+		if progress != nil {
+			progress()
+		}
+	}
+	return nil
+}
+
+// breed makes and evaluates count points, or the first few if ctx ends.
+func (r *Run) breed(ctx context.Context, count int, create func(int, *member, *random)) []*member {
+	for len(r.spare) < count {
+		n := len(r.box.lower)
+		values := make([]float64, 2*n+r.problem.Objectives())
+		r.spare = append(r.spare, &member{
+			Point: pareto.Point{Controls: values[:n:n], Objectives: values[2*n:]}, bat: bat{speed: values[n : 2*n]},
+		})
+	}
+	const unevaluated = -1
+	r.brood = append(r.brood[:0], r.spare[len(r.spare)-count:]...)
+	r.team.Run((count+r.batchSize-1)/r.batchSize, func(index, task int) {
+		w, first := &r.workers[index], task*r.batchSize
+		children := r.brood[first:min(first+r.batchSize, count)]
+		if task > 0 && ctx.Err() != nil {
+			children[0].Violation = unevaluated
+			return
+		}
+		if w.evaluator == nil {
+			w.evaluator = r.problem.NewEvaluator()
+		}
+		w.batch = w.batch[:0]
+		for i, child := range children {
+			w.random, child.Violation = newRandom(r.options.Seed, r.iterations, first+i), 0
+			create(first+i, child, &w.random)
+			w.batch = append(w.batch, child.Point)
+		}
+		w.evaluator.Evaluate(w.batch)
+		for i, child := range children {
+			child.Violation = checkedViolation(w.batch[i])
+		}
+	})
+	r.spare = r.spare[:len(r.spare)-count]
+	for first := 0; first < count; first += r.batchSize {
+		if r.brood[first].Violation == unevaluated {
+			r.spare = append(r.spare, r.brood[first:]...)
+			return r.brood[:first]
+		}
+	}
+	return r.brood
+}
+
+func checkedViolation(p pareto.Point) float64 {
+	for _, x := range p.Objectives {
+		if math.IsNaN(x+p.Violation) || math.IsInf(x, 0) {
+			return math.Inf(1)
+		}
+	}
+	return max(p.Violation, 0)
+}
+
+// survive makes the best of the pool the population.
+func (r *Run) survive(pool []*member) {
+	r.points = r.points[:0]
+	for _, m := range pool {
+		r.points, m.rank = append(r.points, m.Point), 0
+	}
+	r.population = r.population[:0]
+	for _, standing := range r.sorter.Select(r.points, r.options.Population) {
+		m := pool[standing.Index]
+		m.rank, m.crowding = standing.Rank, standing.Crowding
+		r.population = append(r.population, m)
+	}
+	for _, m := range pool {
+		if m.rank == 0 {
+			r.spare = append(r.spare, m)
+		}
+	}
+}
+
+// Iterations returns the number of iterations taken.
+func (r *Run) Iterations() int { return r.iterations }
+
+// Evaluations returns the number of points evaluated, the first population included.
+func (r *Run) Evaluations() int { return r.evaluations }
+
+// Population returns a copy of the population, by rank.
+func (r *Run) Population() []pareto.Point { return copyPoints(r.population) }
+
+// Front returns a copy of the points of rank 1, by their first objective. While
+// no point is feasible, that is the least violating one.
+func (r *Run) Front() []pareto.Point { return copyPoints(elite(r.population)) }
+
+func elite(population []*member) []*member {
+	n := 0
+	for n < len(population) && population[n].rank == 1 {
+		n++
+	}
+	return population[:n]
+}
+
+func copyPoints(members []*member) []pareto.Point {
+	points := make([]pareto.Point, len(members))
+	for i, m := range members {
+		points[i] = pareto.Point{Controls: slices.Clone(m.Controls), Objectives: slices.Clone(m.Objectives), Violation: m.Violation}
+	}
+	return points
+}

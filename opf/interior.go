@@ -1,0 +1,78 @@
+package opf
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// notSmooth names what keeps the interior-point method from a problem, if anything.
+func (e *Evaluator) notSmooth() string {
+	m, quantities := e.plan.Model, e.problem.quantities()
+	if own := e.problem.OwnFunctions(); len(own) > 0 {
+		return "a function of the user's own (" + own[0] + ")"
+	}
+	if indexOf(quantities, ValveCost) >= 0 {
+		return "valve points"
+	}
+	if i := slices.IndexFunc(m.Controls, func(c model.Control) bool { return c.Step != 0 }); i >= 0 {
+		return "stepped controls (" + m.Controls[i].Name + ")"
+	}
+	for u, unit := range m.Units {
+		if g := m.Generator(u); indexOf(quantities, Cost) >= 0 && (!acopf.Convex(g.Cost) || !acopf.Convex(g.ReactiveCost)) {
+			return fmt.Sprintf("a piecewise-linear cost that is not convex (generator %d)", unit.Row+1)
+		}
+	}
+	return ""
+}
+
+func (r *Run) solveInterior(ctx context.Context) (*Result, error) {
+	if obstacle := r.evaluator.notSmooth(); obstacle != "" {
+		return nil, fmt.Errorf("the algorithm ipm cannot handle %s: use hybrid", obstacle)
+	}
+	front := r.trace(ctx, r.evaluator.plan.Spec, 1)
+	points := r.verify(pointsFrom(front.Solutions))
+	// A solution that fails the ordinary power flow or limit check is no better
+	// than one that did not converge.
+	failed := front.Failed
+	for i, p := range points {
+		if front.Solutions[i].Converged && !p.Feasible() {
+			failed++
+		}
+	}
+	result := r.conclude(points, stopOf(ctx.Err()))
+	result.Iterations, result.Evaluations = front.Iterations, len(points)
+	result.noteUnconverged(failed, front.Solves)
+	return result, nil
+}
+
+func (r *Result) noteUnconverged(failed, solves int) {
+	if r.Unconverged = failed; failed > 0 && r.Feasible() {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d interior-point solves did not converge to a feasible point, and are left out", failed, solves))
+	}
+}
+
+// trace finds the front of a smooth problem, which is the given share of the run.
+func (r *Run) trace(ctx context.Context, spec evaluate.Spec, share float64) *acopf.Front {
+	return acopf.NewSolver(spec, r.settings.Workers).Front(ctx, r.settings.Population, func(front *acopf.Front) {
+		if r.settings.Progress != nil {
+			done := share * min(float64(len(front.Solutions))/float64(r.settings.Population), 1)
+			r.settings.Progress(Progress{Iterations: front.Iterations, Done: done, Front: func() []Point {
+				return distinctFront(r.verify(pointsFrom(front.Solutions)))
+			}})
+		}
+	})
+}
+
+func pointsFrom(solutions []acopf.Solution) (points []Point) {
+	for _, s := range solutions {
+		if s.Controls != nil {
+			points = append(points, Point{Controls: s.Controls, Rates: s.Rates, CapRates: s.CapRates})
+		}
+	}
+	return points
+}

@@ -1,0 +1,180 @@
+package acopf
+
+import (
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/internal/interior"
+)
+
+// entries takes a sparse matrix's values in a fixed order. While recording it
+// takes their places instead, so that one piece of code gives both.
+type entries struct {
+	recording bool
+	places    []interior.Entry
+	values    []float64
+	next      int
+}
+
+func (w *entries) put(row, col int, value float64) {
+	if w.recording {
+		w.places = append(w.places, interior.Entry{Row: row, Col: col})
+		return
+	}
+	w.values[w.next] = value
+	w.next++
+}
+
+// problem is one scalar problem on a formulation. It minimises
+//
+//	levelWeight·level + sum of weights·objectives
+//
+// with each level row at scales·objective - level.
+type problem struct {
+	*formulation
+	lower, upper    []float64
+	weights, scales []float64
+	levelWeight     float64
+	magnitude       float64 // of the objective, if that may be near zero
+	locals          []local
+}
+
+func (f *formulation) newProblem() *problem {
+	p := &problem{
+		formulation: f, magnitude: 1, lower: slices.Concat(f.lower, f.rowLower), upper: slices.Concat(f.upper, f.rowUpper),
+		weights: make([]float64, len(f.objectives)), scales: make([]float64, len(f.objectives)), locals: make([]local, len(f.branches)),
+	}
+	for m := 0; f.level >= 0 && m < len(f.objectives); m++ {
+		p.upper[f.bound(f.firstLevelRow+m)] = 1 // with its scale at 0, the row holds by itself
+	}
+	return p
+}
+
+// Bounds implements interior.Problem.
+func (p *problem) Bounds() (lower, upper []float64) { return p.lower, p.upper }
+
+// Values implements interior.Problem.
+func (p *problem) Values(x, c []float64) (objective float64) {
+	for i := range p.model.Buses {
+		bus, square := &p.model.Buses[i], x[magnitude(i)]*x[magnitude(i)]
+		c[2*i], c[2*i+1] = bus.Pd+bus.Gs*square, bus.Qd-p.susceptance(x, i)*square
+		for _, u := range bus.Units {
+			c[2*i] -= x[p.power[u]]
+		}
+		if p.reactive[i] >= 0 {
+			c[2*i+1] -= x[p.reactive[i]]
+		}
+	}
+	for k := range p.branches {
+		p.branches[k].addValues(x, c)
+	}
+	for _, l := range p.linear {
+		c[l.row] = l.a*x[l.x] + l.b*x[l.y]
+	}
+	for _, limit := range p.caps {
+		c[limit.row] = limit.scale * limit.value(x)
+	}
+	for m, q := range p.objectives {
+		value := q.value(x)
+		if objective += p.weights[m] * value; p.level >= 0 {
+			c[p.firstLevelRow+m] = p.scales[m]*value - x[p.level]
+		}
+	}
+	if p.level >= 0 {
+		objective += p.levelWeight * x[p.level]
+	}
+	return objective
+}
+
+func (p *problem) susceptance(x []float64, bus int) float64 {
+	if p.shunt[bus] >= 0 {
+		return x[p.shunt[bus]]
+	}
+	return p.model.Buses[bus].Bs
+}
+
+// Derivatives implements interior.Problem.
+func (p *problem) Derivatives(x, gradient, jacobian []float64) {
+	p.derivatives(x, gradient, &entries{values: jacobian})
+}
+
+func (p *problem) derivatives(x, gradient []float64, w *entries) {
+	for i := range p.model.Buses {
+		bus, vm := &p.model.Buses[i], x[magnitude(i)]
+		w.put(2*i, magnitude(i), 2*bus.Gs*vm)
+		w.put(2*i+1, magnitude(i), -2*p.susceptance(x, i)*vm)
+		for _, u := range bus.Units {
+			w.put(2*i, p.power[u], -1)
+		}
+		if p.reactive[i] >= 0 {
+			w.put(2*i+1, p.reactive[i], -1)
+		}
+		if p.shunt[i] >= 0 {
+			w.put(2*i+1, p.shunt[i], -vm*vm)
+		}
+	}
+	for k := range p.branches {
+		p.locals[k] = p.branches[k].at(x)
+		p.branches[k].jacobian(&p.locals[k], w)
+	}
+	for _, l := range p.linear {
+		w.put(l.row, l.x, l.a)
+		w.put(l.row, l.y, l.b)
+	}
+	for _, limit := range p.caps {
+		for i := range limit.terms {
+			_, slope, _ := limit.terms[i].at(x)
+			w.put(limit.row, limit.terms[i].variable, limit.scale*slope)
+		}
+	}
+	clear(gradient)
+	for m, q := range p.objectives {
+		for i := range q.terms {
+			_, slope, _ := q.terms[i].at(x)
+			if gradient[q.terms[i].variable] += p.weights[m] * slope; p.level >= 0 {
+				w.put(p.firstLevelRow+m, q.terms[i].variable, p.scales[m]*slope)
+			}
+		}
+		if p.level >= 0 {
+			gradient[p.level] = p.levelWeight
+			w.put(p.firstLevelRow+m, p.level, -1)
+		}
+	}
+}
+
+// Hessian implements interior.Problem.
+func (p *problem) Hessian(x []float64, weight float64, multipliers, hessian []float64) {
+	p.hessian(x, weight, multipliers, &entries{values: hessian})
+}
+
+func (p *problem) hessian(x []float64, weight float64, multipliers []float64, w *entries) {
+	for i := range p.model.Buses {
+		active, reactive := multipliers[2*i], multipliers[2*i+1]
+		w.put(magnitude(i), magnitude(i), 2*(active*p.model.Buses[i].Gs-reactive*p.susceptance(x, i)))
+		if p.shunt[i] >= 0 {
+			w.put(p.shunt[i], magnitude(i), -2*reactive*x[magnitude(i)])
+		}
+	}
+	for k := range p.branches {
+		p.branches[k].hessian(&p.locals[k], multipliers, w)
+	}
+	add := func(q *quantity, price float64) {
+		for i := range q.terms {
+			_, _, curvature := q.terms[i].at(x)
+			w.put(q.terms[i].variable, q.terms[i].variable, price*curvature)
+		}
+	}
+	for _, limit := range p.caps {
+		add(limit.quantity, limit.scale*multipliers[limit.row])
+	}
+	for m, q := range p.objectives {
+		add(q, p.price(m, weight, multipliers))
+	}
+}
+
+// price is the weight that objective m has in the Lagrangian.
+func (p *problem) price(m int, weight float64, multipliers []float64) float64 {
+	if p.level < 0 {
+		return weight * p.weights[m]
+	}
+	return weight*p.weights[m] + p.scales[m]*multipliers[p.firstLevelRow+m]
+}

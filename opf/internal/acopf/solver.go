@@ -1,0 +1,94 @@
+package acopf
+
+import (
+	"context"
+
+	"github.com/gridfront/gridfront/internal/team"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/interior"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// typicalPrice is the size to which an objective's slopes are scaled.
+const typicalPrice = 30
+
+// Solver solves one problem. Its spec may hold no function of the user's own, and
+// valve points only for Refine. Steps count for nothing, unless Refine holds them.
+type Solver struct {
+	*formulation
+	analysis *interior.Analysis
+	cold     []float64
+	team     *team.Team
+	workers  []*interior.Solver
+	// Each objective is scaled to 0 at ideal and 1 at ideal + span.
+	ideal, span []float64
+}
+
+// Solution is the outcome of one solve.
+type Solution struct {
+	Converged bool
+	// Controls, without convergence, are the least violating ones found, if any.
+	Controls   []float64
+	Objectives []float64
+	// Rates says how much of the first objective one unit less of each objective
+	// costs, and CapRates the same for each cap.
+	Rates, CapRates []float64
+	Iterations      int
+
+	iterate interior.Iterate
+}
+
+// NewSolver analyses a problem, once for all its solves.
+func NewSolver(spec evaluate.Spec, workers int) *Solver {
+	s := &Solver{formulation: newFormulation(spec), team: team.New(workers)}
+	s.analysis, s.cold = interior.Analyse(s.Structure), s.coldStart()
+	s.workers = make([]*interior.Solver, s.team.Size())
+	return s
+}
+
+func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interior.Iterate) Solution {
+	if s.workers[worker] == nil {
+		s.workers[worker] = s.analysis.NewSolver()
+	}
+	s.workers[worker].Magnitude = p.magnitude
+	result := s.workers[worker].Solve(ctx, p, start)
+	solution := Solution{Converged: result.Status == interior.Optimal, Iterations: result.Iterations, iterate: result.Iterate}
+	if !solution.Converged {
+		return solution
+	}
+	solution.Controls = s.controlsAt(result.X)
+	first := p.price(0, 1, result.Multipliers)
+	for m, q := range s.objectives {
+		solution.Objectives = append(solution.Objectives, q.value(result.X))
+		solution.Rates = append(solution.Rates, p.price(m, 1, result.Multipliers)/first)
+	}
+	for _, limit := range s.caps {
+		solution.CapRates = append(solution.CapRates, limit.scale*result.Multipliers[limit.row]/first)
+	}
+	return solution
+}
+
+// optimum minimises one objective from a cold start. If that fails, it finds
+// the least violating point instead, and goes on from there if that is feasible.
+func (s *Solver) optimum(ctx context.Context, worker, objective int) Solution {
+	p := s.newProblem()
+	p.weights[objective] = typicalPrice / s.objectives[objective].marginal
+	first := s.solve(ctx, worker, p, interior.Iterate{X: s.cold})
+	if first.Converged || ctx.Err() != nil {
+		return first
+	}
+	elastic := interior.NewElastic(s.Structure, p, s.soft())
+	solver := interior.Analyse(elastic.Structure).NewSolver()
+	solver.Magnitude = 1
+	nearest := solver.Solve(ctx, elastic, elastic.Start(s.cold))
+	x := nearest.X[:s.Variables]
+	solution := Solution{}
+	if nearest.Status == interior.Optimal && elastic.Excess(nearest) < 100*model.Tolerance {
+		solution = s.solve(ctx, worker, p, interior.Iterate{X: x})
+	}
+	if !solution.Converged {
+		solution.Controls = s.controlsAt(x)
+	}
+	solution.Iterations += first.Iterations + nearest.Iterations
+	return solution
+}

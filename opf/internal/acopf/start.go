@@ -1,0 +1,67 @@
+package acopf
+
+import (
+	"math"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// middle puts each variable in the middle of its range, or as near 0 as it can be.
+func (f *formulation) middle() []float64 {
+	x := make([]float64, f.Variables)
+	for i := range x {
+		if x[i] = (f.lower[i] + f.upper[i]) / 2; math.IsNaN(x[i]) || math.IsInf(x[i], 0) {
+			x[i] = min(max(0, f.lower[i]), f.upper[i])
+		}
+	}
+	for i := range f.model.Buses {
+		if v := magnitude(i); math.Abs(x[v]-1) > 0.2 {
+			x[v] = min(max(1, f.lower[v]), f.upper[v])
+		}
+	}
+	return x
+}
+
+// coldStart has voltages near the middle of their ranges that drive little power
+// through the branches.
+func (f *formulation) coldStart() []float64 {
+	x, estimator := f.middle(), f.model.NewEstimator(func(*model.Bus) float64 { return 10 })
+	for i := range estimator.Vm {
+		estimator.Vm[i] = x[magnitude(i)]
+	}
+	for k, b := range f.branches {
+		if len(b.variables) == 5 {
+			estimator.Ratios[k] = x[b.variables[4]]
+		}
+	}
+	estimator.Solve()
+	for i := range estimator.Vm {
+		x[angle(i)], x[magnitude(i)] = estimator.Va[i], estimator.Vm[i]
+	}
+	f.raiseEpigraphs(x)
+	return x
+}
+
+func (f *formulation) raiseEpigraphs(x []float64) {
+	for _, e := range f.epigraphs {
+		x[e.variable] = e.height(x[e.of]) + 0.01
+	}
+}
+
+// startAt returns the variables of a solved state.
+func (f *formulation) startAt(controls []float64, state *grid.State) []float64 {
+	m, x := f.model, make([]float64, f.Variables)
+	for i, bus := range m.Buses {
+		x[angle(i)], x[magnitude(i)] = state.Buses[bus.Row].Va*math.Pi/180, state.Buses[bus.Row].Vm
+	}
+	for u, unit := range m.Units {
+		x[f.power[u]] = state.Generators[unit.Row].Pg / m.Network.BaseMVA
+		x[f.reactive[unit.Bus]] += state.Generators[unit.Row].Qg / m.Network.BaseMVA
+	}
+	for i, variable := range f.controls {
+		x[variable] = controls[i] / m.Base(&m.Controls[i])
+	}
+	f.raiseEpigraphs(x)
+	return x
+}

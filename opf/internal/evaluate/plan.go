@@ -1,0 +1,133 @@
+// Package evaluate turns control vectors into objectives and violation, with
+// one power flow each.
+package evaluate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/newton"
+)
+
+// Quantity is a built-in objective, or the user's function if Func is set.
+type Quantity struct {
+	Builtin model.Objective
+	Func    func(*grid.State) float64
+}
+
+// Cap is an upper limit on a quantity.
+type Cap struct {
+	Quantity
+	Max float64
+}
+
+// Excess is how far a value lies above the cap, relative to the cap.
+func (c Cap) Excess(value float64) float64 {
+	if c.Max == 0 {
+		return max(value, 0)
+	}
+	return max(value-c.Max, 0) / math.Abs(c.Max)
+}
+
+// Spec is a problem as the evaluator sees it.
+type Spec struct {
+	Model      *model.Model
+	Objectives []Quantity
+	Caps       []Cap
+}
+
+// Plan is what all workers share. It is read-only.
+type Plan struct {
+	Spec
+	flow        *newton.Plan
+	start       *newton.Start
+	taps        []*newton.Tap // by control
+	slacks      []int         // units
+	voltages    []int         // controls
+	conductive  []int         // buses with a shunt conductance
+	angleLimits []angleLimit
+	unsupplied  float64
+	needsState  bool
+}
+
+// NewPlan prepares the evaluation of a problem on one kernel.
+func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
+	m := spec.Model
+	flow, err := newton.NewPlan(m, kernel)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{Spec: spec, flow: flow, taps: make([]*newton.Tap, len(m.Controls))}
+	for i, c := range m.Controls {
+		switch c.Kind {
+		case model.Tap:
+			p.taps[i] = flow.Tap(c.Index)
+		case model.Voltage:
+			p.voltages = append(p.voltages, i)
+		}
+	}
+	for u, unit := range m.Units {
+		if unit.Slack {
+			p.slacks = append(p.slacks, u)
+		}
+	}
+	for i, bus := range m.Buses {
+		if bus.Gs != 0 {
+			p.conductive = append(p.conductive, i)
+		}
+	}
+	for _, island := range m.Unsupplied {
+		// Loads of both signs can cancel, but the island still cannot run.
+		p.unsupplied += max(math.Hypot(island.MW, island.MVAr)/m.Network.BaseMVA, 2*model.Tolerance)
+	}
+	p.angleLimits = listAngleLimits(m)
+	p.needsState = slices.ContainsFunc(spec.Objectives, func(q Quantity) bool { return q.Func != nil }) ||
+		slices.ContainsFunc(spec.Caps, func(c Cap) bool { return c.Func != nil })
+	p.findStart()
+	return p, nil
+}
+
+// Width returns how many points a worker solves at once.
+func (p *Plan) Width() int { return p.flow.Width() }
+
+// findStart solves one typical operating point. Every candidate starts from it,
+// and takes its first steps with the Jacobian there.
+func (p *Plan) findStart() {
+	p.start = p.flow.NewStart()
+	w, one := p.NewWorker(), newton.FirstLanes(1)
+	w.batch.Reset(p.start)
+	w.load(0, balanced(p.Model))
+	if w.batch.Estimate(one); w.batch.Solve(one, newton.Careful, nil) != 0 && w.plausible(0) {
+		p.start = w.batch.Snapshot()
+	}
+}
+
+// balanced returns the network's own set points, within their ranges, with the
+// units moved towards their limits until they cover the load and a small loss.
+func balanced(m *model.Model) []float64 {
+	const typicalLoss = 0.02
+	shortfall, up, down := 0.0, 0.0, 0.0
+	for _, bus := range m.Buses {
+		shortfall += (bus.Pd + bus.Gs) * (1 + typicalLoss)
+	}
+	for _, unit := range m.Units {
+		pg := min(max(unit.Pg, unit.Pmin), unit.Pmax)
+		if shortfall -= pg; !unit.Slack {
+			up, down = up+unit.Pmax-pg, down+pg-unit.Pmin
+		}
+	}
+	controls := make([]float64, len(m.Controls))
+	for i, c := range m.Controls {
+		x := c.Snap(c.Value)
+		if c.Kind == model.Power && shortfall > 0 {
+			x += (c.Max - x) * min(shortfall/up, 1)
+		} else if c.Kind == model.Power && shortfall < 0 {
+			x -= (x - c.Min) * min(-shortfall/down, 1)
+		}
+		controls[i] = x
+	}
+	return controls
+}

@@ -1,0 +1,82 @@
+// Package interior finds local minima of smooth, sparse, constrained problems:
+//
+//	minimise f(x)   subject to   c(x) = 0 for the first rows,
+//	                             lower ≤ c(x) ≤ upper for the others,
+//	                             lower ≤ x ≤ upper.
+//
+// It is a primal-dual interior-point method with a filter line search and
+// inertia correction, after Wächter and Biegler (2006). It knows nothing of grids.
+package interior
+
+// Entry is a place in a sparse matrix. Entries at the same place are summed.
+type Entry struct{ Row, Col int }
+
+// Structure is the part of a problem that no solve changes.
+type Structure struct {
+	Variables, Rows, Equalities int
+	Jacobian                    []Entry
+	// Hessian has each pair of variables on one side of the diagonal only.
+	Hessian []Entry
+	// Partners names, for each row, a variable on which it depends strongly, or
+	// -1. The two are eliminated together as one pivot. No variable may be the
+	// partner of two rows.
+	Partners []int
+}
+
+// Problem evaluates the functions. Its slices follow the Structure's order.
+type Problem interface {
+	// Bounds has those of the variables and then those of the inequality rows.
+	// A variable with equal bounds is fixed. A row needs a finite bound.
+	Bounds() (lower, upper []float64)
+	// Values fills in c and returns f.
+	Values(x, c []float64) float64
+	// Derivatives fills in the gradient of f and the Jacobian of c.
+	Derivatives(x, gradient, jacobian []float64)
+	// Hessian fills in that of weight·f + multipliers·c. It follows a call to
+	// Derivatives at the same x.
+	Hessian(x []float64, weight float64, multipliers, hessian []float64)
+}
+
+// Iterate is a primal and dual point.
+type Iterate struct {
+	X []float64
+	// Multipliers has one for each row. Lower and Upper have one for each bound.
+	// Without them, a solve starts cold.
+	Multipliers, Lower, Upper []float64
+}
+
+// Blend returns the point a share of the way from a to b. It has multipliers
+// only if both have.
+func Blend(a, b Iterate, share float64) Iterate {
+	mix := func(u, v []float64) []float64 {
+		if u == nil || v == nil {
+			return nil
+		}
+		w := make([]float64, len(u))
+		for i := range w {
+			w[i] = u[i] + share*(v[i]-u[i])
+		}
+		return w
+	}
+	return Iterate{mix(a.X, b.X), mix(a.Multipliers, b.Multipliers), mix(a.Lower, b.Lower), mix(a.Upper, b.Upper)}
+}
+
+// Status says how a solve ended.
+type Status int
+
+// The ways in which a solve ends.
+const (
+	Optimal Status = iota
+	// Stalled means no more progress, as on an infeasible problem.
+	Stalled
+	IterationLimit
+	Cancelled
+)
+
+// Result is where a solve ended.
+type Result struct {
+	Iterate
+	Status     Status
+	Objective  float64
+	Iterations int
+}

@@ -1,0 +1,84 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// Estimate moves loaded lanes to the voltages of a linear model, which owe
+// nothing to the start.
+func (b *Batch) Estimate(which Lanes) {
+	p, m := b.plan, b.plan.model
+	if b.estimator == nil {
+		b.estimator = m.NewEstimator(func(bus *model.Bus) float64 {
+			if bus.Type == grid.PQ {
+				return 0
+			}
+			return model.Held
+		})
+	}
+	e := b.estimator
+	for lane := range b.width {
+		if !which.Has(lane) {
+			continue
+		}
+		for i := range m.Buses {
+			e.Vm[i], e.Va[i], e.Power[i] = b.Vm(lane, i), m.Buses[i].Va, *b.bus(lane, i, slot.PSet)+b.slackTarget(i)
+		}
+		for _, island := range m.Islands {
+			surplus := 0.0
+			for _, i := range island {
+				surplus += e.Power[i]
+			}
+			for _, i := range island {
+				e.Power[i] -= surplus / float64(len(island))
+			}
+		}
+		for k, tap := range p.taps {
+			e.Ratios[k] = 1 / *b.cell(lane, tap.inverseRatio)
+		}
+		e.Solve()
+		for i, bus := range m.Buses {
+			vm, va := b.bus(lane, i, slot.Vm), e.Va[i]
+			if bus.Type == grid.PQ {
+				*vm = e.Vm[i]
+			} else if bus.Type == grid.Reference {
+				va = bus.Va
+			}
+			at := p.voltageAt(p.position[i])
+			sin, cos := math.Sincos(va)
+			*b.cell(lane, at), *b.cell(lane, at+1) = *vm*cos, *vm*sin
+		}
+	}
+}
+
+// slackTarget is what a bus's slack, if it has one, is expected to give.
+func (b *Batch) slackTarget(bus int) float64 {
+	m := b.plan.model
+	if m.Buses[bus].Type != grid.Reference {
+		return 0
+	}
+	slack := &m.Units[m.Buses[bus].Units[0]]
+	return min(max(slack.Pg, slack.Pmin), slack.Pmax)
+}
+
+// spreadImbalance shares each island's lack of power among its buses, for one
+// step. Far from the solution the losses are wrong, and a small, remote slack
+// that had to cover the error would be dragged to a false solution.
+func (b *Batch) spreadImbalance() {
+	p := b.plan
+	for _, island := range p.model.Islands {
+		for lane := range b.width {
+			surplus := 0.0
+			for _, i := range island {
+				surplus += b.slackTarget(i) - b.SlackPower(lane, i)
+			}
+			for _, i := range island {
+				*b.cell(lane, p.steps+2*p.position[i]) -= surplus / float64(len(island))
+			}
+		}
+	}
+}

@@ -1,0 +1,148 @@
+package opf
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// State is a solved network, as the user's own functions see it.
+type State = grid.State
+
+// Objective is a quantity to minimise or to cap: a built-in one, or the user's own.
+type Objective struct {
+	// Name is a lower-case identifier, such as "peak_loading".
+	Name string
+	Unit string
+	// Func computes an objective of the user's own. It is called from several
+	// goroutines at once, and must neither keep nor change the state.
+	Func func(*State) float64
+}
+
+// The built-in objectives.
+var (
+	// Cost is the units' active and reactive cost.
+	Cost = Objective{Name: "cost", Unit: "$/h"}
+	// ValveCost is Cost plus the valve-point ripple.
+	ValveCost = Objective{Name: "valve_cost", Unit: "$/h"}
+	// Loss is the active loss of all branches.
+	Loss = Objective{Name: "loss", Unit: "MW"}
+	// Emission is the units' emission.
+	Emission = Objective{Name: "emission", Unit: "t/h"}
+	// VoltageDeviation is the sum of |V - 1| over the buses without a live unit.
+	VoltageDeviation = Objective{Name: "voltage_deviation", Unit: "p.u."}
+)
+
+// builtins is in the order of model.Objective.
+var builtins = []Objective{Cost, ValveCost, Loss, Emission, VoltageDeviation}
+
+// ParseObjectives reads a list of built-in objectives, such as "cost,loss".
+func ParseObjectives(list string) (objectives []Objective, err error) {
+	for name := range strings.SplitSeq(list, ",") {
+		o := Objective{Name: strings.ToLower(strings.TrimSpace(name))}
+		if o.builtin() < 0 {
+			return nil, fmt.Errorf("unknown objective %q: choose from %s", name, strings.Join(names(builtins), ", "))
+		}
+		objectives = append(objectives, builtins[o.builtin()])
+	}
+	return objectives, nil
+}
+
+func names(objectives []Objective) (names []string) {
+	for _, o := range objectives {
+		names = append(names, o.Name)
+	}
+	return names
+}
+
+// builtin returns the objective's place among the built-in ones, or -1.
+func (o Objective) builtin() model.Objective { return model.Objective(indexOf(builtins, o)) }
+
+func indexOf(objectives []Objective, o Objective) int {
+	return slices.IndexFunc(objectives, func(other Objective) bool { return other.Name == o.Name })
+}
+
+// Builtin reports whether the objective is one of gridfront's own.
+func (o Objective) Builtin() bool { return o.builtin() >= 0 }
+
+var (
+	unitWords     = strings.NewReplacer("$", "usd", "€", "eur", "%", "pct", ".", "")
+	notIdentifier = regexp.MustCompile(`[^\pL\pN]+`)
+	identifier    = regexp.MustCompile(`^[\p{Ll}\p{Lo}][\p{Ll}\p{Lo}\pN_]*$`)
+)
+
+// Column returns the objective's column name in a table, such as "cost_usd_h".
+func (o Objective) Column() string {
+	unit := strings.Trim(notIdentifier.ReplaceAllString(unitWords.Replace(strings.ToLower(o.Unit)), "_"), "_")
+	if unit == "" {
+		return o.Name
+	}
+	return o.Name + "_" + unit
+}
+
+// String returns a label such as "cost ($/h)".
+func (o Objective) String() string {
+	name := strings.ReplaceAll(o.Name, "_", " ")
+	if o.Unit == "" {
+		return name
+	}
+	return name + " (" + o.Unit + ")"
+}
+
+// AtMost returns a cap on the objective.
+func (o Objective) AtMost(most float64) Cap { return Cap{o, most} }
+
+// Cap is an upper limit on a quantity, which need not be one of the problem's
+// objectives. A cap on the user's own function is a limit of the user's own.
+type Cap struct {
+	Objective Objective
+	Max       float64
+}
+
+// String returns a text such as "loss ≤ 5 MW".
+func (c Cap) String() string {
+	return strings.TrimSpace(fmt.Sprintf("%s ≤ %g %s", c.Objective.Name, c.Max, c.Objective.Unit))
+}
+
+// quantity checks that the objective can be computed on a model.
+func (o Objective) quantity(m *model.Model) (evaluate.Quantity, error) {
+	q := evaluate.Quantity{Builtin: o.builtin(), Func: o.Func}
+	switch {
+	case o.Builtin() && (o.Func != nil || o.Unit != builtins[q.Builtin].Unit):
+		return q, fmt.Errorf("the name %s is that of a built-in objective: give your own another", o.Name)
+	case o.Builtin():
+		return q, checkData(m, q.Builtin)
+	case o.Func == nil:
+		return q, fmt.Errorf("%q is no built-in objective, and has no Go function", o.Name)
+	case !identifier.MatchString(o.Name):
+		return q, fmt.Errorf("the name %q must be lower-case letters, digits and underscores", o.Name)
+	}
+	return q, nil
+}
+
+func checkData(m *model.Model, kind model.Objective) error {
+	lacks := func(data string, unit int) error {
+		return fmt.Errorf("the objective %s needs %s data, which generator %d (bus %d) of %s lacks",
+			builtins[kind].Name, data, m.Units[unit].Row+1, m.Generator(unit).Bus, m.Network.Name)
+	}
+	valves := false
+	for u := range m.Units {
+		switch g := m.Generator(u); {
+		case (kind == model.Cost || kind == model.ValveCost) && g.Cost == nil:
+			return lacks("cost", u)
+		case kind == model.Emission && g.Emission == nil:
+			return lacks("emission", u)
+		default:
+			valves = valves || g.Valve != nil
+		}
+	}
+	if kind == model.ValveCost && !valves {
+		return fmt.Errorf("the objective valve_cost needs valve-point data, which no generator of %s has", m.Network.Name)
+	}
+	return nil
+}

@@ -1,0 +1,165 @@
+package opf
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/matpower"
+	"github.com/gridfront/gridfront/opf/systems"
+)
+
+// Problem is what to minimise on which network. It is plain data: change it
+// freely between solves.
+type Problem struct {
+	Network    *grid.Network
+	Objectives []Objective
+	Caps       []Cap
+	// Iterations is the problem's own default for Settings.Iterations, as a trial has.
+	Iterations int
+}
+
+// Load returns a built-in system ("ieee30", "ieee57", "ieee118"), the network of
+// a trial ("paper1" to "paper6"), or the network of a MATPOWER file.
+func Load(name string) (*grid.Network, error) {
+	if slices.Contains(systems.Names(), name) {
+		return systems.Network(name)
+	}
+	if _, err := os.Stat(name); errors.Is(err, os.ErrNotExist) {
+		return nil, fmt.Errorf("unknown case %q: it is no file, and none of %s", name, strings.Join(systems.Names(), ", "))
+	}
+	return matpower.ReadFile(name)
+}
+
+// Open loads a case as Load does, and poses a problem on it. Without objectives,
+// a trial has its own, and any other case has cost and loss. Whether the case has
+// the data for them is checked on solving, so that data can still be added.
+func Open(name string, objectives ...Objective) (*Problem, error) {
+	net, err := Load(name)
+	if err != nil {
+		return nil, err
+	}
+	p := &Problem{Network: net, Objectives: []Objective{Cost, Loss}}
+	if trial, isTrial := systems.FindTrial(name); isTrial {
+		p.Iterations = trial.Iterations
+		p.Objectives, err = ParseObjectives(strings.Join(trial.Objectives, ","))
+	}
+	if len(objectives) > 0 {
+		p.Objectives = slices.Clone(objectives)
+	}
+	return p, err
+}
+
+// Clone returns a copy that can be changed on its own.
+func (p *Problem) Clone() *Problem {
+	return &Problem{p.Network.Clone(), slices.Clone(p.Objectives), slices.Clone(p.Caps), p.Iterations}
+}
+
+// Control is one decision variable.
+type Control struct {
+	// Name is its column name, which holds its unit: "pg_2_mw", "vg_1_pu",
+	// "tap_11" or "qc_10_mvar".
+	Name     string
+	Min, Max float64
+	// Step is 0 for a continuous control.
+	Step float64
+	// Value is the network's own set point.
+	Value float64
+}
+
+// Controls lists the controls in the order of a point's: the active power of
+// every unit but the slack, the voltage of every bus with a live unit, the taps
+// and the shunts.
+func (p *Problem) Controls() ([]Control, error) {
+	m, err := p.model()
+	if err != nil {
+		return nil, err
+	}
+	controls := make([]Control, len(m.Controls))
+	for i, c := range m.Controls {
+		controls[i] = Control{c.Name, c.Min, c.Max, c.Step, c.Value}
+	}
+	return controls, nil
+}
+
+// OwnFunctions returns the names of the objectives and caps that are the user's own.
+func (p *Problem) OwnFunctions() (own []string) {
+	for _, o := range p.quantities() {
+		if !o.Builtin() && !slices.Contains(own, o.Name) {
+			own = append(own, o.Name)
+		}
+	}
+	return own
+}
+
+func (p *Problem) quantities() []Objective {
+	all := slices.Clone(p.Objectives)
+	for _, c := range p.Caps {
+		all = append(all, c.Objective)
+	}
+	return all
+}
+
+// Validate returns the first reason why the problem cannot be solved as posed.
+func (p *Problem) Validate() error {
+	_, err := p.spec()
+	if err == nil && len(p.Objectives) == 0 {
+		return errors.New("the problem has no objectives")
+	}
+	return err
+}
+
+func (p *Problem) model() (*model.Model, error) {
+	if p == nil {
+		return nil, errors.New("there is no problem")
+	}
+	if err := p.Network.Validate(); err != nil {
+		return nil, err
+	}
+	m, err := model.ForOptimisation(p.Network)
+	if err == nil && len(m.Buses) == 0 {
+		err = fmt.Errorf("%s has no unit in service, and so nothing to control", p.Network.Name)
+	}
+	return m, err
+}
+
+func (p *Problem) spec() (spec evaluate.Spec, err error) {
+	if spec.Model, err = p.model(); err != nil {
+		return spec, err
+	}
+	columns := map[string]bool{"violation": true, "feasible": true, "compromise": true, "iteration": true, "evaluations": true}
+	for _, c := range spec.Model.Controls {
+		columns[c.Name] = true
+	}
+	for i, o := range p.Objectives {
+		q, err := o.quantity(spec.Model)
+		switch {
+		case err != nil:
+			return spec, err
+		case indexOf(p.Objectives, o) < i:
+			return spec, fmt.Errorf("the objective %s is listed twice", o.Name)
+		case columns[o.Column()] || strings.HasPrefix(o.Name, "rate_") || strings.HasPrefix(o.Name, "cap_rate_"):
+			return spec, fmt.Errorf("the objective %s needs another name: %s is taken as a column name", o.Name, o.Column())
+		}
+		spec.Objectives, columns[o.Column()] = append(spec.Objectives, q), true
+	}
+	for i, c := range p.Caps {
+		q, err := c.Objective.quantity(spec.Model)
+		switch {
+		case err != nil:
+			return spec, err
+		case math.IsNaN(c.Max) || math.IsInf(c.Max, 0):
+			return spec, fmt.Errorf("the cap on %s is %g", c.Objective.Name, c.Max)
+		case indexOf(p.quantities()[len(p.Objectives):], c.Objective) < i:
+			return spec, fmt.Errorf("%s is capped twice", c.Objective.Name)
+		}
+		spec.Caps = append(spec.Caps, evaluate.Cap{Quantity: q, Max: c.Max})
+	}
+	return spec, nil
+}

@@ -1,0 +1,190 @@
+package opf
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/gridfront/gridfront/opf/evolve"
+	"github.com/gridfront/gridfront/opf/pareto"
+)
+
+// Solve finds the front of a problem, or the optimum if it has one objective.
+//
+// The error is for a problem or settings that cannot be run. Finding nothing
+// feasible is no error: see Result.Feasible. Nor is the end of ctx: the result
+// then has the front so far, and its Stop is Interrupted.
+func Solve(ctx context.Context, problem *Problem, settings Settings) (*Result, error) {
+	r, err := newRun(problem, settings)
+	if err != nil {
+		return nil, err
+	}
+	switch r.settings.Algorithm {
+	case IPM:
+		return r.solveInterior(ctx)
+	case Hybrid:
+		return r.solveHybrid(ctx)
+	}
+	if err := r.begin(ctx, nil); err != nil {
+		return nil, err
+	}
+	return r.result(stopOf(r.finish(ctx))), nil
+}
+
+func stopOf(err error) Stop {
+	if err != nil {
+		return Interrupted
+	}
+	return Completed
+}
+
+// Run is an evolutionary run that can be taken one iteration at a time.
+type Run struct {
+	evaluator *Evaluator
+	settings  Settings
+	evolution *evolve.Run
+	history   []Snapshot
+	began     time.Time
+	// Evolution fills the span of Progress.Done from here to 1.
+	doneBefore float64
+}
+
+// Start evaluates the first population of MONBA, MOBBA or NSGA2.
+func Start(ctx context.Context, problem *Problem, settings Settings) (*Run, error) {
+	if settings.Algorithm == IPM || settings.Algorithm == Hybrid {
+		return nil, fmt.Errorf("the algorithm %s cannot be stepped: use Solve", settings.Algorithm)
+	}
+	r, err := newRun(problem, settings)
+	if err == nil {
+		err = r.begin(ctx, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func newRun(problem *Problem, settings Settings) (r *Run, err error) {
+	r = &Run{began: time.Now()}
+	if r.settings, err = settings.WithDefaults(problem); err != nil {
+		return nil, err
+	}
+	r.evaluator, err = NewEvaluator(problem, settings.Workers)
+	return r, err
+}
+
+func (r *Run) begin(ctx context.Context, initial [][]float64) (err error) {
+	options := r.settings.evolution()
+	options.Initial = initial
+	if r.evolution, err = evolve.Start(ctx, search{r.evaluator.plan, !r.settings.NoRepair}, options); err == nil {
+		r.record()
+	}
+	return err
+}
+
+// Done reports whether the run has used its iterations or its evaluations.
+func (r *Run) Done() bool { return r.evolution.Done() }
+
+// Step takes one iteration, unless the run is done. Its only error is that of ctx.
+func (r *Run) Step(ctx context.Context) error {
+	before := r.evolution.Iterations()
+	err := r.evolution.Step(ctx)
+	if r.evolution.Iterations() > before {
+		r.record()
+	}
+	return err
+}
+
+func (r *Run) finish(ctx context.Context) error {
+	for !r.Done() {
+		if err := r.Step(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Run) record() {
+	iterations, evaluations := r.evolution.Iterations(), r.evolution.Evaluations()
+	front := func() []Point { return pointsOf(r.evolution.Front()) }
+	if r.settings.History {
+		points := front()
+		for i := range points {
+			points[i].Controls = nil
+		}
+		r.history = append(r.history, Snapshot{iterations, evaluations, points})
+	}
+	if r.settings.Progress != nil {
+		share := func(used, limit int) float64 {
+			if limit == 0 {
+				return 0
+			}
+			return float64(used) / float64(limit)
+		}
+		done := max(share(iterations, r.settings.Iterations), share(evaluations, r.settings.Evaluations))
+		r.settings.Progress(Progress{iterations, evaluations, r.doneBefore + (1-r.doneBefore)*done, front})
+	}
+}
+
+// Population returns a copy of the whole population, by rank.
+func (r *Run) Population() []pareto.Point { return r.evolution.Population() }
+
+// Result returns the front so far.
+func (r *Run) Result() *Result {
+	if r.Done() {
+		return r.result(Completed)
+	}
+	return r.result(Unfinished)
+}
+
+func (r *Run) result(stop Stop) *Result {
+	result := r.conclude(r.verify(pointsOf(r.evolution.Front())), stop)
+	result.Iterations, result.Evaluations = r.evolution.Iterations(), r.evolution.Evaluations()
+	return result
+}
+
+// verify gives points the figures of the ordinary power flow, without repairs,
+// so that evaluating a result's controls gives its objectives to the last bit.
+func (r *Run) verify(points []Point) []Point {
+	rows := make([][]float64, len(points))
+	for i, p := range points {
+		rows[i] = p.Controls
+	}
+	// An interrupted run still needs its front checked. The rows are the
+	// algorithms' own, of the right length and within finite bounds.
+	verified, _ := r.evaluator.Evaluate(context.Background(), rows)
+	for i := range verified {
+		verified[i].Rates, verified[i].CapRates = points[i].Rates, points[i].CapRates
+	}
+	return verified
+}
+
+func (r *Run) conclude(points []Point, stop Stop) *Result {
+	result := r.evaluator.newResult(r.settings)
+	result.Points, result.Stop, result.History = distinctFront(points), stop, slices.Clip(r.history)
+	result.Diagnosis = r.evaluator.diagnose(result)
+	result.Elapsed = time.Since(r.began)
+	return result
+}
+
+// distinctFront keeps the points of rank 1, less those that all but repeat one
+// before them. MONBA makes such twins: a non-elite bat lands a millionth away
+// from an elite one.
+func distinctFront(points []Point) (front []Point) {
+	indices := pareto.Front(ranked(points))
+	if len(indices) > 0 && !points[indices[0]].Feasible() {
+		return []Point{points[indices[0]]}
+	}
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-7*math.Abs(a) }
+	nearControl := func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*math.Abs(a) }
+	for _, i := range indices {
+		p := points[i]
+		if last := len(front) - 1; last < 0 ||
+			!slices.EqualFunc(front[last].Objectives, p.Objectives, near) && !slices.EqualFunc(front[last].Controls, p.Controls, nearControl) {
+			front = append(front, p)
+		}
+	}
+	return front
+}
