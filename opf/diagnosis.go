@@ -43,7 +43,7 @@ func (e *Evaluator) diagnose(r *Result) string {
 	cause := "no point converged"
 	if len(r.Points) > 0 {
 		cause = "the power flow converged for no point"
-		if inspection, err := e.Inspect(r.Points[0].Controls); err == nil {
+		if inspection, err := e.Inspect(r.Points[r.Compromise()].Controls); err == nil {
 			cause = brokenLimits(inspection.Limits)
 		}
 	}

@@ -112,6 +112,9 @@ func Evaluate(ctx context.Context, problem *Problem, rows [][]float64) (*Result,
 		result.Points[i].Controls = slices.Clone(rows[i])
 	}
 	result.Stop, result.Evaluations, result.Elapsed = Evaluated, len(rows), time.Since(began)
+	if len(rows) > 0 {
+		result.Diagnosis = e.diagnose(result)
+	}
 	return result, nil
 }
 

@@ -10,10 +10,21 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
+func (p *Problem) checkSmooth() error {
+	m, err := p.model()
+	if err != nil {
+		return err
+	}
+	if obstacle := p.notSmooth(m); obstacle != "" {
+		return fmt.Errorf("the algorithm ipm cannot handle %s: use hybrid", obstacle)
+	}
+	return nil
+}
+
 // notSmooth names what keeps the interior-point method from a problem, if anything.
-func (e *Evaluator) notSmooth() string {
-	m, quantities := e.plan.Model, e.problem.quantities()
-	if own := e.problem.OwnFunctions(); len(own) > 0 {
+func (p *Problem) notSmooth(m *model.Model) string {
+	quantities := p.quantities()
+	if own := p.OwnFunctions(); len(own) > 0 {
 		return "a function of the user's own (" + own[0] + ")"
 	}
 	if indexOf(quantities, ValveCost) >= 0 {
@@ -30,10 +41,7 @@ func (e *Evaluator) notSmooth() string {
 	return ""
 }
 
-func (r *Run) solveInterior(ctx context.Context) (*Result, error) {
-	if obstacle := r.evaluator.notSmooth(); obstacle != "" {
-		return nil, fmt.Errorf("the algorithm ipm cannot handle %s: use hybrid", obstacle)
-	}
+func (r *Run) solveInterior(ctx context.Context) *Result {
 	front := r.trace(ctx, r.evaluator.plan.Spec, 1)
 	points := r.verify(pointsFrom(front.Solutions))
 	// A solution that fails the ordinary power flow or limit check is no better
@@ -47,7 +55,7 @@ func (r *Run) solveInterior(ctx context.Context) (*Result, error) {
 	result := r.conclude(points, stopOf(ctx.Err()))
 	result.Iterations, result.Evaluations = front.Iterations, len(points)
 	result.noteUnconverged(failed, front.Solves)
-	return result, nil
+	return result
 }
 
 func (r *Result) noteUnconverged(failed, solves int) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -86,6 +87,29 @@ func (p *Problem) Controls() ([]Control, error) {
 		controls[i] = Control{c.Name, c.Min, c.Max, c.Step, c.Value}
 	}
 	return controls, nil
+}
+
+// ReadControls reads rows of controls from a CSV file, as a spreadsheet saves
+// it. It finds them by their column names, and ignores other columns.
+func (p *Problem) ReadControls(path string) ([][]float64, error) {
+	names, err := p.ControlNames()
+	if err != nil {
+		return nil, err
+	}
+	t, err := table.ReadCSV(path, names)
+	if err != nil {
+		return nil, err
+	}
+	return t.Numbers(names)
+}
+
+// ControlNames returns the name of each control.
+func (p *Problem) ControlNames() (names []string, err error) {
+	controls, err := p.Controls()
+	for _, c := range controls {
+		names = append(names, c.Name)
+	}
+	return names, err
 }
 
 // OwnFunctions returns the names of the objectives and caps that are the user's own.

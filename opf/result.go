@@ -149,12 +149,13 @@ func (r *Result) Weighted(weights ...float64) (int, error) {
 	case !(slices.Min(weights) >= 0) || slices.Max(weights) == 0 || math.IsInf(slices.Max(weights), 0):
 		return -1, fmt.Errorf("the weights %v must be finite, none negative, and not all 0", weights)
 	case !r.Feasible():
-		return -1, errNoFeasiblePoint
+		return -1, ErrNoSuchPoint
 	}
 	return indices[pareto.Weighted(front, weights)], nil
 }
 
-var errNoFeasiblePoint = errors.New("the result has no feasible point")
+// ErrNoSuchPoint is the error for a choice that no feasible point satisfies.
+var ErrNoSuchPoint = errors.New("the result has no feasible point")
 
 // Least returns the index of the feasible point that is best in one objective
 // among those under caps on the others:
@@ -168,7 +169,7 @@ func (r *Result) Least(objective Objective, caps ...Cap) (int, error) {
 		}
 	}
 	if !r.Feasible() {
-		return -1, errNoFeasiblePoint
+		return -1, ErrNoSuchPoint
 	}
 	best, m := -1, indexOf(objectives, objective)
 	for i, p := range r.Points {
@@ -183,7 +184,7 @@ func (r *Result) Least(objective Objective, caps ...Cap) (int, error) {
 		for _, c := range caps {
 			wishes = append(wishes, fmt.Sprintf("%v (the least is %.6g)", c, ideal[indexOf(objectives, c.Objective)]))
 		}
-		return -1, fmt.Errorf("no point has %s", strings.Join(wishes, " and "))
+		return -1, fmt.Errorf("%w with %s", ErrNoSuchPoint, strings.Join(wishes, " and "))
 	}
 	return best, nil
 }

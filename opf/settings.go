@@ -68,6 +68,11 @@ func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 	if s.Iterations == 0 && s.Evaluations == 0 && problem != nil {
 		s.Iterations = problem.Iterations
 	}
+	if s.Algorithm == IPM && problem != nil {
+		if err := problem.checkSmooth(); err != nil {
+			return s, err
+		}
+	}
 	options, err := s.evolution().WithDefaults()
 	if err != nil {
 		return s, err

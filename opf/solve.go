@@ -23,7 +23,7 @@ func Solve(ctx context.Context, problem *Problem, settings Settings) (*Result, e
 	}
 	switch r.settings.Algorithm {
 	case IPM:
-		return r.solveInterior(ctx)
+		return r.solveInterior(ctx), nil
 	case Hybrid:
 		return r.solveHybrid(ctx)
 	}

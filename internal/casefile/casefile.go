@@ -20,6 +20,7 @@ func Network(source, name string, fields map[string]*matlab.Value) (*grid.Networ
 	b.readBuses()
 	b.readGenerators()
 	b.readBranches()
+	b.readConductances()
 	b.readCosts()
 	b.readDCLines()
 	b.readNames()

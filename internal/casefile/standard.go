@@ -75,6 +75,19 @@ func (b *builder) readBranches() {
 	}
 }
 
+// readConductances reads the column that pandapower keeps beside the branch table.
+func (b *builder) readConductances() {
+	switch v := b.field("branch_g"); {
+	case v == nil:
+	case len(v.Numbers) != len(b.net.Branches) || min(v.Rows, v.Cols) > 1:
+		b.fail("branch_g", -1, "needs one number for each of the %d branches", len(b.net.Branches))
+	default:
+		for i, g := range v.Numbers {
+			b.net.Branches[i].G = g
+		}
+	}
+}
+
 func (b *builder) readCosts() {
 	rows, units := b.rows("gencost", 4, false), len(b.net.Generators)
 	if len(rows) != 0 && len(rows) != units && len(rows) != 2*units {

@@ -15,6 +15,15 @@ import (
 // headerRows is how far down a header is looked for, below titles and notes.
 const headerRows = 50
 
+// ReadCSV is ParseCSV on a file.
+func ReadCSV(path string, known []string) (*Table, error) {
+	data, err := textfile.ReadBytes(path, textfile.MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return ParseCSV(path, data, known)
+}
+
 // ParseCSV reads a table as a spreadsheet saves it. The header is the row with
 // the most of the known column names, under the separator that shows the most.
 func ParseCSV(source string, data []byte, known []string) (*Table, error) {

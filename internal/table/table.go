@@ -69,6 +69,45 @@ func (t *Table) Text(row, column int) string {
 	return t.Rows[row][column]
 }
 
+// Numbers returns the named columns, row by row. All must be there.
+func (t *Table) Numbers(names []string) ([][]float64, error) {
+	columns := make([]int, len(names))
+	var missing []string
+	for i, name := range names {
+		column, err := t.Column(name)
+		if err != nil {
+			return nil, err
+		}
+		if columns[i] = column; column < 0 {
+			missing = append(missing, name)
+		}
+	}
+	if len(missing) > 0 {
+		return nil, MissingColumns(t.Source, missing)
+	}
+	rows := make([][]float64, len(t.Rows))
+	for r := range rows {
+		rows[r] = make([]float64, len(names))
+		for i, column := range columns {
+			var err error
+			if rows[r][i], err = t.Number(r, column); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return rows, nil
+}
+
+// MissingColumns words the error for columns that a table lacks.
+func MissingColumns(source string, names []string) error {
+	const shown = 5
+	list := strings.Join(names[:min(len(names), shown)], ", ")
+	if len(names) > shown {
+		list += fmt.Sprintf(" and %d more", len(names)-shown)
+	}
+	return fmt.Errorf("%s: missing column: %s", source, list)
+}
+
 // Number returns a cell as a finite number.
 func (t *Table) Number(row, column int) (float64, error) {
 	x, err := t.marks.parse(t.Text(row, column))

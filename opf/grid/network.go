@@ -70,6 +70,7 @@ type Branch struct {
 	Name         string
 	OutOfService bool
 	R, X, B      float64 // p.u.; B is the total charging
+	G            float64 // p.u.; total shunt conductance, such as a transformer's iron loss
 	Rating       float64 // MVA; 0 is no limit
 	RatingB      float64 // short-term and emergency ratings: kept, not checked
 	RatingC      float64

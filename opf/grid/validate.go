@@ -162,7 +162,7 @@ func (v *validator) emission(e *Emission) {
 
 func (v *validator) branch(b Branch) {
 	v.knownBuses(b.From, b.To)
-	v.finite("r x b ratio shift", b.R, b.X, b.B, b.Ratio, b.Shift)
+	v.finite("r x b g ratio shift", b.R, b.X, b.B, b.G, b.Ratio, b.Shift)
 	lower, upper := b.AngleLimits()
 	v.limits("ang", lower, upper, !b.OutOfService)
 	switch {

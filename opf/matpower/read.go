@@ -99,11 +99,7 @@ func fieldsOf(script *matlab.Script) map[string]*matlab.Value {
 // controls or of shunt controls to a network. The columns tell which; see
 // docs/case-files.md. After an error the network is as it was.
 func AddData(net *grid.Network, path string) error {
-	data, err := textfile.ReadBytes(path, textfile.MaxBytes)
-	if err != nil {
-		return err
-	}
-	t, err := table.ParseCSV(path, data, casefile.DataColumns())
+	t, err := table.ReadCSV(path, casefile.DataColumns())
 	if err != nil {
 		return err
 	}

@@ -87,6 +87,9 @@ func (w *writer) standardTables(net *grid.Network) {
 	w.matrix("branch", "from to r x b rateA rateB rateC ratio shift status angmin angmax", 13, each(net.Branches, func(b grid.Branch) []float64 {
 		return []float64{float64(b.From), float64(b.To), b.R, b.X, b.B, b.Rating, b.RatingB, b.RatingC, b.Ratio, b.Shift, status(b.OutOfService), b.AngleMin, b.AngleMax}
 	}))
+	if slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.G != 0 }) {
+		w.matrix("branch_g", "g", 1, each(net.Branches, func(b grid.Branch) []float64 { return []float64{b.G} }))
+	}
 	costs := each(net.Generators, func(g grid.Generator) *grid.Cost { return g.Cost })
 	isSet := func(c *grid.Cost) bool { return c != nil }
 	if reactive := each(net.Generators, func(g grid.Generator) *grid.Cost { return g.ReactiveCost }); slices.ContainsFunc(reactive, isSet) {

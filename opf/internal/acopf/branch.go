@@ -27,8 +27,8 @@ type branch struct {
 
 func flowsOf(b *model.Branch) [4]flow {
 	g, s := real(b.Series), imag(b.Series)
-	own := -(s + b.Charging/2)
-	return [4]flow{{g, 0, -g, -s}, {own, 0, s, -g}, {0, g, -g, s}, {0, own, s, g}}
+	p, q := g+real(b.Shunt), -s-imag(b.Shunt)
+	return [4]flow{{p, 0, -g, -s}, {q, 0, s, -g}, {0, p, -g, s}, {0, q, s, g}}
 }
 
 // local is a branch's operating point.

@@ -55,7 +55,7 @@ type Unit struct {
 type Branch struct {
 	Row, From, To      int
 	Series             complex128 // 1 / (R + jX)
-	Charging           float64    // total B
+	Shunt              complex128 // at each end
 	Ratio, Shift       float64
 	Rating             float64 // +Inf without a limit
 	AngleMin, AngleMax float64 // ±Inf without a limit
@@ -70,7 +70,7 @@ type Island struct {
 // Admittances returns the branch's two-port admittances at a tap ratio.
 func (b *Branch) Admittances(ratio float64) (yff, yft, ytf, ytt complex128) {
 	tap := cmplx.Rect(ratio, b.Shift)
-	ytt = b.Series + complex(0, b.Charging/2)
+	ytt = b.Series + b.Shunt
 	return ytt / complex(ratio*ratio, 0), -b.Series / cmplx.Conj(tap), -b.Series / tap, ytt
 }
 
@@ -165,7 +165,7 @@ func (m *Model) addBranches(index map[int]int) {
 		}
 		lower, upper := b.AngleLimits()
 		m.Branches = append(m.Branches, Branch{
-			Row: row, From: from, To: to, Series: 1 / complex(b.R, b.X), Charging: b.B,
+			Row: row, From: from, To: to, Series: 1 / complex(b.R, b.X), Shunt: complex(b.G/2, b.B/2),
 			Ratio: b.TapRatio(), Shift: b.Shift * radiansPerDegree, Rating: rating,
 			AngleMin: lower * radiansPerDegree, AngleMax: upper * radiansPerDegree,
 		})

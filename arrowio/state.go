@@ -1,0 +1,96 @@
+package arrowio
+
+import (
+	"errors"
+	"math"
+
+	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/resultfile"
+	"github.com/gridfront/gridfront/opf"
+)
+
+var errNoState = errors.New("there is no solved state to write")
+
+// WriteBuses writes a solved state's buses, a row each.
+func WriteBuses(path string, state *opf.State) error {
+	if state == nil {
+		return errNoState
+	}
+	data, solved := state.Network.Buses, state.Buses
+	f := resultfile.NewFrame(len(data), resultfile.NewHeader("buses"))
+	frame.Add(f, "bus", func(i int) int64 { return int64(data[i].Number) })
+	frame.Add(f, "name", func(i int) string { return data[i].Name })
+	frame.Add(f, "live", func(i int) bool { return solved[i].Live })
+	frame.Add(f, "vm_pu", func(i int) float64 { return solved[i].Vm })
+	frame.Add(f, "va_deg", func(i int) float64 { return solved[i].Va })
+	frame.Add(f, "vmin_pu", func(i int) float64 { return data[i].Vmin })
+	frame.Add(f, "vmax_pu", func(i int) float64 { return data[i].Vmax })
+	frame.Add(f, "pd_mw", func(i int) float64 { return data[i].Pd })
+	frame.Add(f, "qd_mvar", func(i int) float64 { return data[i].Qd })
+	frame.Add(f, "bs_mvar", func(i int) float64 { return solved[i].Bs })
+	return f.WriteFile(path)
+}
+
+// WriteGenerators writes a solved state's generators, a row each.
+func WriteGenerators(path string, state *opf.State) error {
+	if state == nil {
+		return errNoState
+	}
+	data, solved := state.Network.Generators, state.Generators
+	f := resultfile.NewFrame(len(data), resultfile.NewHeader("generators"))
+	frame.Add(f, "generator", func(i int) int64 { return int64(i + 1) })
+	frame.Add(f, "bus", func(i int) int64 { return int64(data[i].Bus) })
+	frame.Add(f, "name", func(i int) string { return data[i].Name })
+	frame.Add(f, "live", func(i int) bool { return solved[i].Live })
+	frame.Add(f, "pg_mw", func(i int) float64 { return solved[i].Pg })
+	frame.Add(f, "qg_mvar", func(i int) float64 { return solved[i].Qg })
+	frame.Add(f, "pmin_mw", func(i int) float64 { return data[i].Pmin })
+	frame.Add(f, "pmax_mw", func(i int) float64 { return data[i].Pmax })
+	frame.Add(f, "qmin_mvar", func(i int) float64 { return data[i].Qmin })
+	frame.Add(f, "qmax_mvar", func(i int) float64 { return data[i].Qmax })
+	return f.WriteFile(path)
+}
+
+// WriteBranches writes a solved state's branches, a row each.
+func WriteBranches(path string, state *opf.State) error {
+	if state == nil {
+		return errNoState
+	}
+	data, solved := state.Network.Branches, state.Branches
+	rating := func(i int) float64 {
+		if data[i].Rating == 0 {
+			return math.Inf(1)
+		}
+		return data[i].Rating
+	}
+	f := resultfile.NewFrame(len(data), resultfile.NewHeader("branches"))
+	frame.Add(f, "branch", func(i int) int64 { return int64(i + 1) })
+	frame.Add(f, "from_bus", func(i int) int64 { return int64(data[i].From) })
+	frame.Add(f, "to_bus", func(i int) int64 { return int64(data[i].To) })
+	frame.Add(f, "name", func(i int) string { return data[i].Name })
+	frame.Add(f, "live", func(i int) bool { return solved[i].Live })
+	frame.Add(f, "ratio", func(i int) float64 { return solved[i].Ratio })
+	frame.Add(f, "pf_mw", func(i int) float64 { return solved[i].Pf })
+	frame.Add(f, "qf_mvar", func(i int) float64 { return solved[i].Qf })
+	frame.Add(f, "pt_mw", func(i int) float64 { return solved[i].Pt })
+	frame.Add(f, "qt_mvar", func(i int) float64 { return solved[i].Qt })
+	frame.Add(f, "loss_mw", func(i int) float64 { return solved[i].Pf + solved[i].Pt })
+	frame.Add(f, "rating_mva", rating)
+	frame.Add(f, "loading_pct", func(i int) float64 { return 100 * solved[i].MVA() / rating(i) })
+	return f.WriteFile(path)
+}
+
+// WriteLimits writes a point's limits, a row each, the worst first.
+func WriteLimits(path string, limits []opf.Limit) error {
+	f := resultfile.NewFrame(len(limits), resultfile.NewHeader("limits"))
+	frame.Add(f, "element", func(i int) string { return limits[i].Element })
+	frame.Add(f, "quantity", func(i int) string { return limits[i].Quantity })
+	frame.Add(f, "unit", func(i int) string { return limits[i].Unit })
+	frame.Add(f, "value", func(i int) float64 { return limits[i].Value })
+	frame.Add(f, "bound", func(i int) float64 { return limits[i].Bound })
+	frame.Add(f, "upper", func(i int) bool { return limits[i].Upper })
+	frame.Add(f, "excess_pu", func(i int) float64 { return limits[i].Excess })
+	frame.Add(f, "binds", func(i int) bool { return limits[i].Binds() })
+	frame.Add(f, "broken", func(i int) bool { return limits[i].Broken })
+	return f.WriteFile(path)
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridfront/gridfront/arrowio"
+	"github.com/gridfront/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/powerflow"
+)
+
+// stateFlags name the files for the tables of a solved state.
+type stateFlags struct{ buses, generators, branches string }
+
+func addStateFlags(c *cobra.Command) *stateFlags {
+	f := &stateFlags{}
+	c.Flags().StringVar(&f.buses, "buses", "", "write the buses to this Arrow file")
+	c.Flags().StringVar(&f.generators, "generators", "", "write the generators to this Arrow file")
+	c.Flags().StringVar(&f.branches, "branches", "", "write the branches to this Arrow file")
+	return f
+}
+
+func (f *stateFlags) paths() []string { return []string{f.buses, f.generators, f.branches} }
+
+func (f *stateFlags) write(state *opf.State) error {
+	for i, write := range []func(string, *opf.State) error{arrowio.WriteBuses, arrowio.WriteGenerators, arrowio.WriteBranches} {
+		if path := f.paths()[i]; path != "" {
+			if err := write(path, state); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func flowCommand() *cobra.Command {
+	c := &cobra.Command{Use: "flow CASE", Short: "Solve the power flow at a case's own set points", Args: cobra.ExactArgs(1)}
+	var options powerflow.Options
+	c.Flags().BoolVar(&options.QLimits, "q-limits", false, "hold generators within their reactive limits")
+	asJSON, tables := c.Flags().Bool("json", false, "print the summary as JSON"), addStateFlags(c)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		problem, err := exchange.Open(args[0], nil)
+		if err == nil {
+			err = checkOutputs(args, tables.paths()...)
+		}
+		if err != nil {
+			return err
+		}
+		solution, err := powerflow.Solve(problem.Network, options)
+		if err != nil {
+			return err
+		}
+		warn(c, solution.Warnings)
+		if err := printFlow(c, solution, *asJSON); err != nil {
+			return err
+		}
+		if !solution.Converged {
+			return outcome{errors.New("no power flow: " + solution.Cause)}
+		}
+		return tables.write(solution.State)
+	}
+	return c
+}
+
+func flowFigures(state *opf.State) map[string]any {
+	figures := map[string]any{"loss_mw": nil, "gen_mw": nil, "gen_mvar": nil, "vm_min": nil, "vm_max": nil}
+	if state != nil {
+		figures["loss_mw"] = state.Loss()
+		figures["gen_mw"], figures["gen_mvar"] = state.Generation()
+		figures["vm_min"], figures["vm_max"] = state.VoltageRange()
+	}
+	return figures
+}
+
+func printFigures(c *cobra.Command, figures map[string]any, asJSON bool) error {
+	if asJSON {
+		return printJSON(c.OutOrStdout(), figures)
+	}
+	g := newGrid(c)
+	for _, name := range slices.Sorted(maps.Keys(figures)) {
+		if figures[name] != nil {
+			g.row(name, figures[name])
+		}
+	}
+	return g.Flush()
+}
+
+func printFlow(c *cobra.Command, solution *powerflow.Solution, asJSON bool) error {
+	figures := flowFigures(solution.State)
+	figures["converged"], figures["iterations"] = solution.Converged, solution.Iterations
+	return printFigures(c, figures, asJSON)
+}

@@ -1,0 +1,165 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/opf"
+)
+
+// problemFlags pose a problem on a case.
+type problemFlags struct {
+	command    *cobra.Command
+	objectives string
+	caps, data []string
+}
+
+func addProblemFlags(c *cobra.Command) *problemFlags {
+	f := &problemFlags{command: c}
+	c.Flags().StringVar(&f.objectives, "objectives", "", "any of cost,valve_cost,loss,emission,voltage_deviation (default: the trial's, or cost,loss)")
+	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5; may be repeated")
+	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV or Arrow file of emission, valve-point, tap or shunt data; may be repeated")
+	return f
+}
+
+func (f *problemFlags) open(name string) (*opf.Problem, error) {
+	var objectives []opf.Objective
+	caps, err := parseCaps(f.caps)
+	if err == nil && f.command.Flags().Changed("objectives") {
+		objectives, err = opf.ParseObjectives(f.objectives)
+	}
+	if err != nil {
+		return nil, err
+	}
+	problem, err := exchange.Open(name, f.data)
+	if err != nil {
+		return nil, err
+	}
+	if objectives != nil {
+		problem.Objectives = objectives
+	}
+	if caps != nil {
+		problem.Caps = caps
+	}
+	return problem, problem.Validate()
+}
+
+func parseCaps(texts []string) (caps []opf.Cap, err error) {
+	for _, text := range texts {
+		name, value, _ := strings.Cut(text, "=")
+		objectives, err := opf.ParseObjectives(strings.TrimSuffix(name, "<"))
+		if err != nil {
+			return nil, fmt.Errorf("--cap %s: %w", text, err)
+		}
+		most, err := strconv.ParseFloat(strings.TrimSpace(value), 64)
+		if err != nil || len(objectives) != 1 {
+			return nil, fmt.Errorf("--cap %s: write an objective and its limit, such as loss=5", text)
+		}
+		caps = append(caps, objectives[0].AtMost(most))
+	}
+	return caps, nil
+}
+
+// settingsFlags are the settings that solve and study share.
+type settingsFlags struct {
+	command *cobra.Command
+	opf.Settings
+	options []string
+}
+
+func addSettingsFlags(c *cobra.Command) *settingsFlags {
+	f, flags := &settingsFlags{command: c}, c.Flags()
+	flags.IntVar(&f.Population, "population", 100, "the most points in a front")
+	flags.IntVar(&f.Iterations, "iterations", 0, "iterations to run (default: the trial's, or 300)")
+	flags.IntVar(&f.Evaluations, "evaluations", 0, "a budget in power flows")
+	flags.IntVar(&f.Workers, "workers", 0, "cores to use (default: all)")
+	flags.BoolVar(&f.NoRepair, "no-repair", false, "keep generators at their set voltage beyond their reactive limits")
+	flags.BoolVar(&f.History, "history", false, "keep the front of every iteration")
+	flags.StringArrayVar(&f.options, "option", nil, "a parameter such as bat.step_size=0.1 or genetic.crossover_rate=0.1; may be repeated")
+	return f
+}
+
+func (f *settingsFlags) settings() (opf.Settings, error) {
+	// In Go, zero means the default. Typed on a command line, it is a mistake.
+	for name, value := range map[string]int{"population": f.Population, "iterations": f.Iterations, "evaluations": f.Evaluations} {
+		if f.command.Flags().Changed(name) && value == 0 {
+			return f.Settings, fmt.Errorf("--%s is 0, but must be positive", name)
+		}
+	}
+	for _, option := range f.options {
+		if err := setOption(&f.Settings, option); err != nil {
+			return f.Settings, fmt.Errorf("--option %s: %s", option, strings.TrimPrefix(err.Error(), "json: "))
+		}
+	}
+	return f.Settings, nil
+}
+
+// setOption sets a field by its path in the settings' JSON.
+func setOption(settings *opf.Settings, option string) error {
+	path, text, found := strings.Cut(option, "=")
+	if !found || !strings.HasPrefix(path, "bat.") && !strings.HasPrefix(path, "genetic.") {
+		return fmt.Errorf("write bat.NAME=VALUE or genetic.NAME=VALUE")
+	}
+	var value any = text
+	if x, err := strconv.ParseFloat(text, 64); err == nil {
+		value = x
+	} else if flag, err := strconv.ParseBool(text); err == nil {
+		value = flag
+	}
+	for _, key := range slices.Backward(strings.Split(path, ".")) {
+		value = map[string]any{key: value}
+	}
+	encoded, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	decoder := json.NewDecoder(bytes.NewReader(encoded))
+	decoder.DisallowUnknownFields()
+	return decoder.Decode(settings)
+}
+
+// checkOutputs makes sure, before any work, that each given path can be written,
+// and that writing it destroys no input and no other output.
+func checkOutputs(inputs []string, outputs ...string) error {
+	taken := slices.Clone(inputs)
+	for _, path := range outputs {
+		if path == "" {
+			continue
+		}
+		if slices.ContainsFunc(taken, func(other string) bool { return sameFile(path, other) }) {
+			return fmt.Errorf("cannot write %s: this command also reads or writes that file", path)
+		}
+		if err := atomicfile.Check(path); err != nil {
+			return err
+		}
+		taken = append(taken, path)
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	if errA == nil && errB == nil {
+		return os.SameFile(first, second)
+	}
+	a, _ = filepath.Abs(a)
+	b, _ = filepath.Abs(b)
+	return a == b
+}
+
+func required(c *cobra.Command, flags ...string) {
+	for _, flag := range flags {
+		cobra.CheckErr(c.MarkFlagRequired(flag))
+	}
+}

@@ -1,0 +1,63 @@
+// Command gridfront solves multi-objective AC optimal power flow problems.
+// docs/command.md describes it.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	_ "github.com/gridfront/gridfront" // the source that "kernel install" unpacks
+	"github.com/gridfront/gridfront/opf"
+)
+
+// The exit statuses.
+const (
+	done        = 0
+	unsolved    = 1
+	badInput    = 2
+	interrupted = 130
+)
+
+// outcome is the error of a command that ran, but did not get what it was after.
+type outcome struct{ error }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second interrupt ends the program at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use: "gridfront", Short: "Multi-objective AC optimal power flow", Version: opf.Version,
+		SilenceErrors: true, SilenceUsage: true, DisableSuggestions: true,
+	}
+	root.AddCommand(
+		solveCommand(), evaluateCommand(), flowCommand(), studyCommand(), scoreCommand(), exportCommand(), stateCommand(),
+		historyCommand(), replayCommand(), kernelCommand(), serveCommand(), workCommand(),
+	)
+	root.SetArgs(append([]string{}, args...))
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	switch {
+	case err == nil:
+		return done
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "gridfront: interrupted")
+		return interrupted
+	}
+	fmt.Fprintln(stderr, "gridfront:", oneLine(err.Error()))
+	if errors.As(err, &outcome{}) {
+		return unsolved
+	}
+	return badInput
+}

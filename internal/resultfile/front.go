@@ -1,0 +1,242 @@
+package resultfile
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/textfile"
+	"github.com/gridfront/gridfront/opf"
+)
+
+const historyKey = "gridfront.history"
+
+// The checksum is the SHA-256 of the file with this in the checksum's place.
+var blankChecksum = "sha256:" + strings.Repeat("-", 64)
+
+func checksum(data []byte) string { return fmt.Sprintf("sha256:%x", sha256.Sum256(data)) }
+
+// Write writes a result, whole or not at all.
+func Write(path string, r *opf.Result) error {
+	data, err := encode(r)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.WriteBytes(path, data)
+}
+
+func encode(r *opf.Result) ([]byte, error) {
+	if r == nil {
+		return nil, errors.New("there is no result")
+	}
+	controls, err := r.Problem.ControlNames()
+	if err != nil {
+		return nil, err
+	}
+	for i, p := range r.Points {
+		if len(p.Controls) != len(controls) || len(p.Objectives) != len(r.Problem.Objectives) {
+			return nil, fmt.Errorf("point %d does not fit the result's problem", i)
+		}
+	}
+	problem, err := DescribeProblem(r.Problem)
+	if err != nil {
+		return nil, err
+	}
+	header := Header{Format, "front", r.Version}
+	f := NewFrame(len(r.Points), description{
+		header, blankChecksum, r.Settings, r.Settings.Seed, r.Evaluations, r.Iterations, r.Unconverged,
+		r.Elapsed.Seconds(), r.Stop, r.Diagnosis, append([]string{}, r.Warnings...), problem,
+	})
+	AddScores(f, r.Problem, r.Points)
+	compromise := r.Compromise()
+	frame.Add(f, "compromise", func(i int) bool { return i == compromise })
+	addColumns(f, controls, func(i int) []float64 { return r.Points[i].Controls })
+	if r.Settings.Algorithm == opf.IPM {
+		rates, capRates := rateColumns(r.Problem)
+		addColumns(f, rates, func(i int) []float64 { return r.Points[i].Rates[min(1, len(r.Points[i].Rates)):] })
+		addColumns(f, capRates, func(i int) []float64 { return r.Points[i].CapRates })
+	}
+	if len(r.History) > 0 {
+		history, err := History(r).Encode()
+		if err != nil {
+			return nil, err
+		}
+		f.Metadata[historyKey] = base64.StdEncoding.EncodeToString(history)
+	}
+	data, err := f.Encode()
+	return bytes.ReplaceAll(data, []byte(blankChecksum), []byte(checksum(data))), err
+}
+
+// AddScores adds the columns of the points' objectives, violation and feasibility.
+func AddScores(f *frame.Frame, problem *opf.Problem, points []opf.Point) {
+	addColumns(f, ObjectiveColumns(problem), func(i int) []float64 { return points[i].Objectives })
+	frame.Add(f, "violation", func(i int) float64 { return points[i].Violation })
+	frame.Add(f, "feasible", func(i int) bool { return points[i].Feasible() })
+}
+
+// addColumns fills what a row lacks with NaN.
+func addColumns(f *frame.Frame, names []string, row func(int) []float64) {
+	for c, name := range names {
+		frame.Add(f, name, func(i int) float64 {
+			if values := row(i); c < len(values) {
+				return values[c]
+			}
+			return math.NaN()
+		})
+	}
+}
+
+// ObjectiveColumns returns the column name of each objective.
+func ObjectiveColumns(p *opf.Problem) (names []string) {
+	for _, o := range p.Objectives {
+		names = append(names, o.Column())
+	}
+	return names
+}
+
+func rateColumns(p *opf.Problem) (rates, capRates []string) {
+	for _, name := range ObjectiveColumns(p)[1:] {
+		rates = append(rates, "rate_"+name)
+	}
+	for _, c := range p.Caps {
+		capRates = append(capRates, "cap_rate_"+c.Objective.Column())
+	}
+	return rates, capRates
+}
+
+// Read reads a result, and reports whether the file is still as gridfront wrote it.
+func Read(path string) (r *opf.Result, intact bool, err error) {
+	data, err := textfile.ReadBytes(path, frame.MaxBytes)
+	if err != nil {
+		return nil, false, err
+	}
+	return Decode(path, data)
+}
+
+// Decode is Read on a file's contents.
+func Decode(source string, data []byte) (r *opf.Result, intact bool, err error) {
+	f, err := frame.Decode(source, data)
+	if err != nil {
+		return nil, false, err
+	}
+	var d description
+	if err := Describe(f, "front", &d); err != nil {
+		return nil, false, err
+	}
+	r = &opf.Result{
+		Settings: d.Settings, Version: d.Version, Diagnosis: d.Diagnosis, Stop: d.Stop, Evaluations: d.Evaluations,
+		Iterations: d.Iterations, Unconverged: d.Unconverged, Elapsed: seconds(d.Seconds), Warnings: append([]string(nil), d.Warnings...),
+	}
+	if r.Problem, err = d.Problem.problem(source); err != nil {
+		return nil, false, err
+	}
+	if r.Points, err = readPoints(f, r.Problem); err != nil {
+		return nil, false, err
+	}
+	if r.Settings.Algorithm == opf.IPM {
+		if err := readRates(f, r); err != nil {
+			return nil, false, err
+		}
+	}
+	if r.History, err = readHistory(f, r.Problem); err != nil {
+		return nil, false, err
+	}
+	intact = len(d.Checksum) == len(blankChecksum) &&
+		d.Checksum == checksum(bytes.ReplaceAll(data, []byte(d.Checksum), []byte(blankChecksum)))
+	return r, intact, nil
+}
+
+func readScores(f *frame.Frame, problem *opf.Problem) ([]opf.Point, error) {
+	rows, err := f.Numbers(append(ObjectiveColumns(problem), "violation"))
+	points := make([]opf.Point, len(rows))
+	for i, row := range rows {
+		last := len(row) - 1
+		points[i] = opf.Point{Objectives: row[:last:last], Violation: row[last]}
+		unsolved := slices.ContainsFunc(row[:last], func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
+		if !(row[last] >= 0) || unsolved && !math.IsInf(row[last], 1) {
+			return nil, fmt.Errorf("%s: row %d: the objectives and violation %v are impossible", f.Source, i+1, row)
+		}
+	}
+	return points, err
+}
+
+func readPoints(f *frame.Frame, problem *opf.Problem) ([]opf.Point, error) {
+	names, err := problem.ControlNames()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Source, err)
+	}
+	controls, err := f.FiniteNumbers(names)
+	if err != nil {
+		return nil, err
+	}
+	points, err := readScores(f, problem)
+	if err != nil {
+		return nil, err
+	}
+	for i := range points {
+		points[i].Controls = controls[i]
+	}
+	return points, nil
+}
+
+// readRates gives rates to the points that the interior-point method converged to.
+func readRates(f *frame.Frame, r *opf.Result) error {
+	names, capNames := rateColumns(r.Problem)
+	rows, err := f.Numbers(slices.Concat(names, capNames))
+	for i, row := range rows {
+		if p := &r.Points[i]; p.Feasible() && !slices.ContainsFunc(row, math.IsNaN) {
+			p.Rates, p.CapRates = append([]float64{1}, row[:len(names)]...), append([]float64(nil), row[len(names):]...)
+		}
+	}
+	return err
+}
+
+// History returns a run's fronts by iteration, a row for each point of each.
+func History(r *opf.Result) *frame.Frame {
+	var points []opf.Point
+	var snapshots []*opf.Snapshot
+	for s := range r.History {
+		for _, p := range r.History[s].Points {
+			points, snapshots = append(points, p), append(snapshots, &r.History[s])
+		}
+	}
+	f := NewFrame(len(points), NewHeader("history"))
+	frame.Add(f, "iteration", func(i int) int64 { return int64(snapshots[i].Iteration) })
+	frame.Add(f, "evaluations", func(i int) int64 { return int64(snapshots[i].Evaluations) })
+	AddScores(f, r.Problem, points)
+	return f
+}
+
+func readHistory(outer *frame.Frame, problem *opf.Problem) (history []opf.Snapshot, err error) {
+	text, found := outer.Metadata[historyKey]
+	if !found {
+		return nil, nil
+	}
+	data, err := base64.StdEncoding.DecodeString(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: its history is damaged: %w", outer.Source, err)
+	}
+	f, err := frame.Decode(outer.Source+": its history", data)
+	if err != nil {
+		return nil, err
+	}
+	counts, err := f.FiniteNumbers([]string{"iteration", "evaluations"})
+	if err != nil {
+		return nil, err
+	}
+	points, err := readScores(f, problem)
+	for i, p := range points {
+		if i == 0 || counts[i][0] != counts[i-1][0] {
+			history = append(history, opf.Snapshot{Iteration: int(counts[i][0]), Evaluations: int(counts[i][1])})
+		}
+		history[len(history)-1].Points = append(history[len(history)-1].Points, p)
+	}
+	return history, err
+}

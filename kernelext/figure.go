@@ -1,0 +1,138 @@
+package kernelext
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/janpfeifer/gonb/gonbui"
+	"github.com/janpfeifer/gonb/gonbui/protocol"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/gridfront/gridfront/internal/atomicfile"
+)
+
+// Figure is a picture: a grid of plots, with a legend beside them, where it
+// cannot cover data.
+type Figure struct {
+	// Plots has the panels by row. A panel may be nil.
+	Plots [][]*plot.Plot
+	// Width and Height are those of the plots. The legend adds to the width.
+	Width, Height vg.Length
+	// Err says why there is no picture, if there is none.
+	Err error
+
+	legend  plot.Legend
+	entries int
+	output  output
+}
+
+func newFigure(rows ...[]*plot.Plot) *Figure {
+	f := &Figure{Plots: rows, Width: 14 * vg.Centimeter, Height: 10 * vg.Centimeter, legend: plot.NewLegend()}
+	f.legend.TextStyle, f.legend.Left, f.legend.Top, f.legend.Padding = textStyle(9), true, true, 3
+	return f
+}
+
+func single(p *plot.Plot) *Figure { return newFigure([]*plot.Plot{p}) }
+
+func failed(format string, args ...any) *Figure {
+	f := single(newPlot("", "", ""))
+	f.Err = fmt.Errorf(format, args...)
+	return f
+}
+
+func (f *Figure) explain(label string, thumbnails ...plot.Thumbnailer) {
+	f.legend.Add(plain(label), thumbnails...)
+	f.entries++
+}
+
+// Plot returns the first panel, to adjust.
+func (f *Figure) Plot() *plot.Plot { return f.Plots[0][0] }
+
+// Show displays the figure in a notebook, in place of its earlier self. Outside
+// a notebook it does nothing.
+func (f *Figure) Show() *Figure {
+	if !gonbui.IsNotebook {
+		return f
+	}
+	if png, err := f.render(".png", screenDPI); err != nil {
+		report(err)
+	} else {
+		f.output.send(protocol.MIMEImagePNG, png)
+	}
+	return f
+}
+
+const screenDPI, printDPI = 110, 300
+
+// Save writes the figure as PNG, SVG or PDF, by the path's extension.
+func (f *Figure) Save(path string) error {
+	data, err := f.render(filepath.Ext(path), printDPI)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.WriteBytes(path, data)
+}
+
+func (f *Figure) render(extension string, dpi int) ([]byte, error) {
+	if f.Err != nil {
+		return nil, f.Err
+	}
+	const margin = 8
+	width, height, legendWidth := f.Width, f.Height, vg.Length(0)
+	if f.entries > 0 {
+		size := f.legend.Rectangle(draw.Canvas{}).Size()
+		legendWidth, height = size.X+margin, max(height, size.Y+4*margin)
+	}
+	return paint(extension, width+legendWidth, height, dpi, func(c draw.Canvas) {
+		tiles := draw.Tiles{
+			Rows: len(f.Plots), Cols: len(f.Plots[0]), PadX: 2 * margin, PadY: margin,
+			PadLeft: margin, PadRight: margin, PadTop: margin, PadBottom: margin,
+		}
+		for i, row := range plot.Align(f.Plots, tiles, draw.Crop(c, 0, -legendWidth, 0, 0)) {
+			for j, panel := range row {
+				if p := f.Plots[i][j]; p != nil {
+					p.Draw(panel)
+				}
+			}
+		}
+		f.legend.Draw(draw.Crop(c, width, 0, 0, -3*margin))
+	})
+}
+
+func paint(extension string, width, height vg.Length, dpi int, picture func(draw.Canvas)) (data []byte, err error) {
+	// gonum/plot panics on what it cannot draw, such as zero on a log scale.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("cannot draw the picture: %v", cause)
+		}
+	}()
+	var canvas interface {
+		vg.CanvasSizer
+		io.WriterTo
+	}
+	switch strings.ToLower(extension) {
+	case ".png":
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
+	case ".svg":
+		canvas = vgsvg.New(width, height)
+	case ".pdf":
+		canvas = vgpdf.New(width, height)
+	default:
+		return nil, fmt.Errorf("unknown picture format %q: use .png, .svg or .pdf", extension)
+	}
+	c := draw.New(canvas)
+	c.SetColor(white)
+	c.Fill(c.Path())
+	picture(c)
+	var out bytes.Buffer
+	_, err = canvas.WriteTo(&out)
+	return out.Bytes(), err
+}

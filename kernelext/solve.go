@@ -1,0 +1,100 @@
+package kernelext
+
+import (
+	"cmp"
+	"context"
+	"encoding/base64"
+	"fmt"
+	"html"
+	"os"
+	"os/signal"
+	"time"
+
+	"github.com/janpfeifer/gonb/gonbui"
+
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/study"
+)
+
+// live is an output that follows a run without slowing it much.
+type live struct {
+	output
+	next time.Time
+}
+
+const refresh = 500 * time.Millisecond
+
+func newLive() *live { return &live{next: time.Now().Add(refresh)} }
+
+func (l *live) update(done float64, text string, picture func() *Figure) {
+	began := time.Now()
+	if !gonbui.IsNotebook || began.Before(l.next) {
+		return
+	}
+	markup := fmt.Sprintf(`<progress value="%.3f" max="1" style="width:20em"></progress> %s`, done, html.EscapeString(text))
+	if picture != nil {
+		if png, err := picture().render(".png", screenDPI); err == nil {
+			markup += `<br><img alt="the front so far" src="data:image/png;base64,` + base64.StdEncoding.EncodeToString(png) + `">`
+		}
+	}
+	l.html(markup)
+	l.next = time.Now().Add(max(refresh, 5*time.Since(began)))
+}
+
+// Solve is opf.Solve with a progress bar, and a front that updates in place. An
+// interrupt of the kernel ends the run, and returns the front so far.
+func Solve(ctx context.Context, problem *opf.Problem, settings opf.Settings) (*opf.Result, error) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
+	defer stop()
+	shown, theirs := newLive(), settings.Progress
+	settings.Progress = func(p opf.Progress) {
+		shown.update(p.Done, fmt.Sprintf("iteration %d", p.Iterations), func() *Figure {
+			named := settings
+			named.Algorithm = cmp.Or(named.Algorithm, opf.MONBA)
+			return Fronts{Results: []*opf.Result{{Problem: problem, Settings: named, Points: p.Front()}}}.view(scene.front)
+		})
+		if theirs != nil {
+			theirs(p)
+		}
+	}
+	result, err := opf.Solve(ctx, problem, settings)
+	if err == nil {
+		shown.html(summary(result))
+	}
+	return result, err
+}
+
+func summary(r *opf.Result) string {
+	text := fmt.Sprintf("%s on %s %s: %d points after %d iterations, in %.2f s.", algorithmName(r.Settings.Algorithm),
+		r.Problem.Network.Name, r.Stop, len(r.Points), r.Iterations, r.Elapsed.Seconds())
+	return html.EscapeString(text) + remarks(r)
+}
+
+func remarks(r *opf.Result) (markup string) {
+	if !r.Feasible() {
+		markup = "<br><b>No feasible point:</b> " + html.EscapeString(r.Diagnosis)
+	}
+	for _, warning := range r.Warnings {
+		markup += "<br>Warning: " + html.EscapeString(warning)
+	}
+	return markup
+}
+
+// Study is study.Run with a progress bar. An interrupt of the kernel keeps the
+// finished runs, and the next call goes on from there.
+func Study(ctx context.Context, plan study.Plan) (*study.Study, error) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
+	defer stop()
+	shown, theirs := newLive(), plan.Progress
+	plan.Progress = func(done, total int) {
+		shown.update(float64(done)/float64(total), fmt.Sprintf("%d of %d runs", done, total), nil)
+		if theirs != nil {
+			theirs(done, total)
+		}
+	}
+	s, err := study.Run(ctx, plan)
+	if err == nil && shown.id != "" {
+		shown.html(fmt.Sprintf("The study has %d runs.", len(s.Scores)))
+	}
+	return s, err
+}

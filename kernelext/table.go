@@ -1,0 +1,127 @@
+package kernelext
+
+import (
+	"fmt"
+	"html"
+	"path/filepath"
+	"strings"
+	"text/tabwriter"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/gridfront/gridfront/internal/atomicfile"
+)
+
+// Table is rows of text under a header. Make your own and call Show.
+type Table struct {
+	Title  string
+	Header []string
+	Rows   [][]string
+	// Err says why there is no table, if there is none.
+	Err error
+
+	output output
+}
+
+// Add appends a row. Floats get seven significant digits, and NaN a dash.
+func (t *Table) Add(cells ...any) {
+	t.Rows = append(t.Rows, mapped(cells, func(cell any) string {
+		if x, isFloat := cell.(float64); isFloat {
+			return strings.Replace(fmt.Sprintf("%.7g", x), "NaN", "-", 1)
+		}
+		return fmt.Sprint(cell)
+	}))
+}
+
+// Show displays the table in a notebook, in place of its earlier self. Outside a
+// notebook it does nothing: print the table instead.
+func (t *Table) Show() *Table {
+	if t.Err != nil {
+		report(t.Err)
+	} else {
+		t.output.html(t.HTML())
+	}
+	return t
+}
+
+// HTML returns the table as markup without scripts. All cells stay text.
+func (t *Table) HTML() string {
+	var b strings.Builder
+	row := func(tag string, cells []string) {
+		b.WriteString("<tr>")
+		for _, cell := range cells {
+			fmt.Fprintf(&b, "<%s>%s</%[1]s>", tag, html.EscapeString(cell))
+		}
+		b.WriteString("</tr>\n")
+	}
+	fmt.Fprintf(&b, "<p><b>%s</b></p>\n<div style=\"max-height:48em;overflow:auto\"><table style=\"margin-left:0\">\n<thead>", html.EscapeString(t.Title))
+	row("th", t.Header)
+	b.WriteString("</thead>\n<tbody>\n")
+	for _, cells := range t.Rows {
+		row("td", cells)
+	}
+	return b.String() + "</tbody></table></div>"
+}
+
+func (t *Table) lines() [][]string { return append([][]string{t.Header}, t.Rows...) }
+
+// String returns the table as aligned text.
+func (t *Table) String() string {
+	if t.Err != nil {
+		return t.Err.Error()
+	}
+	var b strings.Builder
+	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	for _, cells := range t.lines() {
+		fmt.Fprintln(w, strings.Join(mapped(cells, plain), "\t"))
+	}
+	w.Flush()
+	return plain(t.Title) + "\n" + b.String()
+}
+
+// Save writes the table as HTML, PNG, SVG or PDF, by the path's extension.
+func (t *Table) Save(path string) error {
+	data, err := []byte("<!DOCTYPE html>\n<meta charset=\"utf-8\">\n"+t.HTML()+"\n"), t.Err
+	if extension := filepath.Ext(path); err == nil && !strings.EqualFold(extension, ".html") {
+		data, err = t.picture(extension)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.WriteBytes(path, data)
+}
+
+func (t *Table) picture(extension string) ([]byte, error) {
+	const rowHeight, gap = 14, 12
+	style, lines := textStyle(9), t.lines()
+	var widths []vg.Length
+	width := vg.Length(gap)
+	for _, cells := range lines {
+		for c, cell := range cells {
+			if c == len(widths) {
+				widths = append(widths, 0)
+			}
+			grown := max(widths[c], style.Width(plain(cell))+gap)
+			width, widths[c] = width+grown-widths[c], grown
+		}
+	}
+	width = max(width, style.Width(plain(t.Title))+2*gap)
+	height := vg.Length(len(lines)+2) * rowHeight
+	return paint(extension, width, height, printDPI, func(c draw.Canvas) {
+		y := height - rowHeight
+		c.FillText(style, vg.Point{X: gap, Y: y}, plain(t.Title))
+		style.XAlign = text.XRight
+		for r, cells := range lines {
+			if y -= rowHeight; r == 0 {
+				c.StrokeLine2(stroke(black, 0.5), gap, y-3, width-gap, y-3)
+			}
+			x := vg.Length(0)
+			for column, cell := range cells {
+				x += widths[column]
+				c.FillText(style, vg.Point{X: x, Y: y}, plain(cell))
+			}
+		}
+	})
+}

@@ -1,0 +1,208 @@
+package study
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/gridfront/gridfront/internal/resultfile"
+	"github.com/gridfront/gridfront/internal/team"
+	"github.com/gridfront/gridfront/internal/textfile"
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/pareto"
+	"github.com/gridfront/gridfront/opf/systems"
+)
+
+// Indicator names a figure of a run, and its column in the summary.
+type Indicator string
+
+// The indicators. SP and GD are the paper's, in the objectives' own units. IGD+
+// and the hypervolume are in objectives scaled by the case's Reference.
+const (
+	SP               Indicator = "sp"
+	GD               Indicator = "gd"
+	IGDPlus          Indicator = "igd_plus"
+	Hypervolume      Indicator = "hypervolume"
+	HypervolumeRatio Indicator = "hypervolume_ratio"
+	Evaluations      Indicator = "evaluations"
+	Seconds          Indicator = "seconds"
+)
+
+var indicators = []Indicator{SP, GD, IGDPlus, Hypervolume, HypervolumeRatio, Evaluations, Seconds}
+
+// Study is the scores of all the runs in a folder, by case, algorithm and seed.
+type Study struct {
+	Dir        string
+	References []Reference
+	Scores     []Score
+	Statistics []Statistic
+	Tests      []Test
+}
+
+// Score is the figures of one run.
+type Score struct {
+	Case      string
+	Algorithm opf.Algorithm
+	Seed      uint64
+	// Points counts the feasible points. Without any, the hypervolume is 0, and
+	// SP, GD and IGD+ are NaN.
+	Points int
+	Values map[Indicator]float64
+}
+
+// Reference is what a case's runs are measured against.
+type Reference struct {
+	Case    string   `json:"case"`
+	Columns []string `json:"objectives"`
+	// Front is the best front known: what nothing in the folder dominates.
+	Front [][]float64 `json:"-"`
+	// Source says in words where the front and the scale come from.
+	Source string `json:"source"`
+	// Objectives are scaled to 0 at Ideal and 1 at Nadir. The hypervolume is
+	// taken up to Point in each, and its ratio is to Hypervolume.
+	Ideal       []float64 `json:"ideal"`
+	Nadir       []float64 `json:"nadir"`
+	Point       float64   `json:"point"`
+	Hypervolume float64   `json:"hypervolume"`
+}
+
+// NewReference takes the best of some fronts of a problem. An unchanged trial
+// keeps its published scale, so that its ratios compare across studies.
+func NewReference(problem *opf.Problem, fronts ...[][]float64) Reference {
+	r := Reference{Case: safeName(problem.Network.Name), Columns: resultfile.ObjectiveColumns(problem), Point: 1.1}
+	r.Front = nondominated(slices.Concat(fronts...))
+	r.Source = fmt.Sprintf("the %d points that nothing dominates in %d fronts", len(r.Front), len(fronts))
+	if trial, isTrial := systems.FindTrial(problem.Network.Name); isTrial {
+		if original, err := opf.Open(trial.Name); err == nil && sameRun(original, opf.Settings{}, problem, opf.Settings{}) {
+			r.Ideal, r.Nadir, r.Hypervolume = trial.Ideal, trial.Nadir, trial.Hypervolume
+			r.Source += "; ideal, nadir and hypervolume are the trial's known ones"
+			return r
+		}
+	}
+	r.Ideal, r.Nadir = pareto.Extent(r.Front)
+	r.Hypervolume = r.volume(r.Front)
+	return r
+}
+
+func nondominated(values [][]float64) (front [][]float64) {
+	points := make([]pareto.Point, len(values))
+	for i, f := range values {
+		points[i].Objectives = f
+	}
+	for _, i := range pareto.Front(points) {
+		front = append(front, values[i])
+	}
+	return front
+}
+
+func (r Reference) scaled(front [][]float64) [][]float64 {
+	return pareto.Normalise(front, r.Ideal, r.Nadir)
+}
+
+func (r Reference) volume(front [][]float64) float64 {
+	return pareto.Hypervolume(r.scaled(front), slices.Repeat([]float64{r.Point}, len(r.Ideal)))
+}
+
+// Ratio returns a front's hypervolume over the reference's.
+func (r Reference) Ratio(front [][]float64) float64 {
+	if len(front) == 0 || r.Hypervolume == 0 {
+		return 0
+	}
+	return r.volume(front) / r.Hypervolume
+}
+
+func (r Reference) measure(front [][]float64, values map[Indicator]float64) {
+	values[SP], values[GD], values[IGDPlus] = math.NaN(), math.NaN(), math.NaN()
+	values[Hypervolume], values[HypervolumeRatio] = r.volume(front), r.Ratio(front)
+	if len(front) > 0 {
+		values[SP], values[GD] = pareto.Spacing(front), pareto.GD(front, r.Front)
+		values[IGDPlus] = pareto.IGDPlus(r.scaled(front), r.scaled(r.Front))
+	}
+}
+
+// Read scores all the runs in a study's folder. It writes nothing.
+func Read(dir string) (*Study, error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, textfile.PathError(dir, err)
+	}
+	s := &Study{Dir: dir}
+	for _, entry := range entries {
+		if err := s.addCase(entry.Name()); err != nil {
+			return nil, err
+		}
+	}
+	if len(s.Scores) == 0 {
+		return nil, fmt.Errorf("%s holds no runs of a study", dir)
+	}
+	return s, nil
+}
+
+func (s *Study) addCase(name string) error {
+	folder := filepath.Join(s.Dir, name)
+	paths := runFiles(folder)
+	runs := len(paths)
+	if runs == 0 {
+		return nil
+	}
+	if _, err := os.Stat(filepath.Join(folder, referenceRun)); !errors.Is(err, os.ErrNotExist) {
+		paths = append(paths, filepath.Join(folder, referenceRun))
+	}
+	first, err := readIntact(paths[0])
+	if err != nil {
+		return err
+	}
+	scores, fronts, errs := make([]Score, len(paths)), make([][][]float64, len(paths)), make([]error, len(paths))
+	workers := team.New(0)
+	workers.Run(len(paths), func(_, i int) {
+		run, err := readIntact(paths[i])
+		if errs[i] = err; err != nil {
+			return
+		}
+		if !sameRun(run.Problem, opf.Settings{}, first.Problem, opf.Settings{}) {
+			errs[i] = fmt.Errorf("%s and %s are runs of different problems", paths[0], paths[i])
+		}
+		fronts[i] = nondominated(run.Front())
+		scores[i] = Score{name, run.Settings.Algorithm, run.Settings.Seed, len(fronts[i]),
+			map[Indicator]float64{Evaluations: float64(run.Evaluations), Seconds: run.Elapsed.Seconds()}}
+	})
+	if err := cmp.Or(errs...); err != nil {
+		return err
+	}
+	reference := NewReference(first.Problem, fronts...)
+	if reference.Case = name; len(paths) > runs {
+		reference.Source = "with the interior-point front, " + reference.Source
+	}
+	scores = scores[:runs]
+	workers.Run(runs, func(_, i int) { reference.measure(fronts[i], scores[i].Values) })
+	slices.SortStableFunc(scores, func(a, b Score) int {
+		return cmp.Or(cmp.Compare(a.Algorithm, b.Algorithm), cmp.Compare(a.Seed, b.Seed))
+	})
+	s.References, s.Scores = append(s.References, reference), append(s.Scores, scores...)
+	s.addStatistics(name)
+	return nil
+}
+
+// Algorithms lists the algorithms that have runs on a case.
+func (s *Study) Algorithms(caseName string) (algorithms []opf.Algorithm) {
+	for _, score := range s.Scores {
+		if score.Case == caseName && !slices.Contains(algorithms, score.Algorithm) {
+			algorithms = append(algorithms, score.Algorithm)
+		}
+	}
+	return algorithms
+}
+
+// Values returns an indicator of each of an algorithm's runs on a case, by seed.
+func (s *Study) Values(caseName string, algorithm opf.Algorithm, indicator Indicator) (values []float64) {
+	for _, score := range s.Scores {
+		if x, known := score.Values[indicator]; known && score.Case == caseName && score.Algorithm == algorithm {
+			values = append(values, x)
+		}
+	}
+	return values
+}
