@@ -3,6 +3,7 @@ package evolve
 import (
 	"math"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -143,7 +144,7 @@ func (s *swarm) admit(place int, child *member) bool {
 	if dominates && m.loud {
 		// Equations (18) and (19).
 		child.loudness *= s.LoudnessDecay
-		child.pulse = s.PulseRate * (1 - math.Exp(-s.PulseGrowth*float64(s.iteration)))
+		child.pulse = s.PulseRate * (1 - repeatable.Exp(-s.PulseGrowth*float64(s.iteration)))
 		m.bat.loudness, m.bat.pulse = child.loudness, child.pulse
 		return true
 	}

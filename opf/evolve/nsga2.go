@@ -1,8 +1,9 @@
 package evolve
 
 import (
-	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // genetic is NSGA-II's variation: binary tournaments, simulated binary crossover
@@ -51,9 +52,6 @@ func (g *genetic) tournament(r *random) *member {
 	return a
 }
 
-// power is math.Pow for a positive base, at half the cost.
-func power(base, exponent float64) float64 { return math.Exp(exponent * math.Log(base)) }
-
 func (g *genetic) cross(x, other []float64, r *random) {
 	order := g.CrossoverIndex + 1
 	for d := range x {
@@ -66,11 +64,11 @@ func (g *genetic) cross(x, other []float64, r *random) {
 		if coins&2 == 0 {
 			room, side = g.box.upper[d]-high, 0.5
 		}
-		u := r.unit() * (2 - power(1+2*room/(high-low), -order))
+		u := r.unit() * (2 - repeatable.Pow(1+2*room/(high-low), -order))
 		if u > 1 {
 			u = 1 / (2 - u)
 		}
-		x[d] = g.box.clamp(d, (low+high)/2+side*power(u, 1/order)*(high-low))
+		x[d] = g.box.clamp(d, (low+high)/2+side*repeatable.Pow(u, 1/order)*(high-low))
 	}
 }
 
@@ -85,7 +83,7 @@ func (g *genetic) mutate(x []float64, r *random) {
 		if u > 1 {
 			u, room, side = 2-u, g.box.upper[d]-x[d], 1
 		}
-		step := 1 - power(u+(1-u)*power(max(1-room/span, 0), order), 1/order)
+		step := 1 - repeatable.Pow(u+(1-u)*repeatable.Pow(max(1-room/span, 0), order), 1/order)
 		x[d] = g.box.clamp(d, x[d]+side*step*span)
 	}
 }

@@ -3,6 +3,8 @@ package grid
 import (
 	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // Cost is a unit's cost in $/h as a function of its output in MW (or MVAr).
@@ -75,7 +77,7 @@ func (e *Emission) At(mw, baseMVA float64) float64 {
 	}
 	sum := (e.Alpha*p+e.Beta)*p + e.Gamma
 	if e.Eta != 0 {
-		sum += e.Eta * math.Exp(e.Lambda*p)
+		sum += e.Eta * repeatable.Exp(e.Lambda*p)
 	}
 	return sum
 }

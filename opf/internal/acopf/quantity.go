@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
@@ -34,7 +35,7 @@ func (t *term) at(x []float64) (value, slope, curvature float64) {
 		value, slope, curvature = value*u+c, slope*u+value, curvature*u+2*slope
 	}
 	if t.eta != 0 {
-		e := t.eta * math.Exp(t.lambda*u)
+		e := t.eta * repeatable.Exp(t.lambda*u)
 		value, slope, curvature = value+e, slope+t.lambda*e, curvature+t.lambda*t.lambda*e
 	}
 	if g := t.valve; g != nil {

@@ -3,6 +3,8 @@ package interior
 import (
 	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // filter holds pairs of violation and barrier objective that no later point may
@@ -72,7 +74,7 @@ func (s *Solver) accepts(length, slope float64) bool {
 		return false
 	}
 	rounding := 1e-13 * max(math.Abs(merit), s.Magnitude)
-	if slope < 0 && violation <= s.filter.small && length*math.Pow(-slope, 2.3) > math.Pow(violation, 1.1) {
+	if slope < 0 && violation <= s.filter.small && length*repeatable.Pow(-slope, 2.3) > repeatable.Pow(violation, 1.1) {
 		return newMerit <= merit+1e-8*length*slope+rounding
 	}
 	corner := [2]float64{(1 - 1e-5) * violation, merit - 1e-8*violation + rounding}

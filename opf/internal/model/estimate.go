@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
@@ -73,7 +74,7 @@ func (e *Estimator) Solve() {
 	}
 	e.matrix.Solve(work)
 	for i := range e.Vm {
-		e.Va[i], e.Vm[i] = work[2*i], math.Exp(work[2*i+1])
+		e.Va[i], e.Vm[i] = work[2*i], repeatable.Exp(work[2*i+1])
 	}
 }
 

@@ -1,0 +1,73 @@
+package acopf
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+func TestDerivativesMatchFiniteDifferences(t *testing.T) {
+	all := []evaluate.Quantity{
+		{Builtin: model.Cost}, {Builtin: model.ValveCost}, {Builtin: model.Loss}, {Builtin: model.Emission}, {Builtin: model.VoltageDeviation},
+	}
+	for seed := range uint64(12) {
+		// Each objective alone, and then all together, with a cap on one.
+		spec := evaluate.Spec{Objectives: all, Caps: []evaluate.Cap{{Quantity: all[seed%5], Max: 1}}}
+		if seed < 5 {
+			spec.Objectives = all[seed : seed+1]
+		}
+		spec.Model = testkit.Must(model.ForOptimisation(testkit.RandomNetwork(seed)))
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkDerivatives(t, newFormulation(spec), rand.New(rand.NewPCG(seed, 1))) })
+	}
+}
+
+func checkDerivatives(t *testing.T, f *formulation, r *rand.Rand) {
+	p, x, multipliers := f.newProblem(), f.middle(), make([]float64, 1+f.Rows) // the first is the objective's
+	for i := range x {
+		x[i] += 0.05 * r.NormFloat64()
+	}
+	for i := range multipliers {
+		multipliers[i] = r.NormFloat64()
+	}
+	for m, q := range f.objectives {
+		p.weights[m], p.scales[m], p.levelWeight = r.Float64()/q.marginal, r.Float64()/q.marginal, 2
+	}
+	// The objective's gradient is row 0, above the Jacobian.
+	first := func(x []float64) *mat.Dense {
+		dense, values := mat.NewDense(1+f.Rows, f.Variables, nil), make([]float64, len(f.Jacobian))
+		p.Derivatives(x, dense.RawRowView(0), values)
+		for k, e := range f.Jacobian {
+			dense.RawRowView(1 + e.Row)[e.Col] += values[k]
+		}
+		return dense
+	}
+	compare(t, "first", first(x), x, func(y, x []float64) { y[0] = p.Values(x, y[1:]) })
+
+	second, values := mat.NewSymDense(f.Variables, nil), make([]float64, len(f.Hessian))
+	p.Hessian(x, multipliers[0], multipliers[1:], values)
+	for k, e := range f.Hessian {
+		second.SetSym(e.Row, e.Col, second.At(e.Row, e.Col)+values[k])
+	}
+	compare(t, "second", second, x, func(y, x []float64) {
+		mat.NewVecDense(len(y), y).MulVec(first(x).T(), mat.NewVecDense(len(multipliers), multipliers))
+	})
+}
+
+func compare(t *testing.T, order string, got mat.Matrix, x []float64, function func(y, x []float64)) {
+	rows, columns := got.Dims()
+	want := mat.NewDense(rows, columns, nil)
+	fd.Jacobian(want, function, x, &fd.JacobianSettings{Formula: fd.Central})
+	for i := range rows {
+		for j, w := range want.RawRowView(i) {
+			testkit.Near(t, fmt.Sprintf("the %s derivative (%d, %d)", order, i, j), got.At(i, j), w, 1e-6*(1+math.Abs(w)))
+		}
+	}
+}
