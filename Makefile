@@ -1,0 +1,106 @@
+# Everything is set up inside the checkout: Python in .venv, linters in .tools, output in out.
+
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+KERNEL := .venv/share/jupyter/kernels/gridfront/kernel.json
+GO_SOURCES := go.mod go.sum source.go $(shell find arrowio cmd internal kernelext opf -type f ! -name '*_test.go')
+CONCURRENT := ./internal/team ./opf/evolve ./opf/study ./opf
+
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+# A kernel of the same name in the user's own folder must not win.
+export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
+export GRIDFRONT_REQUIRE_CASES := 1
+
+.PHONY: run lab test test-go test-race test-python test-notebooks test-browser test-install test-long fuzz \
+	lint bench notebooks wheel lock clean
+.DELETE_ON_ERROR:
+
+run: $(BIN)/gridfront $(KERNEL)
+	$(BIN)/python notebooks/execute.py --out out notebooks/01_quickstart.ipynb
+	@echo 'Wrote out/front.arrow, out/front.png and out/01_quickstart.html. The front, as pandas reads it:'
+	@$(BIN)/python -c 'import pandas; print(pandas.read_feather("out/front.arrow")[["cost_usd_h", "loss_mw", "violation"]].describe())'
+
+lab: $(BIN)/gridfront $(KERNEL)
+	$(BIN)/jupyter lab --notebook-dir=notebooks $(if $(filter 0,$(shell id -u)),--allow-root)
+
+test: test-go test-race test-python test-notebooks
+
+test-go: .venv/base.done
+	go test ./...
+
+# -short leaves out the many-seed runs, which the race detector would slow twentyfold.
+test-race: .venv/base.done
+	go test -race -short $(CONCURRENT)
+
+test-python: .venv/dev.done $(BIN)/gridfront
+	$(BIN)/pytest
+
+test-notebooks: $(BIN)/gridfront $(KERNEL)
+	GRIDFRONT_SEEDS=2 $(BIN)/python notebooks/execute.py notebooks/*.ipynb
+
+test-browser: .venv/dev.done $(BIN)/gridfront $(KERNEL)
+	$(BIN)/pytest -m browser
+
+test-install: .venv/dev.done
+	$(BIN)/pytest -m install
+
+test-long: .venv/base.done
+	GRIDFRONT_LONG=1 go test -timeout 90m ./...
+
+FUZZTIME ?= 30s
+fuzz:
+	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME) ./opf/matpower
+	go test -run '^$$' -fuzz FuzzAddData -fuzztime $(FUZZTIME) ./internal/casefile
+	go test -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME) ./internal/resultfile
+
+lint: .venv/dev.done .tools/golangci-lint
+	@unformatted=$$(gofmt -l source.go arrowio benchmarks cmd internal kernelext opf); \
+		test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	go vet ./...
+	.tools/golangci-lint run
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: .venv/dev.done $(BIN)/gridfront
+	go build -o .tools/driver ./benchmarks/driver
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# Renews the outputs that are committed with the notebooks.
+notebooks: $(BIN)/gridfront $(KERNEL)
+	$(BIN)/python notebooks/execute.py --in-place notebooks/*.ipynb
+
+wheel: .venv/dev.done
+	$(BIN)/python -m build --wheel --no-isolation
+
+# Needs uv.
+lock:
+	uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command 'make lock' \
+		requirements/dev.in -o requirements/dev.txt
+	uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command 'make lock' \
+		--constraint requirements/dev.txt requirements/base.in -o requirements/base.txt
+
+clean:
+	rm -rf .venv .tools out dist
+
+.venv/base.done: requirements/base.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gridfront needs Python 3.11 or later")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) --no-compile -r $<
+	@touch $@
+
+.venv/dev.done: requirements/dev.txt .venv/base.done
+	$(PIP) --no-compile -r $<
+	@touch $@
+
+# Installing the package builds the command.
+$(BIN)/gridfront: .venv/base.done pyproject.toml $(GO_SOURCES)
+	$(PIP) --no-build-isolation --editable .
+	@touch $@
+
+$(KERNEL): go.mod $(wildcard internal/kernel/*) | $(BIN)/gridfront
+	$(BIN)/gridfront kernel install --prefix .venv --checkout .
+
+.tools/golangci-lint: .ci/lint.mod .ci/lint.sum
+	go build -modfile .ci/lint.mod -o $@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint

@@ -1,0 +1,30 @@
+package kernel
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"testing"
+
+	"github.com/gridfront/gridfront/internal/testkit"
+)
+
+func TestSaysWhatToInstall(t *testing.T) {
+	bin, goPath := t.TempDir(), testkit.Must(exec.LookPath("go"))
+	t.Setenv("PATH", bin)
+	_, err := Install(t.Context(), Options{})
+	testkit.Fails(t, err, "install Go")
+	testkit.Check(t, os.Symlink(goPath, filepath.Join(bin, "go")))
+	_, err = Install(t.Context(), Options{})
+	testkit.Fails(t, err, "pip install jupyterlab")
+}
+
+// A cell and its kernel talk through a protocol that changes between versions.
+func TestTheKernelHasTheGoNBThatCellsLink(t *testing.T) {
+	linked := regexp.MustCompile(`github.com/janpfeifer/gonb v\S+`).Find(testkit.Must(os.ReadFile(testkit.Path("go.mod"))))
+	if linked == nil {
+		t.Fatal("go.mod lacks GoNB")
+	}
+	testkit.Contains(t, string(toolsMod), string(linked))
+}

@@ -1,0 +1,110 @@
+package kernelext_test
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"image/png"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/kernelext"
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/study"
+)
+
+const markup = `<script>a&b</script>`
+
+type saver interface{ Save(path string) error }
+
+func saved(t *testing.T, item saver, extension string) []byte {
+	path := filepath.Join(t.TempDir(), "saved"+extension)
+	testkit.Check(t, item.Save(path))
+	return testkit.Must(os.ReadFile(path))
+}
+
+// textOf returns a document's text, and wants no script in it.
+func textOf(t *testing.T, document []byte) string {
+	var text strings.Builder
+	for decoder := xml.NewDecoder(bytes.NewReader(document)); ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return text.String()
+		}
+		testkit.Check(t, err)
+		if start, isStart := token.(xml.StartElement); isStart && start.Name.Local == "script" {
+			t.Error("a name became a script")
+		} else if data, isText := token.(xml.CharData); isText {
+			text.Write(data)
+		}
+	}
+}
+
+func solved(t *testing.T, algorithm opf.Algorithm, objectives ...opf.Objective) *opf.Result {
+	problem := testkit.Must(opf.Open("ieee30", objectives...))
+	problem.Network.Name = markup
+	return testkit.Must(opf.Solve(t.Context(), problem, opf.Settings{Algorithm: algorithm, Population: 12, Iterations: 30, History: true}))
+}
+
+func TestEachPictureInEachFormat(t *testing.T) {
+	two, exact, three := solved(t, opf.MONBA), solved(t, opf.IPM), solved(t, opf.IPM, opf.Cost, opf.Loss, opf.Emission)
+	state := testkit.Must(two.Inspect(0)).State
+	for want, figure := range map[string]*kernelext.Figure{
+		"MODFA":                    kernelext.Fronts{Results: []*opf.Result{two, exact}, Marks: kernelext.Published("paper1")}.Front(),
+		"shadow on the floor":      kernelext.Front(three),
+		"emission (t/h)":           kernelext.Pairs(three),
+		"loss (MW)":                kernelext.Parallel(three),
+		"voltage deviation (p.u.)": kernelext.Front(solved(t, opf.NSGA2, opf.VoltageDeviation)),
+		"hypervolume ratio":        kernelext.Convergence(two, exact),
+		"($/h per MW)":             kernelext.Rates(exact),
+		"reactive power (MVAr)":    kernelext.Dispatch(state),
+		"voltage (p.u.)":           kernelext.Voltages(state),
+		"loading (% of rating)":    kernelext.Loading(state),
+		"generator bus":            kernelext.Diagram(state),
+	} {
+		t.Run(want, func(t *testing.T) {
+			t.Parallel()
+			figure.Plot().X.Label.Text += " adjusted"
+			testkit.Contains(t, textOf(t, saved(t, figure, ".svg")), want, markup, "adjusted")
+			testkit.Contains(t, string(saved(t, figure, ".pdf")[:5]), "%PDF-")
+			if size := testkit.Must(png.DecodeConfig(bytes.NewReader(saved(t, figure, ".png")))); size.Width < 1500 {
+				t.Errorf("the picture is %d wide", size.Width)
+			}
+		})
+	}
+}
+
+func TestEachTable(t *testing.T) {
+	exact := solved(t, opf.IPM)
+	s := testkit.Must(study.Read(testkit.Path("testdata", "format1", "study")))
+	for table, parts := range map[*kernelext.Table][]string{
+		kernelext.Case(exact.Problem):                                      {markup, "283.4 MW", "5 powers, 6 voltages, 4 taps, 9 shunts"},
+		kernelext.Points(exact, 3):                                         {markup, "798.915", "best compromise", "least loss", "$/h per MW"},
+		kernelext.Controls(exact.Problem, kernelext.Compromises(exact)...): {markup, "qc_29_mvar", "interior point"},
+		kernelext.Limits(testkit.Must(exact.Inspect(0)), 0):                {"bus 1voltage1.1000", "at its upper limit"},
+		kernelext.Statistics(s, study.GD):                                  {"four_bus", "NSGA-II"},
+	} {
+		testkit.Contains(t, textOf(t, []byte(table.HTML())), parts...)
+		testkit.Contains(t, textOf(t, saved(t, table, ".svg")), parts[len(parts)-1])
+	}
+	testkit.Contains(t, textOf(t, saved(t, kernelext.BoxPlots(s, study.IGDPlus), ".svg")), "IGD+", "MONBA-CPNS")
+}
+
+func TestWhatCannotBeShownSaysWhy(t *testing.T) {
+	two := solved(t, opf.MONBA)
+	for cause, item := range map[string]saver{
+		"no result":            kernelext.Front(nil),
+		"different objectives": kernelext.Front(two, solved(t, opf.IPM, opf.Cost)),
+		"no rates":             kernelext.Rates(two),
+		"no result has a hist": kernelext.Convergence(solved(t, opf.IPM)),
+		"no solved state":      kernelext.Diagram(nil),
+		"does not fit":         kernelext.Controls(two.Problem, kernelext.Column{Name: "short"}),
+	} {
+		testkit.Fails(t, item.Save(filepath.Join(t.TempDir(), "x.png")), cause)
+	}
+	testkit.Fails(t, kernelext.Front(two).Save(filepath.Join(t.TempDir(), "x.gif")), "unknown picture format")
+}
