@@ -48,9 +48,7 @@ def test_the_compromise_follows_the_fuzzy_rule(result):
 @pytest.mark.parametrize("compression", [None, "zstd"])
 def test_the_way_back_from_pandas(result, compression):
     mine = result.front.iloc[::-7, ::-1].round({"pg_5_mw": 0})
-    mine = mine.astype(
-        {"pg_2_mw": "int64", "pg_5_mw": "Int32", "vg_1_pu": "float32"}
-    )
+    mine = mine.astype({"pg_2_mw": "int64", "pg_5_mw": "Int32", "vg_1_pu": "float32"})
     mine.index = pd.Index([f"plan {i}" for i in mine.index], name="größe")
     mine["kind"], mine["when"] = pd.Categorical(["a"] * len(mine)), pd.Timestamp("2026-01-01")
     mine.to_feather("mine.feather", **({"compression": compression} if compression else {}))

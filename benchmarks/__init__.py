@@ -1,0 +1,1 @@
+"""Side-by-side runs against other tools. docs/performance.md has the method and the figures."""

@@ -1,0 +1,28 @@
+"""Runs all the benchmarks, or those named: python -m benchmarks flow optimum"""
+
+import contextlib
+import sys
+import tempfile
+import warnings
+
+from . import flow, optimum, scaling, trial
+from .measure import cores
+
+BENCHMARKS = {
+    "flow": flow.against_peers,
+    "kernels": flow.kernels,
+    "bridge": flow.bridge,
+    "trial": trial.against_pymoo,
+    "optimum": optimum.against_peers,
+    "trials": scaling.trials,
+    "growth": scaling.growth,
+    "large": scaling.large_fronts,
+    "reading": scaling.reading,
+}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"unknown benchmark {unknown.pop()}: choose from {', '.join(BENCHMARKS)}")
+warnings.simplefilter("ignore")  # the peers warn of much that does not matter here
+with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), cores(1):
+    for name in sys.argv[1:] or BENCHMARKS:
+        BENCHMARKS[name]()

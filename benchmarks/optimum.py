@@ -1,0 +1,96 @@
+"""The least cost of a case, against Ipopt and PYPOWER."""
+
+import copy
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import casadi
+import numpy as np
+from pypower import idx_brch, idx_bus, idx_gen
+from pypower.api import opf, ppoption
+from scipy import sparse
+
+from . import cases
+from .measure import agree, figure, in_turn, row, solve, spread, table, timed
+
+
+def ipopt(case: cases.Case) -> Callable[[], Any]:
+    """Builds the same polar model, with exact derivatives, and returns the call that solves it."""
+    bus, gen, branch, costs, base = (case[key] for key in ("bus", "gen", "branch", "gencost", "baseMVA"))
+    va, vm, pg, qg = (casadi.SX.sym("x", size) for size in (len(bus), len(bus), len(gen), len(gen)))
+    start, end = (cases.bus_rows(case, branch[:, column]) for column in (idx_brch.F_BUS, idx_brch.T_BUS))
+
+    def summed(rows: list[int], values: Any) -> Any:
+        incidence = sparse.csc_matrix((np.ones(len(rows)), (rows, range(len(rows)))), (len(bus), len(rows)))
+        return casadi.mtimes(casadi.DM(incidence), values)
+
+    series = 1 / (branch[:, idx_brch.BR_R] + 1j * branch[:, idx_brch.BR_X])
+    g, b, charging = series.real, series.imag, branch[:, idx_brch.BR_B] / 2
+    near, far = vm[start] / np.where(branch[:, idx_brch.TAP] == 0, 1, branch[:, idx_brch.TAP]), vm[end]
+    angle = va[start] - va[end] - np.radians(branch[:, idx_brch.SHIFT])
+    cos, sin = near * far * casadi.cos(angle), near * far * casadi.sin(angle)
+    pf, qf = near**2 * g - cos * g - sin * b, -(near**2) * (b + charging) + cos * b - sin * g
+    pt, qt = far**2 * g - cos * g + sin * b, -(far**2) * (b + charging) + cos * b + sin * g
+    units = cases.bus_rows(case, gen[:, idx_gen.GEN_BUS])
+    active = summed(units, pg) - summed(start, pf) - summed(end, pt) - vm**2 * bus[:, idx_bus.GS] / base
+    reactive = summed(units, qg) - summed(start, qf) - summed(end, qt) + vm**2 * bus[:, idx_bus.BS] / base
+    rating, free = (
+        (branch[:, idx_brch.RATE_A] / base) ** 2,
+        np.where(bus[:, idx_bus.BUS_TYPE] == 3, 0, np.inf),
+    )
+    rows = [
+        (active, *bus[:, [idx_bus.PD] * 2].T / base),
+        (reactive, *bus[:, [idx_bus.QD] * 2].T / base),
+        (pf**2 + qf**2, -np.inf * rating, rating),
+        (pt**2 + qt**2, -np.inf * rating, rating),
+        (va[start] - va[end], *np.radians(branch[:, [idx_brch.ANGMIN, idx_brch.ANGMAX]].T)),
+    ]
+    variables = [
+        (va, -free, free),
+        (vm, *bus[:, [idx_bus.VMIN, idx_bus.VMAX]].T),
+        (pg, *gen[:, [idx_gen.PMIN, idx_gen.PMAX]].T / base),
+        (qg, *gen[:, [idx_gen.QMIN, idx_gen.QMAX]].T / base),
+    ]
+    (x, lbx, ubx), (c, lbg, ubg) = (map(casadi.vcat, zip(*parts, strict=True)) for parts in (variables, rows))
+    cost = casadi.sum1((pg * base * costs[:, 4] + costs[:, 5]) * pg * base + costs[:, 6])
+    options = {
+        "print_time": False,
+        "error_on_fail": True,
+        "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-6},
+    }
+    solver = casadi.nlpsol("opf", "ipopt", {"x": x, "f": cost, "g": c}, options)
+    middle = casadi.vertcat(np.zeros(len(bus)), (lbx + ubx)[len(bus) :] / 2)
+    return partial(solver, x0=middle, lbx=lbx, ubx=ubx, lbg=lbg, ubg=ubg)
+
+
+def pypower(case: cases.Case) -> Any:
+    # PYPOWER takes a case without the later generator columns for one without angle limits.
+    padded = {**copy.deepcopy(case), "gen": np.pad(case["gen"], [(0, 0), (0, 21 - case["gen"].shape[1])])}
+    return opf(padded, ppoption(VERBOSE=0, OUT_ALL=0))
+
+
+def compare(name: str) -> None:
+    path = cases.path_of(name)
+    case, ours = cases.read(path), partial(solve, path, "--algorithm=ipm", "--objectives=cost")
+    peers, cost = [ipopt(case), partial(pypower, case)], ours()["compromise"]["cost_usd_h"]
+    for peer in peers:
+        agree(f"the least cost of {name}", cost, float(peer()["f"]), 1e-5)
+    us, first, second = 1e3 * in_turn(
+        lambda: ours()["seconds"], *(partial(timed, peer) for peer in peers), rounds=3
+    )
+    row(name, figure(us), figure(first), spread(first / us), figure(second), spread(second / us))
+
+
+def against_peers() -> None:
+    table(
+        "The least cost, on one core",
+        "case",
+        "gridfront (ms)",
+        "Ipopt (ms)",
+        "ratio",
+        "PYPOWER (ms)",
+        "ratio",
+    )
+    compare("pglib_opf_case118_ieee")
+    compare("pglib_opf_case1354_pegase")
