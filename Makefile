@@ -66,6 +66,7 @@ lint: .venv/dev.done .tools/golangci-lint
 bench: .venv/dev.done $(BIN)/gridfront
 	go build -o .tools/driver ./benchmarks/driver
 	$(BIN)/python -m benchmarks $(ONLY)
+	$(if $(ONLY),,go test -run '^$$' -bench Limit ./opf/internal/newton)
 
 # Renews the outputs that are committed with the notebooks.
 notebooks: $(BIN)/gridfront $(KERNEL)

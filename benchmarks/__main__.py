@@ -1,6 +1,7 @@
 """Runs all the benchmarks, or those named: python -m benchmarks flow optimum"""
 
 import contextlib
+import logging
 import sys
 import tempfile
 import warnings
@@ -22,7 +23,9 @@ BENCHMARKS = {
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"unknown benchmark {unknown.pop()}: choose from {', '.join(BENCHMARKS)}")
-warnings.simplefilter("ignore")  # the peers warn of much that does not matter here
+# The peers warn of much that does not matter here.
+warnings.simplefilter("ignore")
+logging.disable(logging.WARNING)
 with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), cores(1):
     for name in sys.argv[1:] or BENCHMARKS:
         BENCHMARKS[name]()

@@ -85,21 +85,27 @@ func (s *swarm) make(place int, child *member, r *random) {
 // fly is (15), (21) and (17), or for MOBBA (15), (16) and (17). Equation (16)
 // does point away from the leader, as in Yang's original.
 func (s *swarm) fly(from, leader, child *member, r *random) {
-	inertia, perControl, pull := s.inertia, r.pick(s.Draws.PerBat, s.Draws.PerControl) == 1, 0.0
+	inertia, perControl := s.inertia, r.pick(s.Draws.PerBat, s.Draws.PerControl) == 1
 	if s.basic {
 		inertia = 1
 	}
+	n, pull := len(from.Controls), s.drawPull(r)
+	goal, before, speed, controls := leader.Controls[:n], from.speed[:n], child.speed[:n], child.Controls[:n]
 	for d, x := range from.Controls {
-		if d == 0 || perControl {
-			if pull = s.MinFrequency + r.unit()*(s.MaxFrequency-s.MinFrequency); s.basic {
-				pull = -pull
-			} else {
-				pull *= r.unit()
-			}
+		if perControl && d > 0 {
+			pull = s.drawPull(r)
 		}
-		child.speed[d] = inertia*from.speed[d] + pull*(leader.Controls[d]-x)
-		child.Controls[d] = s.box.clamp(d, x+child.speed[d])
+		speed[d] = inertia*before[d] + pull*(goal[d]-x)
+		controls[d] = s.box.clamp(d, x+speed[d])
 	}
+}
+
+func (s *swarm) drawPull(r *random) float64 {
+	frequency := s.MinFrequency + r.unit()*(s.MaxFrequency-s.MinFrequency)
+	if s.basic {
+		return -frequency
+	}
+	return frequency * r.unit()
 }
 
 // searchNear makes the paper's Lo_new. The step becomes the new bat's speed.

@@ -56,7 +56,7 @@ type worker struct {
 // box is the bounds of the controls.
 type box struct{ lower, upper []float64 }
 
-func (b box) clamp(d int, x float64) float64 {
+func (b *box) clamp(d int, x float64) float64 {
 	if x < b.lower[d] {
 		return b.lower[d]
 	}

@@ -81,7 +81,7 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	// The second attempt does without repairs: they may be why the first failed.
 	if w.repair != nil && first {
 		w.repair.reset()
-		adjuster = w.repair
+		adjuster, method = w.repair, newton.Adjusting
 	}
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved

@@ -11,18 +11,27 @@ import (
 // Batch holds one power flow in each lane. It is for one goroutine at a time.
 // Buses are the model's, and powers are net injections in per unit.
 type Batch struct {
-	plan      *Plan
-	width     int
-	memory    []float64
-	start     *Start
+	plan   *Plan
+	width  int
+	memory []float64
+	places []place // by bus
+	start  *Start
+	// stale is set when a voltage has changed since the last mismatch.
+	stale     bool
 	estimator *model.Estimator // made when first needed
 	// Iterations has the number of steps that each lane took when last solved.
 	Iterations [lanes.MaxWidth]int
 }
 
+// place is where a bus's values start in memory.
+type place struct{ fields, voltage, step int }
+
 // NewBatch returns a batch, to be Reset before use.
 func (p *Plan) NewBatch() *Batch {
 	b := &Batch{plan: p, width: p.kernel.Width, memory: p.kernel.NewMemory(p.size)}
+	for _, i := range p.position {
+		b.places = append(b.places, place{p.busAt(i) * b.width, p.voltageAt(i) * b.width, (p.steps + 2*i) * b.width})
+	}
 	for at := p.ybusRow[0]; at < p.lowerRow[0]; at += 2 {
 		b.restoreYbus(at)
 	}
@@ -42,7 +51,7 @@ func (b *Batch) fill(at int, x float64) {
 func (b *Batch) cell(lane, at int) *float64 { return &b.memory[at*b.width+lane] }
 
 func (b *Batch) bus(lane, bus, field int) *float64 {
-	return b.cell(lane, b.plan.busAt(b.plan.position[bus])+field)
+	return &b.memory[b.places[bus].fields+field*b.width+lane]
 }
 
 func (b *Batch) restoreYbus(at int) {
@@ -65,10 +74,10 @@ func (b *Batch) AddPower(lane, bus int, p float64) { *b.bus(lane, bus, slot.PSet
 
 // SetVm sets a bus's voltage magnitude and keeps its angle.
 func (b *Batch) SetVm(lane, bus int, vm float64) {
-	at, old := b.plan.voltageAt(b.plan.position[bus]), b.bus(lane, bus, slot.Vm)
+	at, old := b.places[bus].voltage+lane, b.bus(lane, bus, slot.Vm)
 	scale := vm / *old
-	*b.cell(lane, at) *= scale
-	*b.cell(lane, at+1) *= scale
+	b.memory[at] *= scale
+	b.memory[at+b.width] *= scale
 	*old = vm
 }
 
@@ -94,12 +103,13 @@ func (b *Batch) AddShunt(lane, bus int, bs float64) {
 // HoldReactive makes a bus hold its reactive injection and give up its voltage.
 func (b *Batch) HoldReactive(lane, bus int, q float64) {
 	*b.bus(lane, bus, slot.QSet), *b.bus(lane, bus, slot.VmFree) = q, lanes.Mask(true)
+	b.memory[b.places[bus].step+b.width+lane] = q - b.Q(lane, bus) // the one residual that changes
 }
 
 // HoldVm makes a bus hold a voltage magnitude.
 func (b *Batch) HoldVm(lane, bus int, vm float64) {
 	b.SetVm(lane, bus, vm)
-	*b.bus(lane, bus, slot.VmFree) = lanes.Mask(false)
+	*b.bus(lane, bus, slot.VmFree), b.stale = lanes.Mask(false), true
 }
 
 // Vm returns a bus's voltage magnitude.
@@ -115,8 +125,8 @@ func (b *Batch) SlackPower(lane, bus int) float64 {
 
 // Voltage returns a bus's complex voltage.
 func (b *Batch) Voltage(lane, bus int) complex128 {
-	at := b.plan.voltageAt(b.plan.position[bus])
-	return complex(*b.cell(lane, at), *b.cell(lane, at+1))
+	at := b.places[bus].voltage + lane
+	return complex(b.memory[at], b.memory[at+b.width])
 }
 
 // Absorbed returns the active power that branches and shunts take together.

@@ -42,6 +42,8 @@ var (
 	// Quick suits a start from Snapshot. It reaches the same tolerance with
 	// fewer factorisations.
 	Quick = Method{"ssNccNccNcNcNcNcNcNcNc", 1.5, 0.4}
+	// Adjusting is Quick for use with an Adjuster, whose changes wait for a factorisation.
+	Adjusting = Method{"ssNNcNcNcNcNcNcNcNcNcN", 1.5, 0.4}
 	// Careful suits a start from Estimate. It takes short steps, and loads the
 	// slack only once the losses are known.
 	Careful = Method{"ddddNNNNNNNNNNNNNNNN", 1, 0.15}
@@ -103,8 +105,9 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 			adjusted |= 1 << lane
 		}
 	}
-	if adjusted != 0 {
+	if b.stale {
 		b.plan.mismatch.Run(b.memory)
+		b.stale = false
 	}
 	return adjusted
 }
