@@ -33,7 +33,7 @@ test-go: .venv/base.done
 test-race: .venv/base.done
 	go test -race -short $(CONCURRENT)
 
-test-python: .venv/dev.done $(BIN)/gridfront
+test-python: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	$(BIN)/pytest
 
 test-notebooks: $(BIN)/gridfront $(KERNEL)
@@ -63,7 +63,7 @@ lint: .venv/dev.done .tools/golangci-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-bench: .venv/dev.done $(BIN)/gridfront
+bench: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	go build -o .tools/driver ./benchmarks/driver
 	$(BIN)/python -m benchmarks $(ONLY)
 	$(if $(ONLY),,go test -run '^$$' -bench Limit ./opf/internal/newton)

@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 
-from . import flow, optimum, scaling, trial
+from . import cell, flow, optimum, scaling, trial
 from .measure import cores
 
 BENCHMARKS = {
@@ -19,6 +19,7 @@ BENCHMARKS = {
     "growth": scaling.growth,
     "large": scaling.large_fronts,
     "reading": scaling.reading,
+    "cell": cell.against_empty,
 }
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

@@ -22,7 +22,7 @@ CANDIDATES = "candidates.arrow"
 
 
 def draw(evaluator: gridfront.Evaluator, count: int, wide: bool) -> pd.DataFrame:
-    """Wide ones fill the controls' ranges. Near ones lie within 10% and 0.01 p.u. of the case's set points."""
+    """Wide ones fill the controls' ranges. Near ones lie within 10% and 0.01 p.u. of the set points."""
     controls, shares = evaluator.controls, np.random.default_rng(1).random((count, len(evaluator.controls)))
     low, high, own = (controls[column].to_numpy() for column in ("min", "max", "value"))
     if not wide:
@@ -54,12 +54,13 @@ class Sweep:
         self.case, self.grid = case, init_from_matpower(case)
         self.start = self.grid.ac_pf(stored_voltages(case), 30, TOLERANCE)
         trials = []
-        for self.mode, self.sweep in self._modes():
+        for mode, sweep in self._modes():
+            self.sweep = sweep
             self.sweep.modify_gen_p(powers)
             self.sweep.modify_gen_v(voltages)
             seconds = min(self.seconds(), self.seconds())
             if self.sweep.nb_converged() == len(powers):
-                trials.append((seconds, self.mode, self.sweep))
+                trials.append((seconds, mode, sweep))
         _, self.mode, self.sweep = min(trials)
 
     def _modes(self) -> Iterator[tuple[str, Any]]:

@@ -73,7 +73,8 @@ def pypower(case: cases.Case) -> Any:
 def compare(name: str) -> None:
     path = cases.path_of(name)
     case, ours = cases.read(path), partial(solve, path, "--algorithm=ipm", "--objectives=cost")
-    peers, cost = [ipopt(case), partial(pypower, case)], ours()["compromise"]["cost_usd_h"]
+    peers: list[Callable[[], Any]] = [ipopt(case), partial(pypower, case)]
+    cost = ours()["compromise"]["cost_usd_h"]
     for peer in peers:
         agree(f"the least cost of {name}", cost, float(peer()["f"]), 1e-5)
     us, first, second = 1e3 * in_turn(

@@ -93,7 +93,9 @@ class Race:
         result.export("point.m")
         self.evaluations = result.metadata["evaluations"]
         fronts = result.history().query("feasible").groupby("evaluations")[result.objectives]
-        self.our_ratios = {evaluations: self.ratio(front.to_numpy()) for evaluations, front in fronts}
+        self.our_ratios: dict[Any, float] = {
+            evaluations: self.ratio(front.to_numpy()) for evaluations, front in fronts
+        }
 
     def ratio(self, front: Array) -> float:
         scaled = (front - self.scale["ideal"]) / np.subtract(self.scale["nadir"], self.scale["ideal"])

@@ -119,8 +119,10 @@ func Rates(result *opf.Result) *Figure {
 	}
 	p.Add(rates)
 	pad(&p.X)
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
 	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Floor(math.Log10(p.Y.Max))+1)
+	// LogTicks goes a decade too far, and room would be kept for that label.
+	ticks := slices.DeleteFunc(plot.LogTicks{Prec: -1}.Ticks(p.Y.Min, p.Y.Max), func(t plot.Tick) bool { return t.Value > p.Y.Max })
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.ConstantTicks(ticks)
 	return single(p).Show()
 }
 

@@ -16,7 +16,7 @@ func (o *output) send(kind protocol.MIMEType, content any) {
 		return
 	}
 	if o.id == "" {
-		o.id = gonbui.UniqueID()
+		o.id = gonbui.UniqueId()
 	}
 	gonbui.SendData(&protocol.DisplayData{Data: map[protocol.MIMEType]any{kind: content}, DisplayID: o.id})
 	gonbui.Sync() // or the output is lost when the cell's program ends

@@ -36,7 +36,7 @@ type Figure struct {
 
 func newFigure(rows ...[]*plot.Plot) *Figure {
 	f := &Figure{Plots: rows, Width: 14 * vg.Centimeter, Height: 10 * vg.Centimeter, legend: plot.NewLegend()}
-	f.legend.TextStyle, f.legend.Left, f.legend.Top, f.legend.Padding = textStyle(9), true, true, 3
+	f.legend.TextStyle, f.legend.Left, f.legend.Top, f.legend.Padding = textStyle(9), true, true, 4
 	return f
 }
 

@@ -94,14 +94,16 @@ func (f Fronts) scene() (s scene, err error) {
 		return s, errors.New("there is no point to draw: no power flow converged")
 	}
 	if len(marks) > 0 {
-		marks = append(marks, layer{"best compromise", nil, glyph(star, white, 7)}, layer{"boundary point", nil, glyph(circle.outline(), grey, 5)})
+		marks = append(marks, layer{"best compromise", nil, glyph(star, white, 5.5)}, layer{"boundary point", nil, glyph(circle.outline(), grey, 4)})
 	}
 	s.layers = append(s.layers, marks...)
 	for i, mark := range f.Marks {
 		if len(mark.Objectives) != len(s.objectives) {
 			return s, fmt.Errorf("the mark %q has %d objectives, and the fronts have %d", mark.Name, len(mark.Objectives), len(s.objectives))
 		}
-		s.layers = append(s.layers, layer{mark.Name, [][]float64{mark.Objectives}, glyph(shapes[(i+1)%len(shapes)].outline(), black, 3)})
+		shape := shapes[(i+1)%len(shapes)]
+		shape.hollow = i/len(shapes)%2 == 0
+		s.layers = append(s.layers, layer{mark.Name, [][]float64{mark.Objectives}, glyph(shape, black, 3)})
 	}
 	return s, nil
 }

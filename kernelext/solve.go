@@ -65,8 +65,12 @@ func Solve(ctx context.Context, problem *opf.Problem, settings opf.Settings) (*o
 }
 
 func summary(r *opf.Result) string {
-	text := fmt.Sprintf("%s on %s %s: %d points after %d iterations, in %.2f s.", algorithmName(r.Settings.Algorithm),
-		r.Problem.Network.Name, r.Stop, len(r.Points), r.Iterations, r.Elapsed.Seconds())
+	work := counted(r.Iterations, "iteration")
+	if r.Settings.Algorithm == opf.IPM {
+		work = counted(r.Iterations, "Newton step")
+	}
+	text := fmt.Sprintf("%s on %s %s: %s after %s, in %.2f s.", algorithmName(r.Settings.Algorithm),
+		r.Problem.Network.Name, r.Stop, counted(len(r.Points), "point"), work, r.Elapsed.Seconds())
 	return html.EscapeString(text) + remarks(r)
 }
 

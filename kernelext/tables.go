@@ -13,6 +13,13 @@ import (
 
 func noTable(err error) *Table { return (&Table{Err: err}).Show() }
 
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
 // Case shows a problem at a glance.
 func Case(problem *opf.Problem) *Table {
 	names, err := problem.ControlNames()
@@ -45,7 +52,9 @@ func Case(problem *opf.Problem) *Table {
 	t.Add("generators in service", fmt.Sprint(units, " of ", len(net.Generators)))
 	t.Add("load", fmt.Sprintf("%.7g MW, %.7g MVAr", mw, mvar))
 	t.Add("capacity", fmt.Sprintf("%.7g MW", capacity))
-	t.Add("controls", fmt.Sprintf("%d powers, %d voltages, %d taps, %d shunts", kinds["pg"], kinds["vg"], kinds["tap"], kinds["qc"]))
+	t.Add("controls", strings.Join([]string{
+		counted(kinds["pg"], "power"), counted(kinds["vg"], "voltage"), counted(kinds["tap"], "tap"), counted(kinds["qc"], "shunt"),
+	}, ", "))
 	t.Add("objectives", strings.Join(mapped(problem.Objectives, opf.Objective.String), ", "))
 	for _, c := range problem.Caps {
 		t.Add("cap", c)
@@ -64,7 +73,7 @@ func Points(result *opf.Result, most int) *Table {
 	}
 	objectives := result.Problem.Objectives
 	t := &Table{
-		Title:  fmt.Sprintf("%s, %s: %d points", result.Problem.Network.Name, algorithmName(result.Settings.Algorithm), len(result.Points)),
+		Title:  fmt.Sprintf("%s, %s: %s", result.Problem.Network.Name, algorithmName(result.Settings.Algorithm), counted(len(result.Points), "point")),
 		Header: append([]string{"point"}, mapped(objectives, opf.Objective.String)...),
 	}
 	var priced []opf.Objective
@@ -152,7 +161,7 @@ func Limits(point *opf.Inspection, most int) *Table {
 		return noTable(errors.New("there is no solved point to show"))
 	}
 	binding := slices.DeleteFunc(slices.Clone(point.Limits), func(l opf.Limit) bool { return !l.Binds() })
-	t := &Table{Title: fmt.Sprintf("%d limits bind or are broken", len(binding)), Header: []string{"element", "quantity", "value", "limit", "unit", "state"}}
+	t := &Table{Title: counted(len(binding), "binding or broken limit"), Header: []string{"element", "quantity", "value", "limit", "unit", "state"}}
 	if most > 0 && most < len(binding) {
 		t.Title, binding = fmt.Sprintf("%s: the worst %d", t.Title, most), binding[:most]
 	}

@@ -132,7 +132,7 @@ func (j job) target() target {
 }
 
 func (t *tracer) count(s Solution) bool {
-	t.Front.Iterations += s.Iterations
+	t.Iterations += s.Iterations
 	if t.Solves++; !s.Converged && t.ctx.Err() == nil {
 		t.Failed++
 	}

@@ -43,9 +43,10 @@ func (b *Batch) Estimate(which Lanes) {
 		e.Solve()
 		for i, bus := range m.Buses {
 			vm, va := b.bus(lane, i, slot.Vm), e.Va[i]
-			if bus.Type == grid.PQ {
+			switch bus.Type {
+			case grid.PQ:
 				*vm = e.Vm[i]
-			} else if bus.Type == grid.Reference {
+			case grid.Reference:
 				va = bus.Va
 			}
 			at := p.voltageAt(p.position[i])

@@ -1,0 +1,51 @@
+"""Executes notebooks in order, in one folder, so that a later one can read what an earlier one wrote."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbconvert import HTMLExporter
+
+
+def execute(path: Path, folder: Path) -> nbformat.NotebookNode:
+    notebook: nbformat.NotebookNode = nbformat.read(path, as_version=4)
+    resources = {"metadata": {"path": folder}}
+    client = NotebookClient(notebook, resources=resources, record_timing=False, coalesce_streams=True)
+    client.execute(stderr=subprocess.DEVNULL)  # GoNB logs every step, and a stack trace on a normal exit
+    # A picture that cannot be drawn says so on standard error, and does not fail its cell.
+    for number, cell in enumerate(notebook.cells, 1):
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                sys.exit(f"{path}: cell {number}: {output.text}")
+    return notebook
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="+", type=Path)
+    parser.add_argument("--out", type=Path, help="keep what they write, and each as HTML, in this folder")
+    parser.add_argument("--in-place", action="store_true", help="store the outputs in the notebooks")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["GRIDFRONT_CACHE"] = str(Path(scratch, "cache"))
+        folder = arguments.out or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in arguments.notebooks:
+            print("executing", path, flush=True)
+            if "data/" in path.read_text(encoding="utf-8"):
+                shutil.copytree(Path(__file__).with_name("data"), folder / "data", dirs_exist_ok=True)
+            notebook = execute(path, folder)
+            if arguments.in_place:
+                nbformat.write(notebook, path)
+            page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": path.stem}})
+            (folder / f"{path.stem}.html").write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
