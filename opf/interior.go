@@ -45,14 +45,22 @@ func (r *Run) solveInterior(ctx context.Context) *Result {
 	front := r.trace(ctx, r.evaluator.plan.Spec, 1)
 	points := r.verify(pointsFrom(front.Solutions))
 	// A solution that fails the ordinary power flow or limit check is no better
-	// than one that did not converge.
-	failed := front.Failed
+	// than one that did not converge. One that did not converge serves only to
+	// show which limits cannot be met.
+	failed, kept := front.Failed, []Point(nil)
 	for i, p := range points {
-		if front.Solutions[i].Converged && !p.Feasible() {
+		converged := front.Solutions[i].Converged
+		if converged && !p.Feasible() {
 			failed++
 		}
+		if converged || !p.Feasible() {
+			kept = append(kept, p)
+		}
 	}
-	result := r.conclude(points, stopOf(ctx.Err()))
+	result := r.conclude(kept, stopOf(ctx.Err()))
+	if len(kept) == 0 && len(points) > 0 {
+		result.Diagnosis = "the limits can be met, but no interior-point solve converged: use hybrid"
+	}
 	result.Iterations, result.Evaluations = front.Iterations, len(points)
 	result.noteUnconverged(failed, front.Solves)
 	return result

@@ -168,6 +168,17 @@ func TestAUnitOnAPQBusControlsItsVoltage(t *testing.T) {
 	testkit.Near(t, "Vm", testkit.Must(problem.Inspect([]float64{20, 20, 20, 1, 1.01})).State.Buses[1].Vm, 1.01, 1e-12)
 }
 
+func TestAnInfinitePowerLimitBecomesAWideRange(t *testing.T) {
+	problem := open(testkit.Path("testdata", "four_bus.m"), Cost)
+	want := solve(t, problem, quick(IPM)).Points[0].Objectives[0] // at which the limit does not bind
+	problem.Network.Generators[1].Pmax = math.Inf(1)
+	for _, algorithm := range []Algorithm{MONBA, IPM} {
+		result := solve(t, problem, quick(algorithm))
+		testkit.Near(t, "the least cost", result.Points[0].Objectives[0], want, 1e-3*want)
+		testkit.Contains(t, strings.Join(result.Warnings, ""), "infinite power limit", "240 MW")
+	}
+}
+
 func TestSaysWhyNothingIsFeasible(t *testing.T) {
 	for cause, edit := range map[string]func(*Problem){
 		"too little capacity: the units give at most 435 MW, and the load is 453.44 MW": func(p *Problem) { p.Network.ScaleLoad(1.6) },

@@ -132,6 +132,7 @@ func TestBadInputIsOneLineAndStatus2BeforeAnyWork(t *testing.T) {
 	testkit.Write(t, ".", "old.arrow", "precious")
 	testkit.Write(t, ".", "cut.m", testkit.Text("four_bus.m")[:300])
 	testkit.Write(t, ".", "short.csv", "pg_20_mw,vg_10_pu\n1,1\n")
+	testkit.Write(t, ".", "total.csv", "plan,pg_20_mw,vg_10_pu,vg_20_pu\nA,50,1,1.02\nB,60,1,1\nTotal,110,2,2.02\n")
 	// Any work would never end.
 	const solve = "solve --iterations 2000000000 --out old.arrow "
 	for line, cause := range map[string]string{
@@ -156,6 +157,7 @@ func TestBadInputIsOneLineAndStatus2BeforeAnyWork(t *testing.T) {
 		"evaluate grid.m --controls short.csv":  "missing column: vg_20_pu",
 		"evaluate grid.m --controls old.arrow":  "not an Arrow",
 		"export absent.arrow --out old.arrow":   "absent.arrow",
+		"evaluate grid.m --controls total.csv":  "total.csv:4: this row is the total",
 		"replay old.arrow":                      "not an Arrow",
 		"study paper1 --dir old.arrow":          "cannot write",
 		"study paper1 --algorithms pso --dir s": "unknown algorithm",

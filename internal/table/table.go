@@ -5,6 +5,7 @@ package table
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -95,7 +96,26 @@ func (t *Table) Numbers(names []string) ([][]float64, error) {
 			}
 		}
 	}
+	if endsInTotals(rows) {
+		return nil, fmt.Errorf("%s: this row is the total of those above it: remove it", t.Place(len(rows)-1))
+	}
 	return rows, nil
+}
+
+func endsInTotals(rows [][]float64) bool {
+	if len(rows) < 3 {
+		return false
+	}
+	for column, total := range rows[len(rows)-1] {
+		sum := 0.0
+		for _, row := range rows[:len(rows)-1] {
+			sum += row[column]
+		}
+		if math.Abs(sum-total) > 0.01*math.Abs(total) { // a sheet may show it rounded
+			return false
+		}
+	}
+	return true
 }
 
 // MissingColumns words the error for columns that a table lacks.

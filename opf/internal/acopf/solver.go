@@ -68,14 +68,18 @@ func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interi
 	return solution
 }
 
-// optimum minimises one objective from a cold start. If that fails, it finds
-// the least violating point instead, and goes on from there if that is feasible.
+// optimum minimises one objective from a cold start, or else from the case's own
+// state. If both fail, it finds the least violating point instead, and goes on
+// from there if that is feasible.
 func (s *Solver) optimum(ctx context.Context, worker, objective int) Solution {
-	p := s.newProblem()
+	p, spent := s.newProblem(), 0
 	p.weights[objective] = typicalPrice / s.objectives[objective].marginal
-	first := s.solve(ctx, worker, p, interior.Iterate{X: s.cold})
-	if first.Converged || ctx.Err() != nil {
-		return first
+	for _, x := range [][]float64{s.cold, s.storedStart()} {
+		solution := s.solve(ctx, worker, p, interior.Iterate{X: x})
+		if spent += solution.Iterations; solution.Converged || ctx.Err() != nil {
+			solution.Iterations = spent
+			return solution
+		}
 	}
 	elastic := interior.NewElastic(s.Structure, p, s.soft())
 	solver := interior.Analyse(elastic.Structure).NewSolver()
@@ -89,6 +93,6 @@ func (s *Solver) optimum(ctx context.Context, worker, objective int) Solution {
 	if !solution.Converged {
 		solution.Controls = s.controlsAt(x)
 	}
-	solution.Iterations += first.Iterations + nearest.Iterations
+	solution.Iterations += spent + nearest.Iterations
 	return solution
 }

@@ -43,6 +43,28 @@ func (f *formulation) coldStart() []float64 {
 	return x
 }
 
+// storedStart has the case's own voltages and set points, which are often a solved state.
+func (f *formulation) storedStart() []float64 {
+	m, x := f.model, f.middle()
+	for i, bus := range m.Buses {
+		if x[angle(i)] = bus.Va; bus.Vm > 0 {
+			x[magnitude(i)] = bus.Vm
+		}
+		if f.reactive[i] >= 0 {
+			x[f.reactive[i]] = 0
+		}
+	}
+	for u, unit := range m.Units {
+		x[f.power[u]] = unit.Pg
+		x[f.reactive[unit.Bus]] += unit.Qg
+	}
+	for i, variable := range f.controls {
+		x[variable] = m.Controls[i].Value / m.Base(&m.Controls[i])
+	}
+	f.raiseEpigraphs(x)
+	return x
+}
+
 func (f *formulation) raiseEpigraphs(x []float64) {
 	for _, e := range f.epigraphs {
 		x[e.variable] = e.height(x[e.of]) + 0.01

@@ -114,7 +114,7 @@ type system struct {
 	ldl               *sparse.LDL
 	hessian, jacobian []float64
 	barrier           []float64 // D, over x and s
-	shift             float64   // added to D to make the system convex enough
+	shift             float64   // added to Dx to make the system convex enough
 	packed            []float64
 	residual, update  []float64
 }
@@ -152,7 +152,7 @@ func (k *system) factorise(shift float64) bool {
 		}
 	}
 	for _, row := range k.condensed {
-		weight, slots := k.barrier[k.slack(row.row)]+shift, row.slots
+		weight, slots := k.barrier[k.slack(row.row)], row.slots
 		for n, entry := range row.entries {
 			for m, other := range row.entries[:n+1] {
 				product := weight * k.jacobian[entry] * k.jacobian[other]
@@ -174,7 +174,7 @@ func (k *system) factorise(shift float64) bool {
 		if r < k.Equalities {
 			values[k.diagonalSlot[unknown]] = -dualFloor
 		} else if unknown >= 0 {
-			values[k.diagonalSlot[unknown]] = -1 / (k.barrier[k.slack(r)] + shift)
+			values[k.diagonalSlot[unknown]] = -1 / k.barrier[k.slack(r)]
 		}
 	}
 	negative, ok := k.ldl.Factorise()
@@ -215,12 +215,12 @@ func (k *system) substitute(rhs, step []float64) {
 		if r < k.Equalities {
 			k.packed[unknown] = rc[r]
 		} else if s := k.slack(r); unknown >= 0 {
-			k.packed[unknown] = rc[r] + rhs[s]/(k.barrier[s]+k.shift)
+			k.packed[unknown] = rc[r] + rhs[s]/k.barrier[s]
 		}
 	}
 	for _, row := range k.condensed {
 		s := k.slack(row.row)
-		pull := (k.barrier[s]+k.shift)*rc[row.row] + rhs[s]
+		pull := k.barrier[s]*rc[row.row] + rhs[s]
 		for _, entry := range row.entries {
 			k.packed[k.variable[k.Jacobian[entry].Col]] += k.jacobian[entry] * pull
 		}
@@ -238,7 +238,7 @@ func (k *system) substitute(rhs, step []float64) {
 		}
 		dy[r] = k.packed[unknown]
 		if s := k.slack(r); r >= k.Equalities {
-			step[s] = (rhs[s] + dy[r]) / (k.barrier[s] + k.shift)
+			step[s] = (rhs[s] + dy[r]) / k.barrier[s]
 		}
 	}
 	for _, row := range k.condensed {
@@ -246,7 +246,7 @@ func (k *system) substitute(rhs, step []float64) {
 		for _, entry := range row.entries {
 			ds += k.jacobian[entry] * step[k.Jacobian[entry].Col]
 		}
-		step[s], dy[row.row] = ds, (k.barrier[s]+k.shift)*ds-rhs[s]
+		step[s], dy[row.row] = ds, k.barrier[s]*ds-rhs[s]
 	}
 }
 
@@ -254,7 +254,10 @@ func (k *system) findResidual(rhs, step []float64) float64 {
 	copy(k.residual, rhs)
 	rc, dy := k.residual[len(k.barrier):], step[len(k.barrier):]
 	for i, d := range k.barrier {
-		k.residual[i] -= (d + k.shift) * step[i]
+		k.residual[i] -= d * step[i]
+	}
+	for i := range k.Variables {
+		k.residual[i] -= k.shift * step[i]
 	}
 	for n, e := range k.Hessian {
 		k.residual[e.Row] -= k.hessian[n] * step[e.Col]

@@ -56,6 +56,10 @@ func (m *Model) listUnitControls() {
 		seen[g.Bus]++
 		place[row] = seen[g.Bus]
 	}
+	reach, unbounded := 0.0, 0
+	for _, bus := range m.Buses {
+		reach += 2 * math.Abs(bus.Pd) * m.Network.BaseMVA
+	}
 	for u, unit := range m.Units {
 		if unit.Slack {
 			continue
@@ -65,7 +69,20 @@ func (m *Model) listUnitControls() {
 		if place[unit.Row] > 1 {
 			name = fmt.Sprintf("pg_%d_%d_mw", g.Bus, place[unit.Row])
 		}
-		m.Controls = append(m.Controls, Control{Kind: Power, Index: u, Name: name, Min: g.Pmin, Max: g.Pmax, Value: g.Pg})
+		c := Control{Kind: Power, Index: u, Name: name, Min: g.Pmin, Max: g.Pmax, Value: g.Pg}
+		if math.IsInf(c.Min, 0) {
+			c.Min = min(c.Max, 0) - reach
+		}
+		if math.IsInf(c.Max, 0) {
+			c.Max = max(c.Min, 0) + reach
+		}
+		if c.Min != g.Pmin || c.Max != g.Pmax {
+			unbounded++
+		}
+		m.Controls = append(m.Controls, c)
+	}
+	if unbounded > 0 {
+		m.warn("%d of the generators have an infinite power limit: as controls, they reach as far as twice the load, %.6g MW", unbounded, reach)
 	}
 	for i, bus := range m.Buses {
 		if len(bus.Units) > 0 {
