@@ -110,8 +110,8 @@ func Rates(result *opf.Result) *Figure {
 	p := newChart(result.Problem.Network.Name, second.String(), fmt.Sprintf("%s of less %s (%s per %s)", first.Name, second.Name, first.Unit, second.Unit))
 	rates, ends := dots(seriesGlyph(0)), result.Boundary()
 	for i, point := range result.Points {
-		if len(point.Rates) > 1 && point.Rates[1] > 0 && !slices.Contains(ends, i) {
-			rates.XYs = append(rates.XYs, xy(point.Objectives[1], point.Rates[1]))
+		if len(point.Rates) > 1 && point.Rates[1] > 0 && !math.IsInf(point.Rates[1], 1) && !slices.Contains(ends, i) {
+			rates.XYs = append(rates.XYs, xy(point.Objectives[1], math.Log10(point.Rates[1])))
 		}
 	}
 	if len(rates.XYs) == 0 {
@@ -119,10 +119,13 @@ func Rates(result *opf.Result) *Figure {
 	}
 	p.Add(rates)
 	pad(&p.X)
-	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Floor(math.Log10(p.Y.Max))+1)
-	// LogTicks goes a decade too far, and room would be kept for that label.
-	ticks := slices.DeleteFunc(plot.LogTicks{Prec: -1}.Ticks(p.Y.Min, p.Y.Max), func(t plot.Tick) bool { return t.Value > p.Y.Max })
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.ConstantTicks(ticks)
+	// gonum's own log scale makes room for the axis's label in the wrong place.
+	var decades plot.ConstantTicks
+	p.Y.Min, p.Y.Max = math.Floor(p.Y.Min), math.Floor(p.Y.Max)+1
+	for power := p.Y.Min; power <= p.Y.Max; power++ {
+		decades = append(decades, plot.Tick{Value: power, Label: fmt.Sprint(math.Pow10(int(power)))})
+	}
+	p.Y.Tick.Marker = decades
 	return single(p).Show()
 }
 
