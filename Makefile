@@ -12,8 +12,8 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 export GRIDFRONT_REQUIRE_CASES := 1
 
-.PHONY: run lab test test-go test-race test-python test-notebooks test-browser test-install test-long fuzz \
-	lint bench notebooks wheel lock clean
+.PHONY: run lab test prepared compiled test-go test-race test-python test-notebooks test-browser test-install \
+	test-long fuzz lint bench notebooks wheel lock clean
 .DELETE_ON_ERROR:
 
 run: $(BIN)/gridfront $(KERNEL)
@@ -24,7 +24,14 @@ run: $(BIN)/gridfront $(KERNEL)
 lab: $(BIN)/gridfront $(KERNEL)
 	$(BIN)/jupyter lab --notebook-dir=notebooks $(if $(filter 0,$(shell id -u)),--allow-root)
 
-test: test-go test-race test-python test-notebooks
+test: prepared test-go test-race test-python test-notebooks
+
+# On a new machine, Go compiles while pip waits for the network.
+prepared:
+	@$(MAKE) --no-print-directory -j2 .venv/dev.done compiled
+
+compiled:
+	go build ./...
 
 test-go: .venv/base.done
 	go test ./...
