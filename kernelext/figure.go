@@ -124,7 +124,7 @@ func paint(extension string, width, height vg.Length, dpi int, picture func(draw
 	case ".svg":
 		canvas = vgsvg.New(width, height)
 	case ".pdf":
-		canvas = vgpdf.New(width, height)
+		canvas = pdfCanvas{vgpdf.New(width, height)}
 	default:
 		return nil, fmt.Errorf("unknown picture format %q: use .png, .svg or .pdf", extension)
 	}

@@ -2,12 +2,14 @@ package kernelext_test
 
 import (
 	"bytes"
+	"compress/zlib"
 	"encoding/xml"
 	"errors"
 	"image/png"
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -75,6 +77,21 @@ func TestEachPictureInEachFormat(t *testing.T) {
 				t.Errorf("the picture is %d wide", size.Width)
 			}
 		})
+	}
+}
+
+func TestAPDFHoldsNoGarbledText(t *testing.T) {
+	for title, asText := range map[string]bool{"South": true, "Süd": false} {
+		var contents []byte
+		for _, stream := range bytes.Split(saved(t, &kernelext.Table{Title: title}, ".pdf"), []byte("stream\n")) {
+			if r, err := zlib.NewReader(bytes.NewReader(stream)); err == nil {
+				contents = append(contents, testkit.Must(io.ReadAll(r))...)
+			}
+		}
+		// A PDF's text is not UTF-8, so the other must be drawn as curves.
+		if curves := regexp.MustCompile(`\d [cv]\n`).Match(contents); bytes.Contains(contents, []byte("("+title+")")) != asText || curves == asText {
+			t.Errorf("%s is not drawn as it should be (curves: %t)", title, curves)
+		}
 	}
 }
 

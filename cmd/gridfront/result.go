@@ -152,7 +152,7 @@ func replayCommand() *cobra.Command {
 				say(c, "different: %s", difference)
 				return outcome{errors.New("the replay differs")}
 			}
-			say(c, "same: all %d points came out bit for bit", len(result.Points))
+			say(c, "same: every point came out bit for bit")
 			return nil
 		},
 	}

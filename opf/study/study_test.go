@@ -36,7 +36,7 @@ func TestAfterAnInterruptOnlyTheMissingRunsAreDone(t *testing.T) {
 	}
 	_, err := Run(ctx, plan)
 	testkit.Fails(t, err, "canceled")
-	testkit.Write(t, plan.Dir, "four_bus/monba-1.arrow", "ARROW1 and then nothing")
+	testkit.Check(t, os.Truncate(runFiles(filepath.Join(plan.Dir, "four_bus"))[0], 100))
 	if got := timesAside(testkit.Must(Run(t.Context(), plan))); got != want || runs != 1+12+1 {
 		t.Errorf("%d runs, with the reference and the damaged one, gave\n%s\nwant\n%s", runs, got, want)
 	}

@@ -87,9 +87,10 @@ def test_errors_carry_their_cause():
         gridfront.flow({**case9(), "reserves": {"req": np.array([25])}})
 
 
-@pytest.mark.parametrize("call", ["solve(", "study('paper1', 'study', "])
+@pytest.mark.parametrize("call", ["solve(iterations=10**9)", "study('paper1', 'study', seeds=9999)"])
 def test_a_bar_shows_and_an_interrupt_leaves_no_process(call):
-    code = f"import gridfront; gridfront.{call}{'seeds=9999' if 'study' in call else 'iterations=10**9'})"
+    # A shell's background job ignores interrupts, and hands that on.
+    code = f"import gridfront, signal as s; s.signal(s.SIGINT, s.default_int_handler); gridfront.{call}"
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as python:
         while (shown := python.stderr.read(1)) not in (b"%", b""):
             pass
