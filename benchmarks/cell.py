@@ -3,10 +3,11 @@
 import itertools
 import os
 import subprocess
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from jupyter_client.manager import run_kernel
+from jupyter_client.manager import start_new_kernel
 
 from .measure import cores, figure, in_turn, row, spread, table, timed
 
@@ -24,7 +25,10 @@ def against_empty() -> None:
     table("A warm cell, on two cores", "empty (s)", "plotting a remembered result (s)", "ratio")
     env, edits = {**os.environ, "GRIDFRONT_CACHE": str(Path("cache").resolve())}, itertools.count()
     kernel: Any
-    with cores(2), run_kernel(kernel_name="gridfront", env=env, stderr=subprocess.DEVNULL) as kernel:
+    with cores(2), ExitStack() as ending:
+        manager, kernel = start_new_kernel(kernel_name="gridfront", env=env, stderr=subprocess.DEVNULL)
+        ending.callback(manager.shutdown_kernel)  # a kill would leave gopls behind
+        ending.callback(kernel.stop_channels)
 
         def execute(code: str) -> None:
             reply = kernel.execute_interactive(code, output_hook=lambda message: None)["content"]

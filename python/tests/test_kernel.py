@@ -1,9 +1,10 @@
 """The kernel that make installs, in an empty folder and without the network."""
 
 import os
+from contextlib import contextmanager
 
 import pytest
-from jupyter_client.manager import run_kernel
+from jupyter_client.manager import start_new_kernel
 
 IMPORTS = """import (
     "context"
@@ -28,7 +29,17 @@ def shown_by(kernel, code):
 @pytest.fixture
 def start(tmp_path):
     env = {**os.environ, "GOPROXY": "off", "GRIDFRONT_CACHE": str(tmp_path / "cache")}
-    return lambda: run_kernel(kernel_name="gridfront", env=env)
+
+    @contextmanager
+    def started():
+        manager, kernel = start_new_kernel(kernel_name="gridfront", env=env)
+        try:
+            yield kernel
+        finally:
+            kernel.stop_channels()
+            manager.shutdown_kernel()  # a kill would leave gopls behind
+
+    return started
 
 
 def test_a_result_lasts_across_a_restart(start, tmp_path):
