@@ -43,7 +43,8 @@ func Convergence(results ...*opf.Result) *Figure {
 			}
 		}
 		if len(r.History) == 0 && r.Feasible() {
-			curve.XYs = plotter.XYs{xy(0, quality(r.Front())), xy(float64(last), quality(r.Front()))}
+			level := quality(r.Front())
+			curve.XYs = plotter.XYs{xy(0, level), xy(float64(last), level)}
 		}
 		if len(curve.XYs) == 0 {
 			name += " (infeasible)"

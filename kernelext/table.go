@@ -3,6 +3,7 @@ package kernelext
 import (
 	"fmt"
 	"html"
+	"math"
 	"path/filepath"
 	"strings"
 	"text/tabwriter"
@@ -29,10 +30,17 @@ type Table struct {
 func (t *Table) Add(cells ...any) {
 	t.Rows = append(t.Rows, mapped(cells, func(cell any) string {
 		if x, isFloat := cell.(float64); isFloat {
-			return strings.Replace(fmt.Sprintf("%.7g", x), "NaN", "-", 1)
+			return numberOrDash("%.7g", x)
 		}
 		return fmt.Sprint(cell)
 	}))
+}
+
+func numberOrDash(format string, x float64) string {
+	if math.IsNaN(x) {
+		return "-"
+	}
+	return fmt.Sprintf(format, x)
 }
 
 // Show displays the table in a notebook, in place of its earlier self. Outside a

@@ -148,7 +148,7 @@ func Controls(problem *opf.Problem, columns ...Column) *Table {
 		}
 		t.Header = append(t.Header, c.Name)
 		for r, x := range slices.Concat(c.Controls, c.Objectives) {
-			t.Rows[r] = append(t.Rows[r], strings.Replace(fmt.Sprintf("%.4f", x), "NaN", "-", 1))
+			t.Rows[r] = append(t.Rows[r], numberOrDash("%.4f", x))
 		}
 	}
 	return t.Show()
@@ -218,5 +218,5 @@ func rounded(x float64) string {
 	if math.Abs(x) >= 1000 {
 		return fmt.Sprintf("%.0f", x)
 	}
-	return strings.Replace(fmt.Sprintf("%.4g", x), "NaN", "-", 1)
+	return numberOrDash("%.4g", x)
 }

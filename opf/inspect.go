@@ -55,7 +55,7 @@ func (p *Problem) Inspect(controls []float64) (*Inspection, error) {
 	if _, err := p.model(); err != nil {
 		return nil, err
 	}
-	lacksFunction := func(c Cap) bool { return !c.Objective.Builtin() && c.Objective.Func == nil }
+	lacksFunction := func(c Cap) bool { return c.Objective.lacksFunction() }
 	e, err := newEvaluator(&Problem{Network: p.Network, Caps: slices.DeleteFunc(slices.Clone(p.Caps), lacksFunction)}, 1)
 	if err != nil {
 		return nil, err

@@ -70,6 +70,9 @@ func indexOf(objectives []Objective, o Objective) int {
 // Builtin reports whether the objective is one of gridfront's own.
 func (o Objective) Builtin() bool { return o.builtin() >= 0 }
 
+// lacksFunction holds for a user's own objective that was read from a file.
+func (o Objective) lacksFunction() bool { return !o.Builtin() && o.Func == nil }
+
 var (
 	unitWords     = strings.NewReplacer("$", "usd", "€", "eur", "%", "pct", ".", "")
 	notIdentifier = regexp.MustCompile(`[^\pL\pN]+`)

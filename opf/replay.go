@@ -13,7 +13,7 @@ import (
 // for a result that cannot be replayed, or the error of ctx.
 func Replay(ctx context.Context, r *Result) (difference string, err error) {
 	for _, o := range r.Problem.quantities() {
-		if !o.Builtin() && o.Func == nil {
+		if o.lacksFunction() {
 			return "", fmt.Errorf("cannot replay: the run used the user's own functions (%s), which a file does not hold",
 				strings.Join(r.Problem.OwnFunctions(), ", "))
 		}

@@ -28,13 +28,16 @@ type Column struct {
 	Values any
 }
 
-// Value is what a column can hold.
-type Value interface {
-	float64 | int64 | bool | string | []float64
+// Scalar is what can be written to a column.
+type Scalar interface {
+	float64 | int64 | bool | string
 }
 
+// Value is what can be read from one.
+type Value interface{ Scalar | []float64 }
+
 // Add appends a column with a value for each of the frame's rows.
-func Add[T Value](f *Frame, name string, value func(row int) T) {
+func Add[T Scalar](f *Frame, name string, value func(row int) T) {
 	values := make([]T, f.Rows)
 	for row := range values {
 		values[row] = value(row)

@@ -88,13 +88,6 @@ func build(column any) arrow.Array {
 		b := array.NewBooleanBuilder(pool)
 		b.AppendValues(values, nil)
 		return b.NewArray()
-	case [][]float64:
-		b := array.NewListBuilder(pool, arrow.PrimitiveTypes.Float64)
-		for _, list := range values {
-			b.Append(true)
-			b.ValueBuilder().(*array.Float64Builder).AppendValues(list, nil)
-		}
-		return b.NewArray()
 	}
 	b := array.NewStringBuilder(pool)
 	for _, text := range column.([]string) {

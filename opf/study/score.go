@@ -77,7 +77,7 @@ func NewReference(problem *opf.Problem, fronts ...[][]float64) Reference {
 	r.Front = nondominated(slices.Concat(fronts...))
 	r.Source = fmt.Sprintf("the %d points that nothing dominates in %d fronts", len(r.Front), len(fronts))
 	if trial, isTrial := systems.FindTrial(problem.Network.Name); isTrial {
-		if original, err := opf.Open(trial.Name); err == nil && sameRun(original, opf.Settings{}, problem, opf.Settings{}) {
+		if original, err := opf.Open(trial.Name); err == nil && sameProblem(original, problem) {
 			r.Ideal, r.Nadir, r.Hypervolume = trial.Ideal, trial.Nadir, trial.Hypervolume
 			r.Source += "; ideal, nadir and hypervolume are the trial's known ones"
 			return r
@@ -109,15 +109,23 @@ func (r Reference) volume(front [][]float64) float64 {
 
 // Ratio returns a front's hypervolume over the reference's.
 func (r Reference) Ratio(front [][]float64) float64 {
-	if len(front) == 0 || r.Hypervolume == 0 {
-		return 0
+	_, ratio := r.volumeAndRatio(front)
+	return ratio
+}
+
+func (r Reference) volumeAndRatio(front [][]float64) (volume, ratio float64) {
+	if len(front) == 0 {
+		return 0, 0
 	}
-	return r.volume(front) / r.Hypervolume
+	if volume = r.volume(front); r.Hypervolume == 0 {
+		return volume, 0
+	}
+	return volume, volume / r.Hypervolume
 }
 
 func (r Reference) measure(front [][]float64, values map[Indicator]float64) {
 	values[SP], values[GD], values[IGDPlus] = math.NaN(), math.NaN(), math.NaN()
-	values[Hypervolume], values[HypervolumeRatio] = r.volume(front), r.Ratio(front)
+	values[Hypervolume], values[HypervolumeRatio] = r.volumeAndRatio(front)
 	if len(front) > 0 {
 		values[SP], values[GD] = pareto.Spacing(front), pareto.GD(front, r.Front)
 		values[IGDPlus] = pareto.IGDPlus(r.scaled(front), r.scaled(r.Front))
@@ -157,13 +165,13 @@ func (s *Study) addCase(name string) error {
 		return err
 	}
 	scores, fronts, errs := make([]Score, len(paths)), make([][][]float64, len(paths)), make([]error, len(paths))
-	workers := team.New(0)
+	workers, want := team.New(0), identify(first.Problem, opf.Settings{})
 	workers.Run(len(paths), func(_, i int) {
 		run, err := readIntact(paths[i])
 		if errs[i] = err; err != nil {
 			return
 		}
-		if !sameRun(run.Problem, opf.Settings{}, first.Problem, opf.Settings{}) {
+		if !want.matches(run.Problem, opf.Settings{}) {
 			errs[i] = fmt.Errorf("%s and %s are runs of different problems", paths[0], paths[i])
 		}
 		fronts[i] = nondominated(run.Front())

@@ -123,7 +123,7 @@ func (p Plan) Missing() ([]Job, error) {
 		}
 		if err != nil || !intact {
 			missing = append(missing, job)
-		} else if !sameRun(stored.Problem, stored.Settings, job.Problem, job.Settings) {
+		} else if !identify(job.Problem, job.Settings).matches(stored.Problem, stored.Settings) {
 			return nil, fmt.Errorf("%s was run with other settings: use another folder", job.Path)
 		}
 	}
@@ -184,10 +184,23 @@ func referenceSettings(problem *opf.Problem) opf.Settings {
 	return settings
 }
 
-func sameRun(a *opf.Problem, ofA opf.Settings, b *opf.Problem, ofB opf.Settings) bool {
-	first, errA := resultfile.Identity(a, ofA)
-	second, errB := resultfile.Identity(b, ofB)
-	return errA == nil && errB == nil && first == second
+// identity tells runs apart. It is empty, and matches nothing, for a run that cannot be stored.
+type identity string
+
+func identify(problem *opf.Problem, settings opf.Settings) identity {
+	id, err := resultfile.Identity(problem, settings)
+	if err != nil {
+		return ""
+	}
+	return identity(id)
+}
+
+func (id identity) matches(problem *opf.Problem, settings opf.Settings) bool {
+	return id != "" && id == identify(problem, settings)
+}
+
+func sameProblem(a, b *opf.Problem) bool {
+	return identify(a, opf.Settings{}).matches(b, opf.Settings{})
 }
 
 func makeFolder(path string) error {
@@ -205,7 +218,7 @@ func prepareCase(dir string, problem *opf.Problem) error {
 	}
 	for _, path := range append(runFiles(folder), filepath.Join(folder, referenceRun)) {
 		if stored, intact, err := resultfile.Read(path); err == nil && intact {
-			if !sameRun(stored.Problem, opf.Settings{}, problem, opf.Settings{}) {
+			if !sameProblem(stored.Problem, problem) {
 				return fmt.Errorf("%s holds another problem of the same name: use another folder", folder)
 			}
 			break

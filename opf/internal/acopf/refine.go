@@ -30,9 +30,10 @@ func (s *Solver) Refine(ctx context.Context, front [][]float64, points []Refinem
 		if solved == nil {
 			return
 		}
-		x, p := s.startAt(points[i].Controls, solved), s.newProblem()
+		x := s.startAt(points[i].Controls, solved)
+		var p *problem
 		if s.level < 0 {
-			p.weights[0] = typicalPrice / s.objectives[0].marginal
+			p = s.singleProblem(0)
 		} else {
 			aim := target{at: s.scaled(points[i].Aim)}
 			for _, at := range aim.at {

@@ -68,12 +68,18 @@ func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interi
 	return solution
 }
 
+// singleProblem has one objective alone.
+func (s *Solver) singleProblem(objective int) *problem {
+	p := s.newProblem()
+	p.weights[objective] = typicalPrice / s.objectives[objective].marginal
+	return p
+}
+
 // optimum minimises one objective from a cold start, or else from the case's own
 // state. If both fail, it finds the least violating point instead, and goes on
 // from there if that is feasible.
 func (s *Solver) optimum(ctx context.Context, worker, objective int) Solution {
-	p, spent := s.newProblem(), 0
-	p.weights[objective] = typicalPrice / s.objectives[objective].marginal
+	p, spent := s.singleProblem(objective), 0
 	for _, x := range [][]float64{s.cold, s.storedStart()} {
 		solution := s.solve(ctx, worker, p, interior.Iterate{X: x})
 		if spent += solution.Iterations; solution.Converged || ctx.Err() != nil {
