@@ -5,6 +5,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 KERNEL := .venv/share/jupyter/kernels/gridfront/kernel.json
 GO_SOURCES := go.mod go.sum source.go $(shell find arrowio cmd internal kernelext opf -type f ! -name '*_test.go')
+MODULE := github.com/gridfront/gridfront
+RELEASED = testdata/released/$(lastword $(shell $(BIN)/gridfront --version))
 CONCURRENT := ./internal/team ./opf/evolve ./opf/study ./opf
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -13,7 +15,7 @@ export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 export GRIDFRONT_REQUIRE_CASES := 1
 
 .PHONY: run lab test prepared compiled test-go test-race test-python test-notebooks test-browser test-install \
-	test-long fuzz lint bench notebooks wheel lock clean
+	test-long test-api fuzz lint bench notebooks wheel release lock clean
 .DELETE_ON_ERROR:
 
 run: $(BIN)/gridfront $(KERNEL)
@@ -54,6 +56,20 @@ test-install: .venv/dev.done
 
 test-long: .venv/base.done
 	GRIDFRONT_LONG=1 go test -timeout 90m ./...
+
+# No exported Go name of any release may change. python/tests/test_released.py guards the rest.
+test-api: .tools/apidiff
+	@for listing in testdata/released/*/go.apidiff; do \
+		broken=$$(.tools/apidiff -m -incompatible $$listing $(MODULE) 2>&1) || { echo "$$broken"; exit 1; }; \
+		! echo "$$broken" | grep -v '^Ignoring internal package\|^$$' || { echo "incompatible with $$listing"; exit 1; }; \
+		echo "compatible with $$listing"; \
+	done
+
+# Stores what this version offers, for every later one to keep.
+release: .tools/apidiff .venv/dev.done $(BIN)/gridfront
+	mkdir -p $(RELEASED)
+	GOFLAGS=-trimpath .tools/apidiff -m -w $(RELEASED)/go.apidiff $(MODULE)
+	$(BIN)/python python/tests/surface.py > $(RELEASED)/surface.txt
 
 FUZZTIME ?= 30s
 fuzz:
@@ -112,3 +128,6 @@ $(KERNEL): go.mod $(wildcard internal/kernel/*) | $(BIN)/gridfront
 
 .tools/golangci-lint: .ci/lint.mod .ci/lint.sum
 	go build -modfile .ci/lint.mod -o $@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+.tools/apidiff: .ci/apidiff.mod .ci/apidiff.sum
+	go build -modfile .ci/apidiff.mod -o $@ golang.org/x/exp/cmd/apidiff
