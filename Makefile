@@ -74,8 +74,8 @@ release: .tools/apidiff .venv/dev.done $(BIN)/gridfront
 FUZZTIME ?= 30s
 fuzz:
 	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME) ./opf/matpower
-	go test -run '^$$' -fuzz FuzzAddData -fuzztime $(FUZZTIME) ./internal/casefile
-	go test -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME) ./internal/resultfile
+	go test -run '^$$' -fuzz FuzzAddData -fuzztime $(FUZZTIME) ./opf/internal/casefile
+	go test -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME) ./arrowio
 
 lint: .venv/dev.done .tools/golangci-lint
 	@unformatted=$$(gofmt -l source.go arrowio benchmarks cmd internal kernelext opf); \
@@ -123,7 +123,7 @@ $(BIN)/gridfront: .venv/base.done pyproject.toml $(GO_SOURCES)
 	$(PIP) --no-build-isolation --editable .
 	@touch $@
 
-$(KERNEL): go.mod $(wildcard internal/kernel/*) | $(BIN)/gridfront
+$(KERNEL): go.mod $(wildcard cmd/gridfront/internal/kernel/*) | $(BIN)/gridfront
 	$(BIN)/gridfront kernel install --prefix .venv --checkout .
 
 .tools/golangci-lint: .ci/lint.mod .ci/lint.sum

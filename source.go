@@ -5,11 +5,11 @@ package gridfront
 
 import (
 	"embed"
-
-	"github.com/gridfront/gridfront/internal/kernel"
+	"io/fs"
 )
 
 //go:embed go.mod go.sum arrowio internal kernelext opf
 var source embed.FS
 
-func init() { kernel.Source = source }
+// Source returns the packages that a notebook needs, as a module.
+func Source() fs.FS { return source }

@@ -4,26 +4,32 @@
 package arrowio
 
 import (
-	"errors"
+	"fmt"
 
 	"github.com/gridfront/gridfront/internal/frame"
-	"github.com/gridfront/gridfront/internal/resultfile"
 	"github.com/gridfront/gridfront/opf"
 )
-
-// WriteFile writes a result as one table, a row a point. The file holds the
-// problem and the settings too, and so is enough to export or replay from.
-func WriteFile(path string, result *opf.Result) error { return resultfile.Write(path, result) }
 
 // ReadFile reads a result. The user's own objectives and caps come back without
 // their functions. If the file has changed since it was written, a warning says so.
 func ReadFile(path string) (*opf.Result, error) {
-	result, intact, err := resultfile.Read(path)
+	result, intact, err := read(path)
 	if err == nil && !intact {
-		result.Warnings = append(result.Warnings, path+" was changed or damaged after gridfront wrote it")
+		result.Warnings = append(result.Warnings, changed(path).Error())
 	}
 	return result, err
 }
+
+// ReadIntact is ReadFile for callers to whom a changed file is an error.
+func ReadIntact(path string) (*opf.Result, error) {
+	result, intact, err := read(path)
+	if err == nil && !intact {
+		return nil, changed(path)
+	}
+	return result, err
+}
+
+func changed(path string) error { return fmt.Errorf("%s %w", path, frame.ErrChanged) }
 
 // ReadControls reads a problem's controls from any Arrow file, such as one from
 // pandas' to_feather. It finds them by their column names, takes any type of
@@ -38,12 +44,4 @@ func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
 		return nil, err
 	}
 	return f.FiniteNumbers(names)
-}
-
-// WriteHistory writes a run's front after each iteration, a row a point.
-func WriteHistory(path string, result *opf.Result) error {
-	if result == nil || len(result.History) == 0 {
-		return errors.New("the result has no history: ask for one when solving, with an evolutionary algorithm")
-	}
-	return resultfile.History(result).WriteFile(path)
 }

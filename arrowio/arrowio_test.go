@@ -2,12 +2,9 @@ package arrowio_test
 
 import (
 	"bytes"
-	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"reflect"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -23,23 +20,6 @@ func written(t *testing.T, result *opf.Result) string {
 	return path
 }
 
-func TestWriteThenReadIsTheIdentity(t *testing.T) {
-	for seed := range uint64(20) {
-		problem := &opf.Problem{
-			Network: testkit.RandomNetwork(seed), Objectives: []opf.Objective{opf.Cost, opf.Loss, opf.Emission}[:1+seed%3], Caps: []opf.Cap{opf.Loss.AtMost(40)},
-		}
-		algorithm := []opf.Algorithm{opf.MONBA, opf.NSGA2, opf.IPM, opf.Hybrid}[seed%4]
-		want := testkit.Must(opf.Solve(t.Context(), problem, opf.Settings{Algorithm: algorithm, Seed: ^seed, Population: 8, Iterations: 5, History: true}))
-		got := testkit.Must(arrowio.ReadFile(written(t, want)))
-		if !reflect.DeepEqual(got, want) {
-			t.Fatalf("seed %d: read\n%+v\nwant\n%+v", seed, got, want)
-		}
-		if difference := testkit.Must(opf.Replay(t.Context(), got)); difference != "" {
-			t.Errorf("seed %d: %s", seed, difference)
-		}
-	}
-}
-
 func TestOwnFunctionsAreNamedButNotReplayed(t *testing.T) {
 	own := opf.Objective{Name: "größe", Unit: "€/h", Func: func(s *opf.State) float64 { return s.Buses[29].Vm }}
 	path := written(t, testkit.Must(opf.Solve(t.Context(), testkit.Must(opf.Open("ieee30", opf.Cost, own)), opf.Settings{Iterations: 20})))
@@ -51,29 +31,6 @@ func TestOwnFunctionsAreNamedButNotReplayed(t *testing.T) {
 }
 
 var sample = testkit.Path("testdata", "format1", "front.arrow")
-
-func TestFormat1OpensWhole(t *testing.T) {
-	r := testkit.Must(arrowio.ReadFile(sample))
-	got := fmt.Sprintln(r.Problem.Network.Buses[0].Name, r.Problem.Objectives, r.Problem.Caps, r.Problem.Network.Taps, r.Settings.Seed, len(r.History), r.Warnings)
-	testkit.Contains(t, got, "Küste [valve cost ($/h) emission (t/h)] [loss ≤ 3 MW] [{4 0.9 1.1 0.0125}] 7 13 []")
-	rated := testkit.Must(arrowio.ReadFile(testkit.Path("testdata", "format1", "rates.arrow")))
-	if p := rated.Points[1]; len(rated.Points) != 3 || !(p.Rates[1] > 0) || len(p.CapRates) != 1 {
-		t.Errorf("the points are %v", rated.Points)
-	}
-	for _, r := range []*opf.Result{r, rated} {
-		for i, p := range r.Points {
-			testkit.Balances(t, testkit.Must(r.Inspect(i)).State)
-			again := testkit.Must(opf.Evaluate(t.Context(), r.Problem, [][]float64{p.Controls})).Points[0]
-			testkit.Near(t, "the stored cost", p.Objectives[0], again.Objectives[0], 1e-4)
-		}
-		// Remembered results are keyed by the version, so other results need another.
-		if r.Version == opf.Version && runtime.GOARCH == "amd64" {
-			if difference := testkit.Must(opf.Replay(t.Context(), r)); difference != "" {
-				t.Errorf("results have changed, so raise the version: %s", difference)
-			}
-		}
-	}
-}
 
 func TestForeignAndNewerFiles(t *testing.T) {
 	data, plain := testkit.Must(os.ReadFile(sample)), &frame.Frame{Rows: 1}

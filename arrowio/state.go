@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/gridfront/gridfront/internal/frame"
-	"github.com/gridfront/gridfront/internal/resultfile"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -17,7 +16,7 @@ func WriteBuses(path string, state *opf.State) error {
 		return errNoState
 	}
 	data, solved := state.Network.Buses, state.Buses
-	f := resultfile.NewFrame(len(data), resultfile.NewHeader("buses"))
+	f := frame.Described(len(data), frame.NewHeader("buses"))
 	frame.Add(f, "bus", func(i int) int64 { return int64(data[i].Number) })
 	frame.Add(f, "name", func(i int) string { return data[i].Name })
 	frame.Add(f, "live", func(i int) bool { return solved[i].Live })
@@ -37,7 +36,7 @@ func WriteGenerators(path string, state *opf.State) error {
 		return errNoState
 	}
 	data, solved := state.Network.Generators, state.Generators
-	f := resultfile.NewFrame(len(data), resultfile.NewHeader("generators"))
+	f := frame.Described(len(data), frame.NewHeader("generators"))
 	frame.Add(f, "generator", func(i int) int64 { return int64(i + 1) })
 	frame.Add(f, "bus", func(i int) int64 { return int64(data[i].Bus) })
 	frame.Add(f, "name", func(i int) string { return data[i].Name })
@@ -63,7 +62,7 @@ func WriteBranches(path string, state *opf.State) error {
 		}
 		return data[i].Rating
 	}
-	f := resultfile.NewFrame(len(data), resultfile.NewHeader("branches"))
+	f := frame.Described(len(data), frame.NewHeader("branches"))
 	frame.Add(f, "branch", func(i int) int64 { return int64(i + 1) })
 	frame.Add(f, "from_bus", func(i int) int64 { return int64(data[i].From) })
 	frame.Add(f, "to_bus", func(i int) int64 { return int64(data[i].To) })
@@ -82,7 +81,7 @@ func WriteBranches(path string, state *opf.State) error {
 
 // WriteLimits writes a point's limits, a row each, the worst first.
 func WriteLimits(path string, limits []opf.Limit) error {
-	f := resultfile.NewFrame(len(limits), resultfile.NewHeader("limits"))
+	f := frame.Described(len(limits), frame.NewHeader("limits"))
 	frame.Add(f, "element", func(i int) string { return limits[i].Element })
 	frame.Add(f, "quantity", func(i int) string { return limits[i].Quantity })
 	frame.Add(f, "unit", func(i int) string { return limits[i].Unit })

@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/gridfront/gridfront/internal/resultfile"
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -29,7 +29,7 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 	if len(problem.OwnFunctions()) > 0 {
 		return Solve(ctx, problem, settings)
 	}
-	key, err := resultfile.Identity(problem, settings)
+	key, err := arrowio.Identity(problem, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 		return result, err
 	}
 	if pathErr == nil {
-		pathErr = resultfile.Write(path, result)
+		pathErr = arrowio.WriteFile(path, result)
 	}
 	if pathErr != nil {
 		fmt.Fprintln(os.Stderr, "gridfront: the result is not remembered:", pathErr)
@@ -68,11 +68,11 @@ func entryPath(key string) (string, error) {
 
 // load returns nil unless the file is whole and holds the very run that key names.
 func load(path, key string) *opf.Result {
-	result, intact, err := resultfile.Read(path)
-	if err != nil || !intact || result.Stop != opf.Completed || result.Version != opf.Version {
+	result, err := arrowio.ReadIntact(path)
+	if err != nil || result.Stop != opf.Completed || result.Version != opf.Version {
 		return nil
 	}
-	if stored, err := resultfile.Identity(result.Problem, result.Settings); err != nil || stored != key {
+	if stored, err := arrowio.Identity(result.Problem, result.Settings); err != nil || stored != key {
 		return nil
 	}
 	return result

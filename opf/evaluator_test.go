@@ -9,6 +9,7 @@ import (
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/testgrid"
 	"github.com/gridfront/gridfront/opf/pareto"
 	"github.com/gridfront/gridfront/opf/systems"
 )
@@ -62,7 +63,7 @@ func TestEmissionWithItsExponentialTerm(t *testing.T) {
 
 func TestScoresFollowFromTheState(t *testing.T) {
 	for seed := range uint64(40) {
-		problem := &Problem{Network: testkit.RandomNetwork(seed), Objectives: builtins}
+		problem := &Problem{Network: testgrid.Random(seed), Objectives: builtins}
 		for row := range problem.Network.Branches {
 			b := &problem.Network.Branches[row]
 			b.Rating, b.AngleMax = b.Rating/5, 2 // so that every kind of limit breaks
@@ -70,7 +71,7 @@ func TestScoresFollowFromTheState(t *testing.T) {
 		e := testkit.Must(NewEvaluator(problem, 0))
 		for _, point := range testkit.Must(e.Evaluate(t.Context(), randomControls(problem, 5))) {
 			state := testkit.Must(e.Inspect(point.Controls))
-			testkit.Balances(t, state.State)
+			testgrid.Balances(t, state.State)
 			for m, want := range objectivesOf(state.State) {
 				testkit.Near(t, builtins[m].Name, point.Objectives[m], want, 1e-6*(1+want))
 			}
@@ -135,7 +136,7 @@ func TestAllKernelsAgreeBitForBit(t *testing.T) {
 	var first []string
 	onEachKernel(t, func(t *testing.T) {
 		var got []string
-		for _, problem := range []*Problem{open("paper2"), open("paper6"), {Network: testkit.RandomNetwork(5), Objectives: builtins}} {
+		for _, problem := range []*Problem{open("paper2"), open("paper6"), {Network: testgrid.Random(5), Objectives: builtins}} {
 			got = append(got, bits(testkit.Must(Evaluate(t.Context(), problem, randomControls(problem, 21))).Points))
 			got = append(got, bits(solve(t, problem, Settings{Seed: 3, Population: 30, Iterations: 8}).Points))
 		}

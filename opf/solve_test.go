@@ -12,6 +12,7 @@ import (
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/testgrid"
 )
 
 var algorithms = []Algorithm{MONBA, MOBBA, NSGA2, IPM, Hybrid}
@@ -46,12 +47,12 @@ func checkFront(t *testing.T, r *Result) {
 
 func TestFrontsOnRandomNetworks(t *testing.T) {
 	for seed := range uint64(15) {
-		problem := &Problem{Network: testkit.RandomNetwork(seed), Objectives: []Objective{Cost, Loss, Emission, VoltageDeviation}[:2+seed%3]}
+		problem := &Problem{Network: testgrid.Random(seed), Objectives: []Objective{Cost, Loss, Emission, VoltageDeviation}[:2+seed%3]}
 		settings := quick(algorithms[seed%5])
 		settings.Iterations = 150
 		result := solve(t, problem, settings)
 		checkFront(t, result)
-		testkit.Balances(t, testkit.Must(result.Inspect(result.Compromise())).State)
+		testgrid.Balances(t, testkit.Must(result.Inspect(result.Compromise())).State)
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/arrowio"
-	"github.com/gridfront/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/opf"
 )
 

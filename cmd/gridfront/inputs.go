@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/internal/atomicfile"
-	"github.com/gridfront/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/opf"
 )
 

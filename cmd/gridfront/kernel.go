@@ -6,11 +6,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridfront/gridfront/internal/kernel"
+	"github.com/gridfront/gridfront"
+	"github.com/gridfront/gridfront/cmd/gridfront/internal/kernel"
 )
 
 func kernelCommand() *cobra.Command {
-	var options kernel.Options
+	options := kernel.Options{Source: gridfront.Source()}
 	install := &cobra.Command{
 		Use: "install", Short: `Install the Jupyter kernel "Go (gridfront)"`, Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error {

@@ -13,7 +13,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	_ "github.com/gridfront/gridfront" // the source that "kernel install" unpacks
 	"github.com/gridfront/gridfront/opf"
 )
 

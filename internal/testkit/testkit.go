@@ -127,3 +127,8 @@ func Write(t testing.TB, folder, name, text string) string {
 	Check(t, os.WriteFile(path, []byte(text), 0o644))
 	return path
 }
+
+// Text returns a file in testdata.
+func Text(parts ...string) string {
+	return string(Must(os.ReadFile(Path(append([]string{"testdata"}, parts...)...))))
+}

@@ -10,11 +10,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridfront/gridfront/internal/casefile"
-	"github.com/gridfront/gridfront/internal/matlab"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/casefile"
+	"github.com/gridfront/gridfront/opf/internal/matlab"
 )
 
 // ReadFile reads a case file and the data files beside it. For grid.m those are

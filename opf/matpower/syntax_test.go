@@ -13,6 +13,7 @@ import (
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/testgrid"
 	"github.com/gridfront/gridfront/opf/matpower"
 )
 
@@ -170,7 +171,7 @@ func TestReadsEveryPublicCase(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(fourBus)
 	f.Add(fourBus + "define_constants; k = find(mpc.bus(:, PD) > 1);\nif k(end), mpc.bus(k, [3 4]) = mpc.bus(k, 3:4)'' / 1e3; end")
-	f.Add(string(testkit.Must(matpower.Format(testkit.RandomNetwork(1)))))
+	f.Add(string(testkit.Must(matpower.Format(testgrid.Random(1)))))
 	f.Fuzz(func(t *testing.T, text string) {
 		net, err := parse(text)
 		if err != nil {

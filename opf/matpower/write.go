@@ -10,8 +10,8 @@ import (
 	"unicode"
 
 	"github.com/gridfront/gridfront/internal/atomicfile"
-	"github.com/gridfront/gridfront/internal/casefile"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/casefile"
 )
 
 // WriteFile writes a network as a case file, whole or not at all.

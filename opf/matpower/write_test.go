@@ -5,12 +5,13 @@ import (
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/opf/internal/testgrid"
 	"github.com/gridfront/gridfront/opf/matpower"
 )
 
 func TestWriteThenReadIsTheIdentity(t *testing.T) {
 	for seed := range uint64(200) {
-		net := testkit.RandomNetwork(seed)
+		net := testgrid.Random(seed)
 		if got := testkit.Must(parse(string(testkit.Must(matpower.Format(net))))); !reflect.DeepEqual(got, net) {
 			t.Fatalf("seed %d: read %+v, want %+v", seed, got, net)
 		}

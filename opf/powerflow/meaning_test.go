@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/testgrid"
 	"github.com/gridfront/gridfront/opf/matpower"
 	"github.com/gridfront/gridfront/opf/powerflow"
 )
@@ -36,7 +37,7 @@ func TestTwoBusesMatchTheClosedForm(t *testing.T) {
 
 func TestPowerBalancesOnRandomNetworks(t *testing.T) {
 	for seed := range uint64(200) {
-		testkit.Balances(t, testkit.Must(powerflow.Solve(testkit.RandomNetwork(seed), powerflow.Options{QLimits: seed%2 == 0})).State)
+		testgrid.Balances(t, testkit.Must(powerflow.Solve(testgrid.Random(seed), powerflow.Options{QLimits: seed%2 == 0})).State)
 	}
 }
 
@@ -55,7 +56,7 @@ func TestEquivalentCasesGiveTheSameVoltages(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			want, got := solveEdited(pair[0]).State, solveEdited(pair[1]).State
-			testkit.Balances(t, got)
+			testgrid.Balances(t, got)
 			for row, bus := range want.Buses {
 				testkit.Near(t, "Vm", got.Buses[row].Vm, bus.Vm, 1e-8)
 				testkit.Near(t, "Va", got.Buses[row].Va, bus.Va, 1e-6)

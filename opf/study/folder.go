@@ -1,14 +1,15 @@
 package study
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/internal/frame"
-	"github.com/gridfront/gridfront/internal/resultfile"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -55,8 +56,8 @@ func (s *Study) Result(caseName string, algorithm opf.Algorithm, seed uint64) (*
 }
 
 func readIntact(path string) (*opf.Result, error) {
-	result, intact, err := resultfile.Read(path)
-	if err == nil && !intact {
+	result, err := arrowio.ReadIntact(path)
+	if errors.Is(err, frame.ErrChanged) {
 		return nil, fmt.Errorf("%s is damaged: run its study again, or delete it", path)
 	}
 	return result, err
@@ -64,7 +65,7 @@ func readIntact(path string) (*opf.Result, error) {
 
 func (s *Study) write() error {
 	for _, r := range s.References {
-		f := resultfile.NewFrame(len(r.Front), resultfile.NewHeader("reference_front"))
+		f := frame.Described(len(r.Front), frame.NewHeader("reference_front"))
 		for m, column := range r.Columns {
 			frame.Add(f, column, func(i int) float64 { return r.Front[i][m] })
 		}
@@ -83,10 +84,10 @@ func (s *Study) write() error {
 
 func (s *Study) summaryTable() *frame.Frame {
 	rows := s.Scores
-	f := resultfile.NewFrame(len(rows), struct {
-		resultfile.Header
+	f := frame.Described(len(rows), struct {
+		frame.Header
 		References []Reference `json:"references"`
-	}{resultfile.NewHeader("summary"), s.References})
+	}{frame.NewHeader("summary"), s.References})
 	frame.Add(f, "case", func(i int) string { return rows[i].Case })
 	frame.Add(f, "algorithm", func(i int) string { return string(rows[i].Algorithm) })
 	frame.Add(f, "seed", func(i int) int64 { return int64(rows[i].Seed) })
@@ -104,7 +105,7 @@ func (s *Study) summaryTable() *frame.Frame {
 
 func (s *Study) statisticsTable() *frame.Frame {
 	rows := s.Statistics
-	f := resultfile.NewFrame(len(rows), resultfile.NewHeader("statistics"))
+	f := frame.Described(len(rows), frame.NewHeader("statistics"))
 	frame.Add(f, "case", func(i int) string { return rows[i].Case })
 	frame.Add(f, "algorithm", func(i int) string { return string(rows[i].Algorithm) })
 	frame.Add(f, "indicator", func(i int) string { return string(rows[i].Indicator) })
@@ -117,7 +118,7 @@ func (s *Study) statisticsTable() *frame.Frame {
 
 func (s *Study) testsTable() *frame.Frame {
 	rows := s.Tests
-	f := resultfile.NewFrame(len(rows), resultfile.NewHeader("tests"))
+	f := frame.Described(len(rows), frame.NewHeader("tests"))
 	frame.Add(f, "case", func(i int) string { return rows[i].Case })
 	frame.Add(f, "indicator", func(i int) string { return string(rows[i].Indicator) })
 	frame.Add(f, "first", func(i int) string { return string(rows[i].First) })

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/gridfront/gridfront/internal/resultfile"
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf"
@@ -73,7 +72,10 @@ type Reference struct {
 // NewReference takes the best of some fronts of a problem. An unchanged trial
 // keeps its published scale, so that its ratios compare across studies.
 func NewReference(problem *opf.Problem, fronts ...[][]float64) Reference {
-	r := Reference{Case: safeName(problem.Network.Name), Columns: resultfile.ObjectiveColumns(problem), Point: 1.1}
+	r := Reference{Case: safeName(problem.Network.Name), Point: 1.1}
+	for _, o := range problem.Objectives {
+		r.Columns = append(r.Columns, o.Column())
+	}
 	r.Front = nondominated(slices.Concat(fronts...))
 	r.Source = fmt.Sprintf("the %d points that nothing dominates in %d fronts", len(r.Front), len(fronts))
 	if trial, isTrial := systems.FindTrial(problem.Network.Name); isTrial {

@@ -15,8 +15,9 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/internal/atomicfile"
-	"github.com/gridfront/gridfront/internal/resultfile"
+	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf"
@@ -97,7 +98,7 @@ func (j Job) Run(ctx context.Context) error {
 	if result.Stop != opf.Completed {
 		return ctx.Err()
 	}
-	return resultfile.Write(j.Path, result)
+	return arrowio.WriteFile(j.Path, result)
 }
 
 // Missing checks the plan, makes its folders, and lists the runs that are absent
@@ -117,11 +118,11 @@ func (p Plan) Missing() ([]Job, error) {
 	}
 	var missing []Job
 	for _, job := range wanted {
-		stored, intact, err := resultfile.Read(job.Path)
-		if errors.Is(err, resultfile.ErrNewer) {
+		stored, err := arrowio.ReadIntact(job.Path)
+		if errors.Is(err, frame.ErrNewer) {
 			return nil, err
 		}
-		if err != nil || !intact {
+		if err != nil {
 			missing = append(missing, job)
 		} else if !identify(job.Problem, job.Settings).matches(stored.Problem, stored.Settings) {
 			return nil, fmt.Errorf("%s was run with other settings: use another folder", job.Path)
@@ -188,7 +189,7 @@ func referenceSettings(problem *opf.Problem) opf.Settings {
 type identity string
 
 func identify(problem *opf.Problem, settings opf.Settings) identity {
-	id, err := resultfile.Identity(problem, settings)
+	id, err := arrowio.Identity(problem, settings)
 	if err != nil {
 		return ""
 	}
@@ -217,7 +218,7 @@ func prepareCase(dir string, problem *opf.Problem) error {
 		return err
 	}
 	for _, path := range append(runFiles(folder), filepath.Join(folder, referenceRun)) {
-		if stored, intact, err := resultfile.Read(path); err == nil && intact {
+		if stored, err := arrowio.ReadIntact(path); err == nil {
 			if !sameProblem(stored.Problem, problem) {
 				return fmt.Errorf("%s holds another problem of the same name: use another folder", folder)
 			}
@@ -241,8 +242,8 @@ func Add(dir string, run *opf.Result) error {
 		return err
 	}
 	path := runPath(caseFolder(dir, run.Problem), run.Settings)
-	if _, intact, _ := resultfile.Read(path); intact {
+	if _, err := arrowio.ReadIntact(path); err == nil {
 		return fmt.Errorf("%s exists already: delete it to replace that run", path)
 	}
-	return resultfile.Write(path, run)
+	return arrowio.WriteFile(path, run)
 }

@@ -1,14 +1,15 @@
 """Draws a front with Matplotlib."""
 
+from collections.abc import Mapping
 from typing import Any
+
+import pandas as pd
 
 try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
 except ImportError as error:
     raise ImportError("plotting needs Matplotlib: pip install matplotlib") from error
-
-from ._result import Result
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"]
@@ -19,10 +20,10 @@ def _text(words: str) -> str:
     return words.replace("$", r"\$")  # or Matplotlib reads a formula
 
 
-def plot_front(result: Result, ax: Axes | None, label: str) -> Axes:
+def plot_front(points: pd.DataFrame, problem: Mapping[str, Any], ax: Axes | None, label: str) -> Axes:
     names = [
         _text(o["name"].replace("_", " ") + (f" ({o['unit']})" if o["unit"] else ""))
-        for o in result.metadata["problem"]["objectives"]
+        for o in problem["objectives"]
     ]
     axes: Any = ax
     if ax is None:
@@ -31,9 +32,10 @@ def plot_front(result: Result, ax: Axes | None, label: str) -> Axes:
     labels = axes.get_legend_handles_labels()[1]
     series = len([text for text in labels if text != "best compromise"])
     colour = COLOURS[series % len(COLOURS)]
-    front = result.front[result.front["feasible"]] if result.feasible else result.front
-    values = front[result.objectives]
-    label = _text(label if result.feasible else f"{label} (infeasible)")
+    feasible = points["feasible"].any()
+    front = points[points["feasible"]] if feasible else points
+    values = front[[o["column"] for o in problem["objectives"]]]
+    label = _text(label if feasible else f"{label} (infeasible)")
     dots = {"color": colour, "marker": MARKERS[series % len(MARKERS)], "markersize": 3.5}
     star = {"color": colour, "marker": "*", "markersize": 14, "markeredgecolor": "black", "zorder": 3}
     if len(names) in (2, 3):
@@ -50,6 +52,6 @@ def plot_front(result: Result, ax: Axes | None, label: str) -> Axes:
         axes.set(xticks=range(len(names)), xticklabels=ranges, ylabel="share of the range")
     if "best compromise" not in labels:
         axes.plot([], [], linestyle="", label="best compromise", **{**star, "color": "white"})
-    axes.set_title(_text(result.metadata["problem"]["name"]))
+    axes.set_title(_text(problem["name"]))
     axes.legend(loc="upper left", bbox_to_anchor=(1.15 if len(names) == 3 else 1.01, 1), frameon=False)
     return axes  # type: ignore[no-any-return]

@@ -160,7 +160,8 @@ class Result:
         """Draws the front with Matplotlib. Pass the axes that it returns to overlay another."""
         from ._plot import plot_front
 
-        return plot_front(self, ax, label or self.settings["algorithm"] or "given points")
+        label = label or self.settings["algorithm"] or "given points"
+        return plot_front(self.front, self.metadata["problem"], ax, label)
 
     def __repr__(self) -> str:
         name, objectives = self.metadata["problem"]["name"], ", ".join(self.objectives)

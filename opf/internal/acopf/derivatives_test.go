@@ -12,6 +12,7 @@ import (
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/testgrid"
 )
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
@@ -24,7 +25,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 		if seed < 5 {
 			spec.Objectives = all[seed : seed+1]
 		}
-		spec.Model = testkit.Must(model.ForOptimisation(testkit.RandomNetwork(seed)))
+		spec.Model = testkit.Must(model.ForOptimisation(testgrid.Random(seed)))
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkDerivatives(t, newFormulation(spec), rand.New(rand.NewPCG(seed, 1))) })
 	}
 }

@@ -1,20 +1,21 @@
-package testkit
+// Package testgrid makes grids for tests, and checks their states.
+package testgrid
 
 import (
 	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"os"
 	"testing"
 
+	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
-// RandomNetwork returns a small, lightly loaded, meshed grid with every feature
+// Random returns a small, lightly loaded, meshed grid with every feature
 // that the model has: scattered bus numbers, shunts, taps, phase shifts, several
 // units on a bus, each kind of cost, and elements out of service.
-func RandomNetwork(seed uint64) *grid.Network {
+func Random(seed uint64) *grid.Network {
 	r := rand.New(rand.NewPCG(seed, 0))
 	within := func(low, high float64) float64 { return low + (high-low)*r.Float64() }
 	net := &grid.Network{Name: fmt.Sprint("random", seed), BaseMVA: 100}
@@ -83,17 +84,12 @@ func Balances(t testing.TB, s *grid.State) {
 				return complex(net.BaseMVA, 0) * here * cmplx.Conj((here-there)/complex(b.R, b.X)+here*complex(b.G/2, b.B/2))
 			}
 			from, to := complex(solved.Pf, solved.Qf), complex(solved.Pt, solved.Qt)
-			Near(t, fmt.Sprint("the error in the flows of branch ", row+1), cmplx.Abs(from-power(inner, far))+cmplx.Abs(to-power(far, inner)), 0, 1e-6)
+			testkit.Near(t, fmt.Sprint("the error in the flows of branch ", row+1), cmplx.Abs(from-power(inner, far))+cmplx.Abs(to-power(far, inner)), 0, 1e-6)
 			surplus[b.From] -= from
 			surplus[b.To] -= to
 		}
 	}
 	for bus, power := range surplus {
-		Near(t, fmt.Sprint("the imbalance in MVA at bus ", bus), cmplx.Abs(power), 0, 2e-8*net.BaseMVA)
+		testkit.Near(t, fmt.Sprint("the imbalance in MVA at bus ", bus), cmplx.Abs(power), 0, 2e-8*net.BaseMVA)
 	}
-}
-
-// Text returns a file in testdata.
-func Text(parts ...string) string {
-	return string(Must(os.ReadFile(Path(append([]string{"testdata"}, parts...)...))))
 }

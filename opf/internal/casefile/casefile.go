@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gridfront/gridfront/internal/matlab"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/matlab"
 )
 
 // Network builds a network from a case's fields ("bus", "gen", …). Errors and

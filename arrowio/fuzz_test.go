@@ -1,9 +1,8 @@
-package resultfile_test
+package arrowio
 
 import (
 	"testing"
 
-	"github.com/gridfront/gridfront/internal/resultfile"
 	"github.com/gridfront/gridfront/internal/testkit"
 )
 
@@ -11,7 +10,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add([]byte(testkit.Text("format1", "front.arrow")))
 	f.Add([]byte(testkit.Text("format1", "rates.arrow")))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		result, _, err := resultfile.Decode("front.arrow", data)
+		result, _, err := decode("front.arrow", data)
 		if err != nil {
 			testkit.Contains(t, err.Error(), "front.arrow")
 		} else if best := result.Compromise(); best >= len(result.Points) {

@@ -3,9 +3,9 @@ package casefile_test
 import (
 	"testing"
 
-	"github.com/gridfront/gridfront/internal/casefile"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/opf/internal/casefile"
 	"github.com/gridfront/gridfront/opf/matpower"
 )
 

@@ -1,4 +1,4 @@
-package resultfile
+package arrowio
 
 import (
 	"crypto/sha256"
@@ -11,7 +11,7 @@ import (
 // Identity returns a digest of all that decides a run's outcome, but for the
 // product's version and the user's own functions.
 func Identity(problem *opf.Problem, settings opf.Settings) (string, error) {
-	described, err := DescribeProblem(problem)
+	described, err := describeProblem(problem)
 	if err != nil {
 		return "", err
 	}

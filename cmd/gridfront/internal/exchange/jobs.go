@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/gridfront/gridfront/internal/resultfile"
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/study"
 )
@@ -24,7 +24,7 @@ func WriteJobs(plan study.Plan, folder string) ([]Job, error) {
 	for i, job := range missing {
 		jobs[i] = Job{filepath.Join(folder, fmt.Sprint(i, ".arrow")), job.Path}
 		blank := &opf.Result{Problem: job.Problem, Settings: job.Settings, Version: opf.Version, Stop: opf.Unfinished, Warnings: job.Problem.Network.Warnings}
-		if err := resultfile.Write(jobs[i].File, blank); err != nil {
+		if err := arrowio.WriteFile(jobs[i].File, blank); err != nil {
 			return nil, err
 		}
 	}
@@ -33,7 +33,7 @@ func WriteJobs(plan study.Plan, folder string) ([]Job, error) {
 
 // DoJob does a job on one core, as a cluster gives each task one.
 func DoJob(ctx context.Context, path, out string) error {
-	blank, _, err := resultfile.Read(path)
+	blank, err := arrowio.ReadIntact(path)
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package resultfile
+package arrowio
 
 import (
 	"bytes"
@@ -16,15 +16,14 @@ import (
 	"github.com/gridfront/gridfront/opf"
 )
 
-const historyKey = "gridfront.history"
-
 // The checksum is the SHA-256 of the file with this in the checksum's place.
 var blankChecksum = "sha256:" + strings.Repeat("-", 64)
 
 func checksum(data []byte) string { return fmt.Sprintf("sha256:%x", sha256.Sum256(data)) }
 
-// Write writes a result, whole or not at all.
-func Write(path string, r *opf.Result) error {
+// WriteFile writes a result as one table, a row a point. The file holds the
+// problem and the settings too, and so is enough to export or replay from.
+func WriteFile(path string, r *opf.Result) error {
 	data, err := encode(r)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
@@ -45,16 +44,16 @@ func encode(r *opf.Result) ([]byte, error) {
 			return nil, fmt.Errorf("point %d does not fit the result's problem", i)
 		}
 	}
-	problem, err := DescribeProblem(r.Problem)
+	problem, err := describeProblem(r.Problem)
 	if err != nil {
 		return nil, err
 	}
-	header := Header{Format, "front", r.Version}
-	f := NewFrame(len(r.Points), description{
+	header := frame.Header{Format: frame.Format, Table: "front", Version: r.Version}
+	f := frame.Described(len(r.Points), description{
 		header, blankChecksum, r.Settings, r.Settings.Seed, r.Evaluations, r.Iterations, r.Unconverged,
 		r.Elapsed.Seconds(), r.Stop, r.Diagnosis, append([]string{}, r.Warnings...), problem,
 	})
-	AddScores(f, r.Problem, r.Points)
+	addScores(f, r.Problem, r.Points)
 	compromise := r.Compromise()
 	frame.Add(f, "compromise", func(i int) bool { return i == compromise })
 	addColumns(f, controls, func(i int) []float64 { return r.Points[i].Controls })
@@ -64,7 +63,7 @@ func encode(r *opf.Result) ([]byte, error) {
 		addColumns(f, capRates, func(i int) []float64 { return r.Points[i].CapRates })
 	}
 	if len(r.History) > 0 {
-		history, err := History(r).Encode()
+		history, err := historyFrame(r).Encode()
 		if err != nil {
 			return nil, err
 		}
@@ -74,9 +73,9 @@ func encode(r *opf.Result) ([]byte, error) {
 	return bytes.ReplaceAll(data, []byte(blankChecksum), []byte(checksum(data))), err
 }
 
-// AddScores adds the columns of the points' objectives, violation and feasibility.
-func AddScores(f *frame.Frame, problem *opf.Problem, points []opf.Point) {
-	addColumns(f, ObjectiveColumns(problem), func(i int) []float64 { return points[i].Objectives })
+// addScores adds the columns of the points' objectives, violation and feasibility.
+func addScores(f *frame.Frame, problem *opf.Problem, points []opf.Point) {
+	addColumns(f, objectiveColumns(problem), func(i int) []float64 { return points[i].Objectives })
 	frame.Add(f, "violation", func(i int) float64 { return points[i].Violation })
 	frame.Add(f, "feasible", func(i int) bool { return points[i].Feasible() })
 }
@@ -93,8 +92,8 @@ func addColumns(f *frame.Frame, names []string, row func(int) []float64) {
 	}
 }
 
-// ObjectiveColumns returns the column name of each objective.
-func ObjectiveColumns(p *opf.Problem) (names []string) {
+// objectiveColumns returns the column name of each objective.
+func objectiveColumns(p *opf.Problem) (names []string) {
 	for _, o := range p.Objectives {
 		names = append(names, o.Column())
 	}
@@ -102,7 +101,7 @@ func ObjectiveColumns(p *opf.Problem) (names []string) {
 }
 
 func rateColumns(p *opf.Problem) (rates, capRates []string) {
-	for _, name := range ObjectiveColumns(p)[1:] {
+	for _, name := range objectiveColumns(p)[1:] {
 		rates = append(rates, "rate_"+name)
 	}
 	for _, c := range p.Caps {
@@ -111,23 +110,22 @@ func rateColumns(p *opf.Problem) (rates, capRates []string) {
 	return rates, capRates
 }
 
-// Read reads a result, and reports whether the file is still as gridfront wrote it.
-func Read(path string) (r *opf.Result, intact bool, err error) {
+// read reads a result, and reports whether the file is still as gridfront wrote it.
+func read(path string) (r *opf.Result, intact bool, err error) {
 	data, err := textfile.ReadBytes(path, frame.MaxBytes)
 	if err != nil {
 		return nil, false, err
 	}
-	return Decode(path, data)
+	return decode(path, data)
 }
 
-// Decode is Read on a file's contents.
-func Decode(source string, data []byte) (r *opf.Result, intact bool, err error) {
+func decode(source string, data []byte) (r *opf.Result, intact bool, err error) {
 	f, err := frame.Decode(source, data)
 	if err != nil {
 		return nil, false, err
 	}
 	var d description
-	if err := Describe(f, "front", &d); err != nil {
+	if err := f.Describe("front", &d); err != nil {
 		return nil, false, err
 	}
 	r = &opf.Result{
@@ -154,7 +152,7 @@ func Decode(source string, data []byte) (r *opf.Result, intact bool, err error) 
 }
 
 func readScores(f *frame.Frame, problem *opf.Problem) ([]opf.Point, error) {
-	rows, err := f.Numbers(append(ObjectiveColumns(problem), "violation"))
+	rows, err := f.Numbers(append(objectiveColumns(problem), "violation"))
 	points := make([]opf.Point, len(rows))
 	for i, row := range rows {
 		last := len(row) - 1
@@ -196,47 +194,4 @@ func readRates(f *frame.Frame, r *opf.Result) error {
 		}
 	}
 	return err
-}
-
-// History returns a run's fronts by iteration, a row for each point of each.
-func History(r *opf.Result) *frame.Frame {
-	var points []opf.Point
-	var snapshots []*opf.Snapshot
-	for s := range r.History {
-		for _, p := range r.History[s].Points {
-			points, snapshots = append(points, p), append(snapshots, &r.History[s])
-		}
-	}
-	f := NewFrame(len(points), NewHeader("history"))
-	frame.Add(f, "iteration", func(i int) int64 { return int64(snapshots[i].Iteration) })
-	frame.Add(f, "evaluations", func(i int) int64 { return int64(snapshots[i].Evaluations) })
-	AddScores(f, r.Problem, points)
-	return f
-}
-
-func readHistory(outer *frame.Frame, problem *opf.Problem) (history []opf.Snapshot, err error) {
-	text, found := outer.Metadata[historyKey]
-	if !found {
-		return nil, nil
-	}
-	data, err := base64.StdEncoding.DecodeString(text)
-	if err != nil {
-		return nil, fmt.Errorf("%s: its history is damaged: %w", outer.Source, err)
-	}
-	f, err := frame.Decode(outer.Source+": its history", data)
-	if err != nil {
-		return nil, err
-	}
-	counts, err := f.FiniteNumbers([]string{"iteration", "evaluations"})
-	if err != nil {
-		return nil, err
-	}
-	points, err := readScores(f, problem)
-	for i, p := range points {
-		if i == 0 || counts[i][0] != counts[i-1][0] {
-			history = append(history, opf.Snapshot{Iteration: int(counts[i][0]), Evaluations: int(counts[i][1])})
-		}
-		history[len(history)-1].Points = append(history[len(history)-1].Points, p)
-	}
-	return history, err
 }

@@ -19,9 +19,6 @@ import (
 	"github.com/gridfront/gridfront/internal/atomicfile"
 )
 
-// Source is the module's source. The root package sets it.
-var Source fs.FS
-
 // The tools have a module file of their own, which keeps their dependencies out
 // of the programs that import gridfront.
 var (
@@ -39,6 +36,8 @@ type Options struct {
 	Prefix string
 	// Checkout is a clone for notebooks to use, in place of a copy of the source.
 	Checkout string
+	// Source is the module's source, to copy where there is no checkout.
+	Source fs.FS
 	// Step is told of each step.
 	Step func(string)
 }
@@ -69,7 +68,7 @@ func Install(ctx context.Context, options Options) (string, error) {
 		return "", err
 	}
 	if options.Checkout == "" {
-		if err := errors.Join(os.RemoveAll(source), os.CopyFS(source, Source)); err != nil {
+		if err := errors.Join(os.RemoveAll(source), os.CopyFS(source, options.Source)); err != nil {
 			return "", err
 		}
 	}

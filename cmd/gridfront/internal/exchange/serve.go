@@ -5,7 +5,6 @@ import (
 	"io"
 
 	"github.com/gridfront/gridfront/internal/frame"
-	"github.com/gridfront/gridfront/internal/resultfile"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -21,8 +20,8 @@ func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader,
 	if err != nil {
 		return err
 	}
-	opening := resultfile.NewFrame(0, map[string]any{"controls": controls, "warnings": append([]string{}, problem.Network.Warnings...)})
-	resultfile.AddScores(opening, problem, nil)
+	opening := frame.Described(0, map[string]any{"controls": controls, "warnings": append([]string{}, problem.Network.Warnings...)})
+	addScores(opening, problem, nil)
 	return frame.Serve(in, out, opening, func(request *frame.Frame) (*frame.Frame, error) {
 		rows, err := frame.Get[[]float64](request, "controls")
 		if err != nil {
@@ -30,7 +29,15 @@ func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader,
 		}
 		points, err := evaluator.Evaluate(ctx, rows)
 		answer := &frame.Frame{Rows: len(points)}
-		resultfile.AddScores(answer, problem, points)
+		addScores(answer, problem, points)
 		return answer, err
 	})
+}
+
+func addScores(f *frame.Frame, problem *opf.Problem, points []opf.Point) {
+	for m, o := range problem.Objectives {
+		frame.Add(f, o.Column(), func(i int) float64 { return points[i].Objectives[m] })
+	}
+	frame.Add(f, "violation", func(i int) float64 { return points[i].Violation })
+	frame.Add(f, "feasible", func(i int) bool { return points[i].Feasible() })
 }

@@ -6,15 +6,12 @@ package exchange
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/gridfront/gridfront/arrowio"
-	"github.com/gridfront/gridfront/internal/casefile"
 	"github.com/gridfront/gridfront/internal/frame"
-	"github.com/gridfront/gridfront/internal/matlab"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/matpower"
@@ -65,22 +62,15 @@ func network(f *frame.Frame) (*grid.Network, error) {
 	if err := cmp.Or(errNames, errRows, errTexts); err != nil {
 		return nil, err
 	}
-	const source = "the case dict"
-	fields := make(map[string]*matlab.Value)
+	numbers, lists := make(map[string][][]float64), make(map[string][]string)
 	for i, name := range names {
-		v := fields[name]
-		if v == nil {
-			v = &matlab.Value{Cols: max(len(rows[i]), 1)}
-			fields[name] = v
-		}
-		if v.Rows++; rows[i] == nil {
-			v.Texts = append(v.Texts, texts[i])
-		}
-		if v.Numbers = append(v.Numbers, rows[i]...); max(len(v.Numbers), len(v.Texts)) != v.Rows*v.Cols {
-			return nil, fmt.Errorf("%s: row %d of %s does not fit the rows before it", source, v.Rows, name)
+		if rows[i] == nil {
+			lists[name] = append(lists[name], texts[i])
+		} else {
+			numbers[name] = append(numbers[name], rows[i])
 		}
 	}
-	return casefile.Network(source, f.Metadata[caseKey], fields)
+	return matpower.FromFields("the case dict", f.Metadata[caseKey], numbers, lists)
 }
 
 func addData(net *grid.Network, path string) error {
@@ -93,7 +83,8 @@ func addData(net *grid.Network, path string) error {
 	}
 	f.Source = cmp.Or(f.Metadata[sourceKey], path)
 	f.Columns = slices.DeleteFunc(f.Columns, func(c frame.Column) bool { return strings.HasPrefix(c.Name, "__index_level_") })
-	return casefile.AddData(net, f.Table())
+	t := f.Table()
+	return matpower.AddRows(net, f.Source, t.Names, t.Rows)
 }
 
 // ReadControls reads control vectors from an Arrow file or a CSV file.
