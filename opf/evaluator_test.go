@@ -195,3 +195,5 @@ func BenchmarkEvaluation(b *testing.B) {
 		})
 	}
 }
+
+var builtins = []Objective{Cost, ValveCost, Loss, Emission, VoltageDeviation}

@@ -9,7 +9,7 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
-	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -56,24 +56,24 @@ func newHybrid(ctx context.Context, r *Run) *hybrid {
 	whole := r.evaluator.plan.Spec
 	h := &hybrid{Run: r, ctx: ctx, builtin: evaluate.Spec{Model: whole.Model}}
 	for m, q := range whole.Objectives {
-		if q.Func == nil {
+		if hasForm(q) {
 			h.builtin.Objectives, h.columns = append(h.builtin.Objectives, q), append(h.columns, m)
 		}
 	}
 	if len(h.columns) == 0 {
-		h.builtin.Objectives = []evaluate.Quantity{{Builtin: model.Loss}}
+		h.builtin.Objectives = []evaluate.Quantity{{Builtin: objective.Loss}}
 	}
-	h.builtin.Caps = slices.DeleteFunc(slices.Clone(whole.Caps), func(c evaluate.Cap) bool { return c.Func != nil })
+	h.builtin.Caps = slices.DeleteFunc(slices.Clone(whole.Caps), func(c evaluate.Cap) bool { return !hasForm(c.Quantity) })
 	h.refiner = acopf.NewSolver(h.builtin, r.settings.Workers)
 	return h
 }
 
-// relaxed leaves out the valve-point ripple.
+func hasForm(q evaluate.Quantity) bool { return q.Builtin != nil && q.Builtin.Form != nil }
+
+// relaxed replaces each objective that has a smooth relaxation.
 func relaxed(spec evaluate.Spec) evaluate.Spec {
 	smooth := func(q *evaluate.Quantity) {
-		if q.Builtin == model.ValveCost {
-			q.Builtin = model.Cost
-		}
+		q.Builtin = cmp.Or(q.Builtin.Relaxation, q.Builtin)
 	}
 	spec.Objectives, spec.Caps = slices.Clone(spec.Objectives), slices.Clone(spec.Caps)
 	for i := range spec.Objectives {

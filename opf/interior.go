@@ -23,20 +23,18 @@ func (p *Problem) checkSmooth() error {
 
 // notSmooth names what keeps the interior-point method from a problem, if anything.
 func (p *Problem) notSmooth(m *model.Model) string {
-	quantities := p.quantities()
 	if own := p.OwnFunctions(); len(own) > 0 {
 		return "a function of the user's own (" + own[0] + ")"
 	}
-	if indexOf(quantities, ValveCost) >= 0 {
-		return "valve points"
+	for _, o := range p.quantities() {
+		if o.builtin().Check(m) == nil {
+			if obstacle := o.builtin().Obstacle(m); obstacle != "" {
+				return obstacle
+			}
+		}
 	}
 	if i := slices.IndexFunc(m.Controls, func(c model.Control) bool { return c.Step != 0 }); i >= 0 {
 		return "stepped controls (" + m.Controls[i].Name + ")"
-	}
-	for u, unit := range m.Units {
-		if g := m.Generator(u); indexOf(quantities, Cost) >= 0 && (!acopf.Convex(g.Cost) || !acopf.Convex(g.ReactiveCost)) {
-			return fmt.Sprintf("a piecewise-linear cost that is not convex (generator %d)", unit.Row+1)
-		}
 	}
 	return ""
 }

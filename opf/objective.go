@@ -9,6 +9,7 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 )
 
 // State is a solved network, as the user's own functions see it.
@@ -26,29 +27,36 @@ type Objective struct {
 
 // The built-in objectives.
 var (
-	// Cost is the units' active and reactive cost.
-	Cost = Objective{Name: "cost", Unit: "$/h"}
+	// Cost is the units' active and reactive cost in $/h.
+	Cost = fromBuiltin(objective.Cost)
 	// ValveCost is Cost plus the valve-point ripple.
-	ValveCost = Objective{Name: "valve_cost", Unit: "$/h"}
-	// Loss is the active loss of all branches.
-	Loss = Objective{Name: "loss", Unit: "MW"}
-	// Emission is the units' emission.
-	Emission = Objective{Name: "emission", Unit: "t/h"}
+	ValveCost = fromBuiltin(objective.ValveCost)
+	// Loss is the active loss of all branches in MW.
+	Loss = fromBuiltin(objective.Loss)
+	// Emission is the units' emission in t/h.
+	Emission = fromBuiltin(objective.Emission)
 	// VoltageDeviation is the sum of |V - 1| over the buses without a live unit.
-	VoltageDeviation = Objective{Name: "voltage_deviation", Unit: "p.u."}
+	VoltageDeviation = fromBuiltin(objective.VoltageDeviation)
 )
 
-// builtins is in the order of model.Objective.
-var builtins = []Objective{Cost, ValveCost, Loss, Emission, VoltageDeviation}
+func fromBuiltin(b *objective.Builtin) Objective { return Objective{Name: b.Name, Unit: b.Unit} }
+
+// ObjectiveNames lists the built-in objectives.
+func ObjectiveNames() (names []string) {
+	for _, b := range objective.All() {
+		names = append(names, b.Name)
+	}
+	return names
+}
 
 // ParseObjectives reads a list of built-in objectives, such as "cost,loss".
 func ParseObjectives(list string) (objectives []Objective, err error) {
 	for name := range strings.SplitSeq(list, ",") {
-		o := Objective{Name: strings.ToLower(strings.TrimSpace(name))}
-		if o.builtin() < 0 {
-			return nil, fmt.Errorf("unknown objective %q: choose from %s", name, strings.Join(names(builtins), ", "))
+		b := objective.Find(strings.ToLower(strings.TrimSpace(name)))
+		if b == nil {
+			return nil, fmt.Errorf("unknown objective %q: choose from %s", name, strings.Join(ObjectiveNames(), ", "))
 		}
-		objectives = append(objectives, builtins[o.builtin()])
+		objectives = append(objectives, fromBuiltin(b))
 	}
 	return objectives, nil
 }
@@ -60,15 +68,15 @@ func names(objectives []Objective) (names []string) {
 	return names
 }
 
-// builtin returns the objective's place among the built-in ones, or -1.
-func (o Objective) builtin() model.Objective { return model.Objective(indexOf(builtins, o)) }
+// builtin returns nil for an objective of the user's own.
+func (o Objective) builtin() *objective.Builtin { return objective.Find(o.Name) }
 
 func indexOf(objectives []Objective, o Objective) int {
 	return slices.IndexFunc(objectives, func(other Objective) bool { return other.Name == o.Name })
 }
 
 // Builtin reports whether the objective is one of gridfront's own.
-func (o Objective) Builtin() bool { return o.builtin() >= 0 }
+func (o Objective) Builtin() bool { return o.builtin() != nil }
 
 // lacksFunction holds for a user's own objective that was read from a file.
 func (o Objective) lacksFunction() bool { return !o.Builtin() && o.Func == nil }
@@ -116,36 +124,14 @@ func (c Cap) String() string {
 func (o Objective) quantity(m *model.Model) (evaluate.Quantity, error) {
 	q := evaluate.Quantity{Builtin: o.builtin(), Func: o.Func}
 	switch {
-	case o.Builtin() && (o.Func != nil || o.Unit != builtins[q.Builtin].Unit):
+	case o.Builtin() && (o.Func != nil || o.Unit != q.Builtin.Unit):
 		return q, fmt.Errorf("the name %s is that of a built-in objective: give your own another", o.Name)
 	case o.Builtin():
-		return q, checkData(m, q.Builtin)
+		return q, q.Builtin.Check(m)
 	case o.Func == nil:
 		return q, fmt.Errorf("%q is no built-in objective, and has no Go function", o.Name)
 	case !identifier.MatchString(o.Name):
 		return q, fmt.Errorf("the name %q must be lower-case letters, digits and underscores", o.Name)
 	}
 	return q, nil
-}
-
-func checkData(m *model.Model, kind model.Objective) error {
-	lacks := func(data string, unit int) error {
-		return fmt.Errorf("the objective %s needs %s data, which generator %d (bus %d) of %s lacks",
-			builtins[kind].Name, data, m.Units[unit].Row+1, m.Generator(unit).Bus, m.Network.Name)
-	}
-	valves := false
-	for u := range m.Units {
-		switch g := m.Generator(u); {
-		case (kind == model.Cost || kind == model.ValveCost) && g.Cost == nil:
-			return lacks("cost", u)
-		case kind == model.Emission && g.Emission == nil:
-			return lacks("emission", u)
-		default:
-			valves = valves || g.Valve != nil
-		}
-	}
-	if kind == model.ValveCost && !valves {
-		return fmt.Errorf("the objective valve_cost needs valve-point data, which no generator of %s has", m.Network.Name)
-	}
-	return nil
 }

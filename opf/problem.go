@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 
@@ -12,7 +11,6 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
-	"github.com/gridfront/gridfront/opf/matpower"
 	"github.com/gridfront/gridfront/opf/systems"
 )
 
@@ -24,18 +22,6 @@ type Problem struct {
 	Caps       []Cap
 	// Iterations is the problem's own default for Settings.Iterations, as a trial has.
 	Iterations int
-}
-
-// Load returns a built-in system ("ieee30", "ieee57", "ieee118"), the network of
-// a trial ("paper1" to "paper6"), or the network of a MATPOWER file.
-func Load(name string) (*grid.Network, error) {
-	if slices.Contains(systems.Names(), name) {
-		return systems.Network(name)
-	}
-	if _, err := os.Stat(name); errors.Is(err, os.ErrNotExist) {
-		return nil, fmt.Errorf("unknown case %q: it is no file, and none of %s", name, strings.Join(systems.Names(), ", "))
-	}
-	return matpower.ReadFile(name)
 }
 
 // Open loads a case as Load does, and poses a problem on it. Without objectives,

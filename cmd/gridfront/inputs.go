@@ -26,7 +26,7 @@ type problemFlags struct {
 
 func addProblemFlags(c *cobra.Command) *problemFlags {
 	f := &problemFlags{command: c}
-	c.Flags().StringVar(&f.objectives, "objectives", "", "any of cost,valve_cost,loss,emission,voltage_deviation (default: the trial's, or cost,loss)")
+	c.Flags().StringVar(&f.objectives, "objectives", "", "any of "+strings.Join(opf.ObjectiveNames(), ",")+" (default: the trial's, or cost,loss)")
 	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5; may be repeated")
 	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV or Arrow file of emission, valve-point, tap or shunt data; may be repeated")
 	return f

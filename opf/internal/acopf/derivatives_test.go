@@ -12,12 +12,13 @@ import (
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/internal/testgrid"
 )
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	all := []evaluate.Quantity{
-		{Builtin: model.Cost}, {Builtin: model.ValveCost}, {Builtin: model.Loss}, {Builtin: model.Emission}, {Builtin: model.VoltageDeviation},
+		{Builtin: objective.Cost}, {Builtin: objective.ValveCost}, {Builtin: objective.Loss}, {Builtin: objective.Emission}, {Builtin: objective.VoltageDeviation},
 	}
 	for seed := range uint64(12) {
 		// Each objective alone, and then all together, with a cap on one.

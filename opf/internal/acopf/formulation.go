@@ -15,6 +15,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 )
 
 // formulation is the read-only description of one problem.
@@ -33,7 +34,7 @@ type formulation struct {
 	branches        []branch
 	linear          []linearRow
 	epigraphs       []epigraph
-	rippled         []int // units whose valve points count
+	cornered        []term // smooth between their corners only
 
 	objectives []*quantity
 	caps       []capRow
@@ -198,10 +199,10 @@ func (f *formulation) addBranches(taps map[int]int) {
 const capMargin = 1e-6
 
 func (f *formulation) addQuantities(spec evaluate.Spec) {
-	built := make(map[model.Objective]*quantity)
-	get := func(kind model.Objective) *quantity {
+	built := make(map[*objective.Builtin]*quantity)
+	get := func(kind *objective.Builtin) *quantity {
 		if built[kind] == nil {
-			built[kind] = f.newQuantity(kind)
+			built[kind] = f.newQuantity(kind.Form(f.model))
 		}
 		return built[kind]
 	}

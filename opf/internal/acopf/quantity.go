@@ -4,9 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridfront/gridfront/internal/repeatable"
-	"github.com/gridfront/gridfront/opf/grid"
-	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 )
 
 // quantity is an objective in the user's units: a constant, and a sum of
@@ -18,32 +16,23 @@ type quantity struct {
 	marginal float64
 }
 
-// term is a polynomial, plus eta exp(lambda u), plus a valve-point ripple, in
-// u = offset + scale x.
+// term is an objective's term, on one of the formulation's variables.
 type term struct {
-	variable      int
-	offset, scale float64
-	coefficients  []float64
-	eta, lambda   float64
-	valve         *grid.Generator // smooth between its corners only
+	objective.Term
+	variable int
 }
 
 // at returns the term and its two derivatives in x.
 func (t *term) at(x []float64) (value, slope, curvature float64) {
-	u := t.offset + t.scale*x[t.variable]
-	for _, c := range slices.Backward(t.coefficients) {
+	u := t.Offset + t.Scale*x[t.variable]
+	for _, c := range slices.Backward(t.Coefficients) {
 		value, slope, curvature = value*u+c, slope*u+value, curvature*u+2*slope
 	}
-	if t.eta != 0 {
-		e := t.eta * repeatable.Exp(t.lambda*u)
-		value, slope, curvature = value+e, slope+t.lambda*e, curvature+t.lambda*t.lambda*e
+	if t.Curve != nil {
+		v, s, c := t.Curve(u)
+		value, slope, curvature = value+v, slope+s, curvature+c
 	}
-	if g := t.valve; g != nil {
-		sin, cos := math.Sincos(g.Valve.E * (u - g.Pmin))
-		d, e := math.Copysign(g.Valve.D, sin), g.Valve.E
-		value, slope, curvature = value+d*sin, slope+d*e*cos, curvature-d*e*e*sin
-	}
-	return value, slope * t.scale, curvature * t.scale * t.scale
+	return value, slope * t.Scale, curvature * t.Scale * t.Scale
 }
 
 func (q *quantity) value(x []float64) float64 {
@@ -59,119 +48,57 @@ func (q *quantity) value(x []float64) float64 {
 // Minimising presses it onto them, which makes a corner smooth for the solver.
 type epigraph struct {
 	variable, of int
-	lines        []line
+	lines        []objective.Line
 }
-
-type line struct{ intercept, slope float64 }
 
 func (e *epigraph) height(x float64) float64 {
 	height := -inf
 	for _, l := range e.lines {
-		height = max(height, l.intercept+l.slope*x)
+		height = max(height, l.Intercept+l.Slope*x)
 	}
 	return height
 }
 
 // addEpigraph adds the greatest of the lines to q.
-func (f *formulation) addEpigraph(q *quantity, of int, lines []line) {
+func (f *formulation) addEpigraph(q *quantity, of int, lines []objective.Line) {
 	scale := 1e-6
 	for _, l := range lines {
-		scale = max(scale, math.Abs(l.slope))
+		scale = max(scale, math.Abs(l.Slope))
 	}
 	for i := range lines {
-		lines[i] = line{lines[i].intercept / scale, lines[i].slope / scale}
+		lines[i] = objective.Line{Intercept: lines[i].Intercept / scale, Slope: lines[i].Slope / scale}
 	}
 	e := epigraph{of: of, lines: lines}
 	// Without a ceiling, the barrier would push it up for ever where q has no weight.
 	const far = 1e3
 	e.variable = f.variable(-inf, 1+max(e.height(max(f.lower[of], -far)), e.height(min(f.upper[of], far))))
 	for _, l := range lines {
-		f.linear = append(f.linear, linearRow{f.row(l.intercept, inf), e.variable, of, 1, -l.slope})
+		f.linear = append(f.linear, linearRow{f.row(l.Intercept, inf), e.variable, of, 1, -l.Slope})
 	}
 	f.epigraphs = append(f.epigraphs, e)
-	q.terms = append(q.terms, term{variable: e.variable, scale: scale, coefficients: []float64{0, 1}})
+	q.terms = append(q.terms, term{objective.Term{Scale: scale, Coefficients: []float64{0, 1}}, e.variable})
 }
 
-func (f *formulation) newQuantity(kind model.Objective) *quantity {
-	m, base, q := f.model, f.model.Network.BaseMVA, &quantity{}
-	switch kind {
-	case model.Loss:
-		// Where the balances hold, the loss is what is generated and not consumed.
-		for _, variable := range f.power {
-			q.terms = append(q.terms, term{variable: variable, scale: base, coefficients: []float64{0, 1}})
+func (f *formulation) newQuantity(form objective.Form) *quantity {
+	q := &quantity{constant: form.Constant}
+	for _, t := range form.Terms {
+		variable := magnitude(t.Index)
+		switch t.Kind {
+		case objective.Power:
+			variable = f.power[t.Index]
+		case objective.Reactive:
+			variable = f.reactive[t.Index]
 		}
-		for i, bus := range m.Buses {
-			if q.constant -= bus.Pd * base; bus.Gs != 0 {
-				q.terms = append(q.terms, term{variable: magnitude(i), scale: 1, coefficients: []float64{0, 0, -bus.Gs * base}})
-			}
+		if t.Lines != nil {
+			f.addEpigraph(q, variable, t.Lines)
+			continue
 		}
-	case model.Emission:
-		for u, variable := range f.power {
-			e, scale := m.Generator(u).Emission, base
-			if e.Unit == grid.PerUnit {
-				scale = 1
-			}
-			q.terms = append(q.terms, term{variable, 0, scale, []float64{e.Gamma, e.Beta, e.Alpha}, e.Eta, e.Lambda, nil})
-		}
-	case model.VoltageDeviation:
-		for i, bus := range m.Buses {
-			if bus.Type == grid.PQ {
-				f.addEpigraph(q, magnitude(i), []line{{-1, 1}, {1, -1}})
-			}
-		}
-	default:
-		for u, unit := range m.Units {
-			f.addCost(q, m.Generator(u).Cost, f.power[u], 0, base)
-			f.addCost(q, m.Generator(u).ReactiveCost, f.reactive[unit.Bus], unit.QOffset*base, unit.QShare*base)
-			if g := m.Generator(u); kind == model.ValveCost && g.Valve != nil && g.Valve.E != 0 {
-				q.terms, f.rippled = append(q.terms, term{variable: f.power[u], scale: base, valve: g}), append(f.rippled, u)
-			}
+		if q.terms = append(q.terms, term{t, variable}); t.Piece != nil {
+			f.cornered = append(f.cornered, term{t, variable})
 		}
 	}
 	q.marginal = f.typicalSlope(q)
 	return q
-}
-
-func (f *formulation) addCost(q *quantity, cost *grid.Cost, variable int, offset, scale float64) {
-	switch {
-	case cost == nil:
-	case len(cost.Breakpoints) == 0:
-		q.terms = append(q.terms, term{variable: variable, offset: offset, scale: scale, coefficients: cost.Coefficients})
-	default:
-		var lines []line
-		hull := lowerHull(cost.Breakpoints)
-		for k, b := range hull[1:] {
-			slope := (b.Cost - hull[k].Cost) / (b.Power - hull[k].Power)
-			lines = append(lines, line{b.Cost + slope*(offset-b.Power), slope * scale})
-		}
-		f.addEpigraph(q, variable, lines)
-	}
-}
-
-func lowerHull(points []grid.Breakpoint) (hull []grid.Breakpoint) {
-	for _, c := range points {
-		for len(hull) > 1 {
-			a, b := hull[len(hull)-2], hull[len(hull)-1]
-			if (b.Cost-a.Cost)*(c.Power-b.Power) < (c.Cost-b.Cost)*(b.Power-a.Power) {
-				break
-			}
-			hull = hull[:len(hull)-1]
-		}
-		hull = append(hull, c)
-	}
-	return hull
-}
-
-// Convex reports whether a cost's breakpoints lie on a convex curve, up to the
-// rounding of a file. The solver sees the convex hull of any others.
-func Convex(cost *grid.Cost) bool {
-	if cost == nil {
-		return true
-	}
-	hull := grid.Cost{Breakpoints: lowerHull(cost.Breakpoints)}
-	return !slices.ContainsFunc(cost.Breakpoints, func(b grid.Breakpoint) bool {
-		return b.Cost-hull.At(b.Power) > 1e-5*math.Abs(b.Cost)+1e-9
-	})
 }
 
 // typicalSlope is the mean of the slopes that are not zero, in the middle of the ranges.

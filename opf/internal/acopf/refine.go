@@ -16,8 +16,8 @@ type Refinement struct {
 	Aim []float64
 }
 
-// Refine solves each refinement with its stepped controls held, and each unit
-// kept between the two valve points that it lies between. What is left is smooth.
+// Refine solves each refinement with its stepped controls held, and each term
+// kept between the two corners that it lies between. What is left is smooth.
 // The front gives the objectives' scale, and state the power flow of a start.
 func (s *Solver) Refine(ctx context.Context, front [][]float64, points []Refinement, state func(worker int, controls []float64) *grid.State) []Solution {
 	s.scaleTo(front)
@@ -58,11 +58,8 @@ func (p *problem) holdChoices(x []float64) {
 			p.lower[variable], p.upper[variable] = x[variable], x[variable]
 		}
 	}
-	for _, u := range p.rippled {
-		unit, variable := &p.model.Units[u], p.power[u]
-		period := math.Pi / math.Abs(p.model.Generator(u).Valve.E) / p.model.Network.BaseMVA
-		last := max(math.Ceil((unit.Pmax-unit.Pmin)/period-1e-9)-1, 0)
-		corner := unit.Pmin + period*min(max(math.Floor((x[variable]-unit.Pmin)/period), 0), last)
-		p.lower[variable], p.upper[variable] = corner, min(corner+period, p.upper[variable])
+	for _, t := range p.cornered {
+		lower, upper := t.Piece(x[t.variable])
+		p.lower[t.variable], p.upper[t.variable] = lower, min(upper, p.upper[t.variable])
 	}
 }

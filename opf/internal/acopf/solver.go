@@ -13,7 +13,7 @@ import (
 const typicalPrice = 30
 
 // Solver solves one problem. Its spec may hold no function of the user's own, and
-// valve points only for Refine. Steps count for nothing, unless Refine holds them.
+// curves with corners only for Refine. Steps count for nothing, unless Refine holds them.
 type Solver struct {
 	*formulation
 	analysis *interior.Analysis

@@ -10,11 +10,12 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 )
 
 // Quantity is a built-in objective, or the user's function if Func is set.
 type Quantity struct {
-	Builtin model.Objective
+	Builtin *objective.Builtin
 	Func    func(*grid.State) float64
 }
 
@@ -47,7 +48,6 @@ type Plan struct {
 	taps        []*newton.Tap // by control
 	slacks      []int         // units
 	voltages    []int         // controls
-	conductive  []int         // buses with a shunt conductance
 	angleLimits []angleLimit
 	unsupplied  float64
 	needsState  bool
@@ -72,11 +72,6 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 	for u, unit := range m.Units {
 		if unit.Slack {
 			p.slacks = append(p.slacks, u)
-		}
-	}
-	for i, bus := range m.Buses {
-		if bus.Gs != 0 {
-			p.conductive = append(p.conductive, i)
 		}
 	}
 	for _, island := range m.Unsupplied {

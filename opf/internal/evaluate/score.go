@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -14,16 +14,17 @@ import (
 // have summed. It readies the worker to measure that lane.
 func (w *Worker) violation(lane int, controls []float64, excess float64) float64 {
 	p, m, base := w.plan, w.plan.Model, w.plan.Model.Network.BaseMVA
+	w.solved.Lane, w.solved.Controls = lane, controls
 	for i := range m.Controls {
 		if m.Controls[i].Kind != model.Power {
 			break
 		}
-		w.mw[m.Controls[i].Index] = controls[i]
+		w.solved.MW[m.Controls[i].Index] = controls[i]
 	}
 	for _, u := range p.slacks {
 		unit := &m.Units[u]
 		pg := w.batch.SlackPower(lane, unit.Bus)
-		w.mw[u] = pg * base
+		w.solved.MW[u] = pg * base
 		excess += w.counted(max(unit.Pmin-pg, pg-unit.Pmax))
 	}
 	if !w.search {
@@ -33,16 +34,16 @@ func (w *Worker) violation(lane int, controls []float64, excess float64) float64
 	if p.needsState {
 		w.reader.Read(w.batch, lane, controls)
 	}
-	for _, c := range p.Caps {
-		excess += w.capExcess(c, w.measure(lane, c.Quantity))
+	for i, c := range p.Caps {
+		excess += w.capExcess(c, w.caps[i](&w.solved))
 	}
 	return excess
 }
 
 func (w *Worker) score(lane int, point *pareto.Point, violation float64) {
 	point.Violation = violation
-	for i, q := range w.plan.Objectives {
-		x := w.measure(lane, q)
+	for i, measure := range w.objectives {
+		x := measure(&w.solved)
 		if point.Objectives[i] = x; math.IsNaN(x) || math.IsInf(x, 0) {
 			point.Violation = math.Inf(1)
 		}
@@ -51,8 +52,8 @@ func (w *Worker) score(lane int, point *pareto.Point, violation float64) {
 		reader := newton.NewStateReader(w.plan.Model)
 		reader.Read(w.batch, lane, point.Controls)
 		solved.State, solved.Capped = &reader.State, nil
-		for _, c := range w.plan.Caps {
-			solved.Capped = append(solved.Capped, w.measure(lane, c.Quantity))
+		for _, measure := range w.caps {
+			solved.Capped = append(solved.Capped, measure(&w.solved))
 		}
 	}
 }
@@ -117,38 +118,19 @@ func (w *Worker) angleExcess(lane int) (sum float64) {
 	return sum
 }
 
-func (w *Worker) measure(lane int, q Quantity) (sum float64) {
-	m, base := w.plan.Model, w.plan.Model.Network.BaseMVA
-	switch {
-	case q.Func != nil:
-		return q.Func(&w.reader.State)
-	case q.Builtin == model.Loss:
-		sum = w.batch.Absorbed(lane)
-		for _, i := range w.plan.conductive {
-			sum -= m.Buses[i].Gs * w.batch.Vm(lane, i) * w.batch.Vm(lane, i)
+// measurers prepares a worker's way to the value of each quantity.
+func (w *Worker) measurers() (objectives, caps []func(*objective.Solved) float64) {
+	measurer := func(q Quantity) func(*objective.Solved) float64 {
+		if q.Func != nil {
+			return func(*objective.Solved) float64 { return q.Func(&w.reader.State) }
 		}
-		return sum * base
-	case q.Builtin == model.VoltageDeviation:
-		for i := range m.Buses {
-			if m.Buses[i].Type == grid.PQ {
-				sum += math.Abs(w.batch.Vm(lane, i) - 1)
-			}
-		}
-	case q.Builtin == model.Emission:
-		for u, mw := range w.mw {
-			sum += m.Generator(u).Emission.At(mw, base)
-		}
-	default:
-		for u, mw := range w.mw {
-			g := m.Generator(u)
-			sum += g.Cost.At(mw)
-			if unit := &m.Units[u]; g.ReactiveCost != nil {
-				sum += g.ReactiveCost.At(base * (unit.QOffset + unit.QShare*(w.batch.Q(lane, unit.Bus)+m.Buses[unit.Bus].Qd)))
-			}
-			if q.Builtin == model.ValveCost && g.Valve != nil {
-				sum += g.Valve.At(mw, g.Pmin)
-			}
-		}
+		return q.Builtin.Measure(w.plan.Model)
 	}
-	return sum
+	for _, q := range w.plan.Objectives {
+		objectives = append(objectives, measurer(q))
+	}
+	for _, c := range w.plan.Caps {
+		caps = append(caps, measurer(c.Quantity))
+	}
+	return objectives, caps
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
+	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -17,13 +18,17 @@ type Worker struct {
 	repair    *repair // nil without
 	tolerance float64
 	search    bool
-	mw        []float64 // by unit
-	inspected *Solved   // set during Inspect
+	inspected *Solved // set during Inspect
+
+	solved           objective.Solved
+	objectives, caps []func(*objective.Solved) float64
 }
 
 // NewWorker returns a worker that takes controls as they are.
 func (p *Plan) NewWorker() *Worker {
-	w := &Worker{plan: p, batch: p.flow.NewBatch(), tolerance: model.Tolerance, mw: make([]float64, len(p.Model.Units))}
+	w := &Worker{plan: p, batch: p.flow.NewBatch(), tolerance: model.Tolerance}
+	w.solved = objective.Solved{Batch: w.batch, MW: make([]float64, len(p.Model.Units))}
+	w.objectives, w.caps = w.measurers()
 	if p.needsState {
 		w.reader = newton.NewStateReader(p.Model)
 	}

@@ -10,6 +10,10 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
+// Tolerance is the largest excess over a limit that counts as none, in per unit
+// or radians.
+const Tolerance = 1e-6
+
 // Model is the energised part of a network. Powers are per unit and angles are
 // radians. A Row field is an index, from 0, into the network's own slice.
 type Model struct {

@@ -1,0 +1,36 @@
+package objective
+
+// Form is an objective in the user's units: a constant, and a sum of functions
+// of one variable each.
+type Form struct {
+	Constant float64
+	Terms    []Term
+}
+
+// Kind is a kind of variable, in per unit.
+type Kind int
+
+// The kinds of variable, and what a term's Index then counts.
+const (
+	Power     Kind = iota // of a unit
+	Reactive              // generated at a bus
+	Magnitude             // of a bus's voltage
+)
+
+// Term is a function of one variable x: the greatest of its Lines in x, if it has
+// any, and otherwise a polynomial plus a curve, both in u = Offset + Scale x.
+type Term struct {
+	Kind          Kind
+	Index         int
+	Lines         []Line
+	Offset, Scale float64
+	// Coefficients go from the constant upwards.
+	Coefficients []float64
+	// Curve may be nil.
+	Curve func(u float64) (value, slope, curvature float64)
+	// Piece is set if the curve has corners. It returns the two around x.
+	Piece func(x float64) (lower, upper float64)
+}
+
+// Line is Intercept + Slope x.
+type Line struct{ Intercept, Slope float64 }

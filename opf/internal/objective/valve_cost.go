@@ -1,0 +1,63 @@
+package objective
+
+import (
+	"math"
+
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// ValveCost is Cost plus the ripple of the units that have valve-point data.
+var ValveCost = register(&Builtin{
+	Name: "valve_cost", Unit: "$/h",
+	Needs: func(m *model.Model) string {
+		if lack := Cost.Needs(m); lack != "" {
+			return lack
+		}
+		for u := range m.Units {
+			if m.Generator(u).Valve != nil {
+				return ""
+			}
+		}
+		return "valve-point data, which no generator of " + m.Network.Name + " has"
+	},
+	Measure: func(m *model.Model) func(*Solved) float64 {
+		return func(s *Solved) (sum float64) {
+			for u, mw := range s.MW {
+				sum = addUnitCost(sum, m, s, u)
+				if g := m.Generator(u); g.Valve != nil {
+					sum += g.Valve.At(mw, g.Pmin)
+				}
+			}
+			return sum
+		}
+	},
+	Form: func(m *model.Model) (form Form) {
+		for u := range m.Units {
+			form.Terms = append(form.Terms, unitCostTerms(m, u)...)
+			if valve := m.Generator(u).Valve; valve != nil && valve.E != 0 {
+				form.Terms = append(form.Terms, rippleTerm(m, u))
+			}
+		}
+		return form
+	},
+	Rough:      func(*model.Model) string { return "valve points" },
+	Relaxation: Cost,
+})
+
+func rippleTerm(m *model.Model, u int) Term {
+	g, unit, base := m.Generator(u), &m.Units[u], m.Network.BaseMVA
+	period := math.Pi / math.Abs(g.Valve.E) / base
+	last := max(math.Ceil((unit.Pmax-unit.Pmin)/period-1e-9)-1, 0)
+	return Term{
+		Kind: Power, Index: u, Scale: base,
+		Curve: func(mw float64) (value, slope, curvature float64) {
+			sin, cos := math.Sincos(g.Valve.E * (mw - g.Pmin))
+			d, e := math.Copysign(g.Valve.D, sin), g.Valve.E
+			return d * sin, d * e * cos, -d * e * e * sin
+		},
+		Piece: func(x float64) (lower, upper float64) {
+			corner := unit.Pmin + period*min(max(math.Floor((x-unit.Pmin)/period), 0), last)
+			return corner, corner + period
+		},
+	}
+}
