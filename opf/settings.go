@@ -3,30 +3,12 @@ package opf
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/gridfront/gridfront/opf/evolve"
 )
 
-// Algorithm names a way to find a front.
-type Algorithm string
-
-// The algorithms.
-const (
-	// MONBA is MONBA-CPNS, the method of Chen et al. (2019), and the default.
-	MONBA Algorithm = "monba"
-	// MOBBA is MOBBA-CPNS, the basic bat algorithm that the paper compares with.
-	MOBBA Algorithm = "mobba"
-	// NSGA2 is NSGA-II.
-	NSGA2 Algorithm = "nsga2"
-	// IPM is an interior-point method. It finds local optima of smooth problems.
-	IPM Algorithm = "ipm"
-	// Hybrid evolves the interior-point front of the smooth relaxation, for valve
-	// points, stepped controls and the user's own functions.
-	Hybrid Algorithm = "hybrid"
-)
-
-// Settings says how to solve. The zero value runs MONBA as in the paper.
+// Settings says how to solve. The zero value runs MONBA, which is MONBA-CPNS with
+// the changes that docs/method.md lists. MONBA2019 keeps to the printed rules.
 type Settings struct {
 	Algorithm Algorithm `json:"algorithm"`
 	// Population is the most points that a front has. The default is 100.
@@ -59,12 +41,18 @@ type Progress struct {
 }
 
 // WithDefaults checks the settings, and returns them as a run on the problem
-// would use them.
+// would use them. Auto becomes IPM or Hybrid, unless the problem is nil.
 func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 	s.Algorithm = cmp.Or(s.Algorithm, MONBA)
-	if !slices.Contains([]Algorithm{MONBA, MOBBA, NSGA2, IPM, Hybrid}, s.Algorithm) {
-		return s, fmt.Errorf("unknown algorithm %q: choose from monba, mobba, nsga2, ipm, hybrid", s.Algorithm)
+	if !s.Algorithm.Builtin() {
+		return s, fmt.Errorf("unknown algorithm %q: choose from %s", s.Algorithm, AlgorithmNames())
 	}
+	if s.Algorithm == Auto && problem != nil {
+		if s.Algorithm = IPM; problem.checkSmooth() != nil {
+			s.Algorithm = Hybrid
+		}
+	}
+	s.NoRepair = s.NoRepair || s.Algorithm == MONBA2019
 	if s.Iterations == 0 && s.Evaluations == 0 && problem != nil {
 		s.Iterations = problem.Iterations
 	}
@@ -82,10 +70,7 @@ func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 }
 
 func (s Settings) evolution() evolve.Options {
-	algorithm := evolve.Algorithm(s.Algorithm)
-	if s.Algorithm == IPM || s.Algorithm == Hybrid {
-		algorithm = evolve.MONBA
-	}
+	algorithm := cmp.Or(s.Algorithm.entry().evolution, evolve.MONBA)
 	return evolve.Options{
 		Algorithm: algorithm, Population: s.Population, Iterations: s.Iterations, Evaluations: s.Evaluations,
 		Seed: s.Seed, Workers: s.Workers, Bat: s.Bat, Genetic: s.Genetic,

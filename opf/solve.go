@@ -51,9 +51,9 @@ type Run struct {
 	doneBefore float64
 }
 
-// Start evaluates the first population of MONBA, MOBBA or NSGA2.
+// Start evaluates the first population of an evolutionary algorithm.
 func Start(ctx context.Context, problem *Problem, settings Settings) (*Run, error) {
-	if settings.Algorithm == IPM || settings.Algorithm == Hybrid {
+	if settings.Algorithm != "" && !settings.Algorithm.Evolutionary() {
 		return nil, fmt.Errorf("the algorithm %s cannot be stepped: use Solve", settings.Algorithm)
 	}
 	r, err := newRun(problem, settings)

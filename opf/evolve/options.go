@@ -11,9 +11,12 @@ type Algorithm string
 
 // The algorithms.
 const (
+	// MONBA is MONBA-CPNS with the changes that docs/method.md lists.
 	MONBA Algorithm = "monba"
-	MOBBA Algorithm = "mobba"
-	NSGA2 Algorithm = "nsga2"
+	// MONBA2019 is MONBA-CPNS by the rules of the paper's Table I.
+	MONBA2019 Algorithm = "monba2019"
+	MOBBA     Algorithm = "mobba"
+	NSGA2     Algorithm = "nsga2"
 )
 
 // Limits on the options, far above real use.
@@ -118,11 +121,16 @@ func (o Options) WithDefaults() (Options, error) {
 		o.Iterations = cmp.Or(o.Iterations, 300)
 	}
 	b, g := &o.Bat, &o.Genetic
+	if o.Algorithm == MONBA2019 {
+		if b.Acceptance, b.EliteSearchOnly = cmp.Or(b.Acceptance, Loud), true; b.Acceptance != Loud {
+			return o, fmt.Errorf("monba2019 has the printed rule of acceptance, loud: use monba for %q", b.Acceptance)
+		}
+	}
 	b.Leaders, b.Draws = cmp.Or(b.Leaders, Leaders{25, 35, 40}), cmp.Or(b.Draws, Draws{75, 25})
 	b.Steps, b.StepOctaves, b.Acceptance = cmp.Or(b.Steps, Steps{55, 20, 25}), cmp.Or(b.StepOctaves, 4), cmp.Or(b.Acceptance, Dominant)
 	switch {
-	case !slices.Contains([]Algorithm{MONBA, MOBBA, NSGA2}, o.Algorithm):
-		return o, fmt.Errorf("unknown algorithm %q: choose from monba, mobba, nsga2", o.Algorithm)
+	case !slices.Contains([]Algorithm{MONBA, MONBA2019, MOBBA, NSGA2}, o.Algorithm):
+		return o, fmt.Errorf("unknown algorithm %q: choose from monba, monba2019, mobba, nsga2", o.Algorithm)
 	case !slices.Contains([]Acceptance{Loud, Dominant, All}, b.Acceptance):
 		return o, fmt.Errorf("unknown acceptance %q: choose from loud, dominant, all", b.Acceptance)
 	case o.Population < 2 || o.Population > MaxPopulation:

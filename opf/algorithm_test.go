@@ -1,0 +1,31 @@
+package opf
+
+import (
+	"testing"
+
+	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/opf/evolve"
+)
+
+func TestAutoRecordsWhatTheProblemNeeds(t *testing.T) {
+	for name, want := range map[string]Algorithm{"paper1": IPM, "paper2": Hybrid} {
+		result := testkit.Must(Solve(t.Context(), testkit.Must(Open(name)), Settings{Algorithm: Auto, Population: 6, Iterations: 3}))
+		if result.Settings.Algorithm != want || !result.Feasible() {
+			t.Errorf("%s was solved by %s, feasible: %v", name, result.Settings.Algorithm, result.Feasible())
+		}
+		if difference := testkit.Must(Replay(t.Context(), result)); difference != "" {
+			t.Errorf("%s: %s", name, difference)
+		}
+	}
+}
+
+func TestMONBA2019KeepsThePrintedRules(t *testing.T) {
+	s := testkit.Must(Settings{Algorithm: MONBA2019}.WithDefaults(nil))
+	if !s.NoRepair || !s.Bat.EliteSearchOnly || s.Bat.Acceptance != evolve.Loud {
+		t.Errorf("the settings are %+v", s)
+	}
+	s.Bat.Acceptance = evolve.All
+	if _, err := s.WithDefaults(nil); err == nil {
+		t.Error("another rule of acceptance passed as the printed one")
+	}
+}
