@@ -73,6 +73,14 @@ func Long(t testing.TB) {
 	}
 }
 
+// Slow skips a test unless GRIDFRONT_SLOW or GRIDFRONT_LONG is set, as "make test-slow" does.
+func Slow(t testing.TB) {
+	t.Helper()
+	if os.Getenv("GRIDFRONT_SLOW") == "" && os.Getenv("GRIDFRONT_LONG") == "" {
+		t.Skip("a slow test: run make test-slow")
+	}
+}
+
 // Must returns a value whose error would be a fault in the test's set-up.
 func Must[T any](value T, err error) T {
 	if err != nil {
