@@ -18,8 +18,12 @@ var ErrNoPowerFlow = errors.New("the power flow of this point does not converge"
 // Inspection is the solved state of one point, and how it stands to its limits.
 type Inspection struct {
 	State *State
-	// Limits has every limit, the worst first.
+	// Limits has every limit: the broken ones, the worst first; then those that
+	// bind, the costliest first; and then the others, the nearest first.
 	Limits []Limit
+	// Unpriced says why the state has no Prices, such as that the point is no
+	// optimum. It is empty if it has them.
+	Unpriced string
 }
 
 // Limit is a value beside the nearer of its bounds, in physical units.
@@ -36,6 +40,10 @@ type Limit struct {
 	Excess float64
 	// Broken is set if the excess counts as violation.
 	Broken bool
+	// Price is how much of the first objective easing the bound by one Unit saves.
+	// Saving is the same for 0.01 p.u., or for 1% of a cap, so that limits of
+	// different kinds compare. Both are 0 where the state has no Prices.
+	Price, Saving float64
 }
 
 // Binds reports whether the limit is broken or within 0.0001 p.u. of it.
@@ -72,7 +80,7 @@ func (e *Evaluator) Inspect(controls []float64) (*Inspection, error) {
 	if solved.State == nil {
 		return nil, ErrNoPowerFlow
 	}
-	return &Inspection{solved.State, e.limits(solved)}, nil
+	return &Inspection{State: solved.State, Limits: e.limits(solved), Unpriced: "only the points of a result are priced"}, nil
 }
 
 type limitList []Limit
@@ -137,7 +145,9 @@ func (e *Evaluator) limits(solved evaluate.Solved) []Limit {
 	for i, c := range e.problem.Caps {
 		value := solved.Capped[i]
 		excess := (value - c.Max) / cmp.Or(math.Abs(c.Max), 1)
-		list = append(list, Limit{"cap", c.Objective.Name, c.Objective.Unit, value, c.Max, true, excess, excess > 0})
+		list = append(list, Limit{
+			Element: "cap", Quantity: c.Objective.Name, Unit: c.Objective.Unit, Value: value, Bound: c.Max, Upper: true, Excess: excess, Broken: excess > 0,
+		})
 	}
 	slices.SortStableFunc(list, func(a, b Limit) int { return cmp.Compare(b.Excess, a.Excess) })
 	return list

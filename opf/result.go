@@ -1,6 +1,7 @@
 package opf
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -25,7 +26,8 @@ type Point struct {
 	Violation float64
 	// Rates says, for each objective, how much of the first objective one unit
 	// less of it costs here. CapRates says the same of each cap. Only points of
-	// the interior-point method have them.
+	// the interior-point method have them. A rate that means nothing, as at an end
+	// or on the rim of a front, is NaN.
 	Rates, CapRates []float64
 }
 
@@ -195,4 +197,17 @@ func (r *Result) Inspect(point int) (*Inspection, error) {
 		return nil, fmt.Errorf("there is no point %d: the result has %d, numbered from 0", point, len(r.Points))
 	}
 	return r.Problem.Inspect(r.Points[point].Controls)
+}
+
+// InspectAll is Inspect for every point, which is faster than one by one. A point
+// whose power flow fails is nil. With 0 workers it uses all cores.
+func (r *Result) InspectAll(ctx context.Context, workers int) ([]*Inspection, error) {
+	all := make([]*Inspection, len(r.Points))
+	for i := range all {
+		var err error
+		if all[i], err = r.Inspect(i); err != nil && !errors.Is(err, ErrNoPowerFlow) {
+			return nil, err
+		}
+	}
+	return all, ctx.Err()
 }

@@ -23,6 +23,7 @@ type branch struct {
 	rows      [4]int  // the balances that they enter
 	variables []int
 	limitRow  int // of the From end, with the To end next; -1 without a rating
+	rating    float64
 }
 
 func flowsOf(b *model.Branch) [4]flow {
@@ -77,7 +78,7 @@ func (b *branch) addValues(x, c []float64) {
 		c[b.rows[2*end]] += p
 		c[b.rows[2*end+1]] += q
 		if b.limitRow >= 0 {
-			c[b.limitRow+end] = (p*p + q*q) / (2 * b.Rating)
+			c[b.limitRow+end] = (p*p + q*q) / (2 * b.rating)
 		}
 	}
 }
@@ -87,7 +88,7 @@ func (b *branch) jacobian(l *local, w *entries) {
 	for end := range 2 {
 		p, q := &b.flows[2*end], &b.flows[2*end+1]
 		dp, dq := l.gradient(p), l.gradient(q)
-		pShare, qShare := l.value(p)/b.Rating, l.value(q)/b.Rating
+		pShare, qShare := l.value(p)/b.rating, l.value(q)/b.rating
 		for k, variable := range b.variables {
 			w.put(b.rows[2*end], variable, dp[moves[k]]*factors[k])
 			w.put(b.rows[2*end+1], variable, dq[moves[k]]*factors[k])
@@ -104,7 +105,7 @@ func (b *branch) hessian(l *local, multipliers []float64, w *entries) {
 	for k := range b.flows {
 		f, weight := &b.flows[k], multipliers[b.rows[k]]
 		if b.limitRow >= 0 {
-			price, g := multipliers[b.limitRow+k/2]/b.Rating, l.gradient(f)
+			price, g := multipliers[b.limitRow+k/2]/b.rating, l.gradient(f)
 			weight += price * l.value(f)
 			for i := range 3 {
 				for j := range i + 1 {

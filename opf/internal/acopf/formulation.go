@@ -30,22 +30,44 @@ type formulation struct {
 
 	power           []int // variable of each unit
 	reactive, shunt []int // variable of each bus, or -1
+	tap             []int // variable of each branch, or -1
 	controls        []int // variable of each control
-	branches        []branch
-	linear          []linearRow
-	epigraphs       []epigraph
-	cornered        []term // smooth between their corners only
+
+	// A row is the sum of what these add to it. The intact network comes first.
+	demands  []demand
+	branches []branch
+	linear   []linearTerm
+	curved   []rowTerm
+	parts    []part
+	// followers fill in further variables of a start, in order, from those of the
+	// intact network.
+	followers []func(x []float64)
+	cornered  []term // smooth between their corners only
 
 	objectives []*quantity
 	caps       []capRow
 	// With several objectives, each has a row that the variable level bounds.
 	level, firstLevelRow int
+
+	// The partners of the equalities and of the inequalities, until they are joined.
+	partners [2][]int
 }
 
-// linearRow is a x + b y.
-type linearRow struct {
-	row, x, y int
-	a, b      float64
+type linearTerm struct {
+	row, variable int
+	factor        float64
+}
+
+type rowTerm struct {
+	term
+	row int
+}
+
+// part adds any other functions to rows. It serves all workers at once.
+type part interface {
+	addValues(x, c []float64)
+	jacobian(x []float64, w *entries)
+	hessian(x, multipliers []float64, w *entries)
 }
 
 type capRow struct {
@@ -61,16 +83,22 @@ func magnitude(bus int) int { return 2*bus + 1 }
 // so that a problem whose limits leave no room still has an interior.
 const leeway = model.Tolerance / 20
 
-func newFormulation(spec evaluate.Spec) *formulation {
-	m := spec.Model
-	f := &formulation{model: m, level: -1}
-	f.Equalities = 2 * len(m.Buses)
-	f.Rows = f.Equalities
-	f.Partners = make([]int, f.Rows)
+// pose lists the variables and rows, given how many of the rows are equalities.
+func pose(spec evaluate.Spec, equalities int) *formulation {
+	f := &formulation{model: spec.Model, level: -1}
+	f.Equalities, f.Rows = equalities, equalities
 	f.addBuses()
 	f.addUnits()
-	f.addBranches(f.addControls())
+	f.addControls()
+	f.addBalances()
 	f.addQuantities(spec)
+	return f
+}
+
+func newFormulation(spec evaluate.Spec) *formulation {
+	// The solver wants the equalities first, so a first draft counts them.
+	f := pose(spec, len(pose(spec, 0).partners[0]))
+	f.Partners = slices.Concat(f.partners[0], f.partners[1])
 
 	x, problem := f.middle(), f.newProblem()
 	w := &entries{recording: true}
@@ -92,12 +120,30 @@ func (f *formulation) stateVariable(lower, upper, least, most float64) int {
 	return f.variable(lower-leeway, upper+leeway)
 }
 
+// equality adds a row that must be 0. Its partner is a variable on which it
+// depends strongly, and which no other row has, or else -1.
+func (f *formulation) equality(partner int) int {
+	f.partners[0] = append(f.partners[0], partner)
+	return len(f.partners[0]) - 1
+}
+
+// add adds a multiple of a variable to a row.
+func (f *formulation) add(row, variable int, factor float64) {
+	f.linear = append(f.linear, linearTerm{row, variable, factor})
+}
+
+// addPolynomial adds one in a variable to a row, from the constant upwards.
+func (f *formulation) addPolynomial(row, variable int, coefficients ...float64) {
+	f.curved = append(f.curved, rowTerm{polynomial(variable, coefficients...), row})
+}
+
 func (f *formulation) row(lower, upper float64) int {
 	f.rowLower, f.rowUpper = append(f.rowLower, lower), append(f.rowUpper, upper)
-	f.Partners, f.Rows = append(f.Partners, -1), f.Rows+1
+	f.partners[1], f.Rows = append(f.partners[1], -1), f.Rows+1
 	return f.Rows - 1
 }
 
+// limitRow adds an inequality that an infeasible case may break.
 func (f *formulation) limitRow(lower, upper float64) int {
 	f.softRows = append(f.softRows, f.Rows)
 	return f.row(lower, upper)
@@ -137,10 +183,9 @@ func (f *formulation) addUnits() {
 	}
 }
 
-// addControls returns the variable of each controlled tap, by branch.
-func (f *formulation) addControls() map[int]int {
-	m, taps := f.model, make(map[int]int)
-	f.shunt = slices.Repeat([]int{-1}, len(m.Buses))
+func (f *formulation) addControls() {
+	m := f.model
+	f.shunt, f.tap = slices.Repeat([]int{-1}, len(m.Buses)), slices.Repeat([]int{-1}, len(m.Branches))
 	for _, c := range m.Controls {
 		variable := magnitude(c.Index)
 		switch c.Kind {
@@ -148,52 +193,50 @@ func (f *formulation) addControls() map[int]int {
 			variable = f.power[c.Index]
 		case model.Tap:
 			variable = f.variable(c.Min, c.Snap(c.Max))
-			taps[c.Index] = variable
+			f.tap[c.Index] = variable
 		case model.Shunt:
 			variable = f.variable(c.Min/m.Base(&c), c.Snap(c.Max)/m.Base(&c))
 			f.shunt[c.Index] = variable
 		}
 		f.controls = append(f.controls, variable)
 	}
-	return taps
 }
 
-func (f *formulation) addBranches(taps map[int]int) {
+// addBalances adds the intact network, with its units and its limits.
+func (f *formulation) addBalances() {
 	m := f.model
-	own := make([]complex128, len(m.Buses))
-	for k := range m.Branches {
-		data := &m.Branches[k]
-		from, to := data.From, data.To
-		b := branch{
-			Branch: data, flows: flowsOf(data), rows: [4]int{2 * from, 2*from + 1, 2 * to, 2*to + 1},
-			variables: []int{angle(from), angle(to), magnitude(from), magnitude(to)}, limitRow: -1,
-		}
-		if tap, controlled := taps[k]; controlled {
-			b.variables = append(b.variables, tap)
-		}
-		if !math.IsInf(data.Rating, 1) {
-			b.limitRow = f.limitRow(-inf, data.Rating/2+leeway)
-			f.limitRow(-inf, data.Rating/2+leeway)
-		}
-		if !math.IsInf(data.AngleMin, 0) || !math.IsInf(data.AngleMax, 0) {
-			row := f.limitRow(data.AngleMin-leeway, data.AngleMax+leeway)
-			f.linear = append(f.linear, linearRow{row, angle(from), angle(to), 1, -1})
-		}
-		f.branches = append(f.branches, b)
-		own[from] += data.Series
-		own[to] += data.Series
-	}
-	// Active power follows the angle, and reactive power the magnitude, unless
-	// a bus's branches are mainly resistive.
-	for i, bus := range m.Buses {
-		f.Partners[2*i], f.Partners[2*i+1] = angle(i), magnitude(i)
+	terminals := make([]terminal, len(m.Buses))
+	for i, swapped := range resistive(m) {
+		bus, active, reactive := &m.Buses[i], angle(i), magnitude(i)
 		if bus.Type == grid.Reference {
-			f.Partners[2*i] = f.power[bus.Units[0]]
-		} else if math.Abs(real(own[i])) > 3*math.Abs(imag(own[i])) {
-			f.Partners[2*i], f.Partners[2*i+1] = magnitude(i), angle(i)
+			active = f.power[bus.Units[0]]
+		} else if swapped {
+			active, reactive = reactive, active
+		}
+		t := terminal{angle(i), magnitude(i), f.equality(active), f.equality(reactive)}
+		for _, u := range bus.Units {
+			f.add(t.active, f.power[u], -1)
+		}
+		if terminals[i] = t; f.reactive[i] >= 0 {
+			f.add(t.reactive, f.reactive[i], -1)
+		}
+	}
+	for k, place := range f.addNetwork(terminals, -1) {
+		b := &m.Branches[k]
+		if !math.IsInf(b.Rating, 1) {
+			f.limitFlow(place, b.Rating, b.Rating/2+leeway)
+		}
+		if !math.IsInf(b.AngleMin, 0) || !math.IsInf(b.AngleMax, 0) {
+			row := f.limitRow(b.AngleMin-leeway, b.AngleMax+leeway)
+			f.add(row, angle(b.From), 1)
+			f.add(row, angle(b.To), -1)
 		}
 	}
 }
+
+// posers has the objectives that bring variables and rows of their own, in place
+// of a Form.
+var posers = map[*objective.Builtin]func(*formulation, evaluate.Spec) *quantity{}
 
 // capMargin keeps a point under its cap when the power flow solves it again.
 const capMargin = 1e-6
@@ -201,7 +244,9 @@ const capMargin = 1e-6
 func (f *formulation) addQuantities(spec evaluate.Spec) {
 	built := make(map[*objective.Builtin]*quantity)
 	get := func(kind *objective.Builtin) *quantity {
-		if built[kind] == nil {
+		if own := posers[kind]; built[kind] == nil && own != nil {
+			built[kind] = own(f, spec)
+		} else if built[kind] == nil {
 			built[kind] = f.newQuantity(kind.Form(f.model))
 		}
 		return built[kind]
@@ -219,7 +264,7 @@ func (f *formulation) addQuantities(spec evaluate.Spec) {
 		for range f.objectives {
 			f.row(-inf, 0)
 		}
-		f.Partners[f.firstLevelRow] = f.level
+		f.partners[1][f.firstLevelRow-f.Equalities] = f.level
 	}
 }
 

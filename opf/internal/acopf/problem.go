@@ -54,21 +54,22 @@ func (p *problem) Bounds() (lower, upper []float64) { return p.lower, p.upper }
 
 // Values implements interior.Problem.
 func (p *problem) Values(x, c []float64) (objective float64) {
-	for i := range p.model.Buses {
-		bus, square := &p.model.Buses[i], x[magnitude(i)]*x[magnitude(i)]
-		c[2*i], c[2*i+1] = bus.Pd+bus.Gs*square, bus.Qd-p.susceptance(x, i)*square
-		for _, u := range bus.Units {
-			c[2*i] -= x[p.power[u]]
-		}
-		if p.reactive[i] >= 0 {
-			c[2*i+1] -= x[p.reactive[i]]
-		}
+	clear(c)
+	for i := range p.demands {
+		p.demands[i].addValues(x, c)
 	}
 	for k := range p.branches {
 		p.branches[k].addValues(x, c)
 	}
 	for _, l := range p.linear {
-		c[l.row] = l.a*x[l.x] + l.b*x[l.y]
+		c[l.row] += float64(l.factor * x[l.variable])
+	}
+	for i := range p.curved {
+		value, _, _ := p.curved[i].at(x)
+		c[p.curved[i].row] += value
+	}
+	for _, part := range p.parts {
+		part.addValues(x, c)
 	}
 	for _, limit := range p.caps {
 		c[limit.row] = limit.scale * limit.value(x)
@@ -85,40 +86,28 @@ func (p *problem) Values(x, c []float64) (objective float64) {
 	return objective
 }
 
-func (p *problem) susceptance(x []float64, bus int) float64 {
-	if p.shunt[bus] >= 0 {
-		return x[p.shunt[bus]]
-	}
-	return p.model.Buses[bus].Bs
-}
-
 // Derivatives implements interior.Problem.
 func (p *problem) Derivatives(x, gradient, jacobian []float64) {
 	p.derivatives(x, gradient, &entries{values: jacobian})
 }
 
 func (p *problem) derivatives(x, gradient []float64, w *entries) {
-	for i := range p.model.Buses {
-		bus, vm := &p.model.Buses[i], x[magnitude(i)]
-		w.put(2*i, magnitude(i), 2*bus.Gs*vm)
-		w.put(2*i+1, magnitude(i), -2*p.susceptance(x, i)*vm)
-		for _, u := range bus.Units {
-			w.put(2*i, p.power[u], -1)
-		}
-		if p.reactive[i] >= 0 {
-			w.put(2*i+1, p.reactive[i], -1)
-		}
-		if p.shunt[i] >= 0 {
-			w.put(2*i+1, p.shunt[i], -vm*vm)
-		}
+	for i := range p.demands {
+		p.demands[i].jacobian(x, w)
 	}
 	for k := range p.branches {
 		p.locals[k] = p.branches[k].at(x)
 		p.branches[k].jacobian(&p.locals[k], w)
 	}
 	for _, l := range p.linear {
-		w.put(l.row, l.x, l.a)
-		w.put(l.row, l.y, l.b)
+		w.put(l.row, l.variable, l.factor)
+	}
+	for i := range p.curved {
+		_, slope, _ := p.curved[i].at(x)
+		w.put(p.curved[i].row, p.curved[i].variable, slope)
+	}
+	for _, part := range p.parts {
+		part.jacobian(x, w)
 	}
 	for _, limit := range p.caps {
 		for i := range limit.terms {
@@ -147,12 +136,16 @@ func (p *problem) Hessian(x []float64, weight float64, multipliers, hessian []fl
 }
 
 func (p *problem) hessian(x []float64, weight float64, multipliers []float64, w *entries) {
-	for i := range p.model.Buses {
-		active, reactive := multipliers[2*i], multipliers[2*i+1]
-		w.put(magnitude(i), magnitude(i), 2*(active*p.model.Buses[i].Gs-reactive*p.susceptance(x, i)))
-		if p.shunt[i] >= 0 {
-			w.put(p.shunt[i], magnitude(i), -2*reactive*x[magnitude(i)])
-		}
+	for i := range p.demands {
+		p.demands[i].hessian(x, multipliers, w)
+	}
+	for i := range p.curved {
+		t := &p.curved[i]
+		_, _, curvature := t.at(x)
+		w.put(t.variable, t.variable, multipliers[t.row]*curvature)
+	}
+	for _, part := range p.parts {
+		part.hessian(x, multipliers, w)
 	}
 	for k := range p.branches {
 		p.branches[k].hessian(&p.locals[k], multipliers, w)

@@ -22,6 +22,10 @@ type term struct {
 	variable int
 }
 
+func polynomial(variable int, coefficients ...float64) term {
+	return term{objective.Term{Scale: 1, Coefficients: coefficients}, variable}
+}
+
 // at returns the term and its two derivatives in x.
 func (t *term) at(x []float64) (value, slope, curvature float64) {
 	u := t.Offset + t.Scale*x[t.variable]
@@ -73,10 +77,12 @@ func (f *formulation) addEpigraph(q *quantity, of int, lines []objective.Line) {
 	const far = 1e3
 	e.variable = f.variable(-inf, 1+max(e.height(max(f.lower[of], -far)), e.height(min(f.upper[of], far))))
 	for _, l := range lines {
-		f.linear = append(f.linear, linearRow{f.row(l.Intercept, inf), e.variable, of, 1, -l.Slope})
+		row := f.row(l.Intercept, inf)
+		f.add(row, e.variable, 1)
+		f.add(row, of, -l.Slope)
 	}
-	f.epigraphs = append(f.epigraphs, e)
-	q.terms = append(q.terms, term{objective.Term{Scale: scale, Coefficients: []float64{0, 1}}, e.variable})
+	f.followers = append(f.followers, func(x []float64) { x[e.variable] = e.height(x[of]) + 0.01 })
+	q.terms = append(q.terms, polynomial(e.variable, 0, scale))
 }
 
 func (f *formulation) newQuantity(form objective.Form) *quantity {

@@ -30,16 +30,16 @@ func (f *formulation) coldStart() []float64 {
 	for i := range estimator.Vm {
 		estimator.Vm[i] = x[magnitude(i)]
 	}
-	for k, b := range f.branches {
-		if len(b.variables) == 5 {
-			estimator.Ratios[k] = x[b.variables[4]]
+	for k, tap := range f.tap {
+		if tap >= 0 {
+			estimator.Ratios[k] = x[tap]
 		}
 	}
 	estimator.Solve()
 	for i := range estimator.Vm {
 		x[angle(i)], x[magnitude(i)] = estimator.Va[i], estimator.Vm[i]
 	}
-	f.raiseEpigraphs(x)
+	f.follow(x)
 	return x
 }
 
@@ -61,13 +61,13 @@ func (f *formulation) storedStart() []float64 {
 	for i, variable := range f.controls {
 		x[variable] = m.Controls[i].Value / m.Base(&m.Controls[i])
 	}
-	f.raiseEpigraphs(x)
+	f.follow(x)
 	return x
 }
 
-func (f *formulation) raiseEpigraphs(x []float64) {
-	for _, e := range f.epigraphs {
-		x[e.variable] = e.height(x[e.of]) + 0.01
+func (f *formulation) follow(x []float64) {
+	for _, fill := range f.followers {
+		fill(x)
 	}
 }
 
@@ -84,6 +84,6 @@ func (f *formulation) startAt(controls []float64, state *grid.State) []float64 {
 	for i, variable := range f.controls {
 		x[variable] = controls[i] / m.Base(&m.Controls[i])
 	}
-	f.raiseEpigraphs(x)
+	f.follow(x)
 	return x
 }

@@ -1,0 +1,104 @@
+package acopf
+
+import (
+	"math"
+
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// A formulation holds one or more copies of the network's equations. They share
+// the taps and shunts, and whatever other variables their terminals have in common.
+
+// terminal is a bus in one copy: the variables of its voltage, and the rows that
+// take the active and the reactive power that leave it.
+type terminal struct {
+	angle, magnitude int
+	active, reactive int
+}
+
+// demand is what a bus's load and shunt draw in one copy.
+type demand struct {
+	*model.Bus
+	terminal
+	shunt int // the variable that replaces Bs, or -1
+}
+
+// addNetwork adds a copy of the loads, the shunts and all branches but the one
+// that is out, if that is not -1. What the units give is the caller's to add.
+// It returns each branch's place in f.branches, or -1.
+func (f *formulation) addNetwork(terminals []terminal, out int) (places []int) {
+	m := f.model
+	for i, t := range terminals {
+		f.demands = append(f.demands, demand{&m.Buses[i], t, f.shunt[i]})
+	}
+	for k := range m.Branches {
+		if k == out {
+			places = append(places, -1)
+			continue
+		}
+		data := &m.Branches[k]
+		from, to := terminals[data.From], terminals[data.To]
+		b := branch{
+			Branch: data, flows: flowsOf(data), rows: [4]int{from.active, from.reactive, to.active, to.reactive},
+			variables: []int{from.angle, to.angle, from.magnitude, to.magnitude}, limitRow: -1,
+		}
+		if f.tap[k] >= 0 {
+			b.variables = append(b.variables, f.tap[k])
+		}
+		places, f.branches = append(places, len(f.branches)), append(f.branches, b)
+	}
+	return places
+}
+
+// limitFlow adds a row for each end of a branch, and returns the first. Each is
+// (P² + Q²)/(2 rating) ≤ upper, which at the rating is rating/2.
+func (f *formulation) limitFlow(place int, rating, upper float64) int {
+	b := &f.branches[place]
+	b.rating, b.limitRow = rating, f.limitRow(-inf, upper)
+	f.limitRow(-inf, upper)
+	return b.limitRow
+}
+
+// resistive tells for each bus whether its branches are mainly resistive. Its
+// active power then follows its magnitude, and not its angle.
+func resistive(m *model.Model) []bool {
+	own, is := make([]complex128, len(m.Buses)), make([]bool, len(m.Buses))
+	for _, b := range m.Branches {
+		own[b.From] += b.Series
+		own[b.To] += b.Series
+	}
+	for i, y := range own {
+		is[i] = math.Abs(real(y)) > 3*math.Abs(imag(y))
+	}
+	return is
+}
+
+func (d *demand) susceptance(x []float64) float64 {
+	if d.shunt >= 0 {
+		return x[d.shunt]
+	}
+	return d.Bs
+}
+
+func (d *demand) addValues(x, c []float64) {
+	square := x[d.magnitude] * x[d.magnitude]
+	c[d.active] += d.Pd + float64(d.Gs*square)
+	c[d.reactive] += d.Qd - float64(d.susceptance(x)*square)
+}
+
+func (d *demand) jacobian(x []float64, w *entries) {
+	vm := x[d.magnitude]
+	w.put(d.active, d.magnitude, 2*d.Gs*vm)
+	w.put(d.reactive, d.magnitude, -2*d.susceptance(x)*vm)
+	if d.shunt >= 0 {
+		w.put(d.reactive, d.shunt, -vm*vm)
+	}
+}
+
+func (d *demand) hessian(x, multipliers []float64, w *entries) {
+	active, reactive := multipliers[d.active], multipliers[d.reactive]
+	w.put(d.magnitude, d.magnitude, 2*(float64(active*d.Gs)-float64(reactive*d.susceptance(x))))
+	if d.shunt >= 0 {
+		w.put(d.shunt, d.magnitude, -2*reactive*x[d.magnitude])
+	}
+}
