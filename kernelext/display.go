@@ -1,34 +1,88 @@
 package kernelext
 
 import (
+	"encoding/json"
 	"fmt"
+	"html"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/janpfeifer/gonb/gonbui"
 	"github.com/janpfeifer/gonb/gonbui/protocol"
+
+	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/opf"
 )
+
+// display is one output of a cell, as Jupyter stores it. Python's notebooks get
+// the very same, as a JSON file.
+type display struct {
+	Data     map[protocol.MIMEType]any `json:"data"`
+	Metadata map[string]any            `json:"metadata"`
+}
+
+// newDisplay records the version, so that a stored notebook says what made it.
+func newDisplay() display {
+	return display{Data: map[protocol.MIMEType]any{}, Metadata: map[string]any{"gridfront": map[string]string{"version": opf.Version}}}
+}
+
+// with adds a picture, which shows at half of its pixels, and so is sharp on any screen.
+func (d display) with(p screenshot) display {
+	d.Data[protocol.MIMEImagePNG], d.Metadata[string(protocol.MIMEImagePNG)] = p.png, map[string]int{"width": p.width}
+	return d
+}
+
+// htmlDisplay keeps MathJax from reading "$/h … $/h" as a formula.
+func htmlDisplay(markup string) display {
+	d := newDisplay()
+	d.Data[protocol.MIMETextHTML] = `<div class="tex2jax_ignore mathjax_ignore">` + markup + "</div>"
+	return d
+}
 
 // output is one place in a cell's output, which can be filled again.
 type output struct{ id string }
 
-func (o *output) send(kind protocol.MIMEType, content any) {
+// show calls content only in a notebook.
+func (o *output) show(content func() (display, error)) {
 	if !gonbui.IsNotebook {
+		return
+	}
+	d, err := content()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "gridfront:", err)
 		return
 	}
 	if o.id == "" {
 		o.id = gonbui.UniqueId()
 	}
-	gonbui.SendData(&protocol.DisplayData{Data: map[protocol.MIMEType]any{kind: content}, DisplayID: o.id})
+	gonbui.SendData(&protocol.DisplayData{Data: d.Data, Metadata: d.Metadata, DisplayID: o.id})
 	gonbui.Sync() // or the output is lost when the cell's program ends
 }
 
-// html keeps MathJax from reading "$/h … $/h" as a formula.
 func (o *output) html(markup string) {
-	o.send(protocol.MIMETextHTML, `<div class="tex2jax_ignore mathjax_ignore">`+markup+"</div>")
+	o.show(func() (display, error) { return htmlDisplay(markup), nil })
 }
 
-func report(err error) {
-	if gonbui.IsNotebook {
-		fmt.Fprintln(os.Stderr, "gridfront:", err)
+// save writes a file in the format of its extension. JSON is a notebook's output.
+func save(path string, shown func() (display, error), render func(extension string) ([]byte, error)) error {
+	extension := strings.ToLower(filepath.Ext(path))
+	if extension == ".json" {
+		render = func(string) ([]byte, error) {
+			d, err := shown()
+			if err != nil {
+				return nil, err
+			}
+			return json.Marshal(d)
+		}
 	}
+	data, err := render(extension)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.WriteBytes(path, data)
+}
+
+func htmlPage(title, body string) []byte {
+	return []byte("<!DOCTYPE html>\n<meta charset=\"utf-8\">\n<title>" + html.EscapeString(title) + "</title>\n" + body + "\n")
 }

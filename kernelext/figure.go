@@ -2,21 +2,19 @@ package kernelext
 
 import (
 	"bytes"
+	"encoding/base64"
 	"fmt"
+	"html"
+	"image/png"
 	"io"
-	"path/filepath"
 	"strings"
 
-	"github.com/janpfeifer/gonb/gonbui"
-	"github.com/janpfeifer/gonb/gonbui/protocol"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
-
-	"github.com/gridfront/gridfront/internal/atomicfile"
 )
 
 // Figure is a picture: a grid of plots, with a legend beside them, where it
@@ -59,26 +57,46 @@ func (f *Figure) Plot() *plot.Plot { return f.Plots[0][0] }
 // Show displays the figure in a notebook, in place of its earlier self. Outside
 // a notebook it does nothing.
 func (f *Figure) Show() *Figure {
-	if !gonbui.IsNotebook {
-		return f
-	}
-	if png, err := f.render(".png", screenDPI); err != nil {
-		report(err)
-	} else {
-		f.output.send(protocol.MIMEImagePNG, png)
-	}
+	f.output.show(f.display)
 	return f
 }
 
-const screenDPI, printDPI = 110, 300
+func (f *Figure) display() (display, error) {
+	shot, err := f.screenshot()
+	return newDisplay().with(shot), err
+}
 
-// Save writes the figure as PNG, SVG or PDF, by the path's extension.
-func (f *Figure) Save(path string) error {
-	data, err := f.render(filepath.Ext(path), printDPI)
+const screenDPI, printDPI = 220, 300
+
+// screenshot is a picture for a screen, and its width there, which is half its pixels.
+type screenshot struct {
+	png   []byte
+	width int
+}
+
+func (f *Figure) screenshot() (screenshot, error) {
+	data, err := f.render(".png", screenDPI)
 	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
+		return screenshot{}, err
 	}
-	return atomicfile.WriteBytes(path, data)
+	size, err := png.DecodeConfig(bytes.NewReader(data))
+	return screenshot{data, size.Width / 2}, err
+}
+
+func (s screenshot) markup(alt string) string {
+	return fmt.Sprintf(`<img alt="%s" width="%d" style="max-width:100%%" src="data:image/png;base64,%s">`,
+		html.EscapeString(alt), s.width, base64.StdEncoding.EncodeToString(s.png))
+}
+
+// Save writes the figure as PNG, SVG, PDF or HTML, by the path's extension.
+func (f *Figure) Save(path string) error {
+	return save(path, f.display, func(extension string) ([]byte, error) {
+		if extension != ".html" {
+			return f.render(extension, printDPI)
+		}
+		shot, err := f.screenshot()
+		return htmlPage(f.Plot().Title.Text, shot.markup(f.Plot().Title.Text)), err
+	})
 }
 
 func (f *Figure) render(extension string, dpi int) ([]byte, error) {

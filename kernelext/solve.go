@@ -3,7 +3,6 @@ package kernelext
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
 	"fmt"
 	"html"
 	"os"
@@ -33,8 +32,8 @@ func (l *live) update(done float64, text string, picture func() *Figure) {
 	}
 	markup := fmt.Sprintf(`<progress value="%.3f" max="1" style="width:20em"></progress> %s`, done, html.EscapeString(text))
 	if picture != nil {
-		if png, err := picture().render(".png", screenDPI); err == nil {
-			markup += `<br><img alt="the front so far" src="data:image/png;base64,` + base64.StdEncoding.EncodeToString(png) + `">`
+		if shot, err := picture().screenshot(); err == nil {
+			markup += "<br>" + shot.markup("the front so far")
 		}
 	}
 	l.html(markup)

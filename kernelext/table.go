@@ -4,15 +4,12 @@ import (
 	"fmt"
 	"html"
 	"math"
-	"path/filepath"
 	"strings"
 	"text/tabwriter"
 
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-
-	"github.com/gridfront/gridfront/internal/atomicfile"
 )
 
 // Table is rows of text under a header. Make your own and call Show.
@@ -46,13 +43,11 @@ func numberOrDash(format string, x float64) string {
 // Show displays the table in a notebook, in place of its earlier self. Outside a
 // notebook it does nothing: print the table instead.
 func (t *Table) Show() *Table {
-	if t.Err != nil {
-		report(t.Err)
-	} else {
-		t.output.html(t.HTML())
-	}
+	t.output.show(t.display)
 	return t
 }
+
+func (t *Table) display() (display, error) { return htmlDisplay(t.HTML()), t.Err }
 
 // HTML returns the table as markup without scripts. All cells stay text.
 func (t *Table) HTML() string {
@@ -91,14 +86,12 @@ func (t *Table) String() string {
 
 // Save writes the table as HTML, PNG, SVG or PDF, by the path's extension.
 func (t *Table) Save(path string) error {
-	data, err := []byte("<!DOCTYPE html>\n<meta charset=\"utf-8\">\n"+t.HTML()+"\n"), t.Err
-	if extension := filepath.Ext(path); err == nil && !strings.EqualFold(extension, ".html") {
-		data, err = t.picture(extension)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	return atomicfile.WriteBytes(path, data)
+	return save(path, t.display, func(extension string) ([]byte, error) {
+		if t.Err != nil || extension == ".html" {
+			return htmlPage(t.Title, t.HTML()), t.Err
+		}
+		return t.picture(extension)
+	})
 }
 
 func (t *Table) picture(extension string) ([]byte, error) {

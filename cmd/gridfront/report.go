@@ -1,0 +1,110 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridfront/gridfront/arrowio"
+	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/kernelext"
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/study"
+)
+
+// subject is what a view shows: results, a case or a study.
+type subject struct {
+	command *cobra.Command
+	fronts  kernelext.Fronts
+	// problem is the case's, or the first result's.
+	problem *opf.Problem
+	study   *study.Study
+
+	choice    *choiceFlags
+	qLimits   bool
+	indicator string
+}
+
+func reportCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use: "report FRONT.arrow ... --out FILE.html", Short: "Write the explorer as one file, or any picture or table", Args: cobra.MinimumNArgs(1),
+		Long: "Write the explorer of some results as one HTML file. With --view, write any picture or table\nof results, of a case and its power flow, or of a study's folder.",
+	}
+	s, flags, names := &subject{command: c, choice: addChoiceFlags(c)}, c.Flags(), strings.Join(slices.Sorted(maps.Keys(views)), ", ")
+	out := flags.String("out", "", "the file to write: .html, .png, .svg or .pdf")
+	name := flags.String("view", "", "one of "+names+" (default: explorer in HTML, and otherwise front)")
+	flags.StringArrayVar(&s.fronts.Names, "name", nil, "a name for each result in turn, such as a scenario's; may be repeated")
+	flags.StringVar(&s.fronts.Title, "title", "", "the title over fronts")
+	marks := flags.StringArray("mark", nil, "a further point beside fronts, such as claimed=795,5; may be repeated")
+	flags.BoolVar(&s.qLimits, "q-limits", false, "in a case's power flow, hold generators within their reactive limits")
+	flags.StringVar(&s.indicator, "indicator", string(study.HypervolumeRatio), "the figure of a study's runs to show")
+	required(c, "out")
+	c.RunE = func(c *cobra.Command, args []string) (err error) {
+		usual := "front"
+		if strings.EqualFold(filepath.Ext(*out), ".html") {
+			usual = "explorer"
+		}
+		show := views[cmp.Or(*name, usual)]
+		if show == nil {
+			return fmt.Errorf("unknown view %q: choose from %s", *name, names)
+		}
+		if s.fronts.Marks, err = parseMarks(*marks); err != nil {
+			return err
+		}
+		if err := checkOutputs(args, *out); err != nil {
+			return err
+		}
+		if err := s.read(args); err != nil {
+			return err
+		}
+		shown, err := show(s)
+		if err != nil {
+			return err
+		}
+		return shown.Save(*out)
+	}
+	return c
+}
+
+func (s *subject) read(paths []string) (err error) {
+	if info, statErr := os.Stat(paths[0]); statErr == nil && info.IsDir() && len(paths) == 1 {
+		s.study, err = study.Read(paths[0])
+		return err
+	}
+	for _, path := range paths {
+		result, err := arrowio.ReadFile(path)
+		if err != nil && len(paths) == 1 && len(s.fronts.Names) == 0 {
+			s.problem, err = exchange.Open(path, nil)
+			return err
+		}
+		if err != nil {
+			return err
+		}
+		warn(s.command, result.Warnings)
+		s.fronts.Results, s.problem = append(s.fronts.Results, result), cmp.Or(s.problem, result.Problem)
+	}
+	return nil
+}
+
+func parseMarks(texts []string) (marks []kernelext.Mark, err error) {
+	for _, text := range texts {
+		split := strings.LastIndex(text, "=")
+		mark := kernelext.Mark{Name: text[:max(split, 0)]}
+		for word := range strings.SplitSeq(text[split+1:], ",") {
+			x, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
+			if err != nil || split < 1 || number(x) == nil {
+				return nil, fmt.Errorf("--mark %s: write a name and a number for each objective, such as claimed=795,5", text)
+			}
+			mark.Objectives = append(mark.Objectives, x)
+		}
+		marks = append(marks, mark)
+	}
+	return marks, nil
+}

@@ -1,0 +1,115 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/gridfront/gridfront/kernelext"
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/pareto"
+	"github.com/gridfront/gridfront/opf/powerflow"
+	"github.com/gridfront/gridfront/opf/study"
+)
+
+// shown is a picture, a table or the explorer.
+type shown interface{ Save(path string) error }
+
+type view func(*subject) (shown, error)
+
+// views has every picture and table by the name that the command and Python know it by.
+var views = map[string]view{
+	"front":       ofFronts(kernelext.Fronts.Front),
+	"pairs":       ofFronts(kernelext.Fronts.Pairs),
+	"parallel":    ofFronts(kernelext.Fronts.Parallel),
+	"convergence": ofFronts(func(f kernelext.Fronts) shown { return kernelext.Convergence(f.Results...) }),
+	"rates":       ofResult(kernelext.Rates),
+	"ranks":       ofResult(ranks),
+	"points":      ofResult(func(r *opf.Result) shown { return kernelext.Points(r, 0) }),
+	"result":      ofResult(func(r *opf.Result) shown { return kernelext.Points(r, 8) }),
+	"dispatch":    ofState(kernelext.Dispatch),
+	"voltages":    ofState(kernelext.Voltages),
+	"loading":     ofState(kernelext.Loading),
+	"diagram":     ofState(kernelext.Diagram),
+	"state":       ofPoint(func(p *opf.Inspection) shown { return kernelext.Limits(p, 10) }),
+	"limits":      ofPoint(func(p *opf.Inspection) shown { return kernelext.Limits(p, 0) }),
+	"case":        ofCase(kernelext.Case),
+	"boxplots":    ofStudy(func(s *study.Study, i study.Indicator) shown { return kernelext.BoxPlots(s, i) }),
+	"statistics":  ofStudy(kernelext.Statistics),
+}
+
+func ofFronts[T shown](show func(kernelext.Fronts) T) view {
+	return func(s *subject) (shown, error) {
+		if len(s.fronts.Results) == 0 {
+			return nil, errors.New("this view is of results: solve first, and give the front")
+		}
+		return show(s.fronts), nil
+	}
+}
+
+func ofResult[T shown](show func(*opf.Result) T) view {
+	return func(s *subject) (shown, error) {
+		if len(s.fronts.Results) != 1 {
+			return nil, fmt.Errorf("this view is of one result, and there are %d", len(s.fronts.Results))
+		}
+		return show(s.fronts.Results[0]), nil
+	}
+}
+
+func ofCase[T shown](show func(*opf.Problem) T) view {
+	return func(s *subject) (shown, error) {
+		if s.problem == nil {
+			return nil, errors.New("this view is of a case or a result, not of a study")
+		}
+		return show(s.problem), nil
+	}
+}
+
+func ofStudy[T shown](show func(*study.Study, study.Indicator) T) view {
+	return func(s *subject) (shown, error) {
+		if s.study == nil {
+			return nil, errors.New("this view is of a study: give its folder")
+		}
+		return show(s.study, study.Indicator(s.indicator)), nil
+	}
+}
+
+func ofPoint[T shown](show func(*opf.Inspection) T) view {
+	return func(s *subject) (shown, error) {
+		point, err := s.point()
+		if err != nil {
+			return nil, err
+		}
+		return show(point), nil
+	}
+}
+
+func ofState[T shown](show func(*opf.State) T) view {
+	return ofPoint(func(p *opf.Inspection) T { return show(p.State) })
+}
+
+// point is the chosen point of a result, or the power flow of a case.
+func (s *subject) point() (*opf.Inspection, error) {
+	switch results := s.fronts.Results; {
+	case len(results) == 1:
+		_, point, err := s.choice.inspect(s.command, results[0])
+		return point, err
+	case len(results) > 1 || s.problem == nil:
+		return nil, errors.New("this view is of one point: give one result, or a case")
+	}
+	solution, err := powerflow.Solve(s.problem.Network, powerflow.Options{QLimits: s.qLimits})
+	if err != nil {
+		return nil, err
+	}
+	if warn(s.command, solution.Warnings); !solution.Converged {
+		return nil, outcome{errors.New("no power flow: " + solution.Cause)}
+	}
+	return &opf.Inspection{State: solution.State}, nil
+}
+
+func ranks(r *opf.Result) shown {
+	population := make([]pareto.Point, len(r.Points))
+	for i, p := range r.Points {
+		population[i] = pareto.Point{Objectives: p.Objectives, Violation: p.Violation}
+	}
+	return kernelext.Ranks(r.Problem, population)
+}

@@ -1,0 +1,109 @@
+"""Asks the engine for a picture, a table or the explorer. Nothing is drawn in Python."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from . import _engine
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the engine needs to show something: a file's bytes, or a case's name or path, and some flags."""
+
+    operand: bytes | str = field(repr=False)
+    flags: Mapping[str, object] = field(default_factory=dict)
+
+
+class View:
+    """A picture, a table or the explorer. A notebook shows it, and `save` writes it."""
+
+    def __init__(self, name: str, sources: Sequence[Source], flags: Mapping[str, object]) -> None:
+        self._name, self._sources = name, sources
+        self._flags = {**(sources[0].flags if sources else {}), **flags, "view": name}
+        self._output: dict[str, Any] | None = None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes HTML, PNG, SVG or PDF, by the path's extension."""
+        with _engine.scratch() as folder:
+            operands = [_operand(source, folder / f"{i}.arrow") for i, source in enumerate(self._sources)]
+            _engine.run("report", operands, {**self._flags, "out": os.fspath(path)})
+
+    def _shown(self) -> dict[str, Any]:
+        if self._output is None:
+            with _engine.scratch() as folder:
+                self.save(folder / "output.json")
+                self._output = dict(json.loads((folder / "output.json").read_bytes()))
+        return self._output
+
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
+        return self._shown()["data"], self._shown()["metadata"]
+
+    def _repr_html_(self) -> str | None:
+        markup: str | None = self._shown()["data"].get("text/html")
+        return markup
+
+    def __repr__(self) -> str:
+        return f"<gridfront.View {self._name}>"
+
+
+def _operand(source: Source, path: Path) -> str:
+    if isinstance(source.operand, str):
+        return source.operand
+    path.write_bytes(source.operand)
+    return str(path)
+
+
+class Viewable:
+    """A result, a state or a case, which a notebook shows as a table."""
+
+    _usual_view: ClassVar[str]
+
+    def _source(self) -> Source:
+        raise NotImplementedError
+
+    def view(self, name: str | None = None) -> View:
+        """One picture or table by its name, such as "front", "diagram" or "limits"."""
+        return view(name or self._usual_view, self)
+
+    def _repr_html_(self) -> str | None:
+        return self.view()._repr_html_()
+
+
+Subject = Viewable | str | os.PathLike[str]
+
+
+def view(
+    name: str,
+    *subjects: Subject | Mapping[str, Subject],
+    title: str | None = None,
+    marks: Mapping[str, Sequence[float]] | None = None,
+    indicator: str | None = None,
+) -> View:
+    """A picture or table of results, a state, a case, or a study's folder. docs/notebooks.md lists the names.
+
+    A dict gives results names of your own, and `marks` are further points beside their fronts:
+    `view("front", {"today": a, "2030": b}, marks={"published": [834.5, 5.0]})`.
+    """
+    named = [pair for s in subjects for pair in (s.items() if isinstance(s, Mapping) else [("", s)])]
+    for _, subject in named:
+        if not isinstance(subject, Viewable | str | os.PathLike):
+            raise TypeError(f"cannot show a {type(subject).__name__}: give results, a state, a case or a path")
+    if not named:
+        raise TypeError("there is nothing to show: give results, a state, a case or a path")
+    sources = [s._source() if isinstance(s, Viewable) else Source(os.fspath(s)) for _, s in named]
+    flags = {
+        "name": [label for label, _ in named] if any(label for label, _ in named) else None,
+        "title": title,
+        "mark": [f"{label}={','.join(map(str, values))}" for label, values in (marks or {}).items()],
+        "indicator": indicator,
+    }
+    return View(name, sources, flags)
+
+
+def explore(*results: Subject | Mapping[str, Subject], title: str | None = None) -> View:
+    """The explorer of one or several results. Its `save("front.html")` needs only a browser to open."""
+    return view("explorer", *results, title=title)
