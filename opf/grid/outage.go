@@ -1,0 +1,94 @@
+package grid
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Outage is the loss of some branches and generators at once.
+type Outage struct {
+	// Name may be empty.
+	Name string `json:"name,omitempty"`
+	// Branches and Generators are rows, from 1.
+	Branches   []int `json:"branches,omitempty"`
+	Generators []int `json:"generators,omitempty"`
+}
+
+// BranchOutages returns the outage of each branch in service.
+func (n *Network) BranchOutages() (outages []Outage) {
+	for row, b := range n.Branches {
+		if !b.OutOfService {
+			outages = append(outages, Outage{Branches: []int{row + 1}})
+		}
+	}
+	return outages
+}
+
+// GeneratorOutages returns the outage of each generator in service.
+func (n *Network) GeneratorOutages() (outages []Outage) {
+	for row, g := range n.Generators {
+		if !g.OutOfService {
+			outages = append(outages, Outage{Generators: []int{row + 1}})
+		}
+	}
+	return outages
+}
+
+// Clone returns a copy that shares nothing with o.
+func (o Outage) Clone() Outage {
+	return Outage{o.Name, slices.Clone(o.Branches), slices.Clone(o.Generators)}
+}
+
+// Check says why the outage cannot befall a network, or returns nil.
+func (o Outage) Check(n *Network) error {
+	if len(o.Branches)+len(o.Generators) == 0 {
+		return fmt.Errorf("the outage takes nothing out of %s", n.Name)
+	}
+	for _, row := range o.Branches {
+		if _, err := n.Branch(row); err != nil {
+			return err
+		}
+	}
+	for _, row := range o.Generators {
+		if _, err := n.Generator(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Describe returns a text such as "branch 10 (6-8)", or with a name
+// "north: branch 3 (2-4) + generator 2 (bus 2)".
+func (o Outage) Describe(n *Network) string {
+	var elements []string
+	for _, row := range o.Branches {
+		text := fmt.Sprint("branch ", row)
+		if b, err := n.Branch(row); err == nil {
+			text += fmt.Sprintf(" (%d-%d)", b.From, b.To)
+		}
+		elements = append(elements, text)
+	}
+	for _, row := range o.Generators {
+		text := fmt.Sprint("generator ", row)
+		if g, err := n.Generator(row); err == nil {
+			text += fmt.Sprintf(" (bus %d)", g.Bus)
+		}
+		elements = append(elements, text)
+	}
+	if o.Name != "" {
+		return o.Name + ": " + strings.Join(elements, " + ")
+	}
+	return strings.Join(elements, " + ")
+}
+
+// EmergencyRating returns the rating in MVA that holds after an outage: RatingC,
+// or else RatingB, or else Rating. 0 is no limit.
+func (b Branch) EmergencyRating() float64 {
+	for _, rating := range [...]float64{b.RatingC, b.RatingB, b.Rating} {
+		if rating > 0 {
+			return rating
+		}
+	}
+	return 0
+}
