@@ -3,6 +3,7 @@ package opf
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/gridfront/gridfront/opf/evolve"
 )
@@ -25,6 +26,9 @@ type Settings struct {
 	Bat     evolve.BatOptions     `json:"bat"`
 	Genetic evolve.GeneticOptions `json:"genetic"`
 
+	// Method is an algorithm of the user's own, to run in place of a built-in one.
+	// A result has its name as the Algorithm, and cannot be replayed.
+	Method evolve.Method `json:"-"`
 	// Workers is the number of cores to use, or 0 for all. It changes no result.
 	Workers int `json:"-"`
 	// Progress is called after each iteration, on the goroutine that called Solve.
@@ -43,8 +47,13 @@ type Progress struct {
 // WithDefaults checks the settings, and returns them as a run on the problem
 // would use them. Auto becomes IPM or Hybrid, unless the problem is nil.
 func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
-	s.Algorithm = cmp.Or(s.Algorithm, MONBA)
-	if !s.Algorithm.Builtin() {
+	if s.Method != nil {
+		name := Algorithm(s.Method.Name())
+		if Algorithm(strings.ToLower(string(name))).Builtin() {
+			return s, fmt.Errorf("the name %s is that of a built-in algorithm: give your method another", name)
+		}
+		s.Algorithm = cmp.Or(s.Algorithm, name)
+	} else if s.Algorithm = cmp.Or(s.Algorithm, MONBA); !s.Algorithm.Builtin() {
 		return s, fmt.Errorf("unknown algorithm %q: choose from %s", s.Algorithm, AlgorithmNames())
 	}
 	if s.Algorithm == Auto && problem != nil {
@@ -70,9 +79,12 @@ func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 }
 
 func (s Settings) evolution() evolve.Options {
-	algorithm := cmp.Or(s.Algorithm.entry().evolution, evolve.MONBA)
+	algorithm := evolve.Algorithm(s.Algorithm)
+	if s.Method == nil {
+		algorithm = cmp.Or(s.Algorithm.entry().evolution, evolve.MONBA)
+	}
 	return evolve.Options{
-		Algorithm: algorithm, Population: s.Population, Iterations: s.Iterations, Evaluations: s.Evaluations,
+		Algorithm: algorithm, Method: s.Method, Population: s.Population, Iterations: s.Iterations, Evaluations: s.Evaluations,
 		Seed: s.Seed, Workers: s.Workers, Bat: s.Bat, Genetic: s.Genetic,
 	}
 }

@@ -2,6 +2,7 @@ package opf
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -30,7 +31,10 @@ func Solve(ctx context.Context, problem *Problem, settings Settings) (*Result, e
 	if err := r.begin(ctx, nil); err != nil {
 		return nil, err
 	}
-	return r.result(stopOf(r.finish(ctx))), nil
+	if err = r.finish(ctx); err != nil && !errors.Is(err, ctx.Err()) {
+		return nil, err
+	}
+	return r.result(stopOf(err)), nil
 }
 
 func stopOf(err error) Stop {
@@ -78,7 +82,7 @@ func newRun(problem *Problem, settings Settings) (r *Run, err error) {
 func (r *Run) begin(ctx context.Context, initial [][]float64) (err error) {
 	options := r.settings.evolution()
 	options.Initial = initial
-	if r.evolution, err = evolve.Start(ctx, search{r.evaluator.plan, !r.settings.NoRepair}, options); err == nil {
+	if r.evolution, err = evolve.Start(ctx, landscape{r.evaluator.plan, !r.settings.NoRepair}, options); err == nil {
 		r.record()
 	}
 	return err
@@ -87,7 +91,8 @@ func (r *Run) begin(ctx context.Context, initial [][]float64) (err error) {
 // Done reports whether the run has used its iterations or its evaluations.
 func (r *Run) Done() bool { return r.evolution.Done() }
 
-// Step takes one iteration, unless the run is done. Its only error is that of ctx.
+// Step takes one iteration, unless the run is done. Its error is that of ctx, or
+// a fault of the user's own Method.
 func (r *Run) Step(ctx context.Context) error {
 	before := r.evolution.Iterations()
 	err := r.evolution.Step(ctx)
@@ -163,6 +168,7 @@ func (r *Run) verify(points []Point) []Point {
 
 func (r *Run) conclude(points []Point, stop Stop) *Result {
 	result := r.evaluator.newResult(r.settings)
+	result.Settings.Method = nil
 	result.Points, result.Stop, result.History = distinctFront(points), stop, slices.Clip(r.history)
 	result.Diagnosis = r.evaluator.diagnose(result)
 	result.Elapsed = time.Since(r.began)

@@ -12,29 +12,30 @@ type genetic struct {
 	GeneticOptions
 	box     box
 	size    int
-	parents []*member
+	parents []*Member
 }
 
-func newGenetic(options GeneticOptions, bounds box, size int) *genetic {
-	if options.MutationRate == 0 {
-		options.MutationRate = 1 / float64(len(bounds.lower))
+func newGenetic(options Options, setup Setup) Breeder {
+	g := &genetic{GeneticOptions: options.Genetic, box: box{setup.Lower, setup.Upper}, size: setup.Population}
+	if g.MutationRate == 0 {
+		g.MutationRate = 1 / float64(len(setup.Lower))
 	}
-	return &genetic{GeneticOptions: options, box: bounds, size: size}
+	return g
 }
 
-func (g *genetic) plan(parents []*member, _ *random) int {
+func (g *genetic) Plan(parents []*Member, _ *Random) int {
 	g.parents = parents
 	return g.size
 }
 
-func (g *genetic) admit(int, *member) bool { return true }
+func (g *genetic) Admit(int, *Member) bool { return true }
 
-func (g *genetic) make(_ int, child *member, r *random) {
+func (g *genetic) Make(_ int, child *Member, r *Random) {
 	// A copy of a parent would waste an evaluation.
 	for range 10 {
 		mother, father := g.tournament(r).Controls, g.tournament(r).Controls
 		copy(child.Controls, mother)
-		if r.unit() < g.CrossoverRate {
+		if r.Unit() < g.CrossoverRate {
 			g.cross(child.Controls, father, r)
 		}
 		g.mutate(child.Controls, r)
@@ -44,15 +45,15 @@ func (g *genetic) make(_ int, child *member, r *random) {
 	}
 }
 
-func (g *genetic) tournament(r *random) *member {
-	a, b := g.parents[r.below(len(g.parents))], g.parents[r.below(len(g.parents))]
-	if b.Dominates(a.Point) || !a.Dominates(b.Point) && b.crowding > a.crowding {
+func (g *genetic) tournament(r *Random) *Member {
+	a, b := g.parents[r.Below(len(g.parents))], g.parents[r.Below(len(g.parents))]
+	if b.Dominates(a.Point) || !a.Dominates(b.Point) && b.Crowding > a.Crowding {
 		return b
 	}
 	return a
 }
 
-func (g *genetic) cross(x, other []float64, r *random) {
+func (g *genetic) cross(x, other []float64, r *Random) {
 	order := g.CrossoverIndex + 1
 	for d := range x {
 		coins := r.next()
@@ -64,7 +65,7 @@ func (g *genetic) cross(x, other []float64, r *random) {
 		if coins&2 == 0 {
 			room, side = g.box.upper[d]-high, 0.5
 		}
-		u := r.unit() * (2 - repeatable.Pow(1+2*room/(high-low), -order))
+		u := r.Unit() * (2 - repeatable.Pow(1+2*room/(high-low), -order))
 		if u > 1 {
 			u = 1 / (2 - u)
 		}
@@ -72,14 +73,14 @@ func (g *genetic) cross(x, other []float64, r *random) {
 	}
 }
 
-func (g *genetic) mutate(x []float64, r *random) {
+func (g *genetic) mutate(x []float64, r *Random) {
 	order := g.MutationIndex + 1
 	for d := range x {
 		span := g.box.upper[d] - g.box.lower[d]
-		if r.unit() >= g.MutationRate || span == 0 {
+		if r.Unit() >= g.MutationRate || span == 0 {
 			continue
 		}
-		u, room, side := 2*r.unit(), x[d]-g.box.lower[d], -1.0
+		u, room, side := 2*r.Unit(), x[d]-g.box.lower[d], -1.0
 		if u > 1 {
 			u, room, side = 2-u, g.box.upper[d]-x[d], 1
 		}

@@ -27,8 +27,10 @@ const (
 
 // Options says how to run. Whatever is zero takes its default.
 type Options struct {
-	Algorithm  Algorithm // MONBA
-	Population int       // 100
+	Algorithm Algorithm // MONBA
+	// Method, if set, is run in place of a built-in algorithm.
+	Method     Method
+	Population int // 100
 	// A run ends at whichever of these it reaches first; 0 is no limit. If both
 	// are 0, it takes 300 iterations.
 	Iterations, Evaluations int
@@ -116,7 +118,11 @@ type GeneticOptions struct {
 
 // WithDefaults checks the options, and fills in what is zero.
 func (o Options) WithDefaults() (Options, error) {
-	o.Algorithm, o.Population = cmp.Or(o.Algorithm, MONBA), cmp.Or(o.Population, 100)
+	algorithm, err := o.algorithm()
+	if err != nil {
+		return o, err
+	}
+	o.Algorithm, o.Population = algorithm, cmp.Or(o.Population, 100)
 	if o.Evaluations == 0 {
 		o.Iterations = cmp.Or(o.Iterations, 300)
 	}
@@ -129,8 +135,6 @@ func (o Options) WithDefaults() (Options, error) {
 	b.Leaders, b.Draws = cmp.Or(b.Leaders, Leaders{25, 35, 40}), cmp.Or(b.Draws, Draws{75, 25})
 	b.Steps, b.StepOctaves, b.Acceptance = cmp.Or(b.Steps, Steps{55, 20, 25}), cmp.Or(b.StepOctaves, 4), cmp.Or(b.Acceptance, Dominant)
 	switch {
-	case !slices.Contains([]Algorithm{MONBA, MONBA2019, MOBBA, NSGA2}, o.Algorithm):
-		return o, fmt.Errorf("unknown algorithm %q: choose from monba, monba2019, mobba, nsga2", o.Algorithm)
 	case !slices.Contains([]Acceptance{Loud, Dominant, All}, b.Acceptance):
 		return o, fmt.Errorf("unknown acceptance %q: choose from loud, dominant, all", b.Acceptance)
 	case o.Population < 2 || o.Population > MaxPopulation:

@@ -10,46 +10,28 @@ import (
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
-// member is a point with what its algorithm keeps about it.
-type member struct {
-	pareto.Point
-	bat
-	rank     int
-	crowding float64
-}
-
-// variation is the part in which the algorithms differ.
-type variation interface {
-	// plan prepares an iteration, and returns how many points it will make.
-	plan(parents []*member, r *random) int
-	// make fills in the controls of one new point. Calls run in parallel.
-	make(place int, child *member, r *random)
-	// admit sees each evaluated point, in order, and says if it may compete.
-	admit(place int, child *member) bool
-}
-
 // Run is an optimisation that can be taken one iteration at a time.
 type Run struct {
 	options     Options
 	problem     Problem
 	box         box
 	batchSize   int
-	variation   variation
+	breeder     Breeder
 	team        *team.Team
 	workers     []worker
-	population  []*member
-	spare       []*member
+	population  []*Member
+	spare       []*Member
 	iterations  int
 	evaluations int
 	sorter      pareto.Sorter
-	pool, brood []*member
+	pool, brood []*Member
 	points      []pareto.Point
 }
 
 type worker struct {
 	evaluator Evaluator
 	batch     []pareto.Point
-	random    random
+	random    Random
 	_         [80]byte // keeps the workers' generators on separate cache lines
 }
 
@@ -82,10 +64,8 @@ func Start(ctx context.Context, problem Problem, options Options) (*Run, error) 
 		r.batchSize = max(batcher.BatchSize(), 1)
 	}
 	r.workers = make([]worker, r.team.Size())
-	if options.Algorithm == NSGA2 {
-		r.variation = newGenetic(options.Genetic, r.box, options.Population)
-	} else {
-		r.variation = newSwarm(options, r.box)
+	if r.breeder = options.breeder(Setup{r.box.lower, r.box.upper, problem.Objectives(), options.Population}); r.breeder == nil {
+		return nil, fmt.Errorf("the method %s returned nil from Start", options.Algorithm)
 	}
 	brood := r.breed(ctx, options.Population, r.scatter)
 	r.evaluations = len(brood)
@@ -119,14 +99,13 @@ func (r *Run) checkProblem() error {
 	return nil
 }
 
-func (r *Run) scatter(place int, child *member, random *random) {
+func (r *Run) scatter(place int, child *Member, random *Random) {
 	for d, lower := range r.box.lower {
-		child.Controls[d] = lower + random.unit()*(r.box.upper[d]-lower)
+		child.Controls[d] = lower + random.Unit()*(r.box.upper[d]-lower)
 		if place < len(r.options.Initial) {
 			child.Controls[d] = r.box.clamp(d, r.options.Initial[place][d])
 		}
 	}
-	child.loudness, child.pulse = r.options.Bat.Loudness, r.options.Bat.PulseRate
 }
 
 // Done reports whether the run has used its iterations or its evaluations.
@@ -136,22 +115,29 @@ func (r *Run) Done() bool {
 }
 
 // Step takes one iteration, unless the run is done. If ctx ends first, the
-// points evaluated until then count, and Step returns the context's error.
+// points evaluated until then count, and Step returns the context's error. Any
+// other error is a fault of the Method, and the iteration is then void.
 func (r *Run) Step(ctx context.Context) error {
 	if err := ctx.Err(); err != nil || r.Done() {
 		return err
 	}
 	r.iterations++
 	random := newRandom(r.options.Seed, r.iterations, -1)
-	count := r.variation.plan(r.population, &random)
+	count := r.breeder.Plan(r.population, &random)
+	if most := maxCells / len(r.box.lower); count < 1 || count > most {
+		return fmt.Errorf("the method %s planned %d children in iteration %d, but must make from 1 to %d", r.options.Algorithm, count, r.iterations, most)
+	}
 	if r.options.Evaluations > 0 {
 		count = min(count, r.options.Evaluations-r.evaluations)
 	}
-	brood := r.breed(ctx, count, r.variation.make)
+	brood := r.breed(ctx, count, r.makeChild)
+	if fault := slices.IndexFunc(brood, func(child *Member) bool { return child.Violation == malformed }); fault >= 0 {
+		return fmt.Errorf("the method %s made a child that is not %d numbers, at place %d of iteration %d", r.options.Algorithm, len(r.box.lower), fault, r.iterations)
+	}
 	r.evaluations += len(brood)
 	r.pool = append(r.pool[:0], r.population...)
 	for place, child := range brood {
-		if r.variation.admit(place, child) {
+		if r.breeder.Admit(place, child) {
 			r.pool = append(r.pool, child)
 		} else {
 			r.spare = append(r.spare, child)
@@ -162,6 +148,27 @@ func (r *Run) Step(ctx context.Context) error {
 		return ctx.Err()
 	}
 	return nil
+}
+
+// These stand in for the violation of a child that has none.
+const (
+	unevaluated = -1
+	malformed   = -2
+)
+
+// makeChild lets the method make a child, and puts it into the ranges.
+func (r *Run) makeChild(place int, child *Member, random *Random) {
+	own, usual := child.Controls, r.population[place%len(r.population)].Controls
+	copy(own, usual)
+	r.breeder.Make(place, child, random)
+	// The method may have assigned a slice of its own, or even a parent's.
+	made := child.Controls
+	if child.Controls = own; len(made) != len(own) || slices.ContainsFunc(made, math.IsNaN) {
+		made, child.Violation = usual, malformed
+	}
+	for d, x := range made {
+		own[d] = r.box.clamp(d, x)
+	}
 }
 
 // Finish steps until the run is done or ctx ends. It calls progress, which may
@@ -179,15 +186,12 @@ func (r *Run) Finish(ctx context.Context, progress func()) error {
 }
 
 // breed makes and evaluates count points, or the first few if ctx ends.
-func (r *Run) breed(ctx context.Context, count int, create func(int, *member, *random)) []*member {
+func (r *Run) breed(ctx context.Context, count int, create func(int, *Member, *Random)) []*Member {
 	for len(r.spare) < count {
 		n := len(r.box.lower)
-		values := make([]float64, 2*n+r.problem.Objectives())
-		r.spare = append(r.spare, &member{
-			Point: pareto.Point{Controls: values[:n:n], Objectives: values[2*n:]}, bat: bat{speed: values[n : 2*n]},
-		})
+		values := make([]float64, n+r.problem.Objectives())
+		r.spare = append(r.spare, &Member{Point: pareto.Point{Controls: values[:n:n], Objectives: values[n:]}})
 	}
-	const unevaluated = -1
 	r.brood = append(r.brood[:0], r.spare[len(r.spare)-count:]...)
 	r.team.Run((count+r.batchSize-1)/r.batchSize, func(index, task int) {
 		w, first := &r.workers[index], task*r.batchSize
@@ -201,13 +205,16 @@ func (r *Run) breed(ctx context.Context, count int, create func(int, *member, *r
 		}
 		w.batch = w.batch[:0]
 		for i, child := range children {
-			w.random, child.Violation = newRandom(r.options.Seed, r.iterations, first+i), 0
+			w.random, *child = newRandom(r.options.Seed, r.iterations, first+i), Member{Point: child.Point, Memory: child.Memory[:0]}
+			child.Violation = 0
 			create(first+i, child, &w.random)
 			w.batch = append(w.batch, child.Point)
 		}
 		w.evaluator.Evaluate(w.batch)
 		for i, child := range children {
-			child.Violation = checkedViolation(w.batch[i])
+			if child.Violation != malformed {
+				child.Violation = checkedViolation(w.batch[i])
+			}
 		}
 	})
 	r.spare = r.spare[:len(r.spare)-count]
@@ -230,19 +237,19 @@ func checkedViolation(p pareto.Point) float64 {
 }
 
 // survive makes the best of the pool the population.
-func (r *Run) survive(pool []*member) {
+func (r *Run) survive(pool []*Member) {
 	r.points = r.points[:0]
 	for _, m := range pool {
-		r.points, m.rank = append(r.points, m.Point), 0
+		r.points, m.Rank = append(r.points, m.Point), 0
 	}
 	r.population = r.population[:0]
 	for _, standing := range r.sorter.Select(r.points, r.options.Population) {
 		m := pool[standing.Index]
-		m.rank, m.crowding = standing.Rank, standing.Crowding
+		m.Rank, m.Crowding = standing.Rank, standing.Crowding
 		r.population = append(r.population, m)
 	}
 	for _, m := range pool {
-		if m.rank == 0 {
+		if m.Rank == 0 {
 			r.spare = append(r.spare, m)
 		}
 	}
@@ -259,17 +266,9 @@ func (r *Run) Population() []pareto.Point { return copyPoints(r.population) }
 
 // Front returns a copy of the points of rank 1, by their first objective. While
 // no point is feasible, that is the least violating one.
-func (r *Run) Front() []pareto.Point { return copyPoints(elite(r.population)) }
+func (r *Run) Front() []pareto.Point { return copyPoints(Elite(r.population)) }
 
-func elite(population []*member) []*member {
-	n := 0
-	for n < len(population) && population[n].rank == 1 {
-		n++
-	}
-	return population[:n]
-}
-
-func copyPoints(members []*member) []pareto.Point {
+func copyPoints(members []*Member) []pareto.Point {
 	points := make([]pareto.Point, len(members))
 	for i, m := range members {
 		points[i] = pareto.Point{Controls: slices.Clone(m.Controls), Objectives: slices.Clone(m.Objectives), Violation: m.Violation}

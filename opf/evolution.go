@@ -1,0 +1,67 @@
+package opf
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/gridfront/gridfront/opf/evolve"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/pareto"
+)
+
+// landscape is the problem as an evolutionary algorithm sees it.
+type landscape struct {
+	plan    *evaluate.Plan
+	repairs bool
+}
+
+func (l landscape) Bounds() (lower, upper []float64) {
+	for _, c := range l.plan.Model.Controls {
+		lower, upper = append(lower, c.Min), append(upper, c.Max)
+	}
+	return lower, upper
+}
+
+func (l landscape) Objectives() int                { return len(l.plan.Objectives) }
+func (l landscape) BatchSize() int                 { return max(l.plan.Width(), 4) }
+func (l landscape) NewEvaluator() evolve.Evaluator { return l.plan.NewSearchWorker(l.repairs) }
+
+// Snap returns copies of the rows, with each control in its range and on its steps.
+func (e *Evaluator) Snap(rows [][]float64) ([][]float64, error) {
+	snapped := make([][]float64, len(rows))
+	for i, row := range rows {
+		if err := e.check(row); err != nil {
+			return nil, fmt.Errorf("row %d: %w", i+1, err)
+		}
+		snapped[i] = make([]float64, len(row))
+		for c, x := range row {
+			snapped[i][c] = e.plan.Model.Controls[c].Snap(x)
+		}
+	}
+	return snapped, nil
+}
+
+// Repair snaps copies of the rows, and repairs them as the built-in evolutionary
+// algorithms have theirs repaired. The points hold the new controls, with the
+// figures that Evaluate gives for them. They may still break limits.
+func (e *Evaluator) Repair(ctx context.Context, rows [][]float64) ([]Point, error) {
+	rows, err := e.Snap(rows)
+	if err != nil {
+		return nil, err
+	}
+	repairers, width := make([]*evaluate.Worker, e.team.Size()), e.plan.Width()
+	e.team.Run((len(rows)+width-1)/width, func(worker, task int) {
+		if ctx.Err() != nil {
+			return
+		}
+		if repairers[worker] == nil {
+			repairers[worker] = e.plan.NewSearchWorker(true)
+		}
+		var batch []pareto.Point
+		for _, row := range rows[task*width : min((task+1)*width, len(rows))] {
+			batch = append(batch, pareto.Point{Controls: row, Objectives: make([]float64, len(e.plan.Objectives))})
+		}
+		repairers[worker].Evaluate(batch)
+	})
+	return e.Evaluate(ctx, rows)
+}
