@@ -1,14 +1,11 @@
 package opf
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/grid"
-	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
@@ -30,6 +27,11 @@ type Inspection struct {
 type Limit struct {
 	// Element is such as "bus 30", "generator 2 (bus 2)" or "branch 10 (6-8)".
 	Element string
+	// Kind is "bus", "generator", "branch", "dcline" or "cap", and Row its place in
+	// the network's slice, or among the caps, from 0. The reactive limit that
+	// several units share is their bus's.
+	Kind string
+	Row  int
 	// Quantity is such as "voltage" or "reactive power".
 	Quantity     string
 	Unit         string
@@ -80,77 +82,7 @@ func (e *Evaluator) Inspect(controls []float64) (*Inspection, error) {
 	if solved.State == nil {
 		return nil, ErrNoPowerFlow
 	}
-	return &Inspection{State: solved.State, Limits: e.limits(solved), Unpriced: "only the points of a result are priced"}, nil
-}
-
-type limitList []Limit
-
-// add takes base, which is one per unit in the quantity's own unit.
-func (list *limitList) add(element, quantity, unit string, value, lower, upper, base float64) {
-	l := Limit{Element: element, Quantity: quantity, Unit: unit, Value: value, Bound: lower, Excess: (lower - value) / base}
-	if over := (value - upper) / base; over > l.Excess {
-		l.Bound, l.Upper, l.Excess = upper, true, over
-	}
-	if l.Broken = l.Excess > model.Tolerance; !math.IsInf(l.Bound, 0) {
-		*list = append(*list, l)
-	}
-}
-
-func (e *Evaluator) limits(solved evaluate.Solved) []Limit {
-	var list limitList
-	m, net, state := e.plan.Model, e.problem.Network, solved.State
-	base, none := net.BaseMVA, math.Inf(-1)
-	for i, bus := range m.Buses {
-		element, mvar := fmt.Sprint("bus ", m.BusNumber(i)), 0.0
-		list.add(element, "voltage", "p.u.", state.Buses[bus.Row].Vm, bus.Vmin, bus.Vmax, 1)
-		for _, u := range bus.Units {
-			g, output := m.Generator(u), state.Generators[m.Units[u].Row]
-			element, mvar = fmt.Sprintf("generator %d (bus %d)", m.Units[u].Row+1, g.Bus), mvar+output.Qg
-			if g.Pmin < g.Pmax || output.Pg != g.Pmin {
-				list.add(element, "active power", "MW", output.Pg, g.Pmin, g.Pmax, base)
-			}
-		}
-		if len(bus.Units) > 1 {
-			element = fmt.Sprint("generators at bus ", m.BusNumber(i))
-		}
-		if len(bus.Units) > 0 {
-			list.add(element, "reactive power", "MVAr", mvar, bus.Qmin*base, bus.Qmax*base, base)
-		}
-	}
-	branchName := func(row int) string {
-		return fmt.Sprintf("branch %d (%d-%d)", row+1, net.Branches[row].From, net.Branches[row].To)
-	}
-	for _, b := range m.Branches {
-		list.add(branchName(b.Row), "apparent power", "MVA", state.Branches[b.Row].MVA(), none, b.Rating*base, base)
-		lower, upper := net.Branches[b.Row].AngleLimits()
-		difference := math.Remainder(state.Buses[m.Buses[b.From].Row].Va-state.Buses[m.Buses[b.To].Row].Va, 360)
-		list.add(branchName(b.Row), "angle difference", "degrees", difference, lower, upper, 180/math.Pi)
-	}
-	for i, c := range m.Controls {
-		x, element, quantity, unit := solved.Controls[i], "", "tap ratio", "p.u."
-		switch c.Kind {
-		case model.Tap:
-			element = branchName(m.Branches[c.Index].Row)
-		case model.Shunt:
-			element, quantity, unit = fmt.Sprint("bus ", m.BusNumber(c.Index)), "shunt", "MVAr"
-		default:
-			continue
-		}
-		if step := c.Snap(x); math.Abs(x-step)/m.Base(&c) > model.Tolerance && c.Step != 0 {
-			list.add(element, quantity+" off its steps", unit, x, step, step, m.Base(&c))
-		} else {
-			list.add(element, quantity, unit, x, c.Min, c.Max, m.Base(&c))
-		}
-	}
-	for i, c := range e.problem.Caps {
-		value := solved.Capped[i]
-		excess := (value - c.Max) / cmp.Or(math.Abs(c.Max), 1)
-		list = append(list, Limit{
-			Element: "cap", Quantity: c.Objective.Name, Unit: c.Objective.Unit, Value: value, Bound: c.Max, Upper: true, Excess: excess, Broken: excess > 0,
-		})
-	}
-	slices.SortStableFunc(list, func(a, b Limit) int { return cmp.Compare(b.Excess, a.Excess) })
-	return list
+	return &Inspection{State: solved.State, Limits: e.limits(solved, nil), Unpriced: "only the points of a result are priced"}, nil
 }
 
 // Network returns the point as a solved case, with its set points and voltages.

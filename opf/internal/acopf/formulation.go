@@ -33,12 +33,11 @@ type formulation struct {
 	tap             []int // variable of each branch, or -1
 	controls        []int // variable of each control
 
-	// A row is the sum of what these add to it. The intact network comes first.
-	demands  []demand
-	branches []branch
-	linear   []linearTerm
-	curved   []rowTerm
-	parts    []part
+	// A row is the sum of what these add to it.
+	network
+	linear []linearTerm
+	curved []rowTerm
+	parts  []part
 	// followers fill in further variables of a start, in order, from those of the
 	// intact network.
 	followers []func(x []float64)
@@ -215,10 +214,10 @@ func (f *formulation) addBalances() {
 		}
 		t := terminal{angle(i), magnitude(i), f.equality(active), f.equality(reactive)}
 		for _, u := range bus.Units {
-			f.add(t.active, f.power[u], -1)
+			f.inject(t.active, f.power[u], 1)
 		}
 		if terminals[i] = t; f.reactive[i] >= 0 {
-			f.add(t.reactive, f.reactive[i], -1)
+			f.inject(t.reactive, f.reactive[i], 1)
 		}
 	}
 	for k, place := range f.addNetwork(terminals, -1) {

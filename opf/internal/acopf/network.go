@@ -9,6 +9,53 @@ import (
 // A formulation holds one or more copies of the network's equations. They share
 // the taps and shunts, and whatever other variables their terminals have in common.
 
+// network is the power equations: the buses' balances and the branches' ratings.
+type network struct {
+	demands    []demand
+	branches   []branch
+	injections []linearTerm
+}
+
+func (n *network) addValues(x, c []float64) {
+	for i := range n.demands {
+		n.demands[i].addValues(x, c)
+	}
+	for k := range n.branches {
+		n.branches[k].addValues(x, c)
+	}
+	for _, l := range n.injections {
+		c[l.row] += float64(l.factor * x[l.variable])
+	}
+}
+
+// jacobian leaves each branch's operating point in locals, for hessian.
+func (n *network) jacobian(x []float64, locals []local, w *entries) {
+	for i := range n.demands {
+		n.demands[i].jacobian(x, w)
+	}
+	for k := range n.branches {
+		locals[k] = n.branches[k].at(x)
+		n.branches[k].jacobian(&locals[k], w)
+	}
+	for _, l := range n.injections {
+		w.put(l.row, l.variable, l.factor)
+	}
+}
+
+func (n *network) hessian(x, multipliers []float64, locals []local, w *entries) {
+	for i := range n.demands {
+		n.demands[i].hessian(x, multipliers, w)
+	}
+	for k := range n.branches {
+		n.branches[k].hessian(&locals[k], multipliers, w)
+	}
+}
+
+// inject feeds a multiple of a variable into a balance.
+func (n *network) inject(row, variable int, factor float64) {
+	n.injections = append(n.injections, linearTerm{row, variable, -factor})
+}
+
 // terminal is a bus in one copy: the variables of its voltage, and the rows that
 // take the active and the reactive power that leave it.
 type terminal struct {

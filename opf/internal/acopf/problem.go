@@ -55,12 +55,7 @@ func (p *problem) Bounds() (lower, upper []float64) { return p.lower, p.upper }
 // Values implements interior.Problem.
 func (p *problem) Values(x, c []float64) (objective float64) {
 	clear(c)
-	for i := range p.demands {
-		p.demands[i].addValues(x, c)
-	}
-	for k := range p.branches {
-		p.branches[k].addValues(x, c)
-	}
+	p.network.addValues(x, c)
 	for _, l := range p.linear {
 		c[l.row] += float64(l.factor * x[l.variable])
 	}
@@ -92,13 +87,7 @@ func (p *problem) Derivatives(x, gradient, jacobian []float64) {
 }
 
 func (p *problem) derivatives(x, gradient []float64, w *entries) {
-	for i := range p.demands {
-		p.demands[i].jacobian(x, w)
-	}
-	for k := range p.branches {
-		p.locals[k] = p.branches[k].at(x)
-		p.branches[k].jacobian(&p.locals[k], w)
-	}
+	p.network.jacobian(x, p.locals, w)
 	for _, l := range p.linear {
 		w.put(l.row, l.variable, l.factor)
 	}
@@ -136,9 +125,7 @@ func (p *problem) Hessian(x []float64, weight float64, multipliers, hessian []fl
 }
 
 func (p *problem) hessian(x []float64, weight float64, multipliers []float64, w *entries) {
-	for i := range p.demands {
-		p.demands[i].hessian(x, multipliers, w)
-	}
+	p.network.hessian(x, multipliers, p.locals, w)
 	for i := range p.curved {
 		t := &p.curved[i]
 		_, _, curvature := t.at(x)
@@ -146,9 +133,6 @@ func (p *problem) hessian(x []float64, weight float64, multipliers []float64, w 
 	}
 	for _, part := range p.parts {
 		part.hessian(x, multipliers, w)
-	}
-	for k := range p.branches {
-		p.branches[k].hessian(&p.locals[k], multipliers, w)
 	}
 	add := func(q *quantity, price float64) {
 		for i := range q.terms {

@@ -1,0 +1,156 @@
+package opf
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// limitList gathers the limits of a solved point, with their prices.
+type limitList struct {
+	model  *model.Model
+	state  *State
+	prices *acopf.Prices
+	limits []Limit
+}
+
+// element is what a limit belongs to.
+type element struct {
+	name, kind string
+	row        int
+}
+
+// measure is a quantity with its unit, and with what one per unit is in that.
+type measure struct {
+	quantity, unit string
+	base           float64
+}
+
+// bound is one side of a limit, and its price.
+type bound struct{ at, price float64 }
+
+var noBound = bound{at: math.Inf(-1)}
+
+// easing is the step, in per unit, by which the savings of limits are compared.
+const easing = 0.01
+
+func (list *limitList) add(e element, m measure, value float64, lower, upper bound) {
+	l := Limit{Element: e.name, Kind: e.kind, Row: e.row, Quantity: m.quantity, Unit: m.unit, Value: value}
+	l.Bound, l.Price, l.Excess = lower.at, lower.price, (lower.at-value)/m.base
+	// Where the two bounds are one, the price tells which of them holds the value.
+	over := (value - upper.at) / m.base
+	if both := math.Abs(over-l.Excess) < model.Tolerance && lower.price != upper.price; both && upper.price > lower.price || !both && over > l.Excess {
+		l.Bound, l.Price, l.Excess, l.Upper = upper.at, upper.price, over, true
+	}
+	if !l.Binds() {
+		l.Price = 0
+	}
+	if l.Broken, l.Saving = l.Excess > model.Tolerance, l.Price*m.base*easing; !math.IsInf(l.Bound, 0) {
+		list.limits = append(list.limits, l)
+	}
+}
+
+// limits lists those of a solved point. Its prices may be nil.
+func (e *Evaluator) limits(solved evaluate.Solved, prices *acopf.Prices) []Limit {
+	m := e.plan.Model
+	if prices == nil {
+		prices = acopf.NoPrices(m, len(e.problem.Caps))
+	}
+	list := limitList{model: m, state: solved.State, prices: prices}
+	list.addBuses()
+	list.addBranches()
+	list.addDevices(solved.Controls)
+	for i, c := range e.problem.Caps {
+		quantity := measure{c.Objective.Name, c.Objective.Unit, cmp.Or(math.Abs(c.Max), 1)}
+		list.add(element{"cap", "cap", i}, quantity, solved.Capped[i], noBound, bound{c.Max, prices.Caps[i]})
+		last := &list.limits[len(list.limits)-1]
+		last.Broken = last.Excess > 0 // a cap has no tolerance
+	}
+	// Among limits that bind, the excess is rounding, and says nothing.
+	rank := func(l Limit) (class int, size float64) {
+		switch {
+		case l.Broken:
+			return 0, l.Excess
+		case l.Binds():
+			return 1, l.Saving
+		}
+		return 2, l.Excess
+	}
+	slices.SortStableFunc(list.limits, func(a, b Limit) int {
+		classA, sizeA := rank(a)
+		classB, sizeB := rank(b)
+		return cmp.Or(cmp.Compare(classA, classB), cmp.Compare(sizeB, sizeA))
+	})
+	return list.limits
+}
+
+func (list *limitList) bus(i int) element {
+	return element{fmt.Sprint("bus ", list.model.BusNumber(i)), "bus", list.model.Buses[i].Row}
+}
+
+func (list *limitList) branch(row int) element {
+	b := &list.model.Network.Branches[row]
+	return element{fmt.Sprintf("branch %d (%d-%d)", row+1, b.From, b.To), "branch", row}
+}
+
+func (list *limitList) addBuses() {
+	m, base := list.model, list.model.Network.BaseMVA
+	for i, bus := range m.Buses {
+		e, prices := list.bus(i), list.prices.Buses[bus.Row]
+		list.add(e, measure{"voltage", "p.u.", 1}, list.state.Buses[bus.Row].Vm, bound{bus.Vmin, prices.Vmin}, bound{bus.Vmax, prices.Vmax})
+		mvar, unit := 0.0, grid.GeneratorPrices{}
+		for _, u := range bus.Units {
+			row, g := m.Units[u].Row, m.Generator(u)
+			output := list.state.Generators[row]
+			e, mvar, unit = element{fmt.Sprintf("generator %d (bus %d)", row+1, g.Bus), "generator", row}, mvar+output.Qg, list.prices.Generators[row]
+			if g.Pmin < g.Pmax || output.Pg != g.Pmin {
+				list.add(e, measure{"active power", "MW", base}, output.Pg, bound{g.Pmin, unit.Pmin}, bound{g.Pmax, unit.Pmax})
+			}
+		}
+		if len(bus.Units) > 1 {
+			e = element{fmt.Sprint("generators at bus ", m.BusNumber(i)), "bus", bus.Row}
+		}
+		if len(bus.Units) > 0 {
+			list.add(e, measure{"reactive power", "MVAr", base}, mvar, bound{bus.Qmin * base, unit.Qmin}, bound{bus.Qmax * base, unit.Qmax})
+		}
+	}
+}
+
+func (list *limitList) addBranches() {
+	m, state, base := list.model, list.state, list.model.Network.BaseMVA
+	for _, b := range m.Branches {
+		e, prices := list.branch(b.Row), list.prices.Branches[b.Row]
+		list.add(e, measure{"apparent power", "MVA", base}, state.Branches[b.Row].MVA(), noBound, bound{b.Rating * base, prices.From + prices.To})
+		lower, upper := m.Network.Branches[b.Row].AngleLimits()
+		difference := math.Remainder(state.Buses[m.Buses[b.From].Row].Va-state.Buses[m.Buses[b.To].Row].Va, 360)
+		list.add(e, measure{"angle difference", "degrees", 180 / math.Pi}, difference, bound{lower, prices.AngleMin}, bound{upper, prices.AngleMax})
+	}
+}
+
+func (list *limitList) addDevices(controls []float64) {
+	m := list.model
+	for i, c := range m.Controls {
+		var e element
+		x, quantity := controls[i], measure{"tap ratio", "p.u.", m.Base(&c)}
+		switch c.Kind {
+		case model.Tap:
+			e = list.branch(m.Branches[c.Index].Row)
+		case model.Shunt:
+			e, quantity.quantity, quantity.unit = list.bus(c.Index), "shunt", "MVAr"
+		default:
+			continue
+		}
+		if step := c.Snap(x); math.Abs(x-step)/m.Base(&c) > model.Tolerance && c.Step != 0 {
+			quantity.quantity += " off its steps"
+			list.add(e, quantity, x, bound{at: step}, bound{at: step})
+		} else {
+			list.add(e, quantity, x, bound{c.Min, list.prices.Controls[i].Lower}, bound{c.Max, list.prices.Controls[i].Upper})
+		}
+	}
+}
