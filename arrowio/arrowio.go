@@ -1,13 +1,18 @@
 // Package arrowio stores results as Arrow IPC files, which pandas.read_feather
-// and polars.read_ipc open as they are. A write is atomic: after a failure, an
-// existing file is as it was. docs/arrow-format.md lists the columns.
+// and polars.read_ipc open as they are. A path that ends in .csv or .xlsx gives
+// that format instead, with the table alone: only Arrow keeps the problem, and so
+// can be read back as a result. A write is atomic: after a failure, an existing
+// file is as it was. docs/arrow-format.md lists the columns.
 package arrowio
 
 import (
 	"fmt"
 
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/matpower"
 )
 
 // ReadFile reads a result. The user's own objectives and caps come back without
@@ -32,16 +37,29 @@ func ReadIntact(path string) (*opf.Result, error) {
 func changed(path string) error { return fmt.Errorf("%s %w", path, frame.ErrChanged) }
 
 // ReadControls reads a problem's controls from any Arrow file, such as one from
-// pandas' to_feather. It finds them by their column names, takes any type of
-// number, ignores other columns, and keeps the order of the rows.
+// pandas or polars, or from a CSV file or a workbook. It finds them by their column
+// names, takes any type of number, ignores other columns, and keeps the order of the rows.
 func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
 	names, err := problem.ControlNames()
 	if err != nil {
 		return nil, err
 	}
-	f, err := frame.ReadFile(path)
+	if frame.IsArrow(path) {
+		f, err := frame.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		return f.FiniteNumbers(names)
+	}
+	t, err := frame.ReadTable(path, names)
 	if err != nil {
 		return nil, err
 	}
-	return f.FiniteNumbers(names)
+	return t.Numbers(names)
+}
+
+// AddData is matpower.AddData for an Arrow file, a CSV file or a workbook. Each
+// sheet of a workbook may hold a table. After an error the network is as it was.
+func AddData(net *grid.Network, path string) error {
+	return matpower.AddTables(net, func(known []string) ([]*table.Table, error) { return frame.ReadTables(path, known) })
 }

@@ -63,21 +63,27 @@ func create(path string) (temp *os.File, target string, err error) {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		target = resolved
 	}
-	mode := os.FileMode(0o666)
-	switch info, err := os.Stat(target); {
+	old, err := os.Stat(target)
+	switch {
 	case path == "":
 		return nil, "", errors.New("the path is empty")
 	case errors.Is(err, os.ErrNotExist):
 	case err != nil:
 		return nil, "", err
-	case !info.Mode().IsRegular():
+	case !old.Mode().IsRegular():
 		return nil, "", errors.New("it is not a regular file")
-	case info.Mode().Perm()&0o222 == 0:
+	case old.Mode().Perm()&0o222 == 0:
 		return nil, "", errors.New("it is read-only")
-	default:
-		mode = info.Mode().Perm()
+	}
+	mode := os.FileMode(0o666)
+	if old != nil {
+		mode = old.Mode().Perm()
 	}
 	name := filepath.Join(filepath.Dir(target), ".gridfront-"+rand.Text()+".tmp")
 	temp, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err == nil && old != nil {
+		keepOwner(temp, old)
+		_ = temp.Chmod(mode) // gives back what the umask took, on file systems that have modes
+	}
 	return temp, target, err
 }

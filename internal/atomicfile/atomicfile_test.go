@@ -29,3 +29,14 @@ func TestALinkStaysALink(t *testing.T) {
 	testkit.Check(t, WriteBytes(link, []byte("new")))
 	testkit.Contains(t, string(testkit.Must(os.ReadFile(target))), "new")
 }
+
+func TestAnOverwrittenFileKeepsItsPermissions(t *testing.T) {
+	for _, mode := range []os.FileMode{0o600, 0o664, 0o666} {
+		path := testkit.Write(t, t.TempDir(), "front.csv", "old")
+		testkit.Check(t, os.Chmod(path, mode))
+		testkit.Check(t, WriteBytes(path, []byte("new")))
+		if got := testkit.Must(os.Stat(path)).Mode().Perm(); got != mode {
+			t.Errorf("the mode %v became %v", mode, got)
+		}
+	}
+}

@@ -1,12 +1,12 @@
-// Package frame is a table of plain Go columns, and its Arrow encodings. It is
-// the only package that imports Arrow.
+// Package frame is a table of plain Go columns, and its files: Arrow, CSV and
+// .xlsx. It is the only package that imports Arrow or a spreadsheet library.
 package frame
 
 import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/gridfront/gridfront/internal/table"
 )
@@ -26,6 +26,8 @@ type Frame struct {
 type Column struct {
 	Name   string
 	Values any
+	// whole marks numbers that were read from a column of integers.
+	whole bool
 }
 
 // Scalar is what can be written to a column.
@@ -42,7 +44,7 @@ func Add[T Scalar](f *Frame, name string, value func(row int) T) {
 	for row := range values {
 		values[row] = value(row)
 	}
-	f.Columns = append(f.Columns, Column{name, values})
+	f.Columns = append(f.Columns, Column{Name: name, Values: values})
 }
 
 // Has reports whether there is a column of that name.
@@ -105,19 +107,47 @@ func (f *Frame) Table() *table.Table {
 	var names []string
 	rows := make([][]string, f.Rows)
 	for _, c := range f.Columns {
+		if strings.HasPrefix(c.Name, "__index_level_") { // pandas' row labels
+			continue
+		}
 		names = append(names, c.Name)
 		for r := range rows {
-			cell := "(neither a number nor text)"
-			switch values := c.Values.(type) {
-			case []string:
-				cell = values[r]
-			case []float64:
-				if cell = strconv.FormatFloat(values[r], 'g', -1, 64); math.IsNaN(values[r]) {
-					cell = ""
-				}
-			}
-			rows[r] = append(rows[r], cell)
+			rows[r] = append(rows[r], cellText(c.cell(r)))
 		}
 	}
 	return table.New(f.Source, names, rows)
+}
+
+// cell returns a finite float64, an int64, a bool, a string, or nil for NaN.
+// Infinity is the text that pandas writes and reads for it.
+func (c Column) cell(row int) any {
+	switch values := c.Values.(type) {
+	case []string:
+		return valid(values[row])
+	case []int64:
+		return values[row]
+	case []bool:
+		return values[row]
+	case []float64:
+		switch x := values[row]; {
+		case math.IsNaN(x):
+			return nil
+		case math.IsInf(x, 1):
+			return "inf"
+		case math.IsInf(x, -1):
+			return "-inf"
+		case c.whole && math.Abs(x) <= 1<<53:
+			return int64(x)
+		default:
+			return x
+		}
+	}
+	return "(neither a number nor text)"
+}
+
+func cellText(cell any) string {
+	if cell == nil {
+		return ""
+	}
+	return fmt.Sprint(cell)
 }

@@ -50,6 +50,9 @@ func ReadFile(path string) (*Frame, error) {
 // Decode is ReadFile on a file's contents.
 func Decode(source string, data []byte) (f *Frame, err error) {
 	if !bytes.HasPrefix(data, []byte(magic)) {
+		if Caveat(source) != "" {
+			return nil, fmt.Errorf("%s: not an Arrow IPC file: %s", source, onlyArrow)
+		}
 		return nil, fmt.Errorf("%s: not an Arrow IPC file (Feather version 2)", source)
 	}
 	if !bytes.HasSuffix(data[len(magic):], []byte(magic)) {
@@ -109,7 +112,7 @@ func (a *boundedAllocator) Reallocate(size int, old []byte) []byte {
 func empty(source string, schema *arrow.Schema) *Frame {
 	f := &Frame{Source: source, Metadata: schema.Metadata().ToMap()}
 	for _, field := range schema.Fields() {
-		f.Columns = append(f.Columns, Column{Name: field.Name})
+		f.Columns = append(f.Columns, Column{Name: field.Name, whole: arrow.IsInteger(field.Type.ID())})
 	}
 	return f
 }

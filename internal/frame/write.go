@@ -12,18 +12,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
-
-	"github.com/gridfront/gridfront/internal/atomicfile"
 )
-
-// WriteFile writes an uncompressed Arrow IPC file, whole or not at all.
-func (f *Frame) WriteFile(path string) error {
-	data, err := f.Encode()
-	if err != nil {
-		return err
-	}
-	return atomicfile.WriteBytes(path, data)
-}
 
 // Encode returns the frame as an uncompressed Arrow IPC file.
 func (f *Frame) Encode() ([]byte, error) {
@@ -54,15 +43,24 @@ func (a *appender) Seek(offset int64, whence int) (int64, error) {
 
 func valid(text string) string { return strings.ToValidUTF8(text, "\uFFFD") }
 
-func (f *Frame) record() (arrow.Record, error) {
-	var fields []arrow.Field
-	var arrays []arrow.Array
+func (f *Frame) checkNames() error {
 	taken := make(map[string]bool)
 	for _, c := range f.Columns {
 		if taken[c.Name] {
-			return nil, fmt.Errorf("two columns are named %s", c.Name)
+			return fmt.Errorf("two columns are named %s", c.Name)
 		}
 		taken[c.Name] = true
+	}
+	return nil
+}
+
+func (f *Frame) record() (arrow.Record, error) {
+	if err := f.checkNames(); err != nil {
+		return nil, err
+	}
+	var fields []arrow.Field
+	var arrays []arrow.Array
+	for _, c := range f.Columns {
 		values := build(c.Values)
 		fields, arrays = append(fields, arrow.Field{Name: valid(c.Name), Type: values.DataType()}), append(arrays, values)
 	}

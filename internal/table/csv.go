@@ -6,14 +6,19 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/gridfront/gridfront/internal/textfile"
 )
 
-// headerRows is how far down a header is looked for, below titles and notes.
-const headerRows = 50
+// notCSV says what a table is that starts with these bytes, and what to do.
+var notCSV = map[string]string{
+	"PK\x03\x04":       "a workbook: read it with the package arrowio, or save the sheet as CSV",
+	"ARROW1":           "an Arrow file: read it with the package arrowio",
+	"\xd0\xcf\x11\xe0": "an old or encrypted workbook: save it as .xlsx without a password, or as CSV",
+	"PAR1\x15":         "a Parquet file: save the table as Arrow (Feather), CSV or .xlsx",
+	"\xff\xff\xff\xff": "an Arrow stream: save the table as an Arrow file (write_ipc, to_feather)",
+}
 
 // ReadCSV is ParseCSV on a file.
 func ReadCSV(path string, known []string) (*Table, error) {
@@ -27,36 +32,26 @@ func ReadCSV(path string, known []string) (*Table, error) {
 // ParseCSV reads a table as a spreadsheet saves it. The header is the row with
 // the most of the known column names, under the separator that shows the most.
 func ParseCSV(source string, data []byte, known []string) (*Table, error) {
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return nil, fmt.Errorf("%s: this is a workbook: save the sheet as CSV", source)
+	for start, kind := range notCSV {
+		if bytes.HasPrefix(data, []byte(start)) {
+			return nil, fmt.Errorf("%s: this is %s", source, kind)
+		}
 	}
 	text, err := textfile.Decode(source, data)
 	if err != nil {
 		return nil, err
 	}
-	isKnown := make(map[string]bool, len(known))
-	for _, name := range known {
-		isKnown[name] = true
-	}
+	isKnown := setOf(known)
 	separator, headerLine := findHeader(text, isKnown)
 	if headerLine == 0 {
-		return nil, fmt.Errorf("%s: no header row: expected column names such as %s", source,
-			strings.Join(known[:min(len(known), 4)], ", "))
+		return nil, NoHeader(source, known)
 	}
 	t, err := readRows(source, text, separator, headerLine)
 	if err != nil {
 		return nil, err
 	}
-	t.marks = decimalMarks{}
-	for column, name := range t.Names {
-		for row := 0; isKnown[name] && row < len(t.Rows); row++ {
-			t.marks.note(t.Text(row, column))
-		}
-	}
-	if t.marks == (decimalMarks{}) {
-		// Spreadsheets take semicolons where the comma is the decimal mark.
-		t.marks = decimalMarks{point: separator != ';', comma: separator == ';'}
-	}
+	// Spreadsheets take semicolons where the comma is the decimal mark.
+	t.findMarks(isKnown, decimalMarks{point: separator != ';', comma: separator == ';'})
 	return t, nil
 }
 
@@ -66,7 +61,7 @@ func newReader(text string, separator rune) *csv.Reader {
 	return r
 }
 
-func findHeader(text string, isKnown map[string]bool) (separator rune, line int) {
+func findHeader(text string, isKnown nameSet) (separator rune, line int) {
 	most := 0
 	for _, candidate := range ",;\t|" {
 		r := newReader(text, candidate)
@@ -76,13 +71,7 @@ func findHeader(text string, isKnown map[string]bool) (separator rune, line int)
 			if err != nil {
 				break
 			}
-			count := 0
-			for _, cell := range record {
-				if isKnown[Normalise(cell)] {
-					count++
-				}
-			}
-			if count > most {
+			if count := isKnown.count(record); count > most {
 				most, separator = count, candidate
 				line, _ = r.FieldPos(0)
 			}
@@ -109,12 +98,7 @@ func readRows(source, text string, separator rune, headerLine int) (*Table, erro
 		}
 		line, _ := r.FieldPos(0)
 		line += headerLine - 1
-		for i, cell := range record {
-			record[i] = strings.TrimSpace(cell)
-		}
-		for len(record) > 0 && record[len(record)-1] == "" {
-			record = record[:len(record)-1]
-		}
+		record = trimmed(record)
 		switch {
 		case t == nil:
 			t = New(source, record, nil)
@@ -127,8 +111,4 @@ func readRows(source, text string, separator rune, headerLine int) (*Table, erro
 			t.Rows, t.Lines = append(t.Rows, record), append(t.Lines, line)
 		}
 	}
-}
-
-func isRepeatedHeader(record, names []string) bool {
-	return slices.EqualFunc(record, names, func(cell, name string) bool { return Normalise(cell) == name })
 }

@@ -30,6 +30,22 @@ func (m *decimalMarks) note(cell string) {
 	}
 }
 
+// findMarks learns the decimal mark from the known columns, if they prove one.
+func (t *Table) findMarks(isKnown nameSet, otherwise decimalMarks) {
+	t.marks = decimalMarks{}
+	for column, name := range t.Names {
+		for row := 0; isKnown[name] && row < len(t.Rows); row++ {
+			t.marks.note(t.Text(row, column))
+		}
+	}
+	if t.marks == (decimalMarks{}) {
+		t.marks = otherwise
+	}
+}
+
+// Ambiguous reports whether a cell could be a fraction or a thousand.
+func Ambiguous(cell string) bool { return ambiguous.MatchString(cell) }
+
 // tidy drops the grouping that cannot be taken for a decimal mark.
 func tidy(cell string) string {
 	cell = strings.Replace(cell, "−", "-", 1)

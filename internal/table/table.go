@@ -1,5 +1,5 @@
 // Package table holds a user's table of named columns, whether it came from a
-// spreadsheet's CSV or from Arrow, and reads its cells with their place in any
+// CSV file, a workbook or Arrow, and reads its cells with their place in any
 // error.
 package table
 

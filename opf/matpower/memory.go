@@ -39,3 +39,26 @@ func FromFields(source, name string, matrices map[string][][]float64, texts map[
 func AddRows(net *grid.Network, source string, columns []string, rows [][]string) error {
 	return casefile.AddData(net, table.New(source, columns, rows))
 }
+
+// AddTables is AddData for the package arrowio, whose readers this package must
+// not link. Read gets the column names by which a table's header is found.
+func AddTables(net *grid.Network, read func(known []string) ([]*table.Table, error)) error {
+	if err := net.Validate(); err != nil {
+		return err
+	}
+	known := casefile.DataColumns()
+	tables, err := read(known)
+	if err != nil {
+		return err
+	}
+	edited := net.Clone()
+	for i, t := range tables {
+		if i > 0 && t.Count(known) < 2 {
+			edited.Warnings = append(edited.Warnings, t.Source+": this sheet is not used")
+		} else if err := casefile.AddData(edited, t); err != nil {
+			return err
+		}
+	}
+	*net = *edited
+	return nil
+}

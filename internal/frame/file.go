@@ -1,0 +1,109 @@
+package frame
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/internal/table"
+	"github.com/gridfront/gridfront/internal/textfile"
+)
+
+// plainFormats has the formats that hold a table but no metadata, by extension.
+var plainFormats = map[string]func(*Frame) ([]byte, error){
+	".csv":  func(f *Frame) ([]byte, error) { return f.encodeCSV(',') },
+	".tsv":  func(f *Frame) ([]byte, error) { return f.encodeCSV('\t') },
+	".xlsx": (*Frame).encodeWorkbook,
+}
+
+// otherFormats are extensions that promise what is not written here.
+var otherFormats = []string{".xls", ".xlsb", ".xlsm", ".ods", ".parquet", ".json", ".gz", ".zip"}
+
+const onlyArrow = "only an .arrow file keeps the problem and the settings, which reading a result back needs"
+
+// SourceKey is the metadata that says what errors should call a table from Python.
+const SourceKey = "gridfront.source"
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// Caveat returns what to tell the user of a result written to path, or "" if the
+// name chooses Arrow.
+func Caveat(path string) string {
+	if plainFormats[extension(path)] == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s holds the table alone: %s", path, onlyArrow)
+}
+
+// CheckName refuses a name whose extension promises a format that is not written.
+func CheckName(path string) error {
+	if slices.Contains(otherFormats, extension(path)) {
+		return fmt.Errorf("cannot write %s: a table is written as .arrow, .csv or .xlsx", path)
+	}
+	return nil
+}
+
+// WriteFile writes the frame, whole or not at all. The extension chooses CSV
+// (.csv, .tsv) or a workbook (.xlsx); any other gives uncompressed Arrow.
+func (f *Frame) WriteFile(path string) error {
+	if err := CheckName(path); err != nil {
+		return err
+	}
+	encode := plainFormats[extension(path)]
+	if encode == nil {
+		encode = (*Frame).Encode
+	}
+	if err := f.checkNames(); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	data, err := encode(f)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.WriteBytes(path, data)
+}
+
+// ReadTables reads a user's Arrow file, CSV file or workbook; its contents tell
+// which. Known has the column names by which a header is found. A workbook gives
+// each sheet that has such a header, the best match first.
+func ReadTables(path string, known []string) ([]*table.Table, error) {
+	isArrow, limit := IsArrow(path) || extension(path) == ".arrow" || extension(path) == ".feather", int64(textfile.MaxBytes)
+	if isArrow {
+		limit = MaxBytes
+	}
+	data, err := textfile.ReadBytes(path, limit)
+	switch {
+	case err != nil:
+		return nil, err
+	case isArrow || bytes.HasPrefix(data, []byte(magic)):
+		f, err := Decode(path, data)
+		if err != nil {
+			return nil, err
+		}
+		f.Source = cmp.Or(f.Metadata[SourceKey], path)
+		return []*table.Table{f.Table()}, nil
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		return decodeWorkbook(path, data, known)
+	}
+	t, err := table.ParseCSV(path, data, known)
+	if err != nil {
+		return nil, err
+	}
+	return []*table.Table{t}, nil
+}
+
+// ReadTable is ReadTables for one table. Two sheets that fit equally are an error.
+func ReadTable(path string, known []string) (*table.Table, error) {
+	tables, err := ReadTables(path, known)
+	if err != nil {
+		return nil, err
+	}
+	if len(tables) > 1 && tables[1].Count(known) == tables[0].Count(known) {
+		return nil, fmt.Errorf("%s and %s both hold such a table: keep one of the sheets", tables[0].Source, tables[1].Source)
+	}
+	return tables[0], nil
+}

@@ -1,0 +1,156 @@
+package frame
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/gridfront/gridfront/internal/table"
+	"github.com/gridfront/gridfront/internal/textfile"
+)
+
+// maxCells limits a workbook that is read, counting the gaps in its rows.
+const maxCells = 20_000_000
+
+// encodeWorkbook stores text as text, so that no cell is ever a formula.
+func (f *Frame) encodeWorkbook() ([]byte, error) {
+	if len(f.Columns) > excelize.MaxColumns || f.Rows >= excelize.TotalRows {
+		return nil, fmt.Errorf("%d rows of %d columns do not fit a sheet: write .csv or .arrow", f.Rows, len(f.Columns))
+	}
+	book := excelize.NewFile()
+	defer book.Close()
+	w, err := book.NewStreamWriter(book.GetSheetName(0))
+	if err != nil {
+		return nil, err
+	}
+	cells := make([]any, len(f.Columns))
+	for i, c := range f.Columns {
+		cells[i] = valid(c.Name)
+	}
+	if err := errors.Join(
+		w.SetColWidth(1, max(len(cells), 1), 16),
+		w.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}),
+		w.SetRow("A1", cells),
+	); err != nil {
+		return nil, err
+	}
+	for row := range f.Rows {
+		for i, c := range f.Columns {
+			cells[i] = c.cell(row)
+		}
+		if err := w.SetRow("A"+strconv.Itoa(row+2), cells); err != nil {
+			return nil, err
+		}
+	}
+	if err := w.Flush(); err != nil {
+		return nil, err
+	}
+	var out bytes.Buffer
+	err = book.Write(&out)
+	return out.Bytes(), err
+}
+
+// decodeWorkbook returns the visible sheets that have a header, the best match first.
+func decodeWorkbook(source string, data []byte, known []string) (tables []*table.Table, err error) {
+	damaged := func(cause any) error {
+		return fmt.Errorf("%s: not an .xlsx workbook, or damaged: %s", source, strings.Join(strings.Fields(fmt.Sprint(cause)), " "))
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			tables, err = nil, damaged(cause)
+		}
+	}()
+	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{
+		RawCellValue: true, UnzipSizeLimit: textfile.MaxBytes, UnzipXMLSizeLimit: textfile.MaxBytes,
+	})
+	if err != nil {
+		return nil, damaged(err)
+	}
+	defer book.Close()
+	if book.SheetCount == 0 {
+		return nil, damaged("it has no sheets")
+	}
+	budget := maxCells
+	for _, name := range book.GetSheetList() {
+		if visible, _ := book.GetSheetVisible(name); !visible {
+			continue
+		}
+		s := sheet{book, name}
+		rows, err := s.rows(&budget)
+		if err != nil {
+			return nil, damaged(err)
+		}
+		if t := table.FromSheet(fmt.Sprintf("%s[%s]", source, name), rows, known, s.meaning); t != nil {
+			tables = append(tables, t)
+		}
+	}
+	if tables == nil {
+		return nil, table.NoHeader(source, known)
+	}
+	slices.SortStableFunc(tables, func(a, b *table.Table) int { return cmp.Compare(b.Count(known), a.Count(known)) })
+	return tables, nil
+}
+
+type sheet struct {
+	book *excelize.File
+	name string
+}
+
+func (s sheet) rows(budget *int) (rows [][]string, err error) {
+	reader, err := s.book.Rows(s.name)
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	for reader.Next() {
+		row, err := reader.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return nil, err
+		}
+		if *budget -= len(row) + 1; *budget < 0 {
+			return nil, fmt.Errorf("it has more than %d cells", maxCells)
+		}
+		rows = append(rows, row)
+	}
+	return rows, reader.Error()
+}
+
+// meaning mends a cell whose stored value alone would mislead. Rows and columns count from 0.
+func (s sheet) meaning(row, column int, stored string) string {
+	cell, _ := excelize.CoordinatesToCellName(column+1, row+1)
+	// A workbook that a program wrote has formulas, but not their results.
+	if stored == "" {
+		if formula, _ := s.book.GetCellFormula(s.name, cell); formula != "" {
+			return "=" + formula + " (never calculated)"
+		}
+		return ""
+	}
+	// A spreadsheet that uses decimal commas takes a typed 1.05 for the first of May.
+	const year1927 = 10_000
+	if days, err := strconv.Atoi(stored); err == nil && days > year1927 && s.isDate(cell) {
+		if date, err := excelize.ExcelDateToTime(float64(days), false); err == nil {
+			return date.Format("the date 2 Jan 2006")
+		}
+	}
+	if table.Ambiguous(stored) {
+		if kind, _ := s.book.GetCellType(s.name, cell); kind == excelize.CellTypeUnset || kind == excelize.CellTypeNumber {
+			return stored + "e0" // a stored number is no thousand
+		}
+	}
+	return stored
+}
+
+var dateFormat = regexp.MustCompile(`(?i)^(\[[^]]*\])?[dmy]+[-./\\ ]+[dmy]`)
+
+func (s sheet) isDate(cell string) bool {
+	id, _ := s.book.GetCellStyle(s.name, cell)
+	style, err := s.book.GetStyle(id)
+	return err == nil && (14 <= style.NumFmt && style.NumFmt <= 22 || style.CustomNumFmt != nil && dateFormat.MatchString(*style.CustomNumFmt))
+}

@@ -1,0 +1,87 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// headerRows is how far down a header is looked for, below titles and notes.
+const headerRows = 50
+
+type nameSet map[string]bool
+
+func setOf(names []string) nameSet {
+	set := make(nameSet, len(names))
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
+}
+
+// count returns how many of a row's cells are names of the set.
+func (s nameSet) count(row []string) (n int) {
+	for _, cell := range row {
+		if s[Normalise(cell)] {
+			n++
+		}
+	}
+	return n
+}
+
+// NoHeader words the error for a file that has none of the known column names.
+func NoHeader(source string, known []string) error {
+	return fmt.Errorf("%s: no header row: expected column names such as %s", source, strings.Join(known[:min(len(known), 4)], ", "))
+}
+
+// FromSheet finds the table in the cells of a sheet. Its header is the row with
+// the most of the known column names. Without one, it returns nil. Each cell of a
+// known column goes through mend, with its row and column in the sheet.
+func FromSheet(source string, rows [][]string, known []string, mend func(row, column int, cell string) string) *Table {
+	isKnown, header, matches := setOf(known), 0, 0
+	for r, row := range rows[:min(len(rows), headerRows)] {
+		if count := isKnown.count(row); count > matches {
+			matches, header = count, r
+		}
+	}
+	if matches == 0 {
+		return nil
+	}
+	t := New(source, trimmed(rows[header]), nil)
+	t.Lines = []int{}
+	for r := header + 1; r < len(rows); r++ {
+		if len(rows[r]) == 0 {
+			continue
+		}
+		row := make([]string, len(t.Names)) // what stands to the right of the header is a note
+		copy(row, rows[r])
+		for column, name := range t.Names {
+			if isKnown[name] {
+				row[column] = mend(r, column, row[column])
+			}
+		}
+		if row = trimmed(row); len(row) > 0 && !isRepeatedHeader(row, t.Names) {
+			t.Rows, t.Lines = append(t.Rows, row), append(t.Lines, r+1)
+		}
+	}
+	t.findMarks(isKnown, decimalMarks{point: true})
+	return t
+}
+
+// Count returns how many of the table's columns have one of the names.
+func (t *Table) Count(names []string) int { return setOf(names).count(t.Names) }
+
+// trimmed drops the space around cells, and the empty cells at a row's end.
+func trimmed(row []string) []string {
+	for i, cell := range row {
+		row[i] = strings.TrimSpace(cell)
+	}
+	for len(row) > 0 && row[len(row)-1] == "" {
+		row = row[:len(row)-1]
+	}
+	return row
+}
+
+func isRepeatedHeader(record, names []string) bool {
+	return slices.EqualFunc(record, names, func(cell, name string) bool { return Normalise(cell) == name })
+}
