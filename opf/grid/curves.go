@@ -51,7 +51,7 @@ type Valve struct{ D, E float64 }
 
 // At returns the ripple at an output, for a unit whose least output is pmin.
 func (v *Valve) At(mw, pmin float64) float64 {
-	return math.Abs(v.D * math.Sin(v.E*(pmin-mw)))
+	return math.Abs(v.D * repeatable.Sin(v.E*(pmin-mw)))
 }
 
 // PowerUnit is the unit of P in an emission curve.

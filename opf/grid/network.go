@@ -42,6 +42,25 @@ type Bus struct {
 	Vmin, Vmax float64
 	BaseKV     float64 // 0 if unknown
 	Area, Zone int
+	// ZIP makes the load depend on the voltage. Pd and Qd are then the load at 1 p.u.
+	ZIP ZIP
+	// Position is where a diagram draws the bus, or nil.
+	Position *Position
+}
+
+// ZIP has the shares of a bus's active and reactive load that are of constant
+// impedance (Z) and of constant current (I). The rest is of constant power.
+type ZIP struct{ Zp, Ip, Zq, Iq float64 }
+
+// Position is a place on a map in any unit, with X to the east and Y to the north.
+type Position struct{ X, Y float64 }
+
+// Load returns the MW and MVAr that the bus's load draws at a voltage.
+func (b *Bus) Load(vm float64) (mw, mvar float64) {
+	at := func(load, z, i float64) float64 {
+		return float64(load * (1 + float64(i*(vm-1)) + float64(z*(float64(vm*vm)-1))))
+	}
+	return at(b.Pd, b.ZIP.Zp, b.ZIP.Ip), at(b.Qd, b.ZIP.Zq, b.ZIP.Iq)
 }
 
 // Generator is a generating unit.
@@ -62,7 +81,16 @@ type Generator struct {
 	// Extra holds MATPOWER's columns 11 to 21 (capability curve, ramp rates,
 	// participation). They are not modelled, but an export keeps them.
 	Extra []float64
+	// Renewable is set for a wind or solar plant whose output is uncertain.
+	Renewable *Renewable
+	// FixedPowerFactor makes the unit a dispatchable load as MATPOWER has it: it
+	// holds no voltage in an optimisation, and its Qg is ReactiveRatio times its Pg.
+	FixedPowerFactor bool
 }
+
+// ReactiveRatio returns Qg/Pg of a unit with a FixedPowerFactor. At its Pmin such
+// a unit is at the one reactive limit that is not 0.
+func (g *Generator) ReactiveRatio() float64 { return (g.Qmin + g.Qmax) / g.Pmin }
 
 // Branch is a line or a transformer, as a pi model with the tap at its From end.
 type Branch struct {
@@ -78,16 +106,14 @@ type Branch struct {
 	Shift        float64 // degrees
 	AngleMin     float64 // degrees; see AngleLimits
 	AngleMax     float64
-}
-
-// DCLine is a pair of fixed injections: Pf MW leave bus From and Pt MW reach
-// bus To, while Qf and Qt MVAr are injected at the two ends.
-type DCLine struct {
-	From, To       int
-	OutOfService   bool
-	Pf, Pt, Qf, Qt float64
-	// Extra holds MATPOWER's columns from the 8th on, for an export.
-	Extra []float64
+	// RatesCurrent makes Rating a limit on the current at each end, as the MVA
+	// that it carries at 1 p.u.
+	RatesCurrent bool
+	// RAsym and XAsym are added to R and X as the To end sees them.
+	RAsym, XAsym float64
+	// These are further shunts in p.u., right at the two buses: the tap does not
+	// scale them. They count in the branch's flows, and go out of service with it.
+	GFrom, BFrom, GTo, BTo float64
 }
 
 // TapControl makes a branch's ratio a control.
@@ -131,20 +157,24 @@ func (b Branch) AngleLimits() (lower, upper float64) {
 func (n *Network) Clone() *Network {
 	c := *n
 	c.Buses = slices.Clone(n.Buses)
+	for i := range c.Buses {
+		c.Buses[i].Position = cloneValue(c.Buses[i].Position)
+	}
 	c.Branches = slices.Clone(n.Branches)
 	c.Taps = slices.Clone(n.Taps)
 	c.Shunts = slices.Clone(n.Shunts)
 	c.Warnings = slices.Clone(n.Warnings)
 	c.DCLines = slices.Clone(n.DCLines)
 	for i := range c.DCLines {
-		c.DCLines[i].Extra = slices.Clone(c.DCLines[i].Extra)
+		line := &c.DCLines[i]
+		line.Extra, line.Cost = slices.Clone(line.Extra), line.Cost.clone()
 	}
 	c.Generators = slices.Clone(n.Generators)
 	for i := range c.Generators {
 		g := &c.Generators[i]
 		g.Cost, g.ReactiveCost = g.Cost.clone(), g.ReactiveCost.clone()
 		g.Valve, g.Emission = cloneValue(g.Valve), cloneValue(g.Emission)
-		g.Extra = slices.Clone(g.Extra)
+		g.Extra, g.Renewable = slices.Clone(g.Extra), cloneValue(g.Renewable)
 	}
 	return &c
 }

@@ -1,6 +1,10 @@
 package grid
 
-import "math"
+import (
+	"math"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
+)
 
 // State is a solved network. Its slices have the rows of the network's own.
 type State struct {
@@ -8,6 +12,7 @@ type State struct {
 	Buses      []BusState
 	Generators []GeneratorState
 	Branches   []BranchState
+	DCLines    []DCLineState
 }
 
 // BusState is a bus's voltage in p.u. and degrees, and its shunt in MVAr at
@@ -29,10 +34,22 @@ type BranchState struct {
 	Live           bool
 	Ratio          float64
 	Pf, Qf, Pt, Qt float64
+	// RatedFlow is what the rating limits, at the worse end: the MVA or, where the
+	// branch RatesCurrent, the MVA over the voltage.
+	RatedFlow float64
+}
+
+// DCLineState has the MW that leave bus From and reach bus To, and the MVAr
+// injected at the two ends.
+type DCLineState struct {
+	Live           bool
+	Pf, Pt, Qf, Qt float64
 }
 
 // MVA returns the apparent power at the worse end.
-func (b BranchState) MVA() float64 { return max(math.Hypot(b.Pf, b.Qf), math.Hypot(b.Pt, b.Qt)) }
+func (b BranchState) MVA() float64 {
+	return max(repeatable.Hypot(b.Pf, b.Qf), repeatable.Hypot(b.Pt, b.Qt))
+}
 
 // Loss returns the active loss of all branches in MW.
 func (s *State) Loss() (mw float64) {

@@ -20,8 +20,14 @@ type Error struct {
 func (e *Error) Error() string { return fmt.Sprintf("%s row %d: %s", e.Table, e.Row, e.Cause) }
 
 // Validate returns the first fault in the data, or nil. A fault in a row is an
-// *Error. Limits and impedances of elements out of service are not checked.
-func (n *Network) Validate() error {
+// *Error. Limits, costs and impedances of elements out of service are not checked.
+func (n *Network) Validate() error { return n.validate(true) }
+
+// ValidateFlow is Validate for the data that a plain power flow uses. It passes
+// over limits, ratings, curves and controls.
+func (n *Network) ValidateFlow() error { return n.validate(false) }
+
+func (n *Network) validate(all bool) error {
 	switch {
 	case n == nil:
 		return errors.New("there is no network")
@@ -30,12 +36,15 @@ func (n *Network) Validate() error {
 	case len(n.Buses) == 0:
 		return errors.New("the network has no buses")
 	}
-	v := validator{buses: make(map[int]int, len(n.Buses))}
+	v := validator{all: all, buses: make(map[int]int, len(n.Buses))}
 	for i, b := range n.Buses {
 		v.at("bus", i).bus(b)
 	}
 	for i, g := range n.Generators {
-		v.at("generator", i).generator(g)
+		v.at("generator", i).generator(g, n.Buses)
+		if !all || g.OutOfService {
+			continue
+		}
 		v.at("cost", i).cost(g.Cost)
 		v.at("reactive cost", i).cost(g.ReactiveCost)
 		if g.Valve != nil {
@@ -47,10 +56,11 @@ func (n *Network) Validate() error {
 		v.at("branch", i).branch(b)
 	}
 	for i, line := range n.DCLines {
-		v.at("DC line", i).knownBuses(line.From, line.To)
-		v.finite("Pf Pt Qf Qt", line.Pf, line.Pt, line.Qf, line.Qt)
+		v.at("DC line", i).dcLine(line)
 	}
-	v.controls(n)
+	if all {
+		v.controls(n)
+	}
 	if v.first != nil {
 		return v.first
 	}
@@ -59,6 +69,7 @@ func (n *Network) Validate() error {
 
 // validator keeps the first fault, so that the checks read as a plain list.
 type validator struct {
+	all   bool        // or only what a power flow uses
 	buses map[int]int // row by number
 	table string
 	row   int
@@ -87,6 +98,7 @@ func (v *validator) finite(names string, values ...float64) {
 
 func (v *validator) limits(name string, lower, upper float64, inUse bool) {
 	switch {
+	case !v.all:
 	case math.IsNaN(lower) || math.IsInf(lower, 1):
 		v.fail("%smin is %g", name, lower)
 	case math.IsNaN(upper) || math.IsInf(upper, -1):
@@ -115,17 +127,52 @@ func (v *validator) bus(b Bus) {
 	if b.Type < PQ || b.Type > Isolated {
 		v.fail("the type is %d, but must be 1 (PQ), 2 (PV), 3 (reference) or 4 (isolated)", b.Type)
 	}
-	v.finite("Pd Qd Gs Bs Vm Va baseKV", b.Pd, b.Qd, b.Gs, b.Bs, b.Vm, b.Va, b.BaseKV)
+	v.finite("Pd Qd Gs Bs Vm Va", b.Pd, b.Qd, b.Gs, b.Bs, b.Vm, b.Va)
+	v.finite("Zp Ip Zq Iq", b.ZIP.Zp, b.ZIP.Ip, b.ZIP.Zq, b.ZIP.Iq)
+	if b.Position != nil && v.all {
+		v.finite("x y", b.Position.X, b.Position.Y)
+	}
 	v.limits("V", b.Vmin, b.Vmax, b.Type != Isolated)
 }
 
-func (v *validator) generator(g Generator) {
+func (v *validator) generator(g Generator, buses []Bus) {
 	v.knownBuses(g.Bus)
+	if v.first != nil || g.OutOfService && !v.all {
+		return
+	}
 	v.finite("Pg Qg Vg", g.Pg, g.Qg, g.Vg)
 	v.limits("P", g.Pmin, g.Pmax, !g.OutOfService)
 	v.limits("Q", g.Qmin, g.Qmax, !g.OutOfService)
-	if !g.OutOfService && g.Vg <= 0 {
+	if g.OutOfService {
+		return
+	}
+	if role := buses[v.buses[g.Bus]-1].Type; g.Vg <= 0 && (role == PV || role == Reference || v.all && !g.FixedPowerFactor) {
 		v.fail("Vg is %g, but must be positive", g.Vg)
+	}
+	if g.FixedPowerFactor && v.all {
+		v.finite("Pmin Qmin Qmax", g.Pmin, g.Qmin, g.Qmax)
+		if g.Pmin >= 0 || g.Qmin != 0 && g.Qmax != 0 {
+			v.fail("a dispatchable load needs a negative Pmin, and either Qmin or Qmax at 0, to give its power factor")
+		}
+	}
+}
+
+func (v *validator) dcLine(d DCLine) {
+	if v.knownBuses(d.From, d.To); d.OutOfService && !v.all {
+		return
+	}
+	v.finite("Pf Pt Qf Qt loss0 loss1", d.Pf, d.Pt, d.Qf, d.Qt, d.Loss0, d.Loss1)
+	if d.HoldsVoltage && !d.OutOfService {
+		v.finite("Vf Vt", d.Vf, d.Vt)
+		if d.Vf <= 0 || d.Vt <= 0 {
+			v.fail("Vf and Vt are %g and %g, but a line that holds its voltages needs positive ones", d.Vf, d.Vt)
+		}
+		v.limits("Qf", d.QminF, d.QmaxF, true)
+		v.limits("Qt", d.QminT, d.QmaxT, true)
+	}
+	if d.Dispatched && !d.OutOfService && v.all {
+		v.limits("P", d.Pmin, d.Pmax, true)
+		v.cost(d.Cost)
 	}
 }
 
@@ -163,13 +210,14 @@ func (v *validator) emission(e *Emission) {
 func (v *validator) branch(b Branch) {
 	v.knownBuses(b.From, b.To)
 	v.finite("r x b g ratio shift", b.R, b.X, b.B, b.G, b.Ratio, b.Shift)
+	v.finite("rAsym xAsym gFrom bFrom gTo bTo", b.RAsym, b.XAsym, b.GFrom, b.BFrom, b.GTo, b.BTo)
 	lower, upper := b.AngleLimits()
 	v.limits("ang", lower, upper, !b.OutOfService)
 	switch {
-	case !(b.Rating >= 0):
+	case !(b.Rating >= 0) && v.all:
 		v.fail("the rating is %g, but must be positive, or 0 for no limit", b.Rating)
 	case b.OutOfService:
-	case b.R == 0 && b.X == 0:
+	case b.R == 0 && b.X == 0, b.R+b.RAsym == 0 && b.X+b.XAsym == 0:
 		v.fail("zero impedance between buses %d and %d: r and x are both 0", b.From, b.To)
 	case b.From == b.To:
 		v.fail("both ends are at bus %d", b.From)

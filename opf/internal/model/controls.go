@@ -3,6 +3,9 @@ package model
 import (
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/grid"
 )
 
 // ControlKind tells what a control sets, and so what its Index points into.
@@ -10,10 +13,11 @@ type ControlKind int
 
 // The kinds of control, in the order in which a model lists them.
 const (
-	Power   ControlKind = iota // MW of Units[Index]
-	Voltage                    // p.u. at Buses[Index]
-	Tap                        // ratio of Branches[Index]
-	Shunt                      // MVAr at 1 p.u. at Buses[Index], in place of its Bs
+	Power    ControlKind = iota // MW of Units[Index]
+	Voltage                     // p.u. at Buses[Index]
+	Tap                         // ratio of Branches[Index]
+	Shunt                       // MVAr at 1 p.u. at Buses[Index], in place of its Bs
+	Transfer                    // MW that leave the From end of DCLines[Index]
 )
 
 // Control is one decision variable, in the user's units rather than per unit.
@@ -24,6 +28,8 @@ type Control struct {
 	Min, Max float64
 	Step     float64 // 0 is continuous
 	Value    float64 // as the network has it; may lie outside the range
+	// Optional is set if a table of controls may leave this one out, to keep its Value.
+	Optional bool
 }
 
 // Snap returns the allowed value nearest to x: in the range, and on a step.
@@ -34,21 +40,43 @@ func (c *Control) Snap(x float64) float64 {
 	}
 	// The slack keeps the top step of ranges such as (1.1 - 0.9) / 0.0125.
 	last := math.Floor((c.Max-c.Min)/c.Step + 1e-9)
-	return min(c.Min+min(math.Round((x-c.Min)/c.Step), last)*c.Step, c.Max)
+	return min(c.Min+float64(min(math.Round((x-c.Min)/c.Step), last)*c.Step), c.Max)
 }
 
-func (m *Model) listControls() error {
-	m.listUnitControls()
+func (m *Model) listControls() {
+	reach := 0.0
+	for _, bus := range m.Buses {
+		reach += float64(2 * math.Abs(bus.Pd+bus.Ip+bus.Zp) * m.Network.BaseMVA)
+	}
+	m.listUnitControls(reach)
+	m.listVoltageControls()
 	m.listDeviceControls()
-	for _, c := range m.Controls {
-		if math.IsInf(c.Min, 0) || math.IsInf(c.Max, 0) {
-			return fmt.Errorf("control %s ranges from %g to %g: an optimisation needs finite limits", c.Name, c.Min, c.Max)
+	for k, line := range m.DCLines {
+		if data := &m.Network.DCLines[line.Row]; line.Dispatched {
+			c := Control{
+				Kind: Transfer, Index: k, Name: fmt.Sprintf("dc_%d_mw", line.Row+1),
+				Min: data.Pmin, Max: data.Pmax, Value: data.Pf, Optional: true,
+			}
+			if c.bound(line.Pmin, line.Pmax, reach) {
+				m.warn("DC line %d has an infinite power limit: as a control, it reaches as far as twice the load, %.6g MW", line.Row+1, reach)
+			}
+			m.Controls = append(m.Controls, c)
 		}
 	}
-	return nil
 }
 
-func (m *Model) listUnitControls() {
+// bound gives a control a finite range where a limit is infinite, and reports whether it did.
+func (c *Control) bound(lower, upper, reach float64) bool {
+	if math.IsInf(lower, 0) {
+		c.Min = min(c.Max, 0) - reach
+	}
+	if math.IsInf(upper, 0) {
+		c.Max = max(c.Min, 0) + reach
+	}
+	return math.IsInf(upper-lower, 0)
+}
+
+func (m *Model) listUnitControls(reach float64) {
 	// Units out of service count too, so that an outage renames no column.
 	place := make([]int, len(m.Network.Generators))
 	seen := make(map[int]int)
@@ -56,10 +84,7 @@ func (m *Model) listUnitControls() {
 		seen[g.Bus]++
 		place[row] = seen[g.Bus]
 	}
-	reach, unbounded := 0.0, 0
-	for _, bus := range m.Buses {
-		reach += 2 * math.Abs(bus.Pd) * m.Network.BaseMVA
-	}
+	unbounded := 0
 	for u, unit := range m.Units {
 		if unit.Slack {
 			continue
@@ -70,13 +95,7 @@ func (m *Model) listUnitControls() {
 			name = fmt.Sprintf("pg_%d_%d_mw", g.Bus, place[unit.Row])
 		}
 		c := Control{Kind: Power, Index: u, Name: name, Min: g.Pmin, Max: g.Pmax, Value: g.Pg}
-		if math.IsInf(c.Min, 0) {
-			c.Min = min(c.Max, 0) - reach
-		}
-		if math.IsInf(c.Max, 0) {
-			c.Max = max(c.Min, 0) + reach
-		}
-		if c.Min != g.Pmin || c.Max != g.Pmax {
+		if c.bound(unit.Pmin, unit.Pmax, reach) {
 			unbounded++
 		}
 		m.Controls = append(m.Controls, c)
@@ -84,11 +103,57 @@ func (m *Model) listUnitControls() {
 	if unbounded > 0 {
 		m.warn("%d of the generators have an infinite power limit: as controls, they reach as far as twice the load, %.6g MW", unbounded, reach)
 	}
-	for i, bus := range m.Buses {
-		if len(bus.Units) > 0 {
-			name := fmt.Sprintf("vg_%d_pu", m.BusNumber(i))
-			m.Controls = append(m.Controls, Control{Kind: Voltage, Index: i, Name: name, Min: bus.Vmin, Max: bus.Vmax, Value: bus.Vm})
+}
+
+func (m *Model) listVoltageControls() {
+	const lowest, highest = 0.5, 2 // p.u., where a bus has no limit
+	unbounded := 0
+	for i := range m.Buses {
+		bus := &m.Buses[i]
+		if bus.Type == grid.PQ {
+			continue
 		}
+		if math.IsInf(bus.Vmax-bus.Vmin, 0) {
+			unbounded++
+		}
+		if math.IsInf(bus.Vmin, 0) {
+			bus.Vmin = min(lowest, bus.Vmax)
+		}
+		if math.IsInf(bus.Vmax, 0) {
+			bus.Vmax = max(highest, bus.Vmin)
+		}
+		m.Controls = append(m.Controls, Control{
+			Kind: Voltage, Index: i, Name: fmt.Sprintf("vg_%d_pu", m.BusNumber(i)),
+			Min: bus.Vmin, Max: bus.Vmax, Value: bus.Vm, Optional: bus.Sources[0].Unit < 0,
+		})
+	}
+	if unbounded > 0 {
+		m.warn("%d of the buses that hold a voltage have no limit on it: as controls, they reach from %g to %d p.u.", unbounded, lowest, highest)
+	}
+}
+
+// hold takes kinds of control off the list, and closes their limits on their values.
+func (m *Model) hold(kinds []ControlKind) {
+	var outside []string
+	m.Controls = slices.DeleteFunc(m.Controls, func(c Control) bool {
+		if !slices.Contains(kinds, c.Kind) && (c.Kind != Transfer || !slices.Contains(kinds, Power)) {
+			return false
+		}
+		switch value := c.Value / m.Base(&c); c.Kind {
+		case Power:
+			m.Units[c.Index].Pmin, m.Units[c.Index].Pmax = value, value
+		case Voltage:
+			m.Buses[c.Index].Vmin, m.Buses[c.Index].Vmax = value, value
+		case Transfer:
+			m.DCLines[c.Index].Pmin, m.DCLines[c.Index].Pmax = value, value
+		}
+		if max(c.Min-c.Value, c.Value-c.Max)/m.Base(&c) > Tolerance {
+			outside = append(outside, fmt.Sprintf("%s at %g for %g to %g", c.Name, c.Value, c.Min, c.Max))
+		}
+		return true
+	})
+	if len(outside) > 0 {
+		m.warn("%d of the held controls lie outside their ranges, which is not counted as violation: first %s", len(outside), outside[0])
 	}
 }
 
@@ -121,7 +186,7 @@ func (m *Model) listDeviceControls() {
 
 // Base returns what one per unit is in a control's own unit.
 func (m *Model) Base(c *Control) float64 {
-	if c.Kind == Power || c.Kind == Shunt {
+	if c.Kind == Power || c.Kind == Shunt || c.Kind == Transfer {
 		return m.Network.BaseMVA
 	}
 	return 1

@@ -1,9 +1,6 @@
 package model
 
 import (
-	"math"
-	"math/cmplx"
-
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/sparse"
@@ -45,7 +42,7 @@ func (m *Model) NewEstimator(pull func(bus *Bus) float64) *Estimator {
 	for k, b := range m.Branches {
 		e.Ratios[k] = b.Ratio
 		for part := range 2 {
-			from, to, weight := 2*b.From+part, 2*b.To+part, cmplx.Abs(b.Series)
+			from, to, weight := 2*b.From+part, 2*b.To+part, repeatable.Abs(b.Series)
 			add(from, from, weight)
 			add(to, to, weight)
 			add(from, to, -weight)
@@ -64,12 +61,12 @@ func (e *Estimator) Solve() {
 		return
 	}
 	for i := range e.model.Buses {
-		work[2*i], work[2*i+1] = e.Power[i]+e.pull[2*i]*e.model.Buses[i].Va, e.pull[2*i+1]*math.Log(e.Vm[i])
+		work[2*i], work[2*i+1] = e.Power[i]+e.pull[2*i]*e.model.Buses[i].Va, e.pull[2*i+1]*repeatable.Log(e.Vm[i])
 	}
 	for k, b := range e.model.Branches {
-		for part, offset := range [2]float64{b.Shift, math.Log(e.Ratios[k])} {
-			work[2*b.From+part] += cmplx.Abs(b.Series) * offset
-			work[2*b.To+part] -= cmplx.Abs(b.Series) * offset
+		for part, offset := range [2]float64{b.Shift, repeatable.Log(e.Ratios[k])} {
+			work[2*b.From+part] += repeatable.Abs(b.Series) * offset
+			work[2*b.To+part] -= repeatable.Abs(b.Series) * offset
 		}
 	}
 	e.matrix.Solve(work)

@@ -5,8 +5,8 @@ package model
 
 import (
 	"math"
-	"math/cmplx"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
@@ -21,6 +21,7 @@ type Model struct {
 	Buses    []Bus
 	Units    []Unit
 	Branches []Branch
+	DCLines  []DCLine
 	// Islands lists the buses of each connected part.
 	Islands [][]int
 	// Controls is empty in a model made for a plain power flow.
@@ -28,21 +29,40 @@ type Model struct {
 	// Unsupplied lists the islands that have load but no live unit.
 	Unsupplied []Island
 	Warnings   []string
+
+	optimised bool
+	endless   float64 // MW, MVAr or MVA from which a limit is none
 }
 
-// Bus is an energised bus.
+// Bus is an energised bus. It draws Pd + Ip Vm + Zp Vm² and Qd + Iq Vm + Zq Vm²,
+// beside its shunt.
 type Bus struct {
 	Row int
-	// Type is PQ, PV or Reference, as solved. A reference bus keeps its Va.
-	Type       grid.BusType
-	Pd, Qd     float64 // net of DC-line injections
-	Gs, Bs     float64
-	Vm, Va     float64 // Vm is the set point where the bus holds its voltage
-	Vmin, Vmax float64
+	// Type is PQ, PV or Reference, as solved. A reference bus keeps its Va. Any
+	// bus but a PQ one has Sources, and generates what reactive power it needs.
+	Type           grid.BusType
+	Pd, Qd         float64 // net of the fixed injections of DC lines
+	Ip, Iq, Zp, Zq float64
+	Gs, Bs         float64
+	Vm, Va         float64 // Vm is the set point where the bus holds its voltage
+	Vmin, Vmax     float64 // both Vm where voltages are held
 	// Units are the live units here. At a reference bus the first is the slack.
 	Units []int
-	// Qmin and Qmax are the sums over Units.
+	// Sources share the bus's reactive power: see SourceQ. They do so at the least
+	// sum of their costs if LeastCost is set. Otherwise there is only one, or none
+	// has a cost that varies.
+	Sources   []Source
+	LeastCost bool
+	// Qmin and Qmax are the sums over Sources.
 	Qmin, Qmax float64
+}
+
+// Varies reports whether the bus's load depends on its voltage.
+func (b *Bus) Varies() bool { return b.Ip != 0 || b.Iq != 0 || b.Zp != 0 || b.Zq != 0 }
+
+// Load returns what the bus draws at a voltage, without its shunt.
+func (b *Bus) Load(vm float64) (p, q float64) {
+	return b.Pd + float64(vm*(b.Ip+float64(vm*b.Zp))), b.Qd + float64(vm*(b.Iq+float64(vm*b.Zq)))
 }
 
 // Unit is a live generator.
@@ -50,20 +70,45 @@ type Unit struct {
 	Row, Bus   int
 	Slack      bool
 	Pg, Qg     float64
-	Pmin, Pmax float64
-	// The unit gives QOffset + QShare*Q of the Q that its bus generates.
+	Pmin, Pmax float64 // ±Inf without a limit, and both Pg where powers are held
+	// A Tied unit is a dispatchable load. It is no Source, and injects QPerP times
+	// its active power as reactive power.
+	Tied  bool
+	QPerP float64
+	// A bus's only source gives QOffset + QShare*Q of the Q that the bus generates.
 	QOffset, QShare float64
+	source          int
 }
 
 // Branch is a live branch.
 type Branch struct {
-	Row, From, To      int
-	Series             complex128 // 1 / (R + jX)
-	Shunt              complex128 // at each end
+	Row, From, To int
+	// Series is 1 / (R + jX) as the From end sees it, and SeriesTo as the To end
+	// does. They differ only on an asymmetric branch.
+	Series, SeriesTo   complex128
+	Shunt              complex128 // at each end, and behind the tap
+	ShuntFrom, ShuntTo complex128 // further, right at the buses
 	Ratio, Shift       float64
 	Rating             float64 // +Inf without a limit
+	RatesCurrent       bool    // the rating limits |S|/Vm at each end, and not |S|
 	AngleMin, AngleMax float64 // ±Inf without a limit
 }
+
+// DCLine is a live DC line. It takes Pf from bus From, and gives Received(Pf) to bus To.
+type DCLine struct {
+	Row, From, To    int
+	Pf, Loss0, Loss1 float64
+	// The active power of a line that is not Dispatched is part of its buses' Pd.
+	Dispatched bool
+	Pmin, Pmax float64 // both Pf where powers are held
+	// The ends of a line that HoldsVoltage are Sources. Otherwise Q, which they
+	// inject, is part of the buses' Qd.
+	HoldsVoltage bool
+	Q            [2]float64
+}
+
+// Received returns what reaches bus To.
+func (d *DCLine) Received(pf float64) float64 { return pf - (d.Loss0 + float64(d.Loss1*pf)) }
 
 // Island is a connected set of buses without supply.
 type Island struct {
@@ -73,35 +118,62 @@ type Island struct {
 
 // Admittances returns the branch's two-port admittances at a tap ratio.
 func (b *Branch) Admittances(ratio float64) (yff, yft, ytf, ytt complex128) {
-	tap := cmplx.Rect(ratio, b.Shift)
-	ytt = b.Series + b.Shunt
-	return ytt / complex(ratio*ratio, 0), -b.Series / cmplx.Conj(tap), -b.Series / tap, ytt
+	inverse := 1 / ratio
+	yft, ytf = repeatable.Scale(b.Series, -inverse), repeatable.Scale(b.SeriesTo, -inverse)
+	if b.Shift != 0 {
+		turn := repeatable.Rect(1, b.Shift)
+		yft, ytf = repeatable.Mul(yft, turn), repeatable.Mul(ytf, repeatable.Conj(turn))
+	}
+	return repeatable.Scale(b.Series+b.Shunt, inverse*inverse) + b.ShuntFrom, yft, ytf, b.SeriesTo + b.Shunt + b.ShuntTo
 }
 
 // ForFlow builds the model of a plain power flow: bus types count as given,
-// and a unit on a PQ bus is a fixed injection. The network must be valid.
+// and a unit on a PQ bus is a fixed injection. The network must be valid for a flow.
 func ForFlow(net *grid.Network) *Model {
 	return build(net, false)
 }
 
-// ForOptimisation builds the model in which every bus with a live unit holds
-// its voltage, and lists the controls. The network must be valid.
-func ForOptimisation(net *grid.Network) (*Model, error) {
+// ForOptimisation builds the model in which every bus with a source holds its
+// voltage, and lists the controls. The network must be valid.
+//
+// The kinds in hold are no controls, and stay at the network's values. Holding
+// Power holds Transfer too. The slack is never held.
+func ForOptimisation(net *grid.Network, hold ...ControlKind) (*Model, error) {
 	m := build(net, true)
-	return m, m.listControls()
+	m.listControls()
+	m.hold(hold)
+	return m, nil
 }
 
-func build(net *grid.Network, unitsHoldVoltage bool) *Model {
-	m := &Model{Network: net}
+func build(net *grid.Network, optimised bool) *Model {
+	// No one element has 100 GW, so such a limit stands for none, unless the case
+	// is in smaller units than it says.
+	m, load := &Model{Network: net, optimised: optimised}, 0.0
+	for _, b := range net.Buses {
+		load += math.Abs(b.Pd) + math.Abs(b.Qd)
+	}
+	m.endless = max(99_999, 10*load)
 	index := m.addBuses()
 	m.addUnits(index)
 	m.addBranches(index)
 	m.addDCLines(index)
-	m.assignTypes(unitsHoldVoltage)
+	m.assignTypes()
+	m.addSources()
 	return m
 }
 
 const radiansPerDegree = math.Pi / 180
+
+// limits returns a range of power in per unit, with infinite ends for huge ones.
+func (m *Model) limits(lower, upper float64) (float64, float64) {
+	if !(lower > -m.endless) {
+		lower = math.Inf(-1)
+	}
+	if !(upper < m.endless) {
+		upper = math.Inf(1)
+	}
+	return lower / m.Network.BaseMVA, upper / m.Network.BaseMVA
+}
 
 func (m *Model) addUnits(index map[int]int) {
 	base := m.Network.BaseMVA
@@ -110,49 +182,10 @@ func (m *Model) addUnits(index map[int]int) {
 		if g.OutOfService || !energised {
 			continue
 		}
-		bus := &m.Buses[at]
-		bus.Units = append(bus.Units, len(m.Units))
-		bus.Qmin += g.Qmin / base
-		bus.Qmax += g.Qmax / base
-		m.Units = append(m.Units, Unit{
-			Row: row, Bus: at, Pg: g.Pg / base, Qg: g.Qg / base, Pmin: g.Pmin / base, Pmax: g.Pmax / base,
-		})
-	}
-	for i := range m.Buses {
-		m.shareReactivePower(m.Buses[i].Units)
-	}
-}
-
-// shareReactivePower follows MATPOWER: the units of a bus all stand at the same
-// fraction of their range. Where some ranges are unbounded, those units take
-// all the variation, so that no bounded unit leaves its range.
-func (m *Model) shareReactivePower(units []int) {
-	var anchors, weights float64
-	unbounded := false
-	for _, u := range units {
-		g := m.Network.Generators[m.Units[u].Row]
-		unbounded = unbounded || math.IsInf(g.Qmax-g.Qmin, 0)
-	}
-	for _, u := range units {
-		unit, g := &m.Units[u], m.Network.Generators[m.Units[u].Row]
-		unit.QOffset, unit.QShare = g.Qmin, g.Qmax-g.Qmin
-		if unbounded {
-			unit.QOffset, unit.QShare = min(max(0, g.Qmin), g.Qmax), 0
-			if math.IsInf(g.Qmax-g.Qmin, 0) {
-				unit.QShare = 1
-			}
-		}
-		anchors += unit.QOffset
-		weights += unit.QShare
-	}
-	for _, u := range units {
-		unit := &m.Units[u]
-		if weights > 0 {
-			unit.QShare /= weights
-		} else {
-			unit.QShare = 1 / float64(len(units))
-		}
-		unit.QOffset = (unit.QOffset - unit.QShare*anchors) / m.Network.BaseMVA
+		unit := Unit{Row: row, Bus: at, Pg: g.Pg / base, Qg: g.Qg / base}
+		unit.Pmin, unit.Pmax = m.limits(g.Pmin, g.Pmax)
+		m.Buses[at].Units = append(m.Buses[at].Units, len(m.Units))
+		m.Units = append(m.Units, unit)
 	}
 }
 
@@ -165,11 +198,13 @@ func (m *Model) addBranches(index map[int]int) {
 		}
 		rating := math.Inf(1)
 		if b.Rating > 0 {
-			rating = b.Rating / m.Network.BaseMVA
+			_, rating = m.limits(0, b.Rating)
 		}
 		lower, upper := b.AngleLimits()
 		m.Branches = append(m.Branches, Branch{
-			Row: row, From: from, To: to, Series: 1 / complex(b.R, b.X), Shunt: complex(b.G/2, b.B/2),
+			Row: row, From: from, To: to, RatesCurrent: b.RatesCurrent,
+			Series: repeatable.Div(1, complex(b.R, b.X)), SeriesTo: repeatable.Div(1, complex(b.R+b.RAsym, b.X+b.XAsym)),
+			Shunt: complex(b.G/2, b.B/2), ShuntFrom: complex(b.GFrom, b.BFrom), ShuntTo: complex(b.GTo, b.BTo),
 			Ratio: b.TapRatio(), Shift: b.Shift * radiansPerDegree, Rating: rating,
 			AngleMin: lower * radiansPerDegree, AngleMax: upper * radiansPerDegree,
 		})
@@ -186,10 +221,21 @@ func (m *Model) addDCLines(index map[int]int) {
 		case !fromLive || !toLive:
 			m.warn("DC line %d ends at a bus without supply and is left out", row+1)
 		default:
-			m.Buses[from].Pd += line.Pf / base
-			m.Buses[from].Qd -= line.Qf / base
-			m.Buses[to].Pd -= line.Pt / base
-			m.Buses[to].Qd -= line.Qt / base
+			fixed, share := line.Loss()
+			d := DCLine{
+				Row: row, From: from, To: to, Pf: line.Pf / base, Loss0: fixed / base, Loss1: share,
+				Dispatched: line.Dispatched && m.optimised, HoldsVoltage: line.HoldsVoltage, Q: [2]float64{line.Qf / base, line.Qt / base},
+			}
+			d.Pmin, d.Pmax = m.limits(line.Pmin, line.Pmax)
+			if !d.Dispatched {
+				m.Buses[from].Pd += d.Pf
+				m.Buses[to].Pd -= d.Received(d.Pf)
+			}
+			if !d.HoldsVoltage {
+				m.Buses[from].Qd -= d.Q[0]
+				m.Buses[to].Qd -= d.Q[1]
+			}
+			m.DCLines = append(m.DCLines, d)
 		}
 	}
 }

@@ -2,11 +2,15 @@ package model
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/gridfront/gridfront/opf/grid"
 )
+
+// endlessVoltage is the voltage limit, in per unit, from which there is none.
+const endlessVoltage = 99
 
 // addBuses keeps the buses of every island that has a live unit. It returns
 // the model bus of each bus number.
@@ -14,7 +18,7 @@ func (m *Model) addBuses() (index map[int]int) {
 	net := m.Network
 	hasUnit := make(map[int]bool)
 	for _, g := range net.Generators {
-		hasUnit[g.Bus] = hasUnit[g.Bus] || !g.OutOfService
+		hasUnit[g.Bus] = hasUnit[g.Bus] || !g.OutOfService && (!g.FixedPowerFactor || !m.optimised)
 	}
 	islandOfRow := make(map[int]int, len(net.Buses))
 	for _, rows := range connectedRows(net) {
@@ -36,10 +40,19 @@ func (m *Model) addBuses() (index map[int]int) {
 		}
 		index[b.Number] = len(m.Buses)
 		m.Islands[island] = append(m.Islands[island], len(m.Buses))
-		m.Buses = append(m.Buses, Bus{
-			Row: row, Type: b.Type, Pd: b.Pd / base, Qd: b.Qd / base, Gs: b.Gs / base, Bs: b.Bs / base,
+		p, q, zip := b.Pd/base, b.Qd/base, b.ZIP
+		bus := Bus{
+			Row: row, Type: b.Type, Pd: p * (1 - zip.Ip - zip.Zp), Qd: q * (1 - zip.Iq - zip.Zq),
+			Ip: p * zip.Ip, Iq: q * zip.Iq, Zp: p * zip.Zp, Zq: q * zip.Zq, Gs: b.Gs / base, Bs: b.Bs / base,
 			Vm: b.Vm, Va: b.Va * radiansPerDegree, Vmin: b.Vmin, Vmax: b.Vmax,
-		})
+		}
+		if !(bus.Vmax < endlessVoltage) {
+			bus.Vmax = math.Inf(1)
+		}
+		if !(bus.Vmin > -endlessVoltage) {
+			bus.Vmin = math.Inf(-1)
+		}
+		m.Buses = append(m.Buses, bus)
 	}
 	return index
 }
@@ -118,14 +131,21 @@ func (i Island) busList() string {
 	return "buses " + list
 }
 
-// assignTypes follows MATPOWER: a bus without a live unit is PQ, and an island
-// left without a reference takes its first PV bus.
-func (m *Model) assignTypes(unitsHoldVoltage bool) {
+// assignTypes follows MATPOWER: a bus without a live unit is PQ, an island left
+// without a reference takes its first PV bus, and a DC line that holds voltages
+// makes its buses PV.
+func (m *Model) assignTypes() {
+	converters := make(map[int]float64) // set point by bus
+	for _, line := range m.DCLines {
+		if data := &m.Network.DCLines[line.Row]; line.HoldsVoltage {
+			converters[line.From], converters[line.To] = data.Vf, data.Vt
+		}
+	}
 	for _, island := range m.Islands {
 		first := make(map[grid.BusType]int)
 		for _, i := range slices.Backward(island) {
-			bus := &m.Buses[i]
-			if len(bus.Units) == 0 {
+			_, converter := converters[i]
+			if bus := &m.Buses[i]; m.tieLoads(bus, converter) == 0 {
 				bus.Type = grid.PQ
 			} else {
 				first[bus.Type] = i
@@ -142,17 +162,48 @@ func (m *Model) assignTypes(unitsHoldVoltage bool) {
 	}
 	for i := range m.Buses {
 		bus := &m.Buses[i]
-		if len(bus.Units) == 0 || bus.Type == grid.PQ && !unitsHoldVoltage {
-			continue
+		// Where the sources of a bus disagree, MATPOWER takes the last set point.
+		for _, u := range bus.Units {
+			if !m.Units[u].Tied && (bus.Type != grid.PQ || m.optimised) {
+				bus.Type, bus.Vm = max(bus.Type, grid.PV), m.Generator(u).Vg
+			}
+		}
+		if vm, found := converters[i]; found {
+			bus.Type, bus.Vm = max(bus.Type, grid.PV), vm
 		}
 		if bus.Type == grid.Reference {
 			m.Units[bus.Units[0]].Slack = true
-		} else {
-			bus.Type = grid.PV
 		}
-		// Where the units of a bus disagree, MATPOWER takes the last set point.
-		bus.Vm = m.Generator(bus.Units[len(bus.Units)-1]).Vg
 	}
+}
+
+// tieLoads puts a bus's dispatchable loads at their power factor and last among
+// its units, and returns how many others there are. In a plain power flow a load
+// that has a bus to itself stays as the case has it, as in MATPOWER.
+func (m *Model) tieLoads(bus *Bus, converter bool) (others int) {
+	isLoad := func(u int) bool {
+		return m.Generator(u).FixedPowerFactor && !math.IsNaN(m.Generator(u).ReactiveRatio()*0)
+	}
+	if !slices.ContainsFunc(bus.Units, isLoad) {
+		return len(bus.Units)
+	}
+	free := slices.DeleteFunc(slices.Clone(bus.Units), isLoad)
+	loads := slices.DeleteFunc(bus.Units, func(u int) bool { return !isLoad(u) })
+	bus.Units = slices.Concat(free, loads)
+	if !m.optimised && (len(free) == 0 || bus.Type == grid.PQ && !converter) {
+		for _, u := range loads {
+			if g := m.Generator(u); bus.Type != grid.PQ || math.Abs(g.Qg-float64(g.Pg*g.ReactiveRatio())) > 1e-4 {
+				m.warn("generator %d is a dispatchable load, but its bus type or its Qg keeps it off its power factor, as in MATPOWER's power flow", m.Units[u].Row+1)
+			}
+		}
+		return len(bus.Units)
+	}
+	for _, u := range loads {
+		unit := &m.Units[u]
+		unit.Tied, unit.QPerP = true, m.Generator(u).ReactiveRatio()
+		unit.Qg = unit.QPerP * unit.Pg
+	}
+	return len(free)
 }
 
 // BusNumber returns the number by which the user knows a model bus.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
@@ -39,14 +40,12 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 	for i, bus := range m.Buses {
 		s.Buses[bus.Row].Vm, s.Buses[bus.Row].Va = b.Vm(lane, i), r.radians[i]*(180/math.Pi)
 	}
-	for _, unit := range m.Units {
+	for u, unit := range m.Units {
 		bus := &m.Buses[unit.Bus]
 		if unit.Slack {
 			unit.Pg = b.SlackPower(lane, unit.Bus)
 		}
-		if bus.Type != grid.PQ {
-			unit.Qg = unit.QOffset + unit.QShare*(b.Q(lane, unit.Bus)+bus.Qd)
-		}
+		unit.Qg = m.UnitQ(u, unit.Pg, b.Q(lane, unit.Bus)+bus.Qd)
 		s.Generators[unit.Row] = grid.GeneratorState{Live: true, Pg: unit.Pg * base, Qg: unit.Qg * base}
 	}
 	for i, x := range controls {
@@ -66,5 +65,8 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 		from, to := b.Voltage(lane, branch.From), b.Voltage(lane, branch.To)
 		sf, st := from*cmplx.Conj(yff*from+yft*to), to*cmplx.Conj(ytf*from+ytt*to)
 		flow.Pf, flow.Qf, flow.Pt, flow.Qt = real(sf)*base, imag(sf)*base, real(st)*base, imag(st)*base
+		if flow.RatedFlow = flow.MVA(); branch.RatesCurrent {
+			flow.RatedFlow = base * max(repeatable.Abs(sf)/b.Vm(lane, branch.From), repeatable.Abs(st)/b.Vm(lane, branch.To))
+		}
 	}
 }
