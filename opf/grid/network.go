@@ -18,6 +18,10 @@ type Network struct {
 	Shunts []ShuntControl
 	// Warnings name what the source holds but the model leaves out.
 	Warnings []string
+	// Flaw is a fault that a reader passed over, as a power flow does not mind it.
+	// Validate returns it, with its place in the file, for as long as it stands. A
+	// Row of 0 stands for costs that could not be read, until a unit is given one.
+	Flaw *Error
 }
 
 // BusType is a bus's role in a power flow, numbered as in MATPOWER.
@@ -86,6 +90,8 @@ type Generator struct {
 	// FixedPowerFactor makes the unit a dispatchable load as MATPOWER has it: it
 	// holds no voltage in an optimisation, and its Qg is ReactiveRatio times its Pg.
 	FixedPowerFactor bool
+	// ID tells the units of a bus apart in a PSS/E case, and is empty otherwise.
+	ID string
 }
 
 // ReactiveRatio returns Qg/Pg of a unit with a FixedPowerFactor. At its Pmin such
@@ -114,6 +120,8 @@ type Branch struct {
 	// These are further shunts in p.u., right at the two buses: the tap does not
 	// scale them. They count in the branch's flows, and go out of service with it.
 	GFrom, BFrom, GTo, BTo float64
+	// ID is the circuit's in a PSS/E case, and empty otherwise.
+	ID string
 }
 
 // TapControl makes a branch's ratio a control.
@@ -156,6 +164,7 @@ func (b Branch) AngleLimits() (lower, upper float64) {
 // Clone returns a copy that shares nothing with n.
 func (n *Network) Clone() *Network {
 	c := *n
+	c.Flaw = cloneValue(n.Flaw)
 	c.Buses = slices.Clone(n.Buses)
 	for i := range c.Buses {
 		c.Buses[i].Position = cloneValue(c.Buses[i].Position)

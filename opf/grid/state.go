@@ -13,6 +13,8 @@ type State struct {
 	Generators []GeneratorState
 	Branches   []BranchState
 	DCLines    []DCLineState
+	// Prices is nil unless the state is that of an optimum, and was priced.
+	Prices *Prices
 }
 
 // BusState is a bus's voltage in p.u. and degrees, and its shunt in MVAr at

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -15,9 +16,20 @@ type Error struct {
 	Table string
 	Row   int // from 1
 	Cause string
+	// Place is the file and line, if they are known.
+	Place string
 }
 
-func (e *Error) Error() string { return fmt.Sprintf("%s row %d: %s", e.Table, e.Row, e.Cause) }
+func (e *Error) Error() string {
+	text := e.Cause
+	if e.Row > 0 {
+		text = fmt.Sprintf("%s row %d: %s", e.Table, e.Row, text)
+	}
+	if e.Place != "" {
+		text = e.Place + ": " + text
+	}
+	return text
+}
 
 // Validate returns the first fault in the data, or nil. A fault in a row is an
 // *Error. Limits, costs and impedances of elements out of service are not checked.
@@ -61,8 +73,13 @@ func (n *Network) validate(all bool) error {
 	if all {
 		v.controls(n)
 	}
-	if v.first != nil {
+	switch flaw := n.Flaw; {
+	case v.first != nil && flaw != nil && *flaw == Error{v.first.Table, v.first.Row, v.first.Cause, flaw.Place}:
+		return flaw
+	case v.first != nil:
 		return v.first
+	case all && flaw != nil && flaw.Row == 0 && !slices.ContainsFunc(n.Generators, func(g Generator) bool { return g.Cost != nil }):
+		return flaw
 	}
 	return nil
 }
@@ -83,7 +100,7 @@ func (v *validator) at(table string, index int) *validator {
 
 func (v *validator) fail(format string, args ...any) {
 	if v.first == nil {
-		v.first = &Error{v.table, v.row, fmt.Sprintf(format, args...)}
+		v.first = &Error{Table: v.table, Row: v.row, Cause: fmt.Sprintf(format, args...)}
 	}
 }
 
@@ -148,6 +165,11 @@ func (v *validator) generator(g Generator, buses []Bus) {
 	}
 	if role := buses[v.buses[g.Bus]-1].Type; g.Vg <= 0 && (role == PV || role == Reference || v.all && !g.FixedPowerFactor) {
 		v.fail("Vg is %g, but must be positive", g.Vg)
+	}
+	if g.Renewable != nil && v.all {
+		if err := g.Renewable.check(g.Pmin, g.Pmax); err != nil {
+			v.fail("%v", err)
+		}
 	}
 	if g.FixedPowerFactor && v.all {
 		v.finite("Pmin Qmin Qmax", g.Pmin, g.Qmin, g.Qmax)

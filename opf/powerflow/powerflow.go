@@ -35,7 +35,7 @@ type Solution struct {
 // Solve starts from the network's own voltages, and tries a linear estimate if that
 // fails. The error is for invalid data; not converging is no error.
 func Solve(net *grid.Network, options Options) (*Solution, error) {
-	if err := net.Validate(); err != nil {
+	if err := net.ValidateFlow(); err != nil {
 		return nil, err
 	}
 	m := model.ForFlow(net.Clone())

@@ -26,6 +26,8 @@ type Model struct {
 	Islands [][]int
 	// Controls is empty in a model made for a plain power flow.
 	Controls []Control
+	// Outages are those that the problem asks a point to withstand.
+	Outages []grid.Outage
 	// Unsupplied lists the islands that have load but no live unit.
 	Unsupplied []Island
 	Warnings   []string
