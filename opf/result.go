@@ -83,6 +83,8 @@ type Result struct {
 	Elapsed     time.Duration
 	History     []Snapshot
 	Warnings    []string
+	// Certificate is nil until Certify has proven bounds for the result.
+	Certificate *Certificate
 }
 
 // Snapshot is the front after one iteration. Its points have no controls.
