@@ -53,19 +53,27 @@ func (r *Run) solveHybrid(ctx context.Context) (*Result, error) {
 }
 
 func newHybrid(ctx context.Context, r *Run) *hybrid {
-	whole := r.evaluator.plan.Spec
-	h := &hybrid{Run: r, ctx: ctx, builtin: evaluate.Spec{Model: whole.Model}}
-	for m, q := range whole.Objectives {
-		if hasForm(q) {
-			h.builtin.Objectives, h.columns = append(h.builtin.Objectives, q), append(h.columns, m)
-		}
-	}
+	h := &hybrid{Run: r, ctx: ctx}
+	h.builtin, h.columns = builtinPart(r.evaluator.plan.Spec)
 	if len(h.columns) == 0 {
 		h.builtin.Objectives = []evaluate.Quantity{{Builtin: objective.Loss}}
 	}
-	h.builtin.Caps = slices.DeleteFunc(slices.Clone(whole.Caps), func(c evaluate.Cap) bool { return !hasForm(c.Quantity) })
 	h.refiner = acopf.NewSolver(h.builtin, r.settings.Workers)
 	return h
+}
+
+// builtinPart returns a problem without the user's own functions, and where its
+// objectives stand among the whole problem's.
+func builtinPart(whole evaluate.Spec) (part evaluate.Spec, columns []int) {
+	part = whole
+	part.Objectives = nil
+	for m, q := range whole.Objectives {
+		if hasForm(q) {
+			part.Objectives, columns = append(part.Objectives, q), append(columns, m)
+		}
+	}
+	part.Caps = slices.DeleteFunc(slices.Clone(whole.Caps), func(c evaluate.Cap) bool { return !hasForm(c.Quantity) })
+	return part, columns
 }
 
 func hasForm(q evaluate.Quantity) bool { return q.Builtin != nil && q.Builtin.Form != nil }
@@ -109,11 +117,10 @@ func (h *hybrid) seeds(points []Point) []Point {
 
 // project returns a point's built-in objectives.
 func (h *hybrid) project(p Point) []float64 {
-	values := make([]float64, len(h.builtin.Objectives))
-	for i, m := range h.columns {
-		values[i] = p.Objectives[m]
+	if len(h.columns) == 0 {
+		return []float64{0}
 	}
-	return values
+	return pick(p.Objectives, h.columns)
 }
 
 func (h *hybrid) projectAll(points []Point) (front [][]float64) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
@@ -49,7 +50,7 @@ type Limit struct {
 }
 
 // Binds reports whether the limit is broken or within 0.0001 p.u. of it.
-func (l Limit) Binds() bool { return l.Excess > -1e-4 }
+func (l Limit) Binds() bool { return l.Excess > -acopf.Binding }
 
 func (l Limit) String() string {
 	side := "lower"
@@ -59,18 +60,27 @@ func (l Limit) String() string {
 	return fmt.Sprintf("%s: %s is %.6g %s, %s limit %.6g", l.Element, l.Quantity, l.Value, l.Unit, side, l.Bound)
 }
 
-// Inspect solves one vector of controls. It needs the functions of the user's own
-// caps only to list those, so it also works on a problem read from a file.
+// Inspect solves one vector of controls, without prices. It needs the functions of the
+// user's own caps only to list those, so it also works on a problem read from a file.
 func (p *Problem) Inspect(controls []float64) (*Inspection, error) {
 	if _, err := p.model(); err != nil {
 		return nil, err
 	}
-	lacksFunction := func(c Cap) bool { return c.Objective.lacksFunction() }
-	e, err := newEvaluator(&Problem{Network: p.Network, Caps: slices.DeleteFunc(slices.Clone(p.Caps), lacksFunction)}, 1)
+	plain := p.computable()
+	plain.Objectives = nil
+	e, err := newEvaluator(plain, 1)
 	if err != nil {
 		return nil, err
 	}
 	return e.Inspect(controls)
+}
+
+// computable leaves out the user's own functions that were lost in a file.
+func (p *Problem) computable() *Problem {
+	rest := *p
+	rest.Objectives = slices.DeleteFunc(slices.Clone(p.Objectives), Objective.lacksFunction)
+	rest.Caps = slices.DeleteFunc(slices.Clone(p.Caps), func(c Cap) bool { return c.Objective.lacksFunction() })
+	return &rest
 }
 
 // Inspect solves one vector of controls.

@@ -1,7 +1,6 @@
 package opf
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -191,25 +190,4 @@ func (r *Result) Least(objective Objective, caps ...Cap) (int, error) {
 		return -1, fmt.Errorf("%w with %s", ErrNoSuchPoint, strings.Join(wishes, " and "))
 	}
 	return best, nil
-}
-
-// Inspect solves one of the points again, for its state and its limits.
-func (r *Result) Inspect(point int) (*Inspection, error) {
-	if point < 0 || point >= len(r.Points) {
-		return nil, fmt.Errorf("there is no point %d: the result has %d, numbered from 0", point, len(r.Points))
-	}
-	return r.Problem.Inspect(r.Points[point].Controls)
-}
-
-// InspectAll is Inspect for every point, which is faster than one by one. A point
-// whose power flow fails is nil. With 0 workers it uses all cores.
-func (r *Result) InspectAll(ctx context.Context, workers int) ([]*Inspection, error) {
-	all := make([]*Inspection, len(r.Points))
-	for i := range all {
-		var err error
-		if all[i], err = r.Inspect(i); err != nil && !errors.Is(err, ErrNoPowerFlow) {
-			return nil, err
-		}
-	}
-	return all, ctx.Err()
 }

@@ -32,6 +32,7 @@ type formulation struct {
 	reactive, shunt []int // variable of each bus, or -1
 	tap             []int // variable of each branch, or -1
 	controls        []int // variable of each control
+	angleRows       []int // of each branch, or -1
 
 	// A row is the sum of what these add to it.
 	network
@@ -220,13 +221,15 @@ func (f *formulation) addBalances() {
 			f.inject(t.reactive, f.reactive[i], 1)
 		}
 	}
-	for k, place := range f.addNetwork(terminals, -1) {
+	f.angleRows = slices.Repeat([]int{-1}, len(m.Branches))
+	for k, place := range f.addNetwork(terminals, nil) {
 		b := &m.Branches[k]
 		if !math.IsInf(b.Rating, 1) {
 			f.limitFlow(place, b.Rating, b.Rating/2+leeway)
 		}
 		if !math.IsInf(b.AngleMin, 0) || !math.IsInf(b.AngleMax, 0) {
 			row := f.limitRow(b.AngleMin-leeway, b.AngleMax+leeway)
+			f.angleRows[k] = row
 			f.add(row, angle(b.From), 1)
 			f.add(row, angle(b.To), -1)
 		}
@@ -237,8 +240,8 @@ func (f *formulation) addBalances() {
 // of a Form.
 var posers = map[*objective.Builtin]func(*formulation, evaluate.Spec) *quantity{}
 
-// capMargin keeps a point under its cap when the power flow solves it again.
-const capMargin = 1e-6
+// JustUnder keeps a point under a ceiling when the power flow solves it again.
+func JustUnder(ceiling float64) float64 { return ceiling - float64(1e-6*math.Abs(ceiling)) }
 
 func (f *formulation) addQuantities(spec evaluate.Spec) {
 	built := make(map[*objective.Builtin]*quantity)
@@ -256,7 +259,7 @@ func (f *formulation) addQuantities(spec evaluate.Spec) {
 	for _, c := range spec.Caps {
 		q := get(c.Builtin)
 		scale := 1 / q.marginal
-		f.caps = append(f.caps, capRow{q, f.limitRow(-inf, scale*(c.Max-capMargin*math.Abs(c.Max))), scale})
+		f.caps = append(f.caps, capRow{q, f.limitRow(-inf, scale*JustUnder(c.Max)), scale})
 	}
 	if len(f.objectives) > 1 {
 		f.level, f.firstLevelRow = f.variable(0, 0), f.Rows

@@ -2,6 +2,7 @@ package acopf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
@@ -70,16 +71,16 @@ type demand struct {
 	shunt int // the variable that replaces Bs, or -1
 }
 
-// addNetwork adds a copy of the loads, the shunts and all branches but the one
-// that is out, if that is not -1. What the units give is the caller's to add.
+// addNetwork adds a copy of the loads, the shunts and all branches but those
+// that are out. What the units give is the caller's to add.
 // It returns each branch's place in f.branches, or -1.
-func (f *formulation) addNetwork(terminals []terminal, out int) (places []int) {
+func (f *formulation) addNetwork(terminals []terminal, out []int) (places []int) {
 	m := f.model
 	for i, t := range terminals {
 		f.demands = append(f.demands, demand{&m.Buses[i], t, f.shunt[i]})
 	}
 	for k := range m.Branches {
-		if k == out {
+		if slices.Contains(out, k) {
 			places = append(places, -1)
 			continue
 		}

@@ -10,8 +10,8 @@ import (
 // quantity is an objective in the user's units: a constant, and a sum of
 // functions of one variable each.
 type quantity struct {
-	constant float64
-	terms    []term
+	constant, perLoad float64
+	terms             []term
 	// marginal is the size of its change with one per unit of a variable.
 	marginal float64
 }
@@ -86,7 +86,7 @@ func (f *formulation) addEpigraph(q *quantity, of int, lines []objective.Line) {
 }
 
 func (f *formulation) newQuantity(form objective.Form) *quantity {
-	q := &quantity{constant: form.Constant}
+	q := &quantity{constant: form.Constant, perLoad: form.PerLoad}
 	for _, t := range form.Terms {
 		variable := magnitude(t.Index)
 		switch t.Kind {

@@ -35,6 +35,7 @@ type Solution struct {
 	Rates, CapRates []float64
 	Iterations      int
 
+	problem *problem
 	iterate interior.Iterate
 }
 
@@ -52,7 +53,7 @@ func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interi
 	}
 	s.workers[worker].Magnitude = p.magnitude
 	result := s.workers[worker].Solve(ctx, p, start)
-	solution := Solution{Converged: result.Status == interior.Optimal, Iterations: result.Iterations, iterate: result.Iterate}
+	solution := Solution{Converged: result.Status == interior.Optimal, Iterations: result.Iterations, problem: p, iterate: result.Iterate}
 	if !solution.Converged {
 		return solution
 	}

@@ -61,6 +61,7 @@ func costTerm(cost *grid.Cost, t Term) Term {
 		t.Coefficients = cost.Coefficients
 		return t
 	}
+	t.Breakpoints = cost.Breakpoints
 	hull := lowerHull(cost.Breakpoints)
 	for k, b := range hull[1:] {
 		slope := (b.Cost - hull[k].Cost) / (b.Power - hull[k].Power)

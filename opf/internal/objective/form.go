@@ -1,10 +1,14 @@
 package objective
 
+import "github.com/gridfront/gridfront/opf/grid"
+
 // Form is an objective in the user's units: a constant, and a sum of functions
 // of one variable each.
 type Form struct {
 	Constant float64
-	Terms    []Term
+	// PerLoad is how the constant changes with one per unit more of active load.
+	PerLoad float64
+	Terms   []Term
 }
 
 // Kind is a kind of variable, in per unit.
@@ -26,6 +30,8 @@ type Term struct {
 	Offset, Scale float64
 	// Coefficients go from the constant upwards.
 	Coefficients []float64
+	// Breakpoints are those of a piecewise-linear cost in u, whose hull the Lines are.
+	Breakpoints []grid.Breakpoint
 	// Curve may be nil.
 	Curve func(u float64) (value, slope, curvature float64)
 	// Piece is set if the curve has corners. It returns the two around x.

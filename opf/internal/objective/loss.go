@@ -23,6 +23,7 @@ var Loss = register(&Builtin{
 	// Where the balances hold, the loss is what is generated and not consumed.
 	Form: func(m *model.Model) (form Form) {
 		base := m.Network.BaseMVA
+		form.PerLoad = -base
 		for u := range m.Units {
 			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: base, Coefficients: []float64{0, 1}})
 		}

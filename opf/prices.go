@@ -1,0 +1,203 @@
+package opf
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+)
+
+// Inspect solves one of the points again, for its state and its limits. If the
+// point is an optimum, the state has Prices: one interior-point solve finds them,
+// with the first objective minimised and the others held at the point's values.
+func (r *Result) Inspect(point int) (*Inspection, error) {
+	if point < 0 || point >= len(r.Points) {
+		return nil, fmt.Errorf("there is no point %d: the result has %d, numbered from 0", point, len(r.Points))
+	}
+	a, err := r.newAppraiser(1)
+	if err != nil {
+		return nil, err
+	}
+	return a.inspect(context.Background(), 0, point)
+}
+
+// InspectAll is Inspect for every point, which is faster than one by one. A point
+// whose power flow fails is nil. With 0 workers it uses all cores.
+func (r *Result) InspectAll(ctx context.Context, workers int) ([]*Inspection, error) {
+	a, err := r.newAppraiser(workers)
+	if err != nil {
+		return nil, err
+	}
+	all, errs := make([]*Inspection, len(r.Points)), make([]error, len(r.Points))
+	a.team.Run(len(all), func(worker, i int) {
+		if ctx.Err() == nil {
+			all[i], errs[i] = a.inspect(ctx, worker, i)
+		}
+	})
+	for _, err := range append(errs, ctx.Err()) {
+		if err != nil && !errors.Is(err, ErrNoPowerFlow) {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// appraiser compares a result's points with the optima beside them.
+type appraiser struct {
+	*Evaluator
+	result *Result
+	// solver has the objectives in these columns of the evaluator's. It is nil if
+	// the first objective is not among them.
+	solver  *acopf.Solver
+	columns []int
+}
+
+func (r *Result) newAppraiser(workers int) (*appraiser, error) {
+	if _, err := r.Problem.model(); err != nil {
+		return nil, err
+	}
+	e, err := newEvaluator(r.Problem.computable(), workers)
+	if err != nil {
+		return nil, err
+	}
+	a := &appraiser{Evaluator: e, result: r}
+	spec, columns := builtinPart(e.plan.Spec)
+	if len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && r.Feasible() {
+		a.solver, a.columns = acopf.NewSolver(spec, workers), columns
+	}
+	return a, nil
+}
+
+func (a *appraiser) inspect(ctx context.Context, worker, point int) (*Inspection, error) {
+	controls := a.result.Points[point].Controls
+	if err := a.check(controls); err != nil {
+		return nil, err
+	}
+	solved := a.worker(worker).Inspect(controls)
+	if solved.State == nil {
+		return nil, ErrNoPowerFlow
+	}
+	prices, unpriced := a.price(ctx, worker, point, solved)
+	if prices != nil {
+		first := a.problem.Objectives[0]
+		prices.Objective, prices.Unit, solved.State.Prices = first.Name, first.Unit, &prices.Prices
+		prices.Caps = a.spreadOverCaps(prices.Caps)
+	}
+	return &Inspection{State: solved.State, Limits: a.limits(solved, prices), Unpriced: unpriced}, nil
+}
+
+// spreadOverCaps gives the caps that the solver does not know the price 0.
+func (a *appraiser) spreadOverCaps(known []float64) []float64 {
+	all := make([]float64, len(a.plan.Caps))
+	for i, c := range a.plan.Caps {
+		if hasForm(c.Quantity) {
+			all[i], known = known[0], known[1:]
+		}
+	}
+	return all
+}
+
+// price returns a point's prices, or a sentence that says why it has none.
+func (a *appraiser) price(ctx context.Context, worker, point int, solved evaluate.Solved) (*acopf.Prices, string) {
+	switch {
+	case !a.result.Points[point].Feasible() || !solved.Feasible():
+		return nil, "the point has no prices: it is not feasible"
+	case a.solver == nil:
+		return nil, "the point has no prices: they need the derivatives of the first objective"
+	}
+	values, first := pick(solved.Objectives, a.columns), a.problem.Objectives[0]
+	// At its own end of a front the first objective needs no other held, and holding
+	// one would leave its multipliers open.
+	if len(values) > 1 && a.leadsIn(point, 0) {
+		alone := a.solver.Least(ctx, worker, solved.Controls, solved.State, slices.Repeat([]float64{math.Inf(1)}, len(values)))
+		if alone.Converged && a.solver.Matches(alone, values) {
+			return a.solver.Prices(alone), ""
+		}
+	}
+	least := a.solver.Least(ctx, worker, solved.Controls, solved.State, values)
+	matches := least.Converged && a.solver.Matches(least, values)
+	switch own := a.result.Problem.OwnFunctions(); {
+	case least.Converged && math.IsNaN(least.Rates[0]) || matches && a.endsAnother(point):
+		return nil, fmt.Sprintf("the point has no prices: it lies at the edge of the front, where the other objectives cannot be held at any %s", first.Name)
+	case matches:
+		return a.solver.Prices(least), ""
+	case len(own) > 0:
+		return nil, fmt.Sprintf("the point has no prices: it is no optimum of the built-in objectives and limits, and %s has no derivatives", own[0])
+	case least.Converged && least.Objectives[0] < values[0]:
+		return nil, "the point has no prices, as it is no optimum: " + a.betterBy(solved.Objectives, least.Objectives[0])
+	}
+	return nil, "the point has no prices: the interior-point method could not confirm that it is an optimum"
+}
+
+// leadsIn reports whether no feasible point of the result is better in an objective.
+func (a *appraiser) leadsIn(point, objective int) bool {
+	own := a.result.Points[point].Objectives[objective]
+	return !slices.ContainsFunc(a.result.Points, func(p Point) bool { return p.Feasible() && p.Objectives[objective] < own })
+}
+
+// endsAnother reports whether the point is where ipm found that the first objective has no weight.
+func (a *appraiser) endsAnother(point int) bool {
+	rates := a.result.Points[point].Rates
+	for m := 1; m < len(rates); m++ {
+		if a.leadsIn(point, m) && !a.leadsIn(point, 0) {
+			return true
+		}
+	}
+	return false
+}
+
+// betterBy words how much lower the first objective can be than at a point.
+func (a *appraiser) betterBy(objectives []float64, least float64) string {
+	first, text := a.problem.Objectives[0], "a feasible point has"
+	if others := names(a.problem.Objectives[1:]); len(others) > 0 {
+		text = "the same " + strings.Join(others, " and ") + " can be had with"
+	}
+	share := 100 * (objectives[0] - least) / math.Abs(objectives[0])
+	return fmt.Sprintf("%s %.3g%% less %s (%s for %.7g)", text, share, first.Name, strings.TrimSpace(fmt.Sprintf("%.7g %s", least, first.Unit)), objectives[0])
+}
+
+// pick returns the values in some columns.
+func pick(values []float64, columns []int) []float64 {
+	picked := make([]float64, len(columns))
+	for i, m := range columns {
+		picked[i] = values[m]
+	}
+	return picked
+}
+
+// CheckCompromise tests the compromise of an evolutionary result with one
+// interior-point solve. If the same other objectives can be had with over 1% less
+// of the first, it returns a sentence that says so, and otherwise "". The better
+// point has passed the ordinary power flow, with all limits and the user's own functions.
+func (r *Result) CheckCompromise(ctx context.Context) string {
+	if !r.Settings.Algorithm.Evolutionary() || r.Stop != Completed || !r.Feasible() || slices.ContainsFunc(r.Problem.quantities(), Objective.lacksFunction) {
+		return ""
+	}
+	a, err := r.newAppraiser(1)
+	if err != nil || a.solver == nil {
+		return ""
+	}
+	solved := a.worker(0).Inspect(r.Points[r.Compromise()].Controls)
+	if solved.State == nil {
+		return ""
+	}
+	ceilings := pick(solved.Objectives, a.columns)
+	for m, f := range ceilings {
+		ceilings[m] = acopf.JustUnder(f)
+	}
+	least := a.solver.Least(ctx, 0, solved.Controls, solved.State, ceilings)
+	if !least.Converged {
+		return ""
+	}
+	better := a.worker(0).Inspect(least.Controls)
+	const worthTelling = 0.01
+	if !better.Dominates(solved.Point) || !(solved.Objectives[0]-better.Objectives[0] > worthTelling*math.Abs(solved.Objectives[0])) {
+		return ""
+	}
+	return "the compromise is no optimum: " + a.betterBy(solved.Objectives, better.Objectives[0]) + "; the algorithm auto finds such points"
+}
