@@ -95,8 +95,8 @@ func (r *Renewable) solar(s float64) (mean, shortfall, probability, density floa
 	// moment is E[Gⁿ] over the irradiances below g.
 	moment := func(n, g float64) float64 {
 		spread := float64(n * r.Sigma)
-		z := (math.Log(g)-r.Mu)/r.Sigma - spread
-		return float64(repeatable.Exp(float64(n*r.Mu)+float64(spread*spread)/2) * (1 + math.Erf(z/math.Sqrt2)) / 2)
+		z := (repeatable.Log(g)-r.Mu)/r.Sigma - spread
+		return float64(repeatable.Exp(float64(n*r.Mu)+float64(spread*spread)/2) * (1 + repeatable.Erf(z/math.Sqrt2)) / 2)
 	}
 	perIrradiance := r.Rating / r.Standard
 	below := func(g float64) float64 {
@@ -110,7 +110,7 @@ func (r *Renewable) solar(s float64) (mean, shortfall, probability, density floa
 	if g < r.Knee {
 		g, power = math.Sqrt(g*r.Knee), 2
 	}
-	z := (math.Log(g) - r.Mu) / r.Sigma
+	z := (repeatable.Log(g) - r.Mu) / r.Sigma
 	probability = moment(0, g)
 	return mean, float64(s*probability) - below(g), probability, repeatable.Exp(-z*z/2) / (math.Sqrt2 * math.SqrtPi * r.Sigma * power * s)
 }

@@ -1,6 +1,6 @@
 // Package systems holds the IEEE 30, 57 and 118-bus systems and the six trials
-// of Chen, Qian, Zhang and Sun (2019). docs/method.md has their sources, and
-// says where a trial differs from the paper.
+// of Chen, Qian, Zhang and Sun (2019), and the versions of those systems that most
+// other papers use. docs/method.md and docs/literature.md have their sources.
 package systems
 
 import (
@@ -20,6 +20,9 @@ var files embed.FS
 // Names lists the systems and the trials.
 func Names() []string {
 	names := []string{"ieee30", "ieee57", "ieee118"}
+	for _, v := range variants {
+		names = append(names, v.name)
+	}
 	for _, trial := range Trials() {
 		names = append(names, trial.Name)
 	}
@@ -30,6 +33,14 @@ func Names() []string {
 func Network(name string) (*grid.Network, error) {
 	if !slices.Contains(Names(), name) {
 		return nil, fmt.Errorf("unknown system %q: the built-in ones are %s", name, strings.Join(Names(), ", "))
+	}
+	if i := slices.IndexFunc(variants, func(v variant) bool { return v.name == name }); i >= 0 {
+		net, err := Network(variants[i].system)
+		if err == nil {
+			net.Name = name
+			variants[i].edit(net)
+		}
+		return net, err
 	}
 	system := name
 	if trial, isTrial := FindTrial(name); isTrial {
