@@ -22,16 +22,24 @@ var blankChecksum = "sha256:" + strings.Repeat("-", 64)
 func checksum(data []byte) string { return fmt.Sprintf("sha256:%x", sha256.Sum256(data)) }
 
 // WriteFile writes a result as one table, a row a point. The file holds the
-// problem and the settings too, and so is enough to export or replay from.
+// problem and the settings too, and so is enough to export or replay from. A path
+// that ends in .csv or .xlsx gets the table alone.
 func WriteFile(path string, r *opf.Result) error {
-	data, err := encode(r)
+	f, err := frontFrame(r)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	return atomicfile.WriteBytes(path, data)
+	if frame.Caveat(path) != "" {
+		return f.WriteFile(path)
+	}
+	data, err := f.Encode()
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.WriteBytes(path, bytes.ReplaceAll(data, []byte(blankChecksum), []byte(checksum(data))))
 }
 
-func encode(r *opf.Result) ([]byte, error) {
+func frontFrame(r *opf.Result) (*frame.Frame, error) {
 	if r == nil {
 		return nil, errors.New("there is no result")
 	}
@@ -48,7 +56,7 @@ func encode(r *opf.Result) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	header := frame.Header{Format: frame.Format, Table: "front", Version: r.Version}
+	header := frame.Header{Format: formatOf(r.Problem), Table: "front", Version: r.Version}
 	f := frame.Described(len(r.Points), description{
 		header, blankChecksum, r.Settings, r.Settings.Seed, r.Evaluations, r.Iterations, r.Unconverged,
 		r.Elapsed.Seconds(), r.Stop, r.Diagnosis, append([]string{}, r.Warnings...), problem,
@@ -57,6 +65,13 @@ func encode(r *opf.Result) ([]byte, error) {
 	compromise := r.Compromise()
 	frame.Add(f, "compromise", func(i int) bool { return i == compromise })
 	addColumns(f, controls, func(i int) []float64 { return r.Points[i].Controls })
+	terms, err := r.Terms()
+	if err != nil {
+		return nil, err
+	}
+	if terms != nil {
+		addColumns(f, objectiveColumns(terms.Problem), func(i int) []float64 { return terms.Points[i].Objectives })
+	}
 	if r.Settings.Algorithm == opf.IPM {
 		rates, capRates := rateColumns(r.Problem)
 		addColumns(f, rates, func(i int) []float64 { return r.Points[i].Rates[min(1, len(r.Points[i].Rates)):] })
@@ -69,8 +84,7 @@ func encode(r *opf.Result) ([]byte, error) {
 		}
 		f.Metadata[historyKey] = base64.StdEncoding.EncodeToString(history)
 	}
-	data, err := f.Encode()
-	return bytes.ReplaceAll(data, []byte(blankChecksum), []byte(checksum(data))), err
+	return f, nil
 }
 
 // addScores adds the columns of the points' objectives, violation and feasibility.
@@ -166,11 +180,10 @@ func readScores(f *frame.Frame, problem *opf.Problem) ([]opf.Point, error) {
 }
 
 func readPoints(f *frame.Frame, problem *opf.Problem) ([]opf.Point, error) {
-	names, err := problem.ControlNames()
-	if err != nil {
+	if _, err := problem.Controls(); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Source, err)
 	}
-	controls, err := f.FiniteNumbers(names)
+	controls, err := problem.ControlsFrom(f.Has, f.FiniteNumbers)
 	if err != nil {
 		return nil, err
 	}
@@ -185,11 +198,12 @@ func readPoints(f *frame.Frame, problem *opf.Problem) ([]opf.Point, error) {
 }
 
 // readRates gives rates to the points that the interior-point method converged to.
+// A rate that means nothing is NaN.
 func readRates(f *frame.Frame, r *opf.Result) error {
 	names, capNames := rateColumns(r.Problem)
 	rows, err := f.Numbers(slices.Concat(names, capNames))
 	for i, row := range rows {
-		if p := &r.Points[i]; p.Feasible() && !slices.ContainsFunc(row, math.IsNaN) {
+		if p := &r.Points[i]; p.Feasible() {
 			p.Rates, p.CapRates = append([]float64{1}, row[:len(names)]...), append([]float64(nil), row[len(names):]...)
 		}
 	}

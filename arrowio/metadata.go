@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/gridfront/gridfront/internal/frame"
@@ -31,7 +32,9 @@ type storedProblem struct {
 	Caps       []quantity `json:"caps"`
 	Iterations int        `json:"iterations"`
 	// Case is the network as a MATPOWER file.
-	Case string `json:"case"`
+	Case    string       `json:"case"`
+	Hold    []string     `json:"hold,omitempty"`
+	Outages []opf.Outage `json:"outages,omitempty"`
 }
 
 // quantity is an objective or a cap.
@@ -41,10 +44,41 @@ type quantity struct {
 	Column string   `json:"column"`
 	Own    bool     `json:"own"`
 	Max    *float64 `json:"max,omitempty"`
+	Terms  []term   `json:"terms,omitempty"`
+}
+
+// term is one of a weighted sum.
+type term struct {
+	quantity
+	Weight float64 `json:"weight"`
 }
 
 func quantityOf(o opf.Objective) quantity {
-	return quantity{Name: o.Name, Unit: o.Unit, Column: o.Column(), Own: !o.Builtin()}
+	q := quantity{Name: o.Name, Unit: o.Unit, Column: o.Column(), Own: !o.Builtin()}
+	for _, t := range o.Terms {
+		q.Terms = append(q.Terms, term{quantityOf(t.Objective), t.Weight})
+	}
+	return q
+}
+
+func (q quantity) objective() opf.Objective {
+	o := opf.Objective{Name: q.Name, Unit: q.Unit}
+	for _, t := range q.Terms {
+		o.Terms = append(o.Terms, t.objective().Times(t.Weight))
+	}
+	o.Own = q.Own && o.Builtin()
+	return o
+}
+
+// formatOf returns the oldest format that holds a problem, so that older releases
+// open what they can, and refuse what they would misread.
+func formatOf(p *opf.Problem) int {
+	isSum := func(o opf.Objective) bool { return o.Terms != nil }
+	if len(p.Hold)+len(p.Outages) > 0 || slices.ContainsFunc(p.Objectives, isSum) ||
+		slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return isSum(c.Objective) }) {
+		return 2
+	}
+	return 1
 }
 
 // describeProblem returns all of a problem but its Go functions.
@@ -53,7 +87,7 @@ func describeProblem(p *opf.Problem) (storedProblem, error) {
 	if err != nil {
 		return storedProblem{}, err
 	}
-	described := storedProblem{Name: p.Network.Name, Caps: []quantity{}, Iterations: p.Iterations, Case: string(text)}
+	described := storedProblem{Name: p.Network.Name, Caps: []quantity{}, Iterations: p.Iterations, Case: string(text), Hold: p.Hold, Outages: p.Outages}
 	for _, o := range p.Objectives {
 		described.Objectives = append(described.Objectives, quantityOf(o))
 	}
@@ -70,15 +104,15 @@ func (p storedProblem) problem(source string) (*opf.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	problem := &opf.Problem{Network: net, Iterations: p.Iterations}
+	problem := &opf.Problem{Network: net, Iterations: p.Iterations, Hold: p.Hold, Outages: p.Outages}
 	for _, q := range p.Objectives {
-		problem.Objectives = append(problem.Objectives, opf.Objective{Name: q.Name, Unit: q.Unit})
+		problem.Objectives = append(problem.Objectives, q.objective())
 	}
 	for _, q := range p.Caps {
 		if q.Max == nil {
 			return nil, fmt.Errorf("%s: the cap on %q has no max", source, q.Name)
 		}
-		problem.Caps = append(problem.Caps, opf.Objective{Name: q.Name, Unit: q.Unit}.AtMost(*q.Max))
+		problem.Caps = append(problem.Caps, q.objective().AtMost(*q.Max))
 	}
 	if len(problem.Objectives) == 0 {
 		return nil, fmt.Errorf("%s: the metadata lists no objectives", source)

@@ -1,6 +1,7 @@
 package opf
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -23,6 +24,11 @@ type Objective struct {
 	// Func computes an objective of the user's own. It is called from several
 	// goroutines at once, and must neither keep nor change the state.
 	Func func(*State) float64
+	// Own marks a function of the user's own that has a built-in objective's name,
+	// and that a file could not hold.
+	Own bool
+	// Terms are those of a Sum.
+	Terms []Term
 }
 
 // The built-in objectives.
@@ -37,7 +43,14 @@ var (
 	Emission = fromBuiltin(objective.Emission)
 	// VoltageDeviation is the sum of |V - 1| over the buses without a live unit.
 	VoltageDeviation = fromBuiltin(objective.VoltageDeviation)
+	// LIndex is Kessel and Glavitsch's index of voltage stability at the worst bus
+	// without a live unit: 0 without load, and 1 at collapse.
+	LIndex = fromBuiltin(objective.LIndex)
 )
+
+// reserved are the names that no function of the user's own may take. It may take
+// those of later objectives, as it could before they were built in.
+var reserved = []Objective{Cost, ValveCost, Loss, Emission, VoltageDeviation}
 
 func fromBuiltin(b *objective.Builtin) Objective { return Objective{Name: b.Name, Unit: b.Unit} }
 
@@ -69,7 +82,15 @@ func names(objectives []Objective) (names []string) {
 }
 
 // builtin returns nil for an objective of the user's own.
-func (o Objective) builtin() *objective.Builtin { return objective.Find(o.Name) }
+func (o Objective) builtin() *objective.Builtin {
+	switch {
+	case o.Func != nil || o.Own:
+		return nil
+	case o.Terms != nil:
+		return o.counted()
+	}
+	return objective.Find(o.Name)
+}
 
 func indexOf(objectives []Objective, o Objective) int {
 	return slices.IndexFunc(objectives, func(other Objective) bool { return other.Name == o.Name })
@@ -98,7 +119,7 @@ func (o Objective) Column() string {
 
 // String returns a label such as "cost ($/h)".
 func (o Objective) String() string {
-	name := strings.ReplaceAll(o.Name, "_", " ")
+	name := strings.ReplaceAll(cmp.Or(o.formula(), o.Name), "_", " ")
 	if o.Unit == "" {
 		return name
 	}
@@ -124,7 +145,11 @@ func (c Cap) String() string {
 func (o Objective) quantity(m *model.Model) (evaluate.Quantity, error) {
 	q := evaluate.Quantity{Builtin: o.builtin(), Func: o.Func}
 	switch {
-	case o.Builtin() && (o.Func != nil || o.Unit != q.Builtin.Unit):
+	case o.Builtin() && o.Terms != nil && o.Name == objective.SumName:
+		return q, o.checkTerms(m)
+	case o.Terms != nil:
+		return q, fmt.Errorf("%s has terms, but is no plain Sum", o.Name)
+	case o.Builtin() && o.Unit != q.Builtin.Unit || !o.Builtin() && indexOf(reserved, o) >= 0:
 		return q, fmt.Errorf("the name %s is that of a built-in objective: give your own another", o.Name)
 	case o.Builtin():
 		return q, q.Builtin.Check(m)

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -22,6 +21,12 @@ type Problem struct {
 	Caps       []Cap
 	// Iterations is the problem's own default for Settings.Iterations, as a trial has.
 	Iterations int
+	// Hold lists the kinds of control that stay at the network's own values, of
+	// "pg", "vg", "tap" and "qc". Reactive dispatch holds "pg".
+	Hold []string
+	// Outages are what the outage objectives go through. Without any, they are
+	// those of all branches and generators.
+	Outages []Outage
 }
 
 // Open loads a case as Load does, and poses a problem on it. Without objectives,
@@ -45,57 +50,14 @@ func Open(name string, objectives ...Objective) (*Problem, error) {
 
 // Clone returns a copy that can be changed on its own.
 func (p *Problem) Clone() *Problem {
-	return &Problem{p.Network.Clone(), slices.Clone(p.Objectives), slices.Clone(p.Caps), p.Iterations}
-}
-
-// Control is one decision variable.
-type Control struct {
-	// Name is its column name, which holds its unit: "pg_2_mw", "vg_1_pu",
-	// "tap_11" or "qc_10_mvar".
-	Name     string
-	Min, Max float64
-	// Step is 0 for a continuous control.
-	Step float64
-	// Value is the network's own set point.
-	Value float64
-}
-
-// Controls lists the controls in the order of a point's: the active power of
-// every unit but the slack, the voltage of every bus with a live unit, the taps
-// and the shunts.
-func (p *Problem) Controls() ([]Control, error) {
-	m, err := p.model()
-	if err != nil {
-		return nil, err
+	c := &Problem{p.Network.Clone(), slices.Clone(p.Objectives), slices.Clone(p.Caps), p.Iterations, slices.Clone(p.Hold), slices.Clone(p.Outages)}
+	for i := range c.Objectives {
+		c.Objectives[i].Terms = slices.Clone(c.Objectives[i].Terms)
 	}
-	controls := make([]Control, len(m.Controls))
-	for i, c := range m.Controls {
-		controls[i] = Control{c.Name, c.Min, c.Max, c.Step, c.Value}
+	for i := range c.Outages {
+		c.Outages[i] = c.Outages[i].Clone()
 	}
-	return controls, nil
-}
-
-// ReadControls reads rows of controls from a CSV file, as a spreadsheet saves
-// it. It finds them by their column names, and ignores other columns.
-func (p *Problem) ReadControls(path string) ([][]float64, error) {
-	names, err := p.ControlNames()
-	if err != nil {
-		return nil, err
-	}
-	t, err := table.ReadCSV(path, names)
-	if err != nil {
-		return nil, err
-	}
-	return t.Numbers(names)
-}
-
-// ControlNames returns the name of each control.
-func (p *Problem) ControlNames() (names []string, err error) {
-	controls, err := p.Controls()
-	for _, c := range controls {
-		names = append(names, c.Name)
-	}
-	return names, err
+	return c
 }
 
 // OwnFunctions returns the names of the objectives and caps that are the user's own.
@@ -132,11 +94,21 @@ func (p *Problem) model() (*model.Model, error) {
 	if err := p.Network.Validate(); err != nil {
 		return nil, err
 	}
-	m, err := model.ForOptimisation(p.Network)
-	if err == nil && len(m.Buses) == 0 {
-		err = fmt.Errorf("%s has no unit in service, and so nothing to control", p.Network.Name)
+	held, err := p.held()
+	if err != nil {
+		return nil, err
 	}
-	return m, err
+	m, err := model.ForOptimisation(p.Network, held...)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(m.Buses) == 0:
+		return nil, fmt.Errorf("%s has no unit in service, and so nothing to control", p.Network.Name)
+	case len(m.Controls) == 0:
+		return nil, fmt.Errorf("every control of %s is held, so there is only its power flow to solve", p.Network.Name)
+	}
+	m.Outages = p.Outages
+	return m, nil
 }
 
 func (p *Problem) spec() (spec evaluate.Spec, err error) {

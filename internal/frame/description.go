@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// Format is the version of every Arrow table that gridfront writes.
-	Format = 1
+	// Format is the newest version of gridfront's Arrow tables.
+	Format = 2
 	// descriptionKey is the schema metadata that holds the JSON description.
 	descriptionKey = "gridfront"
 )
@@ -28,8 +28,9 @@ type Header struct {
 	Version string `json:"version"`
 }
 
-// NewHeader returns the header of a table written now.
-func NewHeader(table string) Header { return Header{Format, table, version.Number} }
+// NewHeader returns the header of a table written now. Only fronts have a later
+// format than the first.
+func NewHeader(table string) Header { return Header{1, table, version.Number} }
 
 // Described returns a frame without columns that carries a description.
 func Described(rows int, description any) *Frame {

@@ -26,6 +26,8 @@ type Builtin struct {
 	Rough func(*model.Model) string
 	// Relaxation is a smooth objective that is nowhere greater, or nil.
 	Relaxation *Builtin
+	// Parts are those of a weighted sum.
+	Parts []Part
 }
 
 var all []*Builtin

@@ -1,0 +1,101 @@
+package opf
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/internal/table"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// Control is one decision variable.
+type Control struct {
+	// Name is its column name, which holds its unit: "pg_2_mw", "vg_1_pu",
+	// "tap_11", "qc_10_mvar" or "dc_1_mw".
+	Name     string
+	Min, Max float64
+	// Step is 0 for a continuous control.
+	Step float64
+	// Value is the network's own set point.
+	Value float64
+	// Optional is set if a table may leave the control out, to keep that Value.
+	Optional bool
+}
+
+// Controls lists the controls in the order of a point's: the active power of
+// every unit but the slack, the voltage of every bus with a live unit, the taps,
+// the shunts and the dispatched DC lines. It leaves out the kinds that are held.
+func (p *Problem) Controls() ([]Control, error) {
+	m, err := p.model()
+	if err != nil {
+		return nil, err
+	}
+	controls := make([]Control, len(m.Controls))
+	for i, c := range m.Controls {
+		controls[i] = Control{c.Name, c.Min, c.Max, c.Step, c.Value, c.Optional}
+	}
+	return controls, nil
+}
+
+// ReadControls reads rows of controls from a CSV file, as a spreadsheet saves
+// it. It finds them by their column names, and ignores other columns.
+func (p *Problem) ReadControls(path string) ([][]float64, error) {
+	names, err := p.ControlNames()
+	if err != nil {
+		return nil, err
+	}
+	t, err := table.ReadCSV(path, names)
+	if err != nil {
+		return nil, err
+	}
+	return p.ControlsFrom(func(name string) bool { return slices.Contains(t.Names, name) }, t.Numbers)
+}
+
+// ControlsFrom returns rows of controls from any table: has tells whether it has a
+// column, and read returns the named ones, row by row.
+func (p *Problem) ControlsFrom(has func(name string) bool, read func(names []string) ([][]float64, error)) ([][]float64, error) {
+	controls, err := p.Controls()
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	var absent []int
+	for i, c := range controls {
+		if c.Optional && !has(c.Name) {
+			absent = append(absent, i)
+		} else {
+			names = append(names, c.Name)
+		}
+	}
+	rows, err := read(names)
+	for r := range rows {
+		for _, i := range absent {
+			rows[r] = slices.Insert(rows[r], i, controls[i].Value)
+		}
+	}
+	return rows, err
+}
+
+// ControlNames returns the name of each control.
+func (p *Problem) ControlNames() (names []string, err error) {
+	controls, err := p.Controls()
+	for _, c := range controls {
+		names = append(names, c.Name)
+	}
+	return names, err
+}
+
+// controlKinds are the names in Problem.Hold.
+var controlKinds = []string{model.Power: "pg", model.Voltage: "vg", model.Tap: "tap", model.Shunt: "qc"}
+
+func (p *Problem) held() (kinds []model.ControlKind, err error) {
+	for _, name := range p.Hold {
+		kind := slices.Index(controlKinds, name)
+		if kind < 0 {
+			return nil, fmt.Errorf("cannot hold %q: choose from %s", name, strings.Join(controlKinds, ", "))
+		}
+		kinds = append(kinds, model.ControlKind(kind))
+	}
+	return kinds, nil
+}
