@@ -17,6 +17,7 @@ const (
 	summaryFile    = "summary.arrow"
 	statisticsFile = "statistics.arrow"
 	testsFile      = "tests.arrow"
+	ranksFile      = "ranks.arrow"
 	// These two are in each case's folder.
 	referenceRun   = "reference_run.arrow"
 	referenceFront = "reference_front.arrow"
@@ -61,71 +62,4 @@ func readIntact(path string) (*opf.Result, error) {
 		return nil, fmt.Errorf("%s is damaged: run its study again, or delete it", path)
 	}
 	return result, err
-}
-
-func (s *Study) write() error {
-	for _, r := range s.References {
-		f := frame.Described(len(r.Front), frame.NewHeader("reference_front"))
-		for m, column := range r.Columns {
-			frame.Add(f, column, func(i int) float64 { return r.Front[i][m] })
-		}
-		if err := f.WriteFile(filepath.Join(s.Dir, r.Case, referenceFront)); err != nil {
-			return err
-		}
-	}
-	if err := s.statisticsTable().WriteFile(filepath.Join(s.Dir, statisticsFile)); err != nil {
-		return err
-	}
-	if err := s.testsTable().WriteFile(filepath.Join(s.Dir, testsFile)); err != nil {
-		return err
-	}
-	return s.summaryTable().WriteFile(filepath.Join(s.Dir, summaryFile))
-}
-
-func (s *Study) summaryTable() *frame.Frame {
-	rows := s.Scores
-	f := frame.Described(len(rows), struct {
-		frame.Header
-		References []Reference `json:"references"`
-	}{frame.NewHeader("summary"), s.References})
-	frame.Add(f, "case", func(i int) string { return rows[i].Case })
-	frame.Add(f, "algorithm", func(i int) string { return string(rows[i].Algorithm) })
-	frame.Add(f, "seed", func(i int) int64 { return int64(rows[i].Seed) })
-	frame.Add(f, "feasible", func(i int) bool { return rows[i].Points > 0 })
-	frame.Add(f, "points", func(i int) int64 { return int64(rows[i].Points) })
-	for _, indicator := range indicators {
-		if indicator == Evaluations {
-			frame.Add(f, string(indicator), func(i int) int64 { return int64(rows[i].Values[indicator]) })
-		} else {
-			frame.Add(f, string(indicator), func(i int) float64 { return rows[i].Values[indicator] })
-		}
-	}
-	return f
-}
-
-func (s *Study) statisticsTable() *frame.Frame {
-	rows := s.Statistics
-	f := frame.Described(len(rows), frame.NewHeader("statistics"))
-	frame.Add(f, "case", func(i int) string { return rows[i].Case })
-	frame.Add(f, "algorithm", func(i int) string { return string(rows[i].Algorithm) })
-	frame.Add(f, "indicator", func(i int) string { return string(rows[i].Indicator) })
-	frame.Add(f, "runs", func(i int) int64 { return int64(rows[i].Runs) })
-	frame.Add(f, "mean", func(i int) float64 { return rows[i].Mean })
-	frame.Add(f, "deviation", func(i int) float64 { return rows[i].Deviation })
-	frame.Add(f, "median", func(i int) float64 { return rows[i].Median })
-	return f
-}
-
-func (s *Study) testsTable() *frame.Frame {
-	rows := s.Tests
-	f := frame.Described(len(rows), frame.NewHeader("tests"))
-	frame.Add(f, "case", func(i int) string { return rows[i].Case })
-	frame.Add(f, "indicator", func(i int) string { return string(rows[i].Indicator) })
-	frame.Add(f, "first", func(i int) string { return string(rows[i].First) })
-	frame.Add(f, "second", func(i int) string { return string(rows[i].Second) })
-	frame.Add(f, "u", func(i int) float64 { return rows[i].U })
-	frame.Add(f, "p", func(i int) float64 { return rows[i].P })
-	frame.Add(f, "p_holm", func(i int) float64 { return rows[i].Holm })
-	frame.Add(f, "better", func(i int) string { return string(rows[i].Better) })
-	return f
 }

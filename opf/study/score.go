@@ -29,7 +29,15 @@ const (
 	HypervolumeRatio Indicator = "hypervolume_ratio"
 	Evaluations      Indicator = "evaluations"
 	Seconds          Indicator = "seconds"
+	// With one objective a run has these two, and no SP, IGD+ or hypervolume. Gap is
+	// how far its Objective lies above the best known, in percent.
+	Objective Indicator = "objective"
+	Gap       Indicator = "gap_pct"
 )
+
+func (i Indicator) moreIsBetter() bool { return i == Hypervolume || i == HypervolumeRatio }
+
+var optimumIndicators = []Indicator{Objective, Gap}
 
 var indicators = []Indicator{SP, GD, IGDPlus, Hypervolume, HypervolumeRatio, Evaluations, Seconds}
 
@@ -40,6 +48,10 @@ type Study struct {
 	Scores     []Score
 	Statistics []Statistic
 	Tests      []Test
+	// Ranking is nil without two cases that share two algorithms.
+	Ranking *Ranking
+	// Warnings name what makes a comparison less than fair.
+	Warnings []string
 }
 
 // Score is the figures of one run.
@@ -90,6 +102,15 @@ func NewReference(problem *opf.Problem, fronts ...[][]float64) Reference {
 	return r
 }
 
+// Main returns the indicator by which the case's runs are judged: the hypervolume,
+// or the objective itself if there is only one.
+func (r Reference) Main() Indicator {
+	if len(r.Columns) == 1 {
+		return Objective
+	}
+	return Hypervolume
+}
+
 func nondominated(values [][]float64) (front [][]float64) {
 	points := make([]pareto.Point, len(values))
 	for i, f := range values {
@@ -126,11 +147,16 @@ func (r Reference) volumeAndRatio(front [][]float64) (volume, ratio float64) {
 }
 
 func (r Reference) measure(front [][]float64, values map[Indicator]float64) {
-	values[SP], values[GD], values[IGDPlus] = math.NaN(), math.NaN(), math.NaN()
-	values[Hypervolume], values[HypervolumeRatio] = r.volumeAndRatio(front)
-	if len(front) > 0 {
-		values[SP], values[GD] = pareto.Spacing(front), pareto.GD(front, r.Front)
-		values[IGDPlus] = pareto.IGDPlus(r.scaled(front), r.scaled(r.Front))
+	values[SP], values[GD], values[IGDPlus] = math.NaN(), pareto.GD(front, r.Front), math.NaN()
+	if r.Main() == Objective {
+		values[Hypervolume], values[HypervolumeRatio], values[Objective], values[Gap] = math.NaN(), math.NaN(), math.NaN(), math.NaN()
+		if len(front) > 0 {
+			values[Objective], values[Gap] = front[0][0], 100*(front[0][0]-r.Ideal[0])/cmp.Or(math.Abs(r.Ideal[0]), math.NaN())
+		}
+		return
+	}
+	if values[Hypervolume], values[HypervolumeRatio] = r.volumeAndRatio(front); len(front) > 0 {
+		values[SP], values[IGDPlus] = pareto.Spacing(front), pareto.IGDPlus(r.scaled(front), r.scaled(r.Front))
 	}
 }
 
@@ -149,6 +175,7 @@ func Read(dir string) (*Study, error) {
 	if len(s.Scores) == 0 {
 		return nil, fmt.Errorf("%s holds no runs of a study", dir)
 	}
+	s.Ranking = s.rank()
 	return s, nil
 }
 
@@ -167,20 +194,24 @@ func (s *Study) addCase(name string) error {
 		return err
 	}
 	scores, fronts, errs := make([]Score, len(paths)), make([][][]float64, len(paths)), make([]error, len(paths))
-	workers, want := team.New(0), identify(first.Problem, opf.Settings{})
+	stored := make([]storedRun, len(paths))
+	workers, want := team.New(0), identify(first.Problem)
 	workers.Run(len(paths), func(_, i int) {
 		run, err := readIntact(paths[i])
 		if errs[i] = err; err != nil {
 			return
 		}
-		if !want.matches(run.Problem, opf.Settings{}) {
+		if identify(run.Problem) != want {
 			errs[i] = fmt.Errorf("%s and %s are runs of different problems", paths[0], paths[i])
 		}
-		fronts[i] = nondominated(run.Front())
+		fronts[i], stored[i] = nondominated(run.Front()), storedRun{paths[i], run.Version, run.Settings}
 		scores[i] = Score{name, run.Settings.Algorithm, run.Settings.Seed, len(fronts[i]),
 			map[Indicator]float64{Evaluations: float64(run.Evaluations), Seconds: run.Elapsed.Seconds()}}
 	})
 	if err := cmp.Or(errs...); err != nil {
+		return err
+	}
+	if err := s.checkSettings(name, stored[:runs]); err != nil {
 		return err
 	}
 	reference := NewReference(first.Problem, fronts...)
@@ -193,7 +224,7 @@ func (s *Study) addCase(name string) error {
 		return cmp.Or(cmp.Compare(a.Algorithm, b.Algorithm), cmp.Compare(a.Seed, b.Seed))
 	})
 	s.References, s.Scores = append(s.References, reference), append(s.Scores, scores...)
-	s.addStatistics(name)
+	s.addStatistics(reference)
 	return nil
 }
 

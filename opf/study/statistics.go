@@ -19,6 +19,9 @@ type Statistic struct {
 	// Runs counts the runs that have a value. Deviation is the sample's.
 	Runs                    int
 	Mean, Deviation, Median float64
+	Best, Worst             float64
+	// UnequalBudgets is set if the case's algorithms differ by over 5% in evaluations.
+	UnequalBudgets bool
 }
 
 // Test is a two-sided Wilcoxon rank-sum (Mann-Whitney) test of two algorithms.
@@ -32,32 +35,41 @@ type Test struct {
 	U, P, Holm float64
 	// Better is the winner if Holm is below 0.05, and otherwise empty.
 	Better opf.Algorithm
+	// UnequalBudgets is set if the two differ by over 5% in evaluations.
+	UnequalBudgets bool
 }
 
-func (s *Study) addStatistics(name string) {
-	algorithms := s.Algorithms(name)
+func (s *Study) addStatistics(reference Reference) {
+	name, summed, tested := reference.Case, indicators, []Indicator{SP, GD, IGDPlus, Hypervolume}
+	if reference.Main() == Objective {
+		summed, tested = slices.Concat(indicators, optimumIndicators), []Indicator{GD, Objective}
+	}
+	algorithms, unequal := s.Algorithms(name), s.checkBudgets(name)
 	for _, algorithm := range algorithms {
-		for _, indicator := range indicators {
-			values := slices.DeleteFunc(s.Values(name, algorithm, indicator), math.IsNaN)
-			row := Statistic{name, algorithm, indicator, len(values), math.NaN(), math.NaN(), math.NaN()}
-			if n := len(values); n > 0 {
+		for _, indicator := range summed {
+			values, none := slices.DeleteFunc(s.Values(name, algorithm, indicator), math.IsNaN), math.NaN()
+			row := Statistic{name, algorithm, indicator, len(values), none, none, none, none, none, unequal}
+			if len(values) > 0 {
 				row.Mean, row.Deviation = stat.MeanStdDev(values, nil)
-				slices.Sort(values)
-				row.Median = (values[(n-1)/2] + values[n/2]) / 2
+				row.Median, row.Best, row.Worst = median(values), slices.Min(values), slices.Max(values)
+			}
+			if indicator.moreIsBetter() {
+				row.Best, row.Worst = row.Worst, row.Best
 			}
 			s.Statistics = append(s.Statistics, row)
 		}
 	}
-	for _, indicator := range []Indicator{SP, GD, IGDPlus, Hypervolume} {
+	for _, indicator := range tested {
 		var family []Test
 		for i, first := range algorithms {
 			for _, second := range algorithms[i+1:] {
 				a, b := s.Values(name, first, indicator), s.Values(name, second, indicator)
 				test := Test{Case: name, Indicator: indicator, First: first, Second: second, Better: second}
 				test.U, test.P = rankSum(a, b)
-				if firstIsHigher := 2*test.U > float64(len(a)*len(b)); firstIsHigher == (indicator == Hypervolume) {
+				if firstIsHigher := 2*test.U > float64(len(a)*len(b)); firstIsHigher == indicator.moreIsBetter() {
 					test.Better = first
 				}
+				test.UnequalBudgets = s.unequalBudgets(name, first, second)
 				family = append(family, test)
 			}
 		}
@@ -92,17 +104,9 @@ func rankSum(a, b []float64) (u, p float64) {
 			all[i] = math.Inf(1)
 		}
 	}
-	first, sorted := all[:len(a)], slices.Sorted(slices.Values(all))
-	m, n, ties := float64(len(a)), float64(len(b)), 0.0
-	rankOf := make(map[float64]float64)
-	for start, end := 0, 0; start < len(sorted); start = end {
-		for end < len(sorted) && sorted[end] == sorted[start] {
-			end++
-		}
-		count := float64(end - start)
-		rankOf[sorted[start]], ties = float64(start+end+1)/2, ties+count*count*count-count
-	}
-	for _, x := range first {
+	m, n := float64(len(a)), float64(len(b))
+	rankOf, ties := ranks(all)
+	for _, x := range all[:len(a)] {
 		u += rankOf[x]
 	}
 	u -= m * (m + 1) / 2

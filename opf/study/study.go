@@ -14,13 +14,16 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/internal/folderlock"
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/evolve"
 )
 
 // Plan says what to run.
@@ -28,8 +31,10 @@ type Plan struct {
 	Dir string
 	// Problems are told apart by their networks' names.
 	Problems []*opf.Problem
-	// Algorithms are MONBA, MOBBA and NSGA2 unless given.
+	// Algorithms are MONBA, MOBBA and NSGA2 unless they or Methods are given.
 	Algorithms []opf.Algorithm
+	// Methods are the user's own algorithms.
+	Methods []evolve.Method
 	// Seeds is the number of seeds, which go from 1. The default is 30.
 	Seeds int
 	// Settings apply to every run, but for their algorithm, seed and progress.
@@ -53,7 +58,16 @@ const MaxSeeds = 100_000
 
 // Run does the plan's missing runs, on all cores, and then writes and returns the
 // tables. If ctx ends, it returns the context's error; finished runs are kept.
+// A folder takes one study at a time.
 func Run(ctx context.Context, plan Plan) (*Study, error) {
+	if _, err := plan.jobs(); err != nil { // a bad plan makes no folder
+		return nil, err
+	}
+	unlock, err := folderlock.Lock(plan.Dir, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
 	jobs, err := plan.Missing()
 	if err != nil {
 		return nil, err
@@ -82,7 +96,11 @@ func Run(ctx context.Context, plan Plan) (*Study, error) {
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	study, err := Read(plan.Dir)
+	return score(plan.Dir)
+}
+
+func score(dir string) (*Study, error) {
+	study, err := Read(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -118,25 +136,57 @@ func (p Plan) Missing() ([]Job, error) {
 	}
 	var missing []Job
 	for _, job := range wanted {
+		if job.Settings.Seed == 1 && filepath.Base(job.Path) != referenceRun {
+			if err := checkFits(job.Path, &opf.Result{Version: opf.Version, Settings: job.Settings}); err != nil {
+				return nil, err
+			}
+		}
 		stored, err := arrowio.ReadIntact(job.Path)
 		if errors.Is(err, frame.ErrNewer) {
 			return nil, err
 		}
 		if err != nil {
 			missing = append(missing, job)
-		} else if !identify(job.Problem, job.Settings).matches(stored.Problem, stored.Settings) {
+		} else if !job.madeBy(stored) {
 			return nil, fmt.Errorf("%s was run with other settings: use another folder", job.Path)
 		}
 	}
 	return missing, nil
 }
 
+func (j Job) madeBy(stored *opf.Result) bool {
+	// What ipm can take, and so how a reference is run, may change with the version.
+	oldReference := filepath.Base(j.Path) == referenceRun && stored.Version != opf.Version
+	return sameProblem(j.Problem, stored.Problem) && stored.Settings.Seed == j.Settings.Seed &&
+		(oldReference || storedRun{j.Path, opf.Version, j.Settings}.alike(storedRun{j.Path, stored.Version, stored.Settings}))
+}
+
+// contestants returns the settings of each algorithm on a problem.
+func (p Plan) contestants(problem *opf.Problem) (all []opf.Settings, err error) {
+	if len(p.Algorithms)+len(p.Methods) == 0 {
+		p.Algorithms = []opf.Algorithm{opf.MONBA, opf.MOBBA, opf.NSGA2}
+	}
+	for i := range len(p.Algorithms) + len(p.Methods) {
+		settings := p.Settings
+		if settings.Algorithm, settings.Method, settings.Progress = "", nil, nil; i < len(p.Algorithms) {
+			settings.Algorithm = p.Algorithms[i]
+		} else {
+			settings.Method = p.Methods[i-len(p.Algorithms)]
+		}
+		if settings, err = settings.WithDefaults(problem); err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(all, func(s opf.Settings) bool { return strings.EqualFold(string(s.Algorithm), string(settings.Algorithm)) }) {
+			return nil, fmt.Errorf("the algorithm %s is listed twice", settings.Algorithm)
+		}
+		all = append(all, settings)
+	}
+	return all, nil
+}
+
 func (p Plan) jobs() (jobs []Job, err error) {
 	if p.Seeds == 0 {
 		p.Seeds = 30
-	}
-	if len(p.Algorithms) == 0 {
-		p.Algorithms = []opf.Algorithm{opf.MONBA, opf.MOBBA, opf.NSGA2}
 	}
 	if p.Seeds < 0 || p.Seeds > MaxSeeds {
 		return nil, fmt.Errorf("seeds is %d, but must be from 1 to %d", p.Seeds, MaxSeeds)
@@ -154,15 +204,11 @@ func (p Plan) jobs() (jobs []Job, err error) {
 		if !p.NoReferenceRun {
 			jobs = append(jobs, Job{filepath.Join(folder, referenceRun), problem, referenceSettings(problem)})
 		}
-		for i, algorithm := range p.Algorithms {
-			settings := p.Settings
-			settings.Algorithm, settings.Progress = algorithm, nil
-			if settings, err = settings.WithDefaults(problem); err != nil {
-				return nil, err
-			}
-			if slices.Index(p.Algorithms, algorithm) < i {
-				return nil, fmt.Errorf("the algorithm %s is listed twice", algorithm)
-			}
+		contestants, err := p.contestants(problem)
+		if err != nil {
+			return nil, err
+		}
+		for _, settings := range contestants {
 			for seed := range p.Seeds {
 				settings.Seed = uint64(seed + 1)
 				jobs = append(jobs, Job{runPath(folder, settings), problem, settings})
@@ -174,34 +220,26 @@ func (p Plan) jobs() (jobs []Job, err error) {
 
 // referenceSettings asks for a dense front where that is cheap.
 func referenceSettings(problem *opf.Problem) opf.Settings {
-	settings := opf.Settings{Algorithm: opf.IPM, Population: 500, Seed: 1}
+	settings := opf.Settings{Algorithm: opf.Auto, Population: 500, Seed: 1}
 	if len(problem.Network.Buses) > 300 {
 		settings.Population = 100
 	}
-	if _, err := settings.WithDefaults(problem); err != nil {
-		settings.Algorithm = opf.Hybrid
-	}
-	settings, _ = settings.WithDefaults(problem) // hybrid takes any valid problem
+	settings, _ = settings.WithDefaults(problem) // auto takes any valid problem
 	return settings
 }
 
-// identity tells runs apart. It is empty, and matches nothing, for a run that cannot be stored.
-type identity string
-
-func identify(problem *opf.Problem, settings opf.Settings) identity {
-	id, err := arrowio.Identity(problem, settings)
+// identify tells problems apart. It is empty for one that cannot be stored.
+func identify(problem *opf.Problem) string {
+	id, err := arrowio.Identity(problem, opf.Settings{})
 	if err != nil {
 		return ""
 	}
-	return identity(id)
-}
-
-func (id identity) matches(problem *opf.Problem, settings opf.Settings) bool {
-	return id != "" && id == identify(problem, settings)
+	return id
 }
 
 func sameProblem(a, b *opf.Problem) bool {
-	return identify(a, opf.Settings{}).matches(b, opf.Settings{})
+	id := identify(a)
+	return id != "" && id == identify(b)
 }
 
 func makeFolder(path string) error {
@@ -228,16 +266,22 @@ func prepareCase(dir string, problem *opf.Problem) error {
 	return nil
 }
 
-// Add stores a run of another algorithm in a study, to be scored with the rest.
+// Add stores a run of another algorithm in a study, and writes the tables again.
 // Make it with opf.Evaluate from the algorithm's final points, and then set its
 // Settings.Algorithm, Settings.Seed, Evaluations and Elapsed.
 func Add(dir string, run *opf.Result) error {
 	if name := string(run.Settings.Algorithm); name == "" || safeName(name) != name {
 		return fmt.Errorf("the algorithm's name %q must be letters, digits, dots, hyphens and underscores", name)
 	}
-	if _, err := (opf.Settings{Algorithm: run.Settings.Algorithm}).WithDefaults(nil); err == nil && run.Stop != opf.Completed {
+	if run.Settings.Algorithm.Builtin() && run.Stop != opf.Completed {
 		return fmt.Errorf("the name %s is that of a built-in algorithm: give yours another", run.Settings.Algorithm)
 	}
+	// Runs that are added from several processes take turns.
+	unlock, err := folderlock.Lock(dir, time.Minute)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	if err := prepareCase(dir, run.Problem); err != nil {
 		return err
 	}
@@ -245,5 +289,14 @@ func Add(dir string, run *opf.Result) error {
 	if _, err := arrowio.ReadIntact(path); err == nil {
 		return fmt.Errorf("%s exists already: delete it to replace that run", path)
 	}
-	return arrowio.WriteFile(path, run)
+	if err := checkFits(path, run); err != nil {
+		return err
+	}
+	if err := arrowio.WriteFile(path, run); err != nil {
+		return err
+	}
+	if _, err := score(dir); err != nil {
+		return fmt.Errorf("the run is stored, but the study cannot be scored: %w", err)
+	}
+	return nil
 }
