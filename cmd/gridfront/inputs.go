@@ -19,16 +19,22 @@ import (
 
 // problemFlags pose a problem on a case.
 type problemFlags struct {
-	command    *cobra.Command
-	objectives string
-	caps, data []string
+	command                  *cobra.Command
+	objectives, sum, outages string
+	caps, data, hold         []string
+	dcLines                  bool
 }
 
 func addProblemFlags(c *cobra.Command) *problemFlags {
 	f := &problemFlags{command: c}
 	c.Flags().StringVar(&f.objectives, "objectives", "", "any of "+strings.Join(opf.ObjectiveNames(), ",")+" (default: the trial's, or cost,loss)")
+	c.Flags().StringVar(&f.sum, "sum", "", "minimise one weighted sum of objectives, such as cost=1,loss=40")
+	c.MarkFlagsMutuallyExclusive("objectives", "sum")
+	c.Flags().StringSliceVar(&f.hold, "hold", nil, "keep kinds of control at the case's values: any of pg,vg,tap,qc")
+	c.Flags().BoolVar(&f.dcLines, "dc-lines", false, "let DC lines hold their voltages and be dispatched")
+	c.Flags().StringVar(&f.outages, "outages", "", "the outages of the outage objectives: branches, generators, all (the default) or a file")
 	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5; may be repeated")
-	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV or Arrow file of emission, valve-point, tap or shunt data; may be repeated")
+	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of cost, emission, valve-point, wind, solar, tap or shunt data; may be repeated")
 	return f
 }
 
@@ -38,6 +44,9 @@ func (f *problemFlags) open(name string) (*opf.Problem, error) {
 	if err == nil && f.command.Flags().Changed("objectives") {
 		objectives, err = opf.ParseObjectives(f.objectives)
 	}
+	if err == nil && f.command.Flags().Changed("sum") {
+		objectives, err = parseSum(f.sum)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -45,29 +54,67 @@ func (f *problemFlags) open(name string) (*opf.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.dcLines {
+		problem.Network.ControlDCLines()
+	}
 	if objectives != nil {
 		problem.Objectives = objectives
 	}
 	if caps != nil {
 		problem.Caps = caps
 	}
+	if f.command.Flags().Changed("hold") {
+		problem.Hold = nil
+		for _, kind := range f.hold {
+			problem.Hold = append(problem.Hold, strings.ToLower(strings.TrimSpace(kind)))
+		}
+	}
+	if f.command.Flags().Changed("outages") {
+		if problem.Outages, err = opf.LoadOutages(problem.Network, f.outages); err != nil {
+			return nil, err
+		}
+	}
 	return problem, problem.Validate()
+}
+
+// files returns what the flags read, which no output may replace.
+func (f *problemFlags) files() []string { return append(slices.Clone(f.data), f.outages) }
+
+func parseSum(list string) ([]opf.Objective, error) {
+	var terms []opf.Term
+	for text := range strings.SplitSeq(list, ",") {
+		objective, weight, err := parseFigure(text, "weight, such as cost=1,loss=40")
+		if err != nil {
+			return nil, fmt.Errorf("--sum %s: %w", list, err)
+		}
+		terms = append(terms, objective.Times(weight))
+	}
+	return []opf.Objective{opf.Sum(terms...)}, nil
 }
 
 func parseCaps(texts []string) (caps []opf.Cap, err error) {
 	for _, text := range texts {
-		name, value, _ := strings.Cut(text, "=")
-		objectives, err := opf.ParseObjectives(strings.TrimSuffix(name, "<"))
+		objective, most, err := parseFigure(strings.Replace(text, "<=", "=", 1), "limit, such as loss=5")
 		if err != nil {
 			return nil, fmt.Errorf("--cap %s: %w", text, err)
 		}
-		most, err := strconv.ParseFloat(strings.TrimSpace(value), 64)
-		if err != nil || len(objectives) != 1 {
-			return nil, fmt.Errorf("--cap %s: write an objective and its limit, such as loss=5", text)
-		}
-		caps = append(caps, objectives[0].AtMost(most))
+		caps = append(caps, objective.AtMost(most))
 	}
 	return caps, nil
+}
+
+// parseFigure reads a text such as "loss=5".
+func parseFigure(text, meaning string) (opf.Objective, float64, error) {
+	name, value, _ := strings.Cut(text, "=")
+	objectives, err := opf.ParseObjectives(name)
+	if err != nil {
+		return opf.Objective{}, 0, err
+	}
+	figure, err := strconv.ParseFloat(strings.TrimSpace(value), 64)
+	if err != nil || len(objectives) != 1 {
+		return opf.Objective{}, 0, fmt.Errorf("write an objective and its %s", meaning)
+	}
+	return objectives[0], figure, nil
 }
 
 // settingsFlags are the settings that solve and study share.

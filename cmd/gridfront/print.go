@@ -14,8 +14,6 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
-
-	"github.com/gridfront/gridfront/opf"
 )
 
 // oneLine keeps a user's text from breaking the line or steering the terminal.
@@ -68,23 +66,6 @@ func (g grid) row(cells ...any) {
 		texts = append(texts, oneLine(fmt.Sprint(cell)))
 	}
 	fmt.Fprintln(g, strings.Join(texts, "\t"))
-}
-
-// printPoints prints some of a result's points, each after its label.
-func printPoints(c *cobra.Command, r *opf.Result, labels []string, points []int) error {
-	g, header := newGrid(c), []any{"point"}
-	for _, o := range r.Problem.Objectives {
-		header = append(header, o.Column())
-	}
-	g.row(append(header, "violation", "feasible")...)
-	for k, i := range points {
-		cells := []any{strings.TrimSpace(fmt.Sprint(i, " ", labels[k]))}
-		for _, x := range r.Points[i].Objectives {
-			cells = append(cells, x)
-		}
-		g.row(append(cells, r.Points[i].Violation, r.Points[i].Feasible())...)
-	}
-	return g.Flush()
 }
 
 // progressMode is the value of --progress.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -53,7 +54,11 @@ func (f *choiceFlags) choose(r *opf.Result) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		return r.Least(opf.Objective{Name: cmp.Or(f.least, r.Problem.Objectives[0].Name)}, caps...)
+		least := opf.Objective{Name: cmp.Or(f.least, r.Problem.Objectives[0].Name)}
+		if m := slices.IndexFunc(r.Problem.Objectives, func(o opf.Objective) bool { return o.Column() == f.least }); m >= 0 {
+			least = r.Problem.Objectives[m]
+		}
+		return r.Least(least, caps...)
 	case f.point == "compromise":
 		return r.Compromise(), nil
 	}
@@ -101,7 +106,7 @@ func exportCommand() *cobra.Command {
 func stateCommand() *cobra.Command {
 	c := &cobra.Command{Use: "state FRONT.arrow", Short: "Show one point's state, and write its tables", Args: cobra.ExactArgs(1)}
 	choice, tables := addChoiceFlags(c), addStateFlags(c)
-	limits := c.Flags().String("limits", "", "write the limits to this Arrow file")
+	limits := c.Flags().String("limits", "", "write the limits to this Arrow, CSV or .xlsx file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		result, err := readResult(c, args[0], append(tables.paths(), *limits)...)
@@ -115,16 +120,14 @@ func stateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		figures := flowFigures(inspection.State)
-		figures["point"] = point
-		return cmp.Or(tables.write(inspection.State), printFigures(c, figures, *asJSON))
+		return cmp.Or(tables.write(inspection.State), printState(c, result, point, inspection, *asJSON))
 	}
 	return c
 }
 
 func historyCommand() *cobra.Command {
 	c := &cobra.Command{Use: "history FRONT.arrow --out FILE.arrow", Short: "Write the fronts by iteration of a run solved with --history", Args: cobra.ExactArgs(1)}
-	out := c.Flags().String("out", "", "the Arrow file to write")
+	out := c.Flags().String("out", "", "the Arrow, CSV or .xlsx file to write")
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		result, err := readResult(c, args[0], *out)
@@ -137,23 +140,30 @@ func historyCommand() *cobra.Command {
 }
 
 func replayCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "replay FRONT.arrow", Short: "Run a result again from its file alone, and compare", Args: cobra.ExactArgs(1),
-		RunE: func(c *cobra.Command, args []string) error {
-			result, err := readResult(c, args[0])
-			if err != nil {
-				return err
-			}
-			difference, err := opf.Replay(c.Context(), result)
-			if err != nil {
-				return fmt.Errorf("%s: %w", args[0], err)
-			}
-			if difference != "" {
-				say(c, "different: %s", difference)
-				return outcome{errors.New("the replay differs")}
-			}
-			say(c, "same: every point came out bit for bit")
-			return nil
-		},
+	c := &cobra.Command{Use: "replay FRONT.arrow", Short: "Run a result again from its file alone, and compare", Args: cobra.ExactArgs(1)}
+	asJSON := c.Flags().Bool("json", false, "print the outcome as JSON")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		result, err := readResult(c, args[0])
+		if err != nil {
+			return err
+		}
+		replayed, err := opf.Rerun(c.Context(), result)
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s: %w", args[0], err)
+		case *asJSON:
+			err = printJSON(c.OutOrStdout(), map[string]any{"holds": replayed.Holds, "same": replayed.Same, "message": replayed.Message})
+		case replayed.Same:
+			say(c, "same: %s", replayed.Message)
+		case replayed.Holds:
+			say(c, "holds: %s", replayed.Message)
+		default:
+			say(c, "different: %s", replayed.Message)
+		}
+		if !replayed.Holds {
+			return outcome{errors.New("the replay differs: " + replayed.Message)}
+		}
+		return err
 	}
+	return c
 }

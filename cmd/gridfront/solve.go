@@ -10,19 +10,21 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/arrowio"
+	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/kernelext"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/systems"
 )
 
 func solveCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use: "solve [CASE]", Short: "Find the front of a case (default: paper1)", Args: cobra.MaximumNArgs(1),
-		Long: "Find the front of a case: ieee30, ieee57, ieee118, paper1 to paper6, or a MATPOWER file.",
+		Long: "Find the front of a case: a MATPOWER or PSS/E file, a stored result, or one of\n" + strings.Join(systems.Names(), ", ") + ".",
 	}
 	posed, set, progress := addProblemFlags(c), addSettingsFlags(c), addProgressFlag(c)
-	c.Flags().StringVar((*string)(&set.Algorithm), "algorithm", "monba", "monba, mobba, nsga2, ipm or hybrid")
+	c.Flags().StringVar((*string)(&set.Algorithm), "algorithm", "monba", "one of "+opf.AlgorithmNames())
 	c.Flags().Uint64Var(&set.Seed, "seed", 1, "the random seed")
-	out := c.Flags().String("out", "", "write the front to this Arrow file")
+	out := c.Flags().String("out", "", "write the front to this Arrow, CSV or .xlsx file")
 	picture := c.Flags().String("plot", "", "draw the front in this PNG, SVG or PDF file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
@@ -38,7 +40,7 @@ func solveCommand() *cobra.Command {
 		if *picture != "" && !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(*picture))) {
 			return fmt.Errorf("cannot write %s: a picture is .png, .svg or .pdf", *picture)
 		}
-		if err := checkOutputs(append(posed.data, name), *out, *picture); err != nil {
+		if err := cmp.Or(frame.CheckName(*out), checkOutputs(append(posed.files(), name), *out, *picture)); err != nil {
 			return err
 		}
 		report, end := progress.start(c)
@@ -49,19 +51,30 @@ func solveCommand() *cobra.Command {
 		}
 		warn(c, result.Warnings)
 		// The summary is printed even if a file fails, so that the work is not lost.
-		return cmp.Or(saveFront(c, result, *out, *picture), printFront(c, result, *asJSON), verdict(c, result))
+		err = cmp.Or(saveFront(c, result, *out, *picture), printFront(c, result, *asJSON), verdict(c, result))
+		if advice := result.CheckCompromise(c.Context()); advice != "" {
+			warn(c, []string{advice})
+		}
+		return err
 	}
 	return c
 }
 
-func saveFront(c *cobra.Command, result *opf.Result, out, picture string) error {
-	if out != "" {
-		if err := arrowio.WriteFile(out, result); err != nil {
-			return err
-		}
-	}
-	if picture == "" {
+// saveResult writes a result if there is a path, and says what the file cannot keep.
+func saveResult(c *cobra.Command, result *opf.Result, path string) error {
+	if path == "" {
 		return nil
+	}
+	err := arrowio.WriteFile(path, result)
+	if caveat := frame.Caveat(path); caveat != "" && err == nil {
+		warn(c, []string{caveat})
+	}
+	return err
+}
+
+func saveFront(c *cobra.Command, result *opf.Result, out, picture string) error {
+	if err := saveResult(c, result, out); err != nil || picture == "" {
+		return err
 	}
 	figure := kernelext.Front(result)
 	if figure.Err != nil {
@@ -79,40 +92,4 @@ func verdict(c *cobra.Command, result *opf.Result) error {
 		return outcome{fmt.Errorf("no feasible point: %s", result.Diagnosis)}
 	}
 	return nil
-}
-
-func printFront(c *cobra.Command, r *opf.Result, asJSON bool) error {
-	best := r.Compromise()
-	if asJSON {
-		var compromise map[string]any
-		if best >= 0 {
-			compromise = map[string]any{"point": best, "violation": number(r.Points[best].Violation)}
-			for m, o := range r.Problem.Objectives {
-				compromise[o.Column()] = number(r.Points[best].Objectives[m])
-			}
-		}
-		return printJSON(c.OutOrStdout(), map[string]any{
-			"case": r.Problem.Network.Name, "algorithm": r.Settings.Algorithm, "seed": r.Settings.Seed, "stop": r.Stop,
-			"points": len(r.Points), "feasible": r.Feasible(), "evaluations": r.Evaluations, "iterations": r.Iterations,
-			"unconverged": r.Unconverged, "seconds": r.Elapsed.Seconds(), "compromise": compromise, "diagnosis": r.Diagnosis,
-		})
-	}
-	kind, work := "point", fmt.Sprint(r.Evaluations, " evaluations")
-	if r.Settings.Algorithm == opf.IPM {
-		if work = fmt.Sprint(r.Iterations, " Newton steps"); r.Feasible() {
-			kind = "locally optimal point"
-		}
-	}
-	if len(r.Points) != 1 {
-		kind += "s"
-	}
-	say(c, "%s, %s: %d %s from %s in %.2f s", r.Problem.Network.Name, r.Settings.Algorithm, len(r.Points), kind, work, r.Elapsed.Seconds())
-	if len(r.Points) <= 1 {
-		return printPoints(c, r, []string{""}, make([]int, len(r.Points)))
-	}
-	labels := []string{"(compromise)"}
-	for _, o := range r.Problem.Objectives {
-		labels = append(labels, "(least "+o.Name+")")
-	}
-	return printPoints(c, r, labels, append([]int{best}, r.Boundary()...))
 }

@@ -1,9 +1,10 @@
 package main
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/internal/folderlock"
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/study"
@@ -33,7 +35,7 @@ func studyCommand() *cobra.Command {
 	}
 	posed, set, progress := addProblemFlags(c), addSettingsFlags(c), addProgressFlag(c)
 	var plan study.Plan
-	algorithms := c.Flags().StringSlice("algorithms", []string{"monba", "mobba", "nsga2"}, "any of monba,mobba,nsga2,ipm,hybrid")
+	algorithms := c.Flags().StringSlice("algorithms", []string{"monba", "mobba", "nsga2"}, "any of "+opf.AlgorithmNames())
 	c.Flags().IntVar(&plan.Seeds, "seeds", 30, "run seeds 1 to this")
 	c.Flags().StringVar(&plan.Dir, "dir", "", "the study's folder")
 	c.Flags().BoolVar(&plan.NoReferenceRun, "no-reference-run", false, "leave the interior-point front out of the reference")
@@ -60,11 +62,7 @@ func studyCommand() *cobra.Command {
 			plan.Problems = append(plan.Problems, problem)
 		}
 		if *jobs != "" {
-			written, err := exchange.WriteJobs(plan, *jobs)
-			if err != nil {
-				return err
-			}
-			return printJSON(c.OutOrStdout(), written)
+			return handOutJobs(c, plan, *jobs)
 		}
 		report, end := progress.start(c)
 		plan.Progress = func(done, total int) { report(float64(done) / float64(total)) }
@@ -77,36 +75,32 @@ func studyCommand() *cobra.Command {
 	return c
 }
 
-func printStudy(c *cobra.Command, s *study.Study) error {
-	g, shown := newGrid(c), []study.Indicator{study.SP, study.GD, study.IGDPlus, study.HypervolumeRatio, study.Evaluations, study.Seconds}
-	for _, r := range s.References {
-		say(c, "%s", r.Case)
-		say(c, "reference front: %s", r.Source)
-		say(c, "reference point: %g in each of %v, scaled from %.7g to %.7g; hypervolume %.5f", r.Point, r.Columns, r.Ideal, r.Nadir, r.Hypervolume)
-		g.row("mean ± deviation", "sp", "gd", "igd_plus", "hypervolume_ratio", "evaluations", "seconds")
-		for _, algorithm := range s.Algorithms(r.Case) {
-			cells := []any{algorithm}
-			for _, row := range s.Statistics {
-				if row.Case == r.Case && row.Algorithm == algorithm && slices.Contains(shown, row.Indicator) {
-					cells = append(cells, strings.TrimSuffix(fmt.Sprintf("%.5g ± %.2g", row.Mean, row.Deviation), " ± NaN"))
-				}
-			}
-			g.row(cells...)
-		}
-		for _, test := range s.Tests {
-			if test.Case == r.Case && test.Indicator == study.Hypervolume {
-				g.row(fmt.Sprintf("hypervolume, %s against %s: Holm's p = %.2g, better: %s", test.First, test.Second, test.Holm, cmp.Or(test.Better, "neither")))
-			}
-		}
-		if g.row(); g.Flush() != nil {
-			break
-		}
+// handOutJobs keeps the study's folder locked until standard input ends, as the
+// caller writes the runs into it.
+func handOutJobs(c *cobra.Command, plan study.Plan, folder string) error {
+	unlock, err := folderlock.Lock(plan.Dir, 0)
+	if err != nil {
+		return err
 	}
-	say(c, "%d runs; the tables are summary.arrow, statistics.arrow and tests.arrow in %s", len(s.Scores), s.Dir)
-	if !slices.ContainsFunc(s.Scores, func(score study.Score) bool { return score.Points > 0 }) {
-		return outcome{errors.New("no run found a feasible point")}
+	defer unlock()
+	written, err := exchange.WriteJobs(plan, folder)
+	if err == nil {
+		err = printJSON(c.OutOrStdout(), written)
 	}
-	return nil
+	if err == nil {
+		<-untilInputEnds(c).Done()
+	}
+	return err
+}
+
+// untilInputEnds returns a context that also ends with the calling process.
+func untilInputEnds(c *cobra.Command) context.Context {
+	ctx, cancel := context.WithCancel(c.Context())
+	go func() {
+		defer cancel()
+		_, _ = io.Copy(io.Discard, c.InOrStdin())
+	}()
+	return ctx
 }
 
 func scoreCommand() *cobra.Command {
@@ -127,11 +121,7 @@ func scoreCommand() *cobra.Command {
 		nameAfterFile(result.Problem, args[0])
 		result.Settings.Algorithm, result.Settings.Seed = opf.Algorithm(*algorithm), *seed
 		result.Evaluations, result.Elapsed = int(*evaluations), time.Duration(*seconds*float64(time.Second))
-		if err := study.Add(*dir, result); err != nil {
-			return err
-		}
-		_, err = study.Run(c.Context(), study.Plan{Dir: *dir})
-		return err
+		return study.Add(*dir, result)
 	}
 	return c
 }
@@ -139,6 +129,8 @@ func scoreCommand() *cobra.Command {
 func workCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "work JOB OUT", Short: "Do one job of a study, for the Python package", Hidden: true, Args: cobra.ExactArgs(2),
-		RunE: func(c *cobra.Command, args []string) error { return exchange.DoJob(c.Context(), args[0], args[1]) },
+		RunE: func(c *cobra.Command, args []string) error {
+			return exchange.DoJob(untilInputEnds(c), args[0], args[1])
+		},
 	}
 }
