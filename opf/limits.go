@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -99,34 +98,80 @@ func (list *limitList) branch(row int) element {
 	return element{fmt.Sprintf("branch %d (%d-%d)", row+1, b.From, b.To), "branch", row}
 }
 
+func (list *limitList) unit(u int) element {
+	row := list.model.Units[u].Row
+	return element{fmt.Sprintf("generator %d (bus %d)", row+1, list.model.Generator(u).Bus), "generator", row}
+}
+
+func (list *limitList) line(k int) element {
+	row := list.model.DCLines[k].Row
+	d := &list.model.Network.DCLines[row]
+	return element{fmt.Sprintf("DC line %d (%d-%d)", row+1, d.From, d.To), "dcline", row}
+}
+
 func (list *limitList) addBuses() {
 	m, base := list.model, list.model.Network.BaseMVA
 	for i, bus := range m.Buses {
-		e, prices := list.bus(i), list.prices.Buses[bus.Row]
-		list.add(e, measure{"voltage", "p.u.", 1}, list.state.Buses[bus.Row].Vm, bound{bus.Vmin, prices.Vmin}, bound{bus.Vmax, prices.Vmax})
-		mvar, unit := 0.0, grid.GeneratorPrices{}
+		prices := list.prices.Buses[bus.Row]
+		list.add(list.bus(i), measure{"voltage", "p.u.", 1}, list.state.Buses[bus.Row].Vm, bound{bus.Vmin, prices.Vmin}, bound{bus.Vmax, prices.Vmax})
 		for _, u := range bus.Units {
-			row, g := m.Units[u].Row, m.Generator(u)
-			output := list.state.Generators[row]
-			e, mvar, unit = element{fmt.Sprintf("generator %d (bus %d)", row+1, g.Bus), "generator", row}, mvar+output.Qg, list.prices.Generators[row]
-			if g.Pmin < g.Pmax || output.Pg != g.Pmin {
-				list.add(e, measure{"active power", "MW", base}, output.Pg, bound{g.Pmin, unit.Pmin}, bound{g.Pmax, unit.Pmax})
+			unit, g := &m.Units[u], m.Generator(u)
+			mw, prices := list.state.Generators[unit.Row].Pg, list.prices.Generators[unit.Row]
+			// The model knows which limits are none, and which powers are held.
+			lower, upper := g.Pmin, g.Pmax
+			if lower/base != unit.Pmin || upper/base != unit.Pmax {
+				lower, upper = unit.Pmin*base, unit.Pmax*base
+			}
+			if lower < upper || math.Abs(mw-lower) > model.Tolerance*base {
+				list.add(list.unit(u), measure{"active power", "MW", base}, mw, bound{lower, prices.Pmin}, bound{upper, prices.Pmax})
 			}
 		}
-		if len(bus.Units) > 1 {
-			e = element{fmt.Sprint("generators at bus ", m.BusNumber(i)), "bus", bus.Row}
-		}
-		if len(bus.Units) > 0 {
-			list.add(e, measure{"reactive power", "MVAr", base}, mvar, bound{bus.Qmin * base, unit.Qmin}, bound{bus.Qmax * base, unit.Qmax})
-		}
+		list.addSources(i)
 	}
+}
+
+// addSources lists the reactive limit of a bus's sources together. Those that share
+// at least cost reach their limits one by one, and have one each.
+func (list *limitList) addSources(i int) {
+	m, bus := list.model, &list.model.Buses[i]
+	reactive := measure{"reactive power", "MVAr", m.Network.BaseMVA}
+	add := func(e element, mvar, lower, upper float64, prices acopf.Sides) {
+		list.add(e, reactive, mvar, bound{lower * reactive.base, prices.Lower}, bound{upper * reactive.base, prices.Upper})
+	}
+	sum := 0.0
+	for _, s := range bus.Sources {
+		_, mvar := list.source(i, s)
+		sum += mvar
+	}
+	if q := sum / reactive.base; len(bus.Sources) > 1 && (!bus.LeastCost || max(bus.Qmin-q, q-bus.Qmax) > model.Tolerance) {
+		add(element{fmt.Sprint("generators at bus ", m.BusNumber(i)), "bus", bus.Row}, sum, bus.Qmin, bus.Qmax, list.prices.Sources[i][0])
+		return
+	}
+	for k, s := range bus.Sources {
+		e, mvar := list.source(i, s)
+		add(e, mvar, s.Qmin, s.Qmax, list.prices.Sources[i][k])
+	}
+}
+
+func (list *limitList) source(bus int, s model.Source) (e element, mvar float64) {
+	if s.Unit >= 0 {
+		e = list.unit(s.Unit)
+		return e, list.state.Generators[e.row].Qg
+	}
+	e = list.line(s.Line)
+	e.name += fmt.Sprint(" at bus ", list.model.BusNumber(bus))
+	return e, [2]float64{list.state.DCLines[e.row].Qf, list.state.DCLines[e.row].Qt}[s.End]
 }
 
 func (list *limitList) addBranches() {
 	m, state, base := list.model, list.state, list.model.Network.BaseMVA
 	for _, b := range m.Branches {
 		e, prices := list.branch(b.Row), list.prices.Branches[b.Row]
-		list.add(e, measure{"apparent power", "MVA", base}, state.Branches[b.Row].MVA(), noBound, bound{b.Rating * base, prices.From + prices.To})
+		rated := measure{"apparent power", "MVA", base}
+		if b.RatesCurrent {
+			rated.quantity, rated.unit = "current", "MVA at 1 p.u."
+		}
+		list.add(e, rated, state.Branches[b.Row].RatedFlow, noBound, bound{b.Rating * base, prices.From + prices.To})
 		lower, upper := m.Network.Branches[b.Row].AngleLimits()
 		difference := math.Remainder(state.Buses[m.Buses[b.From].Row].Va-state.Buses[m.Buses[b.To].Row].Va, 360)
 		list.add(e, measure{"angle difference", "degrees", 180 / math.Pi}, difference, bound{lower, prices.AngleMin}, bound{upper, prices.AngleMax})
@@ -143,6 +188,8 @@ func (list *limitList) addDevices(controls []float64) {
 			e = list.branch(m.Branches[c.Index].Row)
 		case model.Shunt:
 			e, quantity.quantity, quantity.unit = list.bus(c.Index), "shunt", "MVAr"
+		case model.Transfer:
+			e, quantity.quantity, quantity.unit = list.line(c.Index), "active power", "MW"
 		default:
 			continue
 		}

@@ -1,21 +1,20 @@
 package acopf
 
 import (
-	"math"
-
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// With a = Vm(from)/ratio, b = Vm(to) and d = Va(from) - Va(to) - shift, each of
-// the four flows into a branch has the form
+// With u = Vm(from), a = u/ratio, b = Vm(to) and d = Va(from) - Va(to) - shift,
+// each of the four flows into a branch has the form
 //
-//	A a² + B b² + a b (C cos d + D sin d).
+//	A a² + B b² + a b (C cos d + D sin d) + E u².
 //
-// Derivatives are taken in (d, a, b), and then carried over to the branch's
+// Derivatives are taken in (d, u, b, ratio), and then carried over to the branch's
 // variables: Va(from), Va(to), Vm(from), Vm(to) and, if it is one, the ratio.
 
-// flow is A, B, C and D. A weighted sum of flows is again a flow.
-type flow [4]float64
+// flow is A to E. A weighted sum of flows is again a flow.
+type flow [5]float64
 
 type branch struct {
 	*model.Branch
@@ -27,49 +26,72 @@ type branch struct {
 }
 
 func flowsOf(b *model.Branch) [4]flow {
-	g, s := real(b.Series), imag(b.Series)
-	p, q := g+real(b.Shunt), -s-imag(b.Shunt)
-	return [4]flow{{p, 0, -g, -s}, {q, 0, s, -g}, {0, p, -g, s}, {0, q, s, g}}
+	from, to := b.Series+b.Shunt, b.SeriesTo+b.Shunt+b.ShuntTo
+	gf, sf, gt, st := real(b.Series), imag(b.Series), real(b.SeriesTo), imag(b.SeriesTo)
+	return [4]flow{
+		{real(from), 0, -gf, -sf, real(b.ShuntFrom)},
+		{-imag(from), 0, sf, -gf, -imag(b.ShuntFrom)},
+		{0, real(to), -gt, st},
+		{0, -imag(to), st, gt},
+	}
 }
 
 // local is a branch's operating point.
-type local struct{ a, b, sin, cos, inverseRatio float64 }
+type local struct{ u, a, b, sin, cos, inverseRatio float64 }
 
 func (b *branch) at(x []float64) local {
 	v := b.variables
-	l := local{b: x[v[3]], inverseRatio: 1 / b.Ratio}
+	l := local{u: x[v[2]], b: x[v[3]], inverseRatio: 1 / b.Ratio}
 	if len(v) == 5 {
 		l.inverseRatio = 1 / x[v[4]]
 	}
-	l.a = x[v[2]] * l.inverseRatio
-	l.sin, l.cos = math.Sincos(x[v[0]] - x[v[1]] - b.Shift)
+	l.a = l.u * l.inverseRatio
+	l.sin, l.cos = repeatable.Sincos(x[v[0]] - x[v[1]] - b.Shift)
 	return l
 }
 
 func (l *local) value(f *flow) float64 {
-	return f[0]*l.a*l.a + f[1]*l.b*l.b + l.a*l.b*(f[2]*l.cos+f[3]*l.sin)
+	return f[0]*l.a*l.a + f[1]*l.b*l.b + l.a*l.b*(f[2]*l.cos+f[3]*l.sin) + f[4]*l.u*l.u
 }
 
-func (l *local) gradient(f *flow) [3]float64 {
+func (l *local) gradient(f *flow) [4]float64 {
 	along, across := f[2]*l.cos+f[3]*l.sin, f[3]*l.cos-f[2]*l.sin
-	return [3]float64{l.a * l.b * across, 2*f[0]*l.a + l.b*along, 2*f[1]*l.b + l.a*along}
+	inU := (2*f[0]*l.a + l.b*along) * l.inverseRatio
+	return [4]float64{l.a * l.b * across, inU + 2*f[4]*l.u, 2*f[1]*l.b + l.a*along, -inU * l.a}
 }
 
-// hessian has only its lower triangle.
-func (l *local) hessian(f *flow) [3][3]float64 {
-	along, across := f[2]*l.cos+f[3]*l.sin, f[3]*l.cos-f[2]*l.sin
-	return [3][3]float64{{-l.a * l.b * along}, {l.b * across, 2 * f[0]}, {l.a * across, along, 2 * f[1]}}
+// addHessian fills only the lower triangle.
+func (l *local) addHessian(f *flow, h *[4][4]float64) {
+	along, across, r := f[2]*l.cos+f[3]*l.sin, f[3]*l.cos-f[2]*l.sin, l.inverseRatio
+	h[0][0] -= l.a * l.b * along
+	h[1][0] += l.b * across * r
+	h[1][1] += 2 * (f[0]*r*r + f[4])
+	h[2][0] += l.a * across
+	h[2][1] += along * r
+	h[2][2] += 2 * f[1]
+	h[3][0] -= l.a * l.b * across * r
+	h[3][1] -= (4*f[0]*l.a + l.b*along) * r * r
+	h[3][2] -= l.a * along * r
+	h[3][3] += (6*f[0]*l.a + 2*l.b*along) * l.a * r * r
 }
 
-// Each of a branch's variables moves one of d, a and b, by a factor.
-var moves = [5]int{0, 0, 1, 2, 1}
+// Each of a branch's variables moves one of d, u, b and the ratio, with a sign.
+var (
+	moves = [5]int{0, 0, 1, 2, 3}
+	signs = [5]float64{1, -1, 1, 1, 1}
+)
 
-func (l *local) factors() [5]float64 {
-	return [5]float64{1, -1, l.inverseRatio, 1, -l.a * l.inverseRatio}
+// The limit at an end is weight (P² + Q²)/2 ≤ rating/2, so that near the limit an
+// excess reads in per unit. The weight is 1/rating, or 1/(rating Vm²) for a current.
+
+// weight also returns its logarithmic derivative in the end's Vm.
+func (b *branch) weight(l *local, end int) (weight, change float64) {
+	if !b.RatesCurrent {
+		return 1 / b.rating, 0
+	}
+	vm := [2]float64{l.u, l.b}[end]
+	return 1 / (b.rating * vm * vm), -2 / vm
 }
-
-// The limit at an end is (P² + Q²)/(2 rating) ≤ rating/2, so that near the
-// limit an excess reads in per unit.
 
 func (b *branch) addValues(x, c []float64) {
 	l := b.at(x)
@@ -78,57 +100,72 @@ func (b *branch) addValues(x, c []float64) {
 		c[b.rows[2*end]] += p
 		c[b.rows[2*end+1]] += q
 		if b.limitRow >= 0 {
-			c[b.limitRow+end] = (p*p + q*q) / (2 * b.rating)
+			weight, _ := b.weight(&l, end)
+			c[b.limitRow+end] += weight * (p*p + q*q) / 2
 		}
 	}
 }
 
 func (b *branch) jacobian(l *local, w *entries) {
-	factors := l.factors()
 	for end := range 2 {
-		p, q := &b.flows[2*end], &b.flows[2*end+1]
-		dp, dq := l.gradient(p), l.gradient(q)
-		pShare, qShare := l.value(p)/b.rating, l.value(q)/b.rating
-		for k, variable := range b.variables {
-			w.put(b.rows[2*end], variable, dp[moves[k]]*factors[k])
-			w.put(b.rows[2*end+1], variable, dq[moves[k]]*factors[k])
-			if b.limitRow >= 0 {
-				w.put(b.limitRow+end, variable, (pShare*dp[moves[k]]+qShare*dq[moves[k]])*factors[k])
+		active, reactive := &b.flows[2*end], &b.flows[2*end+1]
+		dp, dq := l.gradient(active), l.gradient(reactive)
+		b.put(w, b.rows[2*end], &dp)
+		b.put(w, b.rows[2*end+1], &dq)
+		if b.limitRow >= 0 {
+			p, q := l.value(active), l.value(reactive)
+			weight, change := b.weight(l, end)
+			var limit [4]float64
+			for i := range limit {
+				limit[i] = weight * (p*dp[i] + q*dq[i])
 			}
+			limit[1+end] += change * weight * (p*p + q*q) / 2
+			b.put(w, b.limitRow+end, &limit)
 		}
+	}
+}
+
+func (b *branch) put(w *entries, row int, gradient *[4]float64) {
+	for k, variable := range b.variables {
+		w.put(row, variable, signs[k]*gradient[moves[k]])
 	}
 }
 
 func (b *branch) hessian(l *local, multipliers []float64, w *entries) {
 	var sum flow
-	var outer [3][3]float64
+	var h [4][4]float64
 	for k := range b.flows {
-		f, weight := &b.flows[k], multipliers[b.rows[k]]
+		f, share := &b.flows[k], multipliers[b.rows[k]]
 		if b.limitRow >= 0 {
-			price, g := multipliers[b.limitRow+k/2]/b.rating, l.gradient(f)
-			weight += price * l.value(f)
-			for i := range 3 {
-				for j := range i + 1 {
-					outer[i][j] += price * g[i] * g[j]
-				}
-			}
+			share += b.addLimitHessian(l, k, multipliers[b.limitRow+k/2], &h)
 		}
 		for i := range sum {
-			sum[i] += weight * f[i]
+			sum[i] += share * f[i]
 		}
 	}
-	h, factors := l.hessian(&sum), l.factors()
+	l.addHessian(&sum, &h)
 	for k, variable := range b.variables {
 		for n, other := range b.variables[:k+1] {
-			i, j := max(moves[k], moves[n]), min(moves[k], moves[n])
-			value := (h[i][j] + outer[i][j]) * factors[k] * factors[n]
-			// a = Vm/ratio has second derivatives of its own.
-			if k == 4 && n == 2 {
-				value -= l.gradient(&sum)[1] * l.inverseRatio * l.inverseRatio
-			} else if k == 4 && n == 4 {
-				value += l.gradient(&sum)[1] * 2 * l.a * l.inverseRatio * l.inverseRatio
-			}
-			w.put(variable, other, value)
+			w.put(variable, other, signs[k]*signs[n]*h[moves[k]][moves[n]])
 		}
 	}
+}
+
+// addLimitHessian adds the part of flow k in its end's limit, but for the flow's
+// own second derivatives, whose factor it returns.
+func (b *branch) addLimitHessian(l *local, k int, multiplier float64, h *[4][4]float64) float64 {
+	weight, change := b.weight(l, k/2)
+	price, value, g := multiplier*weight, l.value(&b.flows[k]), l.gradient(&b.flows[k])
+	for i := range len(b.variables) - 1 {
+		for j := range i + 1 {
+			h[i][j] += price * g[i] * g[j]
+		}
+	}
+	if vm := 1 + k/2; change != 0 {
+		for i := range g {
+			h[max(i, vm)][min(i, vm)] += price * change * value * g[i]
+		}
+		h[vm][vm] += price * change * value * (g[vm] + 0.75*change*value)
+	}
+	return price * value
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/objective"
@@ -19,16 +20,44 @@ import (
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	all := []evaluate.Quantity{
 		{Builtin: objective.Cost}, {Builtin: objective.ValveCost}, {Builtin: objective.Loss}, {Builtin: objective.Emission}, {Builtin: objective.VoltageDeviation},
+		{Builtin: stability},
 	}
 	for seed := range uint64(12) {
 		// Each objective alone, and then all together, with a cap on one.
-		spec := evaluate.Spec{Objectives: all, Caps: []evaluate.Cap{{Quantity: all[seed%5], Max: 1}}}
-		if seed < 5 {
+		spec := evaluate.Spec{Objectives: all, Caps: []evaluate.Cap{{Quantity: all[seed%6], Max: 1}}}
+		if seed < 6 {
 			spec.Objectives = all[seed : seed+1]
 		}
-		spec.Model = testkit.Must(model.ForOptimisation(testgrid.Random(seed)))
+		spec.Model = testkit.Must(model.ForOptimisation(unusual(seed)))
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkDerivatives(t, newFormulation(spec), rand.New(rand.NewPCG(seed, 1))) })
 	}
+}
+
+var stability = &objective.Builtin{Form: func(*model.Model) objective.Form {
+	return objective.Form{Terms: []objective.Term{{Kind: objective.Stability, Scale: 1, Coefficients: []float64{0, 1}}}}
+}}
+
+// unusual is a random grid with the parts of the model that few cases have.
+func unusual(seed uint64) *grid.Network {
+	net := testgrid.Random(seed)
+	for i := range net.Buses {
+		net.Buses[i].ZIP = grid.ZIP{Zp: 0.2, Ip: 0.3, Zq: 0.5, Iq: 0.1}
+	}
+	for k := range net.Branches {
+		b := &net.Branches[k]
+		b.Rating, b.RatesCurrent, b.RAsym, b.XAsym = 100, (k+int(seed))%2 == 0, 0.003, -0.01
+		b.GFrom, b.BFrom, b.GTo, b.BTo = 0.01, 0.02, 0.03, -0.04
+	}
+	load := net.Generators[0]
+	load.Bus, load.FixedPowerFactor, load.Valve, load.Pmin, load.Pmax, load.Qmin, load.Qmax = net.Buses[1].Number, true, nil, -10, 0, -4, 0
+	net.Generators = append(net.Generators, load)
+	net.Generators[1].Renewable = &grid.Renewable{Source: grid.Solar, Rating: 200, Reserve: 3, Penalty: 1.5, Mu: 6, Sigma: 0.6, Standard: 800, Knee: 120}
+	net.DCLines = []grid.DCLine{{
+		From: net.Buses[2].Number, To: net.Buses[4].Number, Loss0: 1, Loss1: 0.02, Vf: 1, Vt: 1, QminF: -5, QmaxF: 5, QminT: -5, QmaxT: 5,
+		Pmax: 20, Cost: &grid.Cost{Coefficients: []float64{0, 1, 0.1}},
+	}}
+	net.ControlDCLines()
+	return net
 }
 
 func checkDerivatives(t *testing.T, f *formulation, r *rand.Rand) {

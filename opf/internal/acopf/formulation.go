@@ -31,8 +31,13 @@ type formulation struct {
 	power           []int // variable of each unit
 	reactive, shunt []int // variable of each bus, or -1
 	tap             []int // variable of each branch, or -1
-	controls        []int // variable of each control
-	angleRows       []int // of each branch, or -1
+	transfer        []int // variable of each DC line, or -1
+	// sources has, for each bus, the variable that limits each of its sources: the
+	// bus's reactive power, or its own where they share at least cost.
+	sources   [][]int
+	lIndex    int   // variable, or -1
+	controls  []int // variable of each control
+	angleRows []int // of each branch, or -1
 
 	// A row is the sum of what these add to it.
 	network
@@ -85,12 +90,14 @@ const leeway = model.Tolerance / 20
 
 // pose lists the variables and rows, given how many of the rows are equalities.
 func pose(spec evaluate.Spec, equalities int) *formulation {
-	f := &formulation{model: spec.Model, level: -1}
+	f := &formulation{model: spec.Model, level: -1, lIndex: -1}
 	f.Equalities, f.Rows = equalities, equalities
 	f.addBuses()
 	f.addUnits()
+	f.addSources()
 	f.addControls()
 	f.addBalances()
+	f.addShares()
 	f.addQuantities(spec)
 	return f
 }
@@ -175,12 +182,55 @@ func (f *formulation) addUnits() {
 			f.power = append(f.power, f.variable(unit.Pmin, unit.Pmax))
 		}
 	}
-	f.reactive = slices.Repeat([]int{-1}, len(m.Buses))
-	for i, bus := range m.Buses {
-		if len(bus.Units) > 0 {
-			f.reactive[i] = f.stateVariable(bus.Qmin, bus.Qmax, -inf, inf)
+	f.transfer = slices.Repeat([]int{-1}, len(m.DCLines))
+	for k, line := range m.DCLines {
+		if line.Dispatched {
+			f.transfer[k] = f.variable(line.Pmin, line.Pmax)
 		}
 	}
+}
+
+func (f *formulation) addSources() {
+	m := f.model
+	f.reactive, f.sources = slices.Repeat([]int{-1}, len(m.Buses)), make([][]int, len(m.Buses))
+	for i, bus := range m.Buses {
+		if bus.LeastCost {
+			f.reactive[i] = f.variable(-inf, inf)
+		} else if bus.Type != grid.PQ {
+			f.reactive[i] = f.stateVariable(bus.Qmin, bus.Qmax, -inf, inf)
+			f.sources[i] = slices.Repeat(f.reactive[i:i+1], len(bus.Sources))
+		}
+	}
+}
+
+// addShares splits the reactive power of each bus whose sources have costs.
+func (f *formulation) addShares() {
+	m := f.model
+	for i, bus := range m.Buses {
+		if !bus.LeastCost {
+			continue
+		}
+		row := f.equality(f.reactive[i])
+		f.add(row, f.reactive[i], -1)
+		for _, source := range bus.Sources {
+			f.sources[i] = append(f.sources[i], f.stateVariable(source.Qmin, source.Qmax, -inf, inf))
+			f.add(row, f.sources[i][len(f.sources[i])-1], 1)
+		}
+		f.followers = append(f.followers, func(x []float64) {
+			for k, variable := range f.sources[i] {
+				x[variable] = m.SourceQ(i, k, x[f.reactive[i]])
+			}
+		})
+	}
+}
+
+// source returns the variable that limits a unit's reactive power, or -1 for a dispatchable load.
+func (f *formulation) source(unit int) int {
+	bus := f.model.Units[unit].Bus
+	if k := slices.IndexFunc(f.model.Buses[bus].Sources, func(s model.Source) bool { return s.Unit == unit }); k >= 0 {
+		return f.sources[bus][k]
+	}
+	return -1
 }
 
 func (f *formulation) addControls() {
@@ -191,6 +241,10 @@ func (f *formulation) addControls() {
 		switch c.Kind {
 		case model.Power:
 			variable = f.power[c.Index]
+		case model.Voltage:
+			f.lower[variable], f.upper[variable] = c.Min, c.Max // which are finite
+		case model.Transfer:
+			variable = f.transfer[c.Index]
 		case model.Tap:
 			variable = f.variable(c.Min, c.Snap(c.Max))
 			f.tap[c.Index] = variable
@@ -210,12 +264,17 @@ func (f *formulation) addBalances() {
 		bus, active, reactive := &m.Buses[i], angle(i), magnitude(i)
 		if bus.Type == grid.Reference {
 			active = f.power[bus.Units[0]]
-		} else if swapped {
+		} else if swapped && bus.Vmin < bus.Vmax {
 			active, reactive = reactive, active
+		}
+		if bus.Vmin == bus.Vmax && bus.Type != grid.PQ && !bus.LeastCost {
+			reactive = f.reactive[i] // a held voltage is no pivot
 		}
 		t := terminal{angle(i), magnitude(i), f.equality(active), f.equality(reactive)}
 		for _, u := range bus.Units {
-			f.inject(t.active, f.power[u], 1)
+			if f.inject(t.active, f.power[u], 1); m.Units[u].Tied {
+				f.inject(t.reactive, f.power[u], m.Units[u].QPerP)
+			}
 		}
 		if terminals[i] = t; f.reactive[i] >= 0 {
 			f.inject(t.reactive, f.reactive[i], 1)
@@ -236,19 +295,13 @@ func (f *formulation) addBalances() {
 	}
 }
 
-// posers has the objectives that bring variables and rows of their own, in place
-// of a Form.
-var posers = map[*objective.Builtin]func(*formulation, evaluate.Spec) *quantity{}
-
 // JustUnder keeps a point under a ceiling when the power flow solves it again.
 func JustUnder(ceiling float64) float64 { return ceiling - float64(1e-6*math.Abs(ceiling)) }
 
 func (f *formulation) addQuantities(spec evaluate.Spec) {
 	built := make(map[*objective.Builtin]*quantity)
 	get := func(kind *objective.Builtin) *quantity {
-		if own := posers[kind]; built[kind] == nil && own != nil {
-			built[kind] = own(f, spec)
-		} else if built[kind] == nil {
+		if built[kind] == nil {
 			built[kind] = f.newQuantity(kind.Form(f.model))
 		}
 		return built[kind]

@@ -68,16 +68,31 @@ type terminal struct {
 type demand struct {
 	*model.Bus
 	terminal
-	shunt int // the variable that replaces Bs, or -1
+	shunt int     // the variable that replaces Bs, or -1
+	lost  float64 // the fixed loss of the dispatched DC lines that end here
 }
 
-// addNetwork adds a copy of the loads, the shunts and all branches but those
-// that are out. What the units give is the caller's to add.
-// It returns each branch's place in f.branches, or -1.
+// addNetwork adds a copy of the loads, the shunts, the DC lines' active power and all
+// branches but those that are out. What the units and the DC lines' ends generate is
+// the caller's to add. It returns each branch's place in f.branches, or -1.
 func (f *formulation) addNetwork(terminals []terminal, out []int) (places []int) {
+	first := len(f.demands)
+	places = f.addLines(terminals, out)
+	for k, line := range f.model.DCLines {
+		if line.Dispatched {
+			f.inject(terminals[line.From].active, f.transfer[k], -1)
+			f.inject(terminals[line.To].active, f.transfer[k], 1-line.Loss1)
+			f.demands[first+line.To].lost += line.Loss0
+		}
+	}
+	return places
+}
+
+// addLines is addNetwork without the dispatched DC lines.
+func (f *formulation) addLines(terminals []terminal, out []int) (places []int) {
 	m := f.model
 	for i, t := range terminals {
-		f.demands = append(f.demands, demand{&m.Buses[i], t, f.shunt[i]})
+		f.demands = append(f.demands, demand{Bus: &m.Buses[i], terminal: t, shunt: f.shunt[i]})
 	}
 	for k := range m.Branches {
 		if slices.Contains(out, k) {
@@ -99,7 +114,7 @@ func (f *formulation) addNetwork(terminals []terminal, out []int) (places []int)
 }
 
 // limitFlow adds a row for each end of a branch, and returns the first. Each is
-// (P² + Q²)/(2 rating) ≤ upper, which at the rating is rating/2.
+// (P² + Q²)/(2 rating) ≤ upper, or the same in currents, which at the rating is rating/2.
 func (f *formulation) limitFlow(place int, rating, upper float64) int {
 	b := &f.branches[place]
 	b.rating, b.limitRow = rating, f.limitRow(-inf, upper)
@@ -129,15 +144,16 @@ func (d *demand) susceptance(x []float64) float64 {
 }
 
 func (d *demand) addValues(x, c []float64) {
-	square := x[d.magnitude] * x[d.magnitude]
-	c[d.active] += d.Pd + float64(d.Gs*square)
-	c[d.reactive] += d.Qd - float64(d.susceptance(x)*square)
+	vm := x[d.magnitude]
+	p, q := d.Load(vm)
+	c[d.active] += p + d.lost + float64(d.Gs*vm*vm)
+	c[d.reactive] += q - float64(d.susceptance(x)*vm*vm)
 }
 
 func (d *demand) jacobian(x []float64, w *entries) {
 	vm := x[d.magnitude]
-	w.put(d.active, d.magnitude, 2*d.Gs*vm)
-	w.put(d.reactive, d.magnitude, -2*d.susceptance(x)*vm)
+	w.put(d.active, d.magnitude, d.Ip+float64(2*(d.Zp+d.Gs)*vm))
+	w.put(d.reactive, d.magnitude, d.Iq+float64(2*(d.Zq-d.susceptance(x))*vm))
 	if d.shunt >= 0 {
 		w.put(d.reactive, d.shunt, -vm*vm)
 	}
@@ -145,7 +161,7 @@ func (d *demand) jacobian(x []float64, w *entries) {
 
 func (d *demand) hessian(x, multipliers []float64, w *entries) {
 	active, reactive := multipliers[d.active], multipliers[d.reactive]
-	w.put(d.magnitude, d.magnitude, 2*(float64(active*d.Gs)-float64(reactive*d.susceptance(x))))
+	w.put(d.magnitude, d.magnitude, 2*(float64(active*(d.Zp+d.Gs))+float64(reactive*(d.Zq-d.susceptance(x)))))
 	if d.shunt >= 0 {
 		w.put(d.shunt, d.magnitude, -2*reactive*x[d.magnitude])
 	}

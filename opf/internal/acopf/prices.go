@@ -11,6 +11,7 @@ import (
 // Prices are a network's, with those of the limits that it does not list.
 type Prices struct {
 	grid.Prices
+	Sources  [][]Sides // by the model's buses
 	Controls []Sides
 	Caps     []float64
 }
@@ -24,6 +25,9 @@ func NoPrices(m *model.Model, caps int) *Prices {
 	p.Buses = make([]grid.BusPrices, len(m.Network.Buses))
 	p.Generators = make([]grid.GeneratorPrices, len(m.Network.Generators))
 	p.Branches = make([]grid.BranchPrices, len(m.Network.Branches))
+	for _, bus := range m.Buses {
+		p.Sources = append(p.Sources, make([]Sides, len(bus.Sources)))
+	}
 	return p
 }
 
@@ -36,9 +40,15 @@ func (s *Solver) Prices(solution Solution) *Prices {
 		prices.Buses[bus.Row] = grid.BusPrices{
 			Active: (r.row(2*i) + r.perLoad) / base, Reactive: r.row(2*i+1) / base, Vmax: voltage.Upper, Vmin: voltage.Lower,
 		}
+		for k, variable := range s.sources[i] {
+			prices.Sources[i][k] = r.variable(variable, base)
+		}
 	}
 	for u, unit := range m.Units {
-		active, reactive := r.variable(s.power[u], base), r.variable(s.reactive[unit.Bus], base)
+		active, reactive := r.variable(s.power[u], base), Sides{}
+		if !unit.Tied {
+			reactive = r.variable(s.source(u), base)
+		}
 		prices.Generators[unit.Row] = grid.GeneratorPrices{Pmax: active.Upper, Pmin: active.Lower, Qmax: reactive.Upper, Qmin: reactive.Lower}
 	}
 	for k, data := range m.Branches {

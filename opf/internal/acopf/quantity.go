@@ -94,6 +94,12 @@ func (f *formulation) newQuantity(form objective.Form) *quantity {
 			variable = f.power[t.Index]
 		case objective.Reactive:
 			variable = f.reactive[t.Index]
+		case objective.Source:
+			variable = f.source(t.Index)
+		case objective.Transfer:
+			variable = f.transfer[t.Index]
+		case objective.Stability:
+			variable = f.lIndexVariable()
 		}
 		if t.Lines != nil {
 			f.addEpigraph(q, variable, t.Lines)

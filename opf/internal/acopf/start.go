@@ -55,8 +55,9 @@ func (f *formulation) storedStart() []float64 {
 		}
 	}
 	for u, unit := range m.Units {
-		x[f.power[u]] = unit.Pg
-		x[f.reactive[unit.Bus]] += unit.Qg
+		if x[f.power[u]] = unit.Pg; !unit.Tied {
+			x[f.reactive[unit.Bus]] += unit.Qg
+		}
 	}
 	for i, variable := range f.controls {
 		x[variable] = m.Controls[i].Value / m.Base(&m.Controls[i])
@@ -73,13 +74,23 @@ func (f *formulation) follow(x []float64) {
 
 // startAt returns the variables of a solved state.
 func (f *formulation) startAt(controls []float64, state *grid.State) []float64 {
-	m, x := f.model, make([]float64, f.Variables)
+	m, x := f.model, f.middle()
 	for i, bus := range m.Buses {
 		x[angle(i)], x[magnitude(i)] = state.Buses[bus.Row].Va*math.Pi/180, state.Buses[bus.Row].Vm
+		if f.reactive[i] >= 0 {
+			x[f.reactive[i]] = 0
+		}
 	}
 	for u, unit := range m.Units {
-		x[f.power[u]] = state.Generators[unit.Row].Pg / m.Network.BaseMVA
-		x[f.reactive[unit.Bus]] += state.Generators[unit.Row].Qg / m.Network.BaseMVA
+		if x[f.power[u]] = state.Generators[unit.Row].Pg / m.Network.BaseMVA; !unit.Tied {
+			x[f.reactive[unit.Bus]] += state.Generators[unit.Row].Qg / m.Network.BaseMVA
+		}
+	}
+	for _, line := range m.DCLines {
+		if line.HoldsVoltage {
+			x[f.reactive[line.From]] += state.DCLines[line.Row].Qf / m.Network.BaseMVA
+			x[f.reactive[line.To]] += state.DCLines[line.Row].Qt / m.Network.BaseMVA
+		}
 	}
 	for i, variable := range f.controls {
 		x[variable] = controls[i] / m.Base(&m.Controls[i])

@@ -9,50 +9,99 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// Cost is the units' active and reactive cost.
+// Cost is the units' active and reactive cost, what wind and solar plants are
+// expected to cost beside that, and the cost of the dispatched DC lines.
 var Cost = register(&Builtin{
 	Name: "cost", Unit: "$/h",
-	Needs: everyUnitHas("cost", func(g *grid.Generator) bool { return g.Cost != nil }),
-	Measure: func(m *model.Model) func(*Solved) float64 {
-		return func(s *Solved) (sum float64) {
-			for u := range s.MW {
-				sum = addUnitCost(sum, m, s, u)
-			}
-			return sum
-		}
-	},
-	Form: func(m *model.Model) (form Form) {
-		for u := range m.Units {
-			form.Terms = append(form.Terms, unitCostTerms(m, u)...)
-		}
-		return form
-	},
+	Needs:   everyUnitHas("cost", func(g *grid.Generator) bool { return g.Cost != nil }),
+	Measure: func(m *model.Model) func(*Solved) float64 { return measureCost(m, false) },
+	Form:    costForm,
 	Rough: func(m *model.Model) string {
+		const rough = "a piecewise-linear cost that is not convex (%s %d)"
 		for u, unit := range m.Units {
 			if g := m.Generator(u); !convex(g.Cost) || !convex(g.ReactiveCost) {
-				return fmt.Sprintf("a piecewise-linear cost that is not convex (generator %d)", unit.Row+1)
+				return fmt.Sprintf(rough, "generator", unit.Row+1)
+			}
+		}
+		for k, line := range m.DCLines {
+			if !convex(transferCost(m, k)) {
+				return fmt.Sprintf(rough, "DC line", line.Row+1)
 			}
 		}
 		return ""
 	},
 })
 
-func addUnitCost(sum float64, m *model.Model, s *Solved, u int) float64 {
-	g, unit := m.Generator(u), &m.Units[u]
-	sum += g.Cost.At(s.MW[u])
-	if g.ReactiveCost != nil {
-		sum += g.ReactiveCost.At(m.Network.BaseMVA * (unit.QOffset + unit.QShare*(s.Batch.Q(s.Lane, unit.Bus)+m.Buses[unit.Bus].Qd)))
+// transferCost returns a DC line's cost, or nil if it has none that counts.
+func transferCost(m *model.Model, line int) *grid.Cost {
+	if !m.DCLines[line].Dispatched {
+		return nil
 	}
-	return sum
+	return m.Network.DCLines[m.DCLines[line].Row].Cost
 }
 
-func unitCostTerms(m *model.Model, u int) []Term {
-	g, unit, base := m.Generator(u), &m.Units[u], m.Network.BaseMVA
-	terms := []Term{costTerm(g.Cost, Term{Kind: Power, Index: u, Scale: base})}
-	if g.ReactiveCost != nil {
-		terms = append(terms, costTerm(g.ReactiveCost, Term{Kind: Reactive, Index: unit.Bus, Offset: unit.QOffset * base, Scale: unit.QShare * base}))
+// measureCost adds the valve-point ripple if asked.
+func measureCost(m *model.Model, ripple bool) func(*Solved) float64 {
+	base, controls := m.Network.BaseMVA, slices.Repeat([]int{-1}, len(m.DCLines))
+	for i, c := range m.Controls {
+		if c.Kind == model.Transfer {
+			controls[c.Index] = i
+		}
 	}
-	return terms
+	return func(s *Solved) (sum float64) {
+		for u, mw := range s.MW {
+			g := m.Generator(u)
+			if sum += g.Cost.At(mw); g.ReactiveCost != nil {
+				bus := m.Units[u].Bus
+				sum += g.ReactiveCost.At(base * m.UnitQ(u, mw/base, s.Batch.Q(s.Lane, bus)+m.Buses[bus].Qd))
+			}
+			if g.Renewable != nil {
+				expected, _, _ := g.Renewable.At(mw)
+				sum += expected
+			}
+			if ripple && g.Valve != nil {
+				sum += g.Valve.At(mw, g.Pmin)
+			}
+		}
+		for k, control := range controls {
+			if cost := transferCost(m, k); cost != nil && control >= 0 {
+				sum += cost.At(s.Controls[control])
+			} else if cost != nil {
+				sum += cost.At(base * m.DCLines[k].Pf)
+			}
+		}
+		return sum
+	}
+}
+
+func costForm(m *model.Model) (form Form) {
+	base := m.Network.BaseMVA
+	add := func(cost *grid.Cost, kind Kind, index int, scale float64) {
+		form.Terms = append(form.Terms, costTerm(cost, Term{Kind: kind, Index: index, Scale: scale}))
+	}
+	for u, unit := range m.Units {
+		g, bus := m.Generator(u), &m.Buses[unit.Bus]
+		if add(g.Cost, Power, u, base); g.Renewable != nil {
+			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: base, Curve: g.Renewable.At})
+		}
+		switch {
+		case g.ReactiveCost == nil:
+		case unit.Tied:
+			add(g.ReactiveCost, Power, u, unit.QPerP*base)
+		case bus.LeastCost:
+			add(g.ReactiveCost, Source, u, base)
+		case len(bus.Sources) == 1:
+			add(g.ReactiveCost, Reactive, unit.Bus, base)
+		default: // sources that do not share at least cost have no cost that varies
+			form.Constant += g.ReactiveCost.At(0)
+		}
+	}
+	for k := range m.DCLines {
+		if cost := transferCost(m, k); cost != nil {
+			add(cost, Transfer, k, base)
+		}
+	}
+	return form
 }
 
 // costTerm gives a term a cost's polynomial, or the convex hull of its breakpoints.

@@ -19,6 +19,9 @@ const (
 	Power     Kind = iota // of a unit
 	Reactive              // generated at a bus
 	Magnitude             // of a bus's voltage
+	Source                // the reactive power of a unit whose bus shares at least cost
+	Transfer              // what leaves the From end of a dispatched DC line
+	Stability             // a bound on the L-index of every load bus, with no Index
 )
 
 // Term is a function of one variable x: the greatest of its Lines in x, if it has

@@ -3,6 +3,7 @@ package objective
 import (
 	"math"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
@@ -20,20 +21,10 @@ var ValveCost = register(&Builtin{
 		}
 		return "valve-point data, which no generator of " + m.Network.Name + " has"
 	},
-	Measure: func(m *model.Model) func(*Solved) float64 {
-		return func(s *Solved) (sum float64) {
-			for u, mw := range s.MW {
-				sum = addUnitCost(sum, m, s, u)
-				if g := m.Generator(u); g.Valve != nil {
-					sum += g.Valve.At(mw, g.Pmin)
-				}
-			}
-			return sum
-		}
-	},
-	Form: func(m *model.Model) (form Form) {
+	Measure: func(m *model.Model) func(*Solved) float64 { return measureCost(m, true) },
+	Form: func(m *model.Model) Form {
+		form := costForm(m)
 		for u := range m.Units {
-			form.Terms = append(form.Terms, unitCostTerms(m, u)...)
 			if valve := m.Generator(u).Valve; valve != nil && valve.E != 0 {
 				form.Terms = append(form.Terms, rippleTerm(m, u))
 			}
@@ -51,7 +42,7 @@ func rippleTerm(m *model.Model, u int) Term {
 	return Term{
 		Kind: Power, Index: u, Scale: base,
 		Curve: func(mw float64) (value, slope, curvature float64) {
-			sin, cos := math.Sincos(g.Valve.E * (mw - g.Pmin))
+			sin, cos := repeatable.Sincos(g.Valve.E * (mw - g.Pmin))
 			d, e := math.Copysign(g.Valve.D, sin), g.Valve.E
 			return d * sin, d * e * cos, -d * e * e * sin
 		},
