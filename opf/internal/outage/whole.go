@@ -1,0 +1,118 @@
+package outage
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/gridfront/gridfront/internal/team"
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/newton"
+)
+
+// ErrIntact is the error for a case whose own power flow has no solution.
+var ErrIntact = errors.New("the power flow does not converge even without an outage")
+
+// AtSetPoints returns the model of a valid network at its own set points, in
+// which every bus with a live unit holds its voltage. It also returns how many
+// of those the network has as load buses.
+func AtSetPoints(net *grid.Network) (m *model.Model, retyped int) {
+	holds := make(map[int]bool, len(net.Generators))
+	for _, g := range net.Generators {
+		holds[g.Bus] = holds[g.Bus] || !g.OutOfService && !g.FixedPowerFactor
+	}
+	typed := *net
+	typed.Buses = slices.Clone(net.Buses)
+	for i := range typed.Buses {
+		if b := &typed.Buses[i]; b.Type == grid.PQ && holds[b.Number] {
+			b.Type, retyped = grid.PV, retyped+1
+		}
+	}
+	return model.ForFlow(&typed), retyped
+}
+
+// Options says how to screen a whole list.
+type Options struct {
+	Kernel  lanes.Kernel
+	Workers int
+	QLimits bool
+}
+
+// ScreenAll solves a model of AtSetPoints without an outage, and then with each.
+// The outcome of one that splits the grid is left zero.
+func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List, intact Outcome, outcomes []Outcome, err error) {
+	origin, mw, err := solveIntact(m, options.Kernel)
+	if err != nil {
+		return nil, intact, nil, err
+	}
+	list = NewList(m)
+	// The intact grid is solved as an outage of nothing, which comes after the others.
+	nothing := len(list.Events)
+	list.Events, outcomes = append(list.Events, Event{}), make([]Outcome, nothing+1)
+	workers := team.New(options.Workers)
+	screeners := make([]*Screener, workers.Size())
+	screener := func(worker int) *Screener {
+		if screeners[worker] == nil {
+			screeners[worker] = list.NewScreener(origin)
+			screeners[worker].QLimits = options.QLimits
+			screeners[worker].Depart(origin, 0, mw)
+		}
+		return screeners[worker]
+	}
+	first := screener(0)
+	first.Screen([]int{nothing}, outcomes, func(_ int, flow Flow) {
+		// Reactive limits change the loss, and so what the slack gives.
+		for u, unit := range m.Units {
+			if unit.Slack && options.QLimits {
+				mw[u] += (flow.screener.batch.P(flow.lane, unit.Bus) - origin.P(0, unit.Bus)) * m.Network.BaseMVA
+			}
+		}
+	})
+	first.Depart(origin, 0, mw)
+	if !outcomes[nothing].Solved {
+		return nil, intact, nil, ErrIntact
+	}
+	const perTask = 256
+	tasks := slices.Collect(slices.Chunk(first.sorted(slices.Clone(list.Whole)), perTask))
+	workers.Run(len(tasks), func(worker, task int) {
+		if ctx.Err() == nil {
+			screener(worker).Screen(tasks[task], outcomes, nil)
+		}
+	})
+	list.Events = list.Events[:nothing]
+	return list, outcomes[nothing], outcomes[:nothing], ctx.Err()
+}
+
+// solveIntact leaves the solution in lane 0, and returns each unit's MW.
+func solveIntact(m *model.Model, kernel lanes.Kernel) (*newton.Batch, []float64, error) {
+	plan, err := newton.NewPlan(m, kernel)
+	if err != nil {
+		return nil, nil, err
+	}
+	batch, one := plan.NewBatch(), newton.FirstLanes(1)
+	solve := func(afresh bool) bool {
+		batch.Reset(plan.NewStart())
+		for _, unit := range m.Units {
+			if !unit.Slack {
+				batch.AddPower(0, unit.Bus, unit.Pg)
+			}
+		}
+		if afresh {
+			batch.Estimate(one)
+			return batch.Solve(one, newton.Careful, nil) != 0
+		}
+		return batch.Solve(one, newton.Plain, nil) != 0
+	}
+	if !solve(false) && !solve(true) {
+		return nil, nil, ErrIntact
+	}
+	mw := make([]float64, len(m.Units))
+	for u, unit := range m.Units {
+		if mw[u] = m.Generator(u).Pg; unit.Slack {
+			mw[u] = batch.SlackPower(0, unit.Bus) * m.Network.BaseMVA
+		}
+	}
+	return batch, mw, nil
+}

@@ -1,0 +1,190 @@
+package opf
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/evolve"
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/outage"
+)
+
+// ScreenOptions says what to screen, and how.
+type ScreenOptions struct {
+	// Outages, if there are none, are a result's own, or else those of all branches
+	// and generators.
+	Outages []Outage
+	// QLimits holds units within their reactive limits, as in package powerflow.
+	QLimits bool
+	// Workers is the number of cores to use, or 0 for all. It changes no result.
+	Workers int
+}
+
+// Screening is what each outage does to one operating point.
+type Screening struct {
+	// Network is the operating point.
+	Network *grid.Network
+	// Intact has the same figures without any outage.
+	Intact OutageResult
+	// Outages has the solved ones first, by their loading and then by their voltage
+	// excess, the worst first. Those that diverge follow, and then those that split the grid.
+	Outages  []OutageResult
+	Warnings []string
+}
+
+// OutageStatus says what came of an outage.
+type OutageStatus string
+
+// The ways in which an outage ends.
+const (
+	OutageSolved   OutageStatus = "solved"
+	OutageDiverged OutageStatus = "diverged"
+	// OutageSplits also marks the loss of an island's last unit.
+	OutageSplits OutageStatus = "splits"
+)
+
+// OutageResult is the state after an outage. Unless it is solved, its extremes are NaN.
+type OutageResult struct {
+	Outage Outage
+	Status OutageStatus
+	// Loading is the greatest of any branch, in % of its emergency rating, or NaN if
+	// none has a rating. Overloads counts the branches above 100%.
+	Loading   Extreme
+	Overloads int
+	// VmMin and VmMax are in p.u.
+	VmMin, VmMax Extreme
+	// VoltageExcess (p.u.) and ReactiveExcess (MVAr) are the greatest over a bus's limits, or 0.
+	VoltageExcess, ReactiveExcess Extreme
+	// Shortfall is the MW of the lost units for which the others lack the headroom.
+	// They take it all the same.
+	Shortfall float64
+	// CutBuses and CutLoad (MW) are of a part that the outage separates.
+	CutBuses int
+	CutLoad  float64
+}
+
+// Extreme is a value and where it is: at a branch's row, from 1, or at a bus's
+// number. At is 0 if no element has the value.
+type Extreme struct {
+	Value float64
+	At    int
+}
+
+// Screen solves the AC power flow after each outage of a case at its own set points.
+// Every bus with a live unit holds its voltage, and a lost unit's power goes to the
+// others of its island in proportion to their headroom.
+//
+// An outage that diverges or splits the grid is no error. The error wraps
+// ErrNoPowerFlow if the intact case has no solution.
+func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Screening, error) {
+	if options.Workers < 0 || options.Workers > evolve.MaxWorkers {
+		return nil, fmt.Errorf("workers is %d, but must be from 0 to %d", options.Workers, evolve.MaxWorkers)
+	}
+	if err := net.ValidateFlow(); err != nil {
+		return nil, err
+	}
+	if err := outage.Check(net, options.Outages); err != nil {
+		return nil, err
+	}
+	s := &Screening{Network: net.Clone()}
+	m, retyped := outage.AtSetPoints(s.Network)
+	if cause := m.LackOfSupply(); cause != "" {
+		return nil, fmt.Errorf("%w: %s", ErrNoPowerFlow, cause)
+	}
+	if m.Outages, s.Warnings = options.Outages, slices.Concat(net.Warnings, m.Warnings); retyped > 0 {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("%d load buses have a live unit, and hold its voltage here, unlike in a plain power flow", retyped))
+	}
+	list, intact, outcomes, err := outage.ScreenAll(ctx, m, outage.Options{Kernel: kernel, Workers: options.Workers, QLimits: options.QLimits})
+	if errors.Is(err, outage.ErrIntact) {
+		return nil, fmt.Errorf("%w, even without an outage", ErrNoPowerFlow)
+	} else if err != nil {
+		return nil, err
+	}
+	s.Intact, s.Outages = newOutageResult(m, &intact, nil), make([]OutageResult, len(outcomes))
+	for place, k := range bySeverity(list, outcomes) {
+		s.Outages[place] = newOutageResult(m, &outcomes[k], list.Events[k].Cut)
+		s.Outages[place].Outage = list.Outages[k].Clone()
+	}
+	return s, nil
+}
+
+// Screen is the function Screen at one of the result's points.
+func (r *Result) Screen(ctx context.Context, point int, options ScreenOptions) (*Screening, error) {
+	if point < 0 || point >= len(r.Points) {
+		return nil, fmt.Errorf("there is no point %d: the result has %d, numbered from 0", point, len(r.Points))
+	}
+	inspection, err := (&Problem{Network: r.Problem.Network, Hold: r.Problem.Hold}).Inspect(r.Points[point].Controls)
+	if err != nil {
+		return nil, err
+	}
+	if len(options.Outages) == 0 {
+		options.Outages = r.Problem.Outages
+	}
+	return Screen(ctx, inspection.Network(), options)
+}
+
+// Count returns how many outages have a status.
+func (s *Screening) Count(status OutageStatus) (count int) {
+	for i := range s.Outages {
+		if s.Outages[i].Status == status {
+			count++
+		}
+	}
+	return count
+}
+
+func bySeverity(list *outage.List, outcomes []outage.Outcome) []int {
+	class := func(k int) int {
+		switch {
+		case outcomes[k].Solved:
+			return 0
+		case list.Events[k].Cut == nil:
+			return 1
+		}
+		return 2
+	}
+	order := make([]int, len(outcomes))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortFunc(order, func(a, b int) int {
+		for q := range outage.Quantities {
+			if x, y := outcomes[a].Worst[q].Value, outcomes[b].Worst[q].Value; x != y {
+				return cmp.Compare(y, x)
+			}
+		}
+		return cmp.Or(cmp.Compare(class(a), class(b)), cmp.Compare(a, b))
+	})
+	return order
+}
+
+func newOutageResult(m *model.Model, o *outage.Outcome, cut *outage.Cut) OutageResult {
+	base, unknown := m.Network.BaseMVA, Extreme{Value: math.NaN()}
+	r := OutageResult{
+		Status: OutageDiverged, Shortfall: o.Shortfall * base,
+		Loading: unknown, VmMin: unknown, VmMax: unknown, VoltageExcess: unknown, ReactiveExcess: unknown,
+	}
+	if cut != nil {
+		r.Status, r.CutBuses, r.CutLoad = OutageSplits, cut.Buses, cut.Load*base
+	}
+	if !o.Solved {
+		return r
+	}
+	atBus := func(e outage.Extreme, scale float64) Extreme {
+		if e.Element < 0 {
+			return Extreme{}
+		}
+		return Extreme{e.Value * scale, m.BusNumber(e.Element)}
+	}
+	r.Status, r.Overloads, r.VmMin, r.VmMax = OutageSolved, o.Overloads, atBus(o.Lowest, 1), atBus(o.Highest, 1)
+	r.VoltageExcess, r.ReactiveExcess = atBus(o.Worst[outage.Voltage], 1), atBus(o.Worst[outage.Reactive], base)
+	if worst := o.Worst[outage.Loading]; worst.Element >= 0 {
+		r.Loading = Extreme{100 * worst.Value, m.Branches[worst.Element].Row + 1}
+	}
+	return r
+}
