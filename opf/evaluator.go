@@ -117,20 +117,3 @@ func Evaluate(ctx context.Context, problem *Problem, rows [][]float64) (*Result,
 	}
 	return result, nil
 }
-
-// search is the problem as an evolutionary algorithm sees it.
-type search struct {
-	plan    *evaluate.Plan
-	repairs bool
-}
-
-func (s search) Bounds() (lower, upper []float64) {
-	for _, c := range s.plan.Model.Controls {
-		lower, upper = append(lower, c.Min), append(upper, c.Max)
-	}
-	return lower, upper
-}
-
-func (s search) Objectives() int                { return len(s.plan.Objectives) }
-func (s search) BatchSize() int                 { return max(s.plan.Width(), 4) }
-func (s search) NewEvaluator() evolve.Evaluator { return s.plan.NewSearchWorker(s.repairs) }

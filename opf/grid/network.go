@@ -18,6 +18,9 @@ type Network struct {
 	Shunts []ShuntControl
 	// Warnings name what the source holds but the model leaves out.
 	Warnings []string
+	// Origin is what the program that made the network needs to find its own elements
+	// in it, such as pandapower's indices. A stored result keeps it, and nothing else reads it.
+	Origin string
 	// Flaw is a fault that a reader passed over, as a power flow does not mind it.
 	// Validate returns it, with its place in the file, for as long as it stands. A
 	// Row of 0 stands for costs that could not be read, until a unit is given one.

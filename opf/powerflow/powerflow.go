@@ -43,7 +43,12 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 	if solution.Cause = m.LackOfSupply(); solution.Cause != "" {
 		return solution, nil
 	}
-	plan, err := newton.NewPlan(m, lanes.Portable(1))
+	if options.QLimits {
+		if err := checkReactiveLimits(m); err != nil {
+			return nil, err
+		}
+	}
+	plan, err := newton.NewPlan(m, lanes.Portable(1).Double())
 	if err != nil {
 		return nil, err
 	}
@@ -71,11 +76,7 @@ type flow struct {
 
 func (f *flow) solve(afresh bool) bool {
 	f.batch.Reset(f.plan.NewStart())
-	for _, unit := range f.model.Units {
-		if !unit.Slack {
-			f.batch.AddPower(0, unit.Bus, unit.Pg)
-		}
-	}
+	f.batch.AddSetPoints(0)
 	method := newton.Plain
 	if afresh {
 		f.batch.Estimate(newton.FirstLanes(1))
@@ -91,6 +92,16 @@ func (f *flow) solve(afresh bool) bool {
 
 // reactiveTolerance is MATPOWER's, in MVAr.
 const reactiveTolerance = 5e-6
+
+func checkReactiveLimits(m *model.Model) error {
+	for u, unit := range m.Units {
+		if g := m.Generator(u); !(g.Qmin <= g.Qmax) {
+			cause := fmt.Sprintf("Qmin is %g and Qmax is %g, so the unit cannot be held within them", g.Qmin, g.Qmax)
+			return &grid.Error{Table: "generator", Row: unit.Row + 1, Cause: cause}
+		}
+	}
+	return nil
+}
 
 // enforceReactiveLimits returns the cause if it fails.
 func (f *flow) enforceReactiveLimits() string {
@@ -140,20 +151,25 @@ func (f *flow) limitUnits() (limited []int) {
 		solved := state.Buses[m.Buses[i].Row]
 		m.Buses[i].Vm, m.Buses[i].Va = solved.Vm, solved.Va*math.Pi/180
 	}
+	base := m.Network.BaseMVA
 	for u := range m.Units {
-		unit, g := &m.Units[u], m.Generator(u)
-		solved := state.Generators[unit.Row]
-		if held := min(max(solved.Qg, g.Qmin), g.Qmax); math.Abs(held-solved.Qg) > reactiveTolerance {
-			solved.Qg, limited = held, append(limited, unit.Bus)
+		m.Units[u].Pg = state.Generators[m.Units[u].Row].Pg / base
+	}
+	for i := range m.Buses {
+		for _, source := range m.Buses[i].Sources {
+			q := *m.SolvedQ(state, source) / base
+			if held := min(max(q, source.Qmin), source.Qmax); math.Abs(held-q) > reactiveTolerance/base {
+				q, limited = held, append(limited, i)
+			}
+			*m.SetPointQ(source) = q
 		}
-		unit.Pg, unit.Qg = solved.Pg/m.Network.BaseMVA, solved.Qg/m.Network.BaseMVA
 	}
 	return limited
 }
 
 func (f *flow) passReference(island []int) bool {
 	for _, i := range island {
-		if bus := &f.model.Buses[i]; bus.Type == grid.PV {
+		if bus := &f.model.Buses[i]; bus.Type == grid.PV && bus.Sources[0].Unit >= 0 {
 			bus.Type, f.model.Units[bus.Units[0]].Slack = grid.Reference, true
 			return true
 		}

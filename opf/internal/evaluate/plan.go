@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -43,14 +44,16 @@ type Spec struct {
 // Plan is what all workers share. It is read-only.
 type Plan struct {
 	Spec
-	flow        *newton.Plan
-	start       *newton.Start
-	taps        []*newton.Tap // by control
-	slacks      []int         // units
-	voltages    []int         // controls
-	angleLimits []angleLimit
-	unsupplied  float64
-	needsState  bool
+	flow     *newton.Plan
+	start    *newton.Start
+	taps     []*newton.Tap // by control
+	slacks   []int         // units
+	voltages []int         // controls
+	// These have their powers held, and no control for them.
+	heldUnits, heldLines []int
+	angleLimits          []angleLimit
+	unsupplied           float64
+	needsState           bool
 }
 
 // NewPlan prepares the evaluation of a problem on one kernel.
@@ -69,14 +72,24 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 			p.voltages = append(p.voltages, i)
 		}
 	}
+	held := func(kind model.ControlKind) bool {
+		return !slices.ContainsFunc(m.Controls, func(c model.Control) bool { return c.Kind == kind })
+	}
 	for u, unit := range m.Units {
 		if unit.Slack {
 			p.slacks = append(p.slacks, u)
+		} else if held(model.Power) {
+			p.heldUnits = append(p.heldUnits, u)
+		}
+	}
+	for k, line := range m.DCLines {
+		if line.Dispatched && held(model.Transfer) {
+			p.heldLines = append(p.heldLines, k)
 		}
 	}
 	for _, island := range m.Unsupplied {
 		// Loads of both signs can cancel, but the island still cannot run.
-		p.unsupplied += max(math.Hypot(island.MW, island.MVAr)/m.Network.BaseMVA, 2*model.Tolerance)
+		p.unsupplied += max(repeatable.Hypot(island.MW, island.MVAr)/m.Network.BaseMVA, 2*model.Tolerance)
 	}
 	p.angleLimits = listAngleLimits(m)
 	p.needsState = slices.ContainsFunc(spec.Objectives, func(q Quantity) bool { return q.Func != nil }) ||
@@ -106,12 +119,14 @@ func balanced(m *model.Model) []float64 {
 	const typicalLoss = 0.02
 	shortfall, up, down := 0.0, 0.0, 0.0
 	for _, bus := range m.Buses {
-		shortfall += (bus.Pd + bus.Gs) * (1 + typicalLoss)
+		shortfall += (bus.Pd + bus.Ip + bus.Zp + bus.Gs) * (1 + typicalLoss)
 	}
 	for _, unit := range m.Units {
-		pg := min(max(unit.Pg, unit.Pmin), unit.Pmax)
-		if shortfall -= pg; !unit.Slack {
-			up, down = up+unit.Pmax-pg, down+pg-unit.Pmin
+		shortfall -= min(max(unit.Pg, unit.Pmin), unit.Pmax)
+	}
+	for _, c := range m.Controls {
+		if x := c.Snap(c.Value); c.Kind == model.Power {
+			up, down = up+(c.Max-x)/m.Network.BaseMVA, down+(x-c.Min)/m.Network.BaseMVA
 		}
 	}
 	controls := make([]float64, len(m.Controls))

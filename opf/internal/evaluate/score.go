@@ -2,8 +2,8 @@ package evaluate
 
 import (
 	"math"
-	"math/cmplx"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 	"github.com/gridfront/gridfront/opf/internal/objective"
@@ -100,7 +100,7 @@ func listAngleLimits(m *model.Model) (limits []angleLimit) {
 			continue
 		}
 		lower, upper := max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi)
-		limits = append(limits, angleLimit{b, cmplx.Rect(1, -(lower+upper)/2), math.Cos(max(upper-lower, 0) / 2)})
+		limits = append(limits, angleLimit{b, repeatable.Rect(1, -(lower+upper)/2), repeatable.Cos(max(upper-lower, 0) / 2)})
 	}
 	return limits
 }
@@ -108,11 +108,11 @@ func listAngleLimits(m *model.Model) (limits []angleLimit) {
 func (w *Worker) angleExcess(lane int) (sum float64) {
 	for _, limit := range w.plan.angleLimits {
 		b := limit.branch
-		z := w.batch.Voltage(lane, b.From) * cmplx.Conj(w.batch.Voltage(lane, b.To))
-		if along := real(z * limit.turn); along > 0 && along*along > limit.inside*math.Abs(limit.inside)*(real(z)*real(z)+imag(z)*imag(z)) {
+		z := repeatable.Mul(w.batch.Voltage(lane, b.From), repeatable.Conj(w.batch.Voltage(lane, b.To)))
+		if along := real(repeatable.Mul(z, limit.turn)); along > 0 && along*along > limit.inside*math.Abs(limit.inside)*(real(z)*real(z)+imag(z)*imag(z)) {
 			continue
 		}
-		angle := cmplx.Phase(z)
+		angle := repeatable.Phase(z)
 		sum += w.counted(max(b.AngleMin-angle, angle-b.AngleMax))
 	}
 	return sum

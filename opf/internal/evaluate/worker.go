@@ -28,6 +28,9 @@ type Worker struct {
 func (p *Plan) NewWorker() *Worker {
 	w := &Worker{plan: p, batch: p.flow.NewBatch(), tolerance: model.Tolerance}
 	w.solved = objective.Solved{Batch: w.batch, MW: make([]float64, len(p.Model.Units))}
+	for _, u := range p.heldUnits {
+		w.solved.MW[u] = p.Model.Generator(u).Pg
+	}
 	w.objectives, w.caps = w.measurers()
 	if p.needsState {
 		w.reader = newton.NewStateReader(p.Model)
@@ -137,14 +140,22 @@ func (w *Worker) load(lane int, controls []float64) {
 		}
 		switch x := controls[i]; c.Kind {
 		case model.Power:
-			w.batch.AddPower(lane, m.Units[c.Index].Bus, x*perUnit)
+			w.batch.AddOutput(lane, &m.Units[c.Index], float64(x*perUnit))
 		case model.Voltage:
 			w.batch.SetVm(lane, c.Index, x)
 		case model.Tap:
 			w.batch.AddTap(lane, w.plan.taps[i], x)
 		case model.Shunt:
-			w.batch.AddShunt(lane, c.Index, x*perUnit)
+			w.batch.AddShunt(lane, c.Index, float64(x*perUnit))
+		case model.Transfer:
+			w.batch.AddTransfer(lane, &m.DCLines[c.Index], float64(x*perUnit))
 		}
+	}
+	for _, u := range w.plan.heldUnits {
+		w.batch.AddOutput(lane, &m.Units[u], m.Units[u].Pg)
+	}
+	for _, k := range w.plan.heldLines {
+		w.batch.AddTransfer(lane, &m.DCLines[k], m.DCLines[k].Pf)
 	}
 }
 

@@ -3,63 +3,175 @@
 package lanes
 
 //go:noescape
-func avx2Mismatch(memory *float64, words *uint32, scalars *float64)
+func avx2MixedFill(memory *float64, words *uint32)
 
 //go:noescape
-func avx2Factorise(memory *float64, words *uint32, scalars *float64)
+func avx2MixedLoads(memory *float64, words *uint32)
 
 //go:noescape
-func avx2Substitute(memory *float64, words *uint32, scalars *float64)
+func avx2MixedMismatch(memory *float64, words *uint32)
 
 //go:noescape
-func avx2SubstituteShared(memory *float64, words *uint32, scalars *float64)
+func avx2MixedFactorise(memory *float64, words *uint32)
 
 //go:noescape
-func avx2Update(memory *float64, words *uint32, scalars *float64)
+func avx2MixedSubstitute(memory *float64, words *uint32)
 
 //go:noescape
-func avx2BoundExcess(memory *float64, words *uint32, scalars *float64)
+func avx2MixedSubstituteShared(memory *float64, words *uint32)
 
 //go:noescape
-func avx2FlowExcess(memory *float64, words *uint32, scalars *float64)
+func avx2MixedUpdate(memory *float64, words *uint32)
 
-var avx2 = [opCount]func(memory *float64, words *uint32, scalars *float64){
-	Mismatch:         avx2Mismatch,
-	Factorise:        avx2Factorise,
-	Substitute:       avx2Substitute,
-	SubstituteShared: avx2SubstituteShared,
-	Update:           avx2Update,
-	BoundExcess:      avx2BoundExcess,
-	FlowExcess:       avx2FlowExcess,
+//go:noescape
+func avx2MixedBoundExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx2MixedFlowExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx2MixedSquaredFlows(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleFill(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleLoads(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleMismatch(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleFactorise(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleSubstitute(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleSubstituteShared(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleUpdate(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleBoundExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleFlowExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleSquaredFlows(memory *float64, words *uint32)
+
+var avx2 = [2][opCount]func(memory *float64, words *uint32){
+	{
+		Fill:             avx2MixedFill,
+		Loads:            avx2MixedLoads,
+		Mismatch:         avx2MixedMismatch,
+		Factorise:        avx2MixedFactorise,
+		Substitute:       avx2MixedSubstitute,
+		SubstituteShared: avx2MixedSubstituteShared,
+		Update:           avx2MixedUpdate,
+		BoundExcess:      avx2MixedBoundExcess,
+		FlowExcess:       avx2MixedFlowExcess,
+		SquaredFlows:     avx2MixedSquaredFlows,
+	},
+	{
+		Fill:             avx2DoubleFill,
+		Loads:            avx2DoubleLoads,
+		Mismatch:         avx2DoubleMismatch,
+		Factorise:        avx2DoubleFactorise,
+		Substitute:       avx2DoubleSubstitute,
+		SubstituteShared: avx2DoubleSubstituteShared,
+		Update:           avx2DoubleUpdate,
+		BoundExcess:      avx2DoubleBoundExcess,
+		FlowExcess:       avx2DoubleFlowExcess,
+		SquaredFlows:     avx2DoubleSquaredFlows,
+	},
 }
 
 //go:noescape
-func avx512Mismatch(memory *float64, words *uint32, scalars *float64)
+func avx512MixedFill(memory *float64, words *uint32)
 
 //go:noescape
-func avx512Factorise(memory *float64, words *uint32, scalars *float64)
+func avx512MixedLoads(memory *float64, words *uint32)
 
 //go:noescape
-func avx512Substitute(memory *float64, words *uint32, scalars *float64)
+func avx512MixedMismatch(memory *float64, words *uint32)
 
 //go:noescape
-func avx512SubstituteShared(memory *float64, words *uint32, scalars *float64)
+func avx512MixedFactorise(memory *float64, words *uint32)
 
 //go:noescape
-func avx512Update(memory *float64, words *uint32, scalars *float64)
+func avx512MixedSubstitute(memory *float64, words *uint32)
 
 //go:noescape
-func avx512BoundExcess(memory *float64, words *uint32, scalars *float64)
+func avx512MixedSubstituteShared(memory *float64, words *uint32)
 
 //go:noescape
-func avx512FlowExcess(memory *float64, words *uint32, scalars *float64)
+func avx512MixedUpdate(memory *float64, words *uint32)
 
-var avx512 = [opCount]func(memory *float64, words *uint32, scalars *float64){
-	Mismatch:         avx512Mismatch,
-	Factorise:        avx512Factorise,
-	Substitute:       avx512Substitute,
-	SubstituteShared: avx512SubstituteShared,
-	Update:           avx512Update,
-	BoundExcess:      avx512BoundExcess,
-	FlowExcess:       avx512FlowExcess,
+//go:noescape
+func avx512MixedBoundExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx512MixedFlowExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx512MixedSquaredFlows(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleFill(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleLoads(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleMismatch(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleFactorise(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleSubstitute(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleSubstituteShared(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleUpdate(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleBoundExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleFlowExcess(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleSquaredFlows(memory *float64, words *uint32)
+
+var avx512 = [2][opCount]func(memory *float64, words *uint32){
+	{
+		Fill:             avx512MixedFill,
+		Loads:            avx512MixedLoads,
+		Mismatch:         avx512MixedMismatch,
+		Factorise:        avx512MixedFactorise,
+		Substitute:       avx512MixedSubstitute,
+		SubstituteShared: avx512MixedSubstituteShared,
+		Update:           avx512MixedUpdate,
+		BoundExcess:      avx512MixedBoundExcess,
+		FlowExcess:       avx512MixedFlowExcess,
+		SquaredFlows:     avx512MixedSquaredFlows,
+	},
+	{
+		Fill:             avx512DoubleFill,
+		Loads:            avx512DoubleLoads,
+		Mismatch:         avx512DoubleMismatch,
+		Factorise:        avx512DoubleFactorise,
+		Substitute:       avx512DoubleSubstitute,
+		SubstituteShared: avx512DoubleSubstituteShared,
+		Update:           avx512DoubleUpdate,
+		BoundExcess:      avx512DoubleBoundExcess,
+		FlowExcess:       avx512DoubleFlowExcess,
+		SquaredFlows:     avx512DoubleSquaredFlows,
+	},
 }

@@ -4,578 +4,1519 @@ package lanes
 
 import "math"
 
-func portableMismatch(memory []float64, words []uint32, scalars []float64, width int) {
-	i1 := int(words[0] / 8)
-	words = words[1:]
-	i2 := int(words[0] / 8)
-	words = words[1:]
-	i3 := int(words[0] / 8)
-	words = words[1:]
-	i4 := int(words[0] / 8)
-	words = words[1:]
-	i5 := int(words[0] / 8)
-	words = words[1:]
-	v6 := 0.0
-	v7 := 0.0
-	i8 := words[0]
-	words = words[1:]
-	for range i8 {
-		v9 := memory[i3+0*width]
-		v10 := memory[i3+1*width]
-		v11 := memory[i2+0*width]
-		v12 := memory[i2+1*width]
-		v13 := float64(v11 * v9)
-		v13 = math.FMA(-v12, v10, v13)
-		v14 := float64(v11 * v10)
-		v14 = math.FMA(v12, v9, v14)
-		i2 += 2 * width
-		i15 := words[0]
-		words = words[1:]
-		for range i15 {
-			i16 := int(words[0] / 8)
-			words = words[1:]
-			v17 := memory[i16+0*width]
-			v18 := memory[i16+1*width]
-			v19 := memory[i2+0*width]
-			v20 := memory[i2+1*width]
-			v13 = math.FMA(v19, v17, v13)
-			v13 = math.FMA(-v20, v18, v13)
-			v14 = math.FMA(v19, v18, v14)
-			v14 = math.FMA(v20, v17, v14)
-			i2 += 2 * width
-		}
-		v21 := float64(v9 * v13)
-		v21 = math.FMA(v10, v14, v21)
-		v22 := float64(v10 * v13)
-		v22 = math.FMA(-v9, v14, v22)
-		memory[i5+0*width] = v21
-		memory[i5+1*width] = v22
-		v23 := v21 + v22
-		v7 = v7 + v23
-		v24 := memory[i5+2*width]
-		v25 := v24 - v21
-		v26 := memory[i5+4*width]
-		v27 := and(v25, v26)
-		v28 := memory[i5+3*width]
-		v29 := v28 - v22
-		v30 := memory[i5+5*width]
-		v31 := and(v29, v30)
-		memory[i4+0*width] = v27
-		memory[i4+1*width] = v31
-		v32 := 0.0
-		v33 := v32 - v27
-		v34 := larger(v27, v33)
-		v35 := 0.0
-		v36 := v35 - v31
-		v37 := larger(v31, v36)
-		v38 := larger(v34, v37)
-		v6 = larger(v38, v6)
-		i3 += 2 * width
-		i4 += 2 * width
-		i5 += 7 * width
+func portableMixedFill(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := words[1]
+	words = words[2:]
+	for range i2 {
+		v3 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+		memory64[(i1+0*width)>>3] = v3
+		i1 += 8 * width
+		words = words[2:]
 	}
-	v39 := v7 - v7
-	v40 := v6 + v39
-	memory[i1+0*width] = v40
-}
-
-func portableFactorise(memory []float64, words []uint32, scalars []float64, width int) {
-	i1 := int(words[0] / 8)
-	words = words[1:]
-	i2 := int(words[0] / 8)
-	words = words[1:]
-	i3 := int(words[0] / 8)
-	words = words[1:]
-	i4 := int(words[0] / 8)
-	words = words[1:]
-	i5 := int(words[0] / 8)
-	words = words[1:]
-	i6 := words[0]
-	words = words[1:]
-	for range i6 {
-		v7 := memory[i2+0*width]
-		v8 := memory[i2+1*width]
-		v9 := float64(v7 * v7)
-		v9 = math.FMA(v8, v8, v9)
-		v10 := memory[i1+0*width]
-		v11 := float64(v9 * v10)
-		v12 := memory[i1+1*width]
-		v13 := float64(v9 * v12)
-		v14 := memory[i3+0*width]
-		v15 := memory[i3+1*width]
-		i16 := int(words[0] / 8)
-		words = words[1:]
-		v17 := v13 + v15
-		v18 := 0.0
-		v19 := v18 - v17
-		v20 := v11 + v14
-		v21 := v14 - v11
-		v22 := v15 - v13
-		memory[i16+0*width] = v19
-		memory[i16+1*width] = v20
-		memory[i16+2*width] = v21
-		memory[i16+3*width] = v22
-		i1 += 2 * width
-		i23 := words[0]
-		words = words[1:]
-		for range i23 {
-			i24 := int(words[0] / 8)
-			words = words[1:]
-			v25 := memory[i24+0*width]
-			v26 := memory[i24+1*width]
-			v27 := memory[i1+0*width]
-			v28 := memory[i1+1*width]
-			v29 := float64(v27 * v25)
-			v29 = math.FMA(-v28, v26, v29)
-			v30 := float64(v27 * v26)
-			v30 = math.FMA(v28, v25, v30)
-			v31 := float64(v7 * v29)
-			v31 = math.FMA(v8, v30, v31)
-			v32 := float64(v8 * v29)
-			v32 = math.FMA(-v7, v30, v32)
-			i33 := int(words[0] / 8)
-			words = words[1:]
-			v34 := 0.0
-			v35 := v34 - v31
-			memory[i33+0*width] = v32
-			memory[i33+1*width] = v31
-			memory[i33+2*width] = v35
-			memory[i33+3*width] = v32
-			i1 += 2 * width
-		}
-		i36 := words[0]
-		words = words[1:]
-		for range i36 {
-			v37 := 0.0
-			i38 := int(words[0] / 8)
-			words = words[1:]
-			memory[i38+0*width] = v37
-			memory[i38+1*width] = v37
-			memory[i38+2*width] = v37
-			memory[i38+3*width] = v37
-		}
-		i39 := words[0]
-		words = words[1:]
-		for range i39 {
-			v40 := memory[i4+0*width]
-			v41 := memory[i4+1*width]
-			v42 := memory[i4+2*width]
-			v43 := memory[i4+3*width]
-			i44 := int(words[0] / 8)
-			words = words[1:]
-			i45 := words[0]
-			words = words[1:]
-			for range i45 {
-				i46 := int(words[0] / 8)
-				words = words[1:]
-				v47 := memory[i44+0*width]
-				v48 := memory[i44+1*width]
-				v49 := memory[i44+2*width]
-				v50 := memory[i44+3*width]
-				v51 := memory[i46+0*width]
-				v51 = math.FMA(-v40, v47, v51)
-				v51 = math.FMA(-v41, v49, v51)
-				memory[i46+0*width] = v51
-				v52 := memory[i46+1*width]
-				v52 = math.FMA(-v40, v48, v52)
-				v52 = math.FMA(-v41, v50, v52)
-				memory[i46+1*width] = v52
-				v53 := memory[i46+2*width]
-				v53 = math.FMA(-v42, v47, v53)
-				v53 = math.FMA(-v43, v49, v53)
-				memory[i46+2*width] = v53
-				v54 := memory[i46+3*width]
-				v54 = math.FMA(-v42, v48, v54)
-				v54 = math.FMA(-v43, v50, v54)
-				memory[i46+3*width] = v54
-				i44 += 4 * width
-			}
-			i4 += 4 * width
-		}
-		v55 := memory[i3+4*width]
-		v56 := memory[i3+5*width]
-		v57 := and(v55, v56)
-		v58 := float64(1)
-		v59 := memory[i4+0*width]
-		v60 := choose(v55, v59, v58)
-		v61 := memory[i4+3*width]
-		v62 := choose(v56, v61, v58)
-		v63 := memory[i4+1*width]
-		v64 := and(v63, v57)
-		v65 := memory[i4+2*width]
-		v66 := and(v65, v57)
-		v67 := float64(v60 * v62)
-		v67 = math.FMA(-v64, v66, v67)
-		v68 := v58 / v67
-		v69 := 0.0
-		v70 := v69 - v68
-		v71 := float64(v62 * v68)
-		v72 := and(v71, v55)
-		v73 := float64(v64 * v70)
-		v74 := float64(v66 * v70)
-		v75 := float64(v60 * v68)
-		v76 := and(v75, v56)
-		memory[i4+0*width] = v72
-		memory[i4+1*width] = v73
-		memory[i4+2*width] = v74
-		memory[i4+3*width] = v76
-		i77 := words[0]
-		words = words[1:]
-		for range i77 {
-			v78 := memory[i5+0*width]
-			v79 := memory[i5+1*width]
-			v80 := memory[i5+2*width]
-			v81 := memory[i5+3*width]
-			v82 := float64(v72 * v78)
-			v82 = math.FMA(v73, v80, v82)
-			memory[i5+0*width] = v82
-			v83 := float64(v72 * v79)
-			v83 = math.FMA(v73, v81, v83)
-			memory[i5+1*width] = v83
-			v84 := float64(v74 * v78)
-			v84 = math.FMA(v76, v80, v84)
-			memory[i5+2*width] = v84
-			v85 := float64(v74 * v79)
-			v85 = math.FMA(v76, v81, v85)
-			memory[i5+3*width] = v85
-			i5 += 4 * width
-		}
-		i4 += 4 * width
-		i2 += 2 * width
-		i3 += 7 * width
-	}
-}
-
-func portableSubstitute(memory []float64, words []uint32, scalars []float64, width int) {
-	i1 := int(words[0] / 8)
-	words = words[1:]
-	i2 := int(words[0] / 8)
-	words = words[1:]
-	i3 := int(words[0] / 8)
-	words = words[1:]
 	i4 := words[0]
 	words = words[1:]
 	for range i4 {
-		v5 := memory[i2+0*width]
-		v6 := memory[i2+1*width]
+		v5 := math.Float32frombits(words[0])
+		memory32[(i1+0*width)>>2] = v5
+		i1 += 4 * width
+		words = words[1:]
+	}
+}
+
+func portableMixedLoads(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := math.Float64frombits(0x3ff0000000000000)
+	v3 := math.Float64frombits(0x3fe0000000000000)
+	i4 := words[1]
+	words = words[2:]
+	for range i4 {
+		i5 := int(words[0])
+		v6 := memory64[(i5+16*width)>>3]
+		v7 := v2 / v6
+		v8 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+		v9 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v10 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+		v11 := float64(v10 * v7)
+		v12 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v13 := float64(v12 * v7)
+		v14 := memory64[(i1+0*width)>>3]
+		v15 := float64(v7 * v7)
+		v16 := float64(v14 * v15)
+		v17 := v8 + v11
+		v18 := v9 + v13
+		v19 := v18 + v16
+		memory64[(i1+8*width)>>3] = v17
+		memory64[(i1+16*width)>>3] = v19
+		v20 := float64(v3 * v11)
+		v21 := v8 + v20
+		v22 := float64(v3 * v13)
+		v23 := v9 + v22
+		memory64[(i1+24*width)>>3] = v21
+		memory64[(i1+32*width)>>3] = v23
+		i1 += 40 * width
+		words = words[9:]
+	}
+}
+
+func portableMixedMismatch(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := int(words[3])
+	i5 := int(words[4])
+	v6 := float32(0)
+	v7 := float64(0)
+	i8 := words[5]
+	words = words[6:]
+	for range i8 {
+		v9 := float64(0)
+		v10 := float64(0)
+		i11 := words[0]
+		words = words[1:]
+		for range i11 {
+			i12 := int(words[0])
+			v13 := memory64[(i12+0*width)>>3]
+			v14 := memory64[(i12+8*width)>>3]
+			v15 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v16 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v9 = math.FMA(v15, v13, v9)
+			v9 = math.FMA(-v16, v14, v9)
+			v10 = math.FMA(v15, v14, v10)
+			v10 = math.FMA(v16, v13, v10)
+			words = words[5:]
+		}
+		i17 := words[0]
+		words = words[1:]
+		for range i17 {
+			i18 := int(words[0])
+			v19 := memory64[(i18+0*width)>>3]
+			v20 := memory64[(i18+8*width)>>3]
+			i21 := int(words[1])
+			v22 := memory64[(i21+0*width)>>3]
+			v23 := memory64[(i21+8*width)>>3]
+			v9 = math.FMA(v22, v19, v9)
+			v9 = math.FMA(-v23, v20, v9)
+			v10 = math.FMA(v22, v20, v10)
+			v10 = math.FMA(v23, v19, v10)
+			words = words[2:]
+		}
+		v24 := memory64[(i2+0*width)>>3]
+		v25 := memory64[(i2+8*width)>>3]
+		v26 := float64(v24 * v9)
+		v26 = math.FMA(v25, v10, v26)
+		v27 := float64(v25 * v9)
+		v27 = math.FMA(-v24, v10, v27)
+		memory64[(i3+0*width)>>3] = v26
+		memory64[(i3+8*width)>>3] = v27
+		v7 = v7 + v26
+		v28 := memory64[(i2+24*width)>>3]
+		v29 := v28 - v26
+		v30 := float32(v29)
+		v31 := memory32[(i4+0*width)>>2]
+		v32 := and32(v30, v31)
+		v33 := memory64[(i2+32*width)>>3]
+		v34 := v33 - v27
+		v35 := float32(v34)
+		v36 := memory32[(i4+4*width)>>2]
+		v37 := and32(v35, v36)
+		memory32[(i5+0*width)>>2] = v32
+		memory32[(i5+4*width)>>2] = v37
+		v38 := larger(v32, v37)
+		v39 := float32(0)
+		v40 := v39 - v32
+		v41 := float32(0)
+		v42 := v41 - v37
+		v43 := larger(v40, v42)
+		v44 := larger(v38, v43)
+		v6 = larger(v44, v6)
+		i2 += 40 * width
+		i3 += 16 * width
+		i4 += 8 * width
+		i5 += 8 * width
+	}
+	v45 := float64(v6)
+	v46 := v7 - v7
+	v47 := v45 + v46
+	memory64[(i1+0*width)>>3] = v47
+	memory64[(i1+8*width)>>3] = v7
+}
+
+func portableMixedFactorise(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := words[2]
+	words = words[3:]
+	for range i3 {
+		v4 := memory64[(i1+0*width)>>3]
+		v5 := float32(v4)
+		v6 := memory64[(i1+8*width)>>3]
+		v7 := float32(v6)
+		memory32[(i2+0*width)>>2] = v5
+		memory32[(i2+4*width)>>2] = v7
+		i1 += 40 * width
+		i2 += 8 * width
+	}
+	i8 := int(words[0])
+	i9 := int(words[1])
+	i10 := int(words[2])
+	i11 := int(words[3])
+	i12 := words[4]
+	words = words[5:]
+	for range i12 {
+		v13 := memory32[(i8+0*width)>>2]
+		v14 := memory32[(i8+4*width)>>2]
+		v15 := float32(0)
+		v16 := float32(0)
+		i17 := words[0]
+		words = words[1:]
+		for range i17 {
+			v18 := math.Float32frombits(words[0])
+			v19 := math.Float32frombits(words[1])
+			i20 := int(words[2])
+			v21 := memory32[(i20+0*width)>>2]
+			v22 := memory32[(i20+4*width)>>2]
+			v23 := float32(v18 * v21)
+			v24 := float32(v19 * v22)
+			v23 = v23 - v24
+			v25 := float32(v18 * v22)
+			v26 := float32(v19 * v21)
+			v25 = v25 + v26
+			v27 := float32(v13 * v23)
+			v28 := float32(v14 * v25)
+			v27 = v27 + v28
+			v29 := float32(v14 * v23)
+			v30 := float32(v13 * v25)
+			v29 = v29 - v30
+			i31 := int(words[3])
+			v32 := float32(0)
+			v33 := v32 - v27
+			memory32[(i31+0*width)>>2] = v29
+			memory32[(i31+4*width)>>2] = v27
+			memory32[(i31+8*width)>>2] = v33
+			memory32[(i31+12*width)>>2] = v29
+			v15 = v15 + v27
+			v16 = v16 + v29
+			words = words[4:]
+		}
+		i34 := words[0]
+		words = words[1:]
+		for range i34 {
+			i35 := int(words[0])
+			v36 := memory64[(i35+0*width)>>3]
+			v37 := float32(v36)
+			v38 := memory64[(i35+8*width)>>3]
+			v39 := float32(v38)
+			i40 := int(words[1])
+			v41 := memory32[(i40+0*width)>>2]
+			v42 := memory32[(i40+4*width)>>2]
+			v43 := float32(v37 * v41)
+			v44 := float32(v39 * v42)
+			v43 = v43 - v44
+			v45 := float32(v37 * v42)
+			v46 := float32(v39 * v41)
+			v45 = v45 + v46
+			v47 := float32(v13 * v43)
+			v48 := float32(v14 * v45)
+			v47 = v47 + v48
+			v49 := float32(v14 * v43)
+			v50 := float32(v13 * v45)
+			v49 = v49 - v50
+			i51 := int(words[2])
+			v52 := float32(0)
+			v53 := v52 - v47
+			memory32[(i51+0*width)>>2] = v49
+			memory32[(i51+4*width)>>2] = v47
+			memory32[(i51+8*width)>>2] = v53
+			memory32[(i51+12*width)>>2] = v49
+			v15 = v15 + v47
+			v16 = v16 + v49
+			words = words[3:]
+		}
+		v54 := math.Float32frombits(words[0])
+		v55 := math.Float32frombits(words[1])
+		i56 := words[2]
+		words = words[3:]
+		for range i56 {
+			i57 := int(words[0])
+			v58 := memory64[(i57+0*width)>>3]
+			v59 := float32(v58)
+			v60 := memory64[(i57+8*width)>>3]
+			v61 := float32(v60)
+			v54 = v54 + v59
+			v55 = v55 + v61
+			words = words[1:]
+		}
+		v62 := float32(v13 * v13)
+		v63 := float32(v14 * v14)
+		v62 = v62 + v63
+		v62 = v62 + v62
+		i64 := int(words[0])
+		v65 := float32(0)
+		v66 := v65 - v16
+		v67 := float32(v62 * v54)
+		v68 := v15 + v67
+		v69 := float32(v62 * v55)
+		v70 := v16 - v69
+		memory32[(i64+0*width)>>2] = v66
+		memory32[(i64+4*width)>>2] = v68
+		memory32[(i64+8*width)>>2] = v15
+		memory32[(i64+12*width)>>2] = v70
+		v71 := float32(0)
+		i72 := words[1]
+		words = words[2:]
+		for range i72 {
+			i73 := int(words[0])
+			memory32[(i73+0*width)>>2] = v71
+			memory32[(i73+4*width)>>2] = v71
+			memory32[(i73+8*width)>>2] = v71
+			memory32[(i73+12*width)>>2] = v71
+			words = words[1:]
+		}
+		i74 := words[0]
+		words = words[1:]
+		for range i74 {
+			v75 := memory32[(i10+0*width)>>2]
+			v76 := memory32[(i10+4*width)>>2]
+			v77 := memory32[(i10+8*width)>>2]
+			v78 := memory32[(i10+12*width)>>2]
+			i79 := int(words[0])
+			i80 := words[1]
+			words = words[2:]
+			for range i80 {
+				i81 := int(words[0])
+				v82 := memory32[(i79+0*width)>>2]
+				v83 := memory32[(i79+4*width)>>2]
+				v84 := memory32[(i79+8*width)>>2]
+				v85 := memory32[(i79+12*width)>>2]
+				v86 := memory32[(i81+0*width)>>2]
+				v87 := float32(v75 * v82)
+				v86 = v86 - v87
+				v88 := float32(v76 * v84)
+				v86 = v86 - v88
+				memory32[(i81+0*width)>>2] = v86
+				v89 := memory32[(i81+4*width)>>2]
+				v90 := float32(v75 * v83)
+				v89 = v89 - v90
+				v91 := float32(v76 * v85)
+				v89 = v89 - v91
+				memory32[(i81+4*width)>>2] = v89
+				v92 := memory32[(i81+8*width)>>2]
+				v93 := float32(v77 * v82)
+				v92 = v92 - v93
+				v94 := float32(v78 * v84)
+				v92 = v92 - v94
+				memory32[(i81+8*width)>>2] = v92
+				v95 := memory32[(i81+12*width)>>2]
+				v96 := float32(v77 * v83)
+				v95 = v95 - v96
+				v97 := float32(v78 * v85)
+				v95 = v95 - v97
+				memory32[(i81+12*width)>>2] = v95
+				i79 += 16 * width
+				words = words[1:]
+			}
+			i10 += 16 * width
+		}
+		v98 := memory32[(i9+0*width)>>2]
+		v99 := memory32[(i9+4*width)>>2]
+		v100 := and32(v98, v99)
+		v101 := math.Float32frombits(0x3f800000)
+		v102 := memory32[(i10+0*width)>>2]
+		v103 := memory32[(i10+4*width)>>2]
+		v104 := memory32[(i10+8*width)>>2]
+		v105 := memory32[(i10+12*width)>>2]
+		v106 := choose(v98, v102, v101)
+		v107 := choose(v99, v105, v101)
+		v108 := and32(v103, v100)
+		v109 := and32(v104, v100)
+		v110 := float32(v106 * v107)
+		v111 := float32(v108 * v109)
+		v110 = v110 - v111
+		v112 := v101 / v110
+		v113 := float32(0)
+		v114 := v113 - v112
+		v115 := float32(v107 * v112)
+		v116 := and32(v115, v98)
+		v117 := float32(v108 * v114)
+		v118 := float32(v109 * v114)
+		v119 := float32(v106 * v112)
+		v120 := and32(v119, v99)
+		memory32[(i10+0*width)>>2] = v116
+		memory32[(i10+4*width)>>2] = v117
+		memory32[(i10+8*width)>>2] = v118
+		memory32[(i10+12*width)>>2] = v120
+		i121 := words[0]
+		words = words[1:]
+		for range i121 {
+			v122 := memory32[(i11+0*width)>>2]
+			v123 := memory32[(i11+4*width)>>2]
+			v124 := memory32[(i11+8*width)>>2]
+			v125 := memory32[(i11+12*width)>>2]
+			v126 := float32(v116 * v122)
+			v127 := float32(v117 * v124)
+			v126 = v126 + v127
+			memory32[(i11+0*width)>>2] = v126
+			v128 := float32(v116 * v123)
+			v129 := float32(v117 * v125)
+			v128 = v128 + v129
+			memory32[(i11+4*width)>>2] = v128
+			v130 := float32(v118 * v122)
+			v131 := float32(v120 * v124)
+			v130 = v130 + v131
+			memory32[(i11+8*width)>>2] = v130
+			v132 := float32(v118 * v123)
+			v133 := float32(v120 * v125)
+			v132 = v132 + v133
+			memory32[(i11+12*width)>>2] = v132
+			i11 += 16 * width
+		}
+		i10 += 16 * width
+		i8 += 8 * width
+		i9 += 8 * width
+	}
+}
+
+func portableMixedSubstitute(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := words[3]
+	words = words[4:]
+	for range i4 {
+		v5 := memory32[(i2+0*width)>>2]
+		v6 := memory32[(i2+4*width)>>2]
 		i7 := words[0]
 		words = words[1:]
 		for range i7 {
-			i8 := int(words[0] / 8)
+			i8 := int(words[0])
+			v9 := memory32[(i8+0*width)>>2]
+			v10 := memory32[(i8+4*width)>>2]
+			v11 := memory32[(i3+0*width)>>2]
+			v12 := memory32[(i3+4*width)>>2]
+			v13 := memory32[(i3+8*width)>>2]
+			v14 := memory32[(i3+12*width)>>2]
+			i3 += 16 * width
+			v15 := float32(v11 * v9)
+			v5 = v5 - v15
+			v16 := float32(v12 * v10)
+			v5 = v5 - v16
+			v17 := float32(v13 * v9)
+			v6 = v6 - v17
+			v18 := float32(v14 * v10)
+			v6 = v6 - v18
 			words = words[1:]
-			v9 := memory[i8+0*width]
-			v10 := memory[i8+1*width]
-			v11 := memory[i3+0*width]
-			v12 := memory[i3+1*width]
-			v13 := memory[i3+2*width]
-			v14 := memory[i3+3*width]
-			i3 += 4 * width
-			v5 = math.FMA(-v11, v9, v5)
-			v5 = math.FMA(-v12, v10, v5)
-			v6 = math.FMA(-v13, v9, v6)
-			v6 = math.FMA(-v14, v10, v6)
 		}
-		v15 := memory[i3+0*width]
-		v16 := memory[i3+1*width]
-		v17 := memory[i3+2*width]
-		v18 := memory[i3+3*width]
-		i3 += 4 * width
-		v19 := float64(v15 * v5)
-		v19 = math.FMA(v16, v6, v19)
-		v20 := float64(v17 * v5)
-		v20 = math.FMA(v18, v6, v20)
-		memory[i2+0*width] = v19
-		memory[i2+1*width] = v20
-		i2 += 2 * width
+		v19 := memory32[(i3+0*width)>>2]
+		v20 := memory32[(i3+4*width)>>2]
+		v21 := memory32[(i3+8*width)>>2]
+		v22 := memory32[(i3+12*width)>>2]
+		i3 += 16 * width
+		v23 := float32(v19 * v5)
+		v24 := float32(v20 * v6)
+		v23 = v23 + v24
+		v25 := float32(v21 * v5)
+		v26 := float32(v22 * v6)
+		v25 = v25 + v26
+		memory32[(i2+0*width)>>2] = v23
+		memory32[(i2+4*width)>>2] = v25
+		i2 += 8 * width
 	}
-	v21 := 0.0
-	v22 := 0.0
-	i23 := words[0]
+	v27 := float32(0)
+	v28 := float32(0)
+	v29 := math.Float32frombits(0x7fffffff)
+	i30 := words[0]
 	words = words[1:]
-	for range i23 {
-		i2 += -2 * width
-		i24 := int(words[0] / 8)
-		words = words[1:]
-		v25 := memory[i2+0*width]
-		v26 := memory[i2+1*width]
-		i27 := words[0]
-		words = words[1:]
-		for range i27 {
-			i28 := int(words[0] / 8)
+	for range i30 {
+		i2 += -8 * width
+		i31 := int(words[0])
+		v32 := memory32[(i2+0*width)>>2]
+		v33 := memory32[(i2+4*width)>>2]
+		i34 := words[1]
+		words = words[2:]
+		for range i34 {
+			i35 := int(words[0])
+			v36 := memory32[(i35+0*width)>>2]
+			v37 := memory32[(i35+4*width)>>2]
+			v38 := memory32[(i31+0*width)>>2]
+			v39 := memory32[(i31+4*width)>>2]
+			v40 := memory32[(i31+8*width)>>2]
+			v41 := memory32[(i31+12*width)>>2]
+			i31 += 16 * width
+			v42 := float32(v38 * v36)
+			v32 = v32 - v42
+			v43 := float32(v39 * v37)
+			v32 = v32 - v43
+			v44 := float32(v40 * v36)
+			v33 = v33 - v44
+			v45 := float32(v41 * v37)
+			v33 = v33 - v45
 			words = words[1:]
-			v29 := memory[i28+0*width]
-			v30 := memory[i28+1*width]
-			v31 := memory[i24+0*width]
-			v32 := memory[i24+1*width]
-			v33 := memory[i24+2*width]
-			v34 := memory[i24+3*width]
-			i24 += 4 * width
-			v25 = math.FMA(-v31, v29, v25)
-			v25 = math.FMA(-v32, v30, v25)
-			v26 = math.FMA(-v33, v29, v26)
-			v26 = math.FMA(-v34, v30, v26)
 		}
-		memory[i2+0*width] = v25
-		memory[i2+1*width] = v26
-		v35 := 0.0
-		v36 := v35 - v25
-		v37 := larger(v25, v36)
-		v21 = larger(v37, v21)
-		v38 := 0.0
-		v39 := v38 - v26
-		v40 := larger(v26, v39)
-		v22 = larger(v40, v22)
+		memory32[(i2+0*width)>>2] = v32
+		memory32[(i2+4*width)>>2] = v33
+		v46 := and32(v32, v29)
+		v27 = larger(v46, v27)
+		v47 := and32(v33, v29)
+		v28 = larger(v47, v28)
 	}
-	memory[i1+1*width] = v21
-	memory[i1+2*width] = v22
+	v48 := float64(v27)
+	v49 := float64(v28)
+	memory64[(i1+16*width)>>3] = v48
+	memory64[(i1+24*width)>>3] = v49
 }
 
-func portableSubstituteShared(memory []float64, words []uint32, scalars []float64, width int) {
-	i1 := int(words[0] / 8)
-	words = words[1:]
-	i2 := int(words[0] / 8)
-	words = words[1:]
-	i3 := words[0]
-	words = words[1:]
+func portableMixedSubstituteShared(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := words[2]
+	words = words[3:]
 	for range i3 {
-		v4 := memory[i2+0*width]
-		v5 := memory[i2+1*width]
+		v4 := memory32[(i2+0*width)>>2]
+		v5 := memory32[(i2+4*width)>>2]
 		i6 := words[0]
 		words = words[1:]
 		for range i6 {
-			i7 := int(words[0] / 8)
-			words = words[1:]
-			v8 := memory[i7+0*width]
-			v9 := memory[i7+1*width]
-			v10 := scalars[0]
-			scalars = scalars[1:]
-			v11 := scalars[0]
-			scalars = scalars[1:]
-			v12 := scalars[0]
-			scalars = scalars[1:]
-			v13 := scalars[0]
-			scalars = scalars[1:]
-			v4 = math.FMA(-v10, v8, v4)
-			v4 = math.FMA(-v11, v9, v4)
-			v5 = math.FMA(-v12, v8, v5)
-			v5 = math.FMA(-v13, v9, v5)
+			i7 := int(words[0])
+			v8 := memory32[(i7+0*width)>>2]
+			v9 := memory32[(i7+4*width)>>2]
+			v10 := math.Float32frombits(words[1])
+			v11 := math.Float32frombits(words[2])
+			v12 := math.Float32frombits(words[3])
+			v13 := math.Float32frombits(words[4])
+			v14 := float32(v10 * v8)
+			v4 = v4 - v14
+			v15 := float32(v11 * v9)
+			v4 = v4 - v15
+			v16 := float32(v12 * v8)
+			v5 = v5 - v16
+			v17 := float32(v13 * v9)
+			v5 = v5 - v17
+			words = words[5:]
 		}
-		v14 := scalars[0]
-		scalars = scalars[1:]
-		v15 := scalars[0]
-		scalars = scalars[1:]
-		v16 := scalars[0]
-		scalars = scalars[1:]
-		v17 := scalars[0]
-		scalars = scalars[1:]
-		v18 := float64(v14 * v4)
-		v18 = math.FMA(v15, v5, v18)
-		v19 := float64(v16 * v4)
-		v19 = math.FMA(v17, v5, v19)
-		memory[i2+0*width] = v18
-		memory[i2+1*width] = v19
-		i2 += 2 * width
+		v18 := math.Float32frombits(words[0])
+		v19 := math.Float32frombits(words[1])
+		v20 := math.Float32frombits(words[2])
+		v21 := math.Float32frombits(words[3])
+		v22 := float32(v18 * v4)
+		v23 := float32(v19 * v5)
+		v22 = v22 + v23
+		v24 := float32(v20 * v4)
+		v25 := float32(v21 * v5)
+		v24 = v24 + v25
+		memory32[(i2+0*width)>>2] = v22
+		memory32[(i2+4*width)>>2] = v24
+		i2 += 8 * width
+		words = words[4:]
 	}
-	v20 := 0.0
-	v21 := 0.0
-	i22 := words[0]
+	v26 := float32(0)
+	v27 := float32(0)
+	v28 := math.Float32frombits(0x7fffffff)
+	i29 := words[0]
 	words = words[1:]
-	for range i22 {
-		i2 += -2 * width
-		v23 := memory[i2+0*width]
-		v24 := memory[i2+1*width]
-		i25 := words[0]
+	for range i29 {
+		i2 += -8 * width
+		v30 := memory32[(i2+0*width)>>2]
+		v31 := memory32[(i2+4*width)>>2]
+		i32 := words[0]
 		words = words[1:]
-		for range i25 {
-			i26 := int(words[0] / 8)
-			words = words[1:]
-			v27 := memory[i26+0*width]
-			v28 := memory[i26+1*width]
-			v29 := scalars[0]
-			scalars = scalars[1:]
-			v30 := scalars[0]
-			scalars = scalars[1:]
-			v31 := scalars[0]
-			scalars = scalars[1:]
-			v32 := scalars[0]
-			scalars = scalars[1:]
-			v23 = math.FMA(-v29, v27, v23)
-			v23 = math.FMA(-v30, v28, v23)
-			v24 = math.FMA(-v31, v27, v24)
-			v24 = math.FMA(-v32, v28, v24)
+		for range i32 {
+			i33 := int(words[0])
+			v34 := memory32[(i33+0*width)>>2]
+			v35 := memory32[(i33+4*width)>>2]
+			v36 := math.Float32frombits(words[1])
+			v37 := math.Float32frombits(words[2])
+			v38 := math.Float32frombits(words[3])
+			v39 := math.Float32frombits(words[4])
+			v40 := float32(v36 * v34)
+			v30 = v30 - v40
+			v41 := float32(v37 * v35)
+			v30 = v30 - v41
+			v42 := float32(v38 * v34)
+			v31 = v31 - v42
+			v43 := float32(v39 * v35)
+			v31 = v31 - v43
+			words = words[5:]
 		}
-		memory[i2+0*width] = v23
-		memory[i2+1*width] = v24
-		v33 := 0.0
-		v34 := v33 - v23
-		v35 := larger(v23, v34)
-		v20 = larger(v35, v20)
-		v36 := 0.0
-		v37 := v36 - v24
-		v38 := larger(v24, v37)
-		v21 = larger(v38, v21)
+		memory32[(i2+0*width)>>2] = v30
+		memory32[(i2+4*width)>>2] = v31
+		v44 := and32(v30, v28)
+		v26 = larger(v44, v26)
+		v45 := and32(v31, v28)
+		v27 = larger(v45, v27)
 	}
-	memory[i1+1*width] = v20
-	memory[i1+2*width] = v21
+	v46 := float64(v26)
+	v47 := float64(v27)
+	memory64[(i1+16*width)>>3] = v46
+	memory64[(i1+24*width)>>3] = v47
 }
 
-func portableUpdate(memory []float64, words []uint32, scalars []float64, width int) {
-	i1 := int(words[0] / 8)
-	words = words[1:]
-	i2 := int(words[0] / 8)
-	words = words[1:]
-	i3 := int(words[0] / 8)
-	words = words[1:]
-	i4 := int(words[0] / 8)
-	words = words[1:]
-	v5 := memory[i1+3*width]
-	v6 := memory[i1+4*width]
-	v7 := float64(1)
-	i8 := words[0]
-	words = words[1:]
-	for range i8 {
-		v9 := memory[i3+0*width]
-		v10 := float64(v9 * v6)
-		v11 := and(v10, v5)
-		v12 := memory[i3+1*width]
-		v13 := float64(v12 * v6)
-		v14 := memory[i4+5*width]
-		v15 := and(v5, v14)
-		v16 := and(v13, v15)
-		v17 := v7 + v16
-		v18 := float64(0.5)
-		v19 := float64(v11 * v11)
-		v20 := float64(0.041666666666666664)
-		v18 = math.FMA(v19, v20, v18)
-		v21 := float64(v11 * v18)
-		v22 := float64(v21 * v21)
-		v23 := v7 + v22
-		v24 := v17 / v23
-		v25 := memory[i2+0*width]
-		v26 := memory[i2+1*width]
-		v27 := v7 - v22
-		v28 := float64(v27 * v24)
-		v29 := v21 + v21
-		v30 := float64(v29 * v24)
-		v31 := float64(v25 * v28)
-		v31 = math.FMA(-v26, v30, v31)
-		v32 := float64(v25 * v30)
-		v32 = math.FMA(v26, v28, v32)
-		memory[i2+0*width] = v31
-		memory[i2+1*width] = v32
-		v33 := memory[i4+6*width]
-		v34 := float64(v33 * v17)
-		memory[i4+6*width] = v34
-		i2 += 2 * width
-		i3 += 2 * width
-		i4 += 7 * width
+func portableMixedUpdate(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := int(words[3])
+	v5 := memory64[(i1+32*width)>>3]
+	v6 := float32(v5)
+	v7 := math.Float64frombits(0x3ff0000000000000)
+	v8 := float32(0)
+	v9 := mask32(v6 > v8)
+	i10 := words[4]
+	words = words[5:]
+	for range i10 {
+		v11 := memory32[(i4+0*width)>>2]
+		v12 := float32(v11 * v6)
+		v13 := and32(v12, v9)
+		v14 := math.Float32frombits(0x3f000000)
+		v15 := float32(v13 * v13)
+		v16 := math.Float32frombits(0x3d2aaaab)
+		v17 := float32(v15 * v16)
+		v18 := v14 + v17
+		v19 := float32(v13 * v18)
+		v20 := float64(v19)
+		v21 := memory32[(i4+4*width)>>2]
+		v22 := float32(v21 * v6)
+		v23 := memory32[(i3+4*width)>>2]
+		v24 := and32(v9, v23)
+		v25 := and32(v22, v24)
+		v26 := float64(v25)
+		v27 := v7 + v26
+		v28 := memory64[(i2+16*width)>>3]
+		v29 := float64(v28 * v27)
+		memory64[(i2+16*width)>>3] = v29
+		v30 := float64(v20 * v20)
+		v31 := v7 + v30
+		v32 := v27 / v31
+		v33 := v7 - v30
+		v34 := float64(v33 * v32)
+		v35 := v20 + v20
+		v36 := float64(v35 * v32)
+		v37 := memory64[(i2+0*width)>>3]
+		v38 := memory64[(i2+8*width)>>3]
+		v39 := float64(v37 * v34)
+		v39 = math.FMA(-v38, v36, v39)
+		v40 := float64(v37 * v36)
+		v40 = math.FMA(v38, v34, v40)
+		memory64[(i2+0*width)>>3] = v39
+		memory64[(i2+8*width)>>3] = v40
+		i2 += 40 * width
+		i3 += 8 * width
+		i4 += 8 * width
 	}
 }
 
-func portableBoundExcess(memory []float64, words []uint32, scalars []float64, width int) {
-	i1 := int(words[0] / 8)
-	words = words[1:]
-	v2 := 0.0
-	v3 := memory[i1+6*width]
-	i4 := words[0]
-	words = words[1:]
+func portableMixedBoundExcess(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	v3 := memory64[(i1+48*width)>>3]
+	i4 := words[1]
+	words = words[2:]
 	for range i4 {
-		i5 := int(words[0] / 8)
-		words = words[1:]
-		v6 := memory[i5+0*width]
-		v7 := scalars[0]
-		scalars = scalars[1:]
+		i5 := int(words[0])
+		v6 := memory64[(i5+0*width)>>3]
+		v7 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
 		v8 := v7 - v6
-		v9 := scalars[0]
-		scalars = scalars[1:]
+		v9 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
 		v10 := v6 - v9
 		v11 := larger(v8, v10)
-		v12 := keepAbove(v11, v3)
-		v2 = v2 + v12
+		v12 := mask64(v11 > v3)
+		v13 := and64(v11, v12)
+		v2 = v2 + v13
+		words = words[5:]
 	}
-	memory[i1+5*width] = v2
+	memory64[(i1+40*width)>>3] = v2
 }
 
-func portableFlowExcess(memory []float64, words []uint32, scalars []float64, width int) {
-	i1 := int(words[0] / 8)
-	words = words[1:]
-	v2 := memory[i1+5*width]
-	v3 := memory[i1+6*width]
-	i4 := words[0]
-	words = words[1:]
+func portableMixedFlowExcess(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := memory64[(i1+40*width)>>3]
+	v3 := memory64[(i1+48*width)>>3]
+	i4 := words[1]
+	words = words[2:]
 	for range i4 {
-		i5 := int(words[0] / 8)
-		words = words[1:]
-		v6 := memory[i5+0*width]
-		v7 := memory[i5+1*width]
-		i8 := int(words[0] / 8)
-		words = words[1:]
-		v9 := memory[i8+0*width]
-		v10 := memory[i8+1*width]
-		i11 := int(words[0] / 8)
-		words = words[1:]
-		v12 := memory[i11+0*width]
+		i5 := int(words[0])
+		v6 := memory64[(i5+0*width)>>3]
+		v7 := memory64[(i5+8*width)>>3]
+		i8 := int(words[1])
+		v9 := memory64[(i8+0*width)>>3]
+		v10 := memory64[(i8+8*width)>>3]
+		i11 := int(words[2])
+		v12 := memory64[(i11+0*width)>>3]
 		v13 := float64(v6 * v12)
 		v14 := float64(v7 * v12)
-		v15 := scalars[0]
-		scalars = scalars[1:]
-		v16 := scalars[0]
-		scalars = scalars[1:]
+		v15 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v16 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
 		v17 := float64(v15 * v13)
 		v17 = math.FMA(-v16, v14, v17)
 		v18 := float64(v15 * v14)
 		v18 = math.FMA(v16, v13, v18)
-		v19 := scalars[0]
-		scalars = scalars[1:]
-		v20 := scalars[0]
-		scalars = scalars[1:]
+		v19 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v20 := math.Float64frombits(uint64(words[9+1])<<32 | uint64(words[9]))
 		v17 = math.FMA(v19, v9, v17)
 		v17 = math.FMA(-v20, v10, v17)
 		v18 = math.FMA(v19, v10, v18)
 		v18 = math.FMA(v20, v9, v18)
-		v21 := float64(v17 * v17)
-		v21 = math.FMA(v18, v18, v21)
-		v22 := float64(v13 * v13)
-		v22 = math.FMA(v14, v14, v22)
-		v23 := float64(v21 * v22)
-		v24 := scalars[0]
-		scalars = scalars[1:]
-		v25 := scalars[0]
-		scalars = scalars[1:]
-		v26 := float64(v24 * v13)
-		v26 = math.FMA(-v25, v14, v26)
-		v27 := float64(v24 * v14)
-		v27 = math.FMA(v25, v13, v27)
-		v28 := scalars[0]
-		scalars = scalars[1:]
-		v29 := scalars[0]
-		scalars = scalars[1:]
-		v26 = math.FMA(v28, v9, v26)
-		v26 = math.FMA(-v29, v10, v26)
-		v27 = math.FMA(v28, v10, v27)
-		v27 = math.FMA(v29, v9, v27)
-		v30 := float64(v26 * v26)
-		v30 = math.FMA(v27, v27, v30)
-		v31 := float64(v9 * v9)
-		v31 = math.FMA(v10, v10, v31)
-		v32 := float64(v30 * v31)
-		v33 := larger(v23, v32)
-		v34 := math.Sqrt(v33)
-		v35 := scalars[0]
-		scalars = scalars[1:]
-		v36 := v34 - v35
-		v37 := keepAbove(v36, v3)
-		v2 = v2 + v37
+		v21 := float64(v17 * v12)
+		v22 := float64(v18 * v12)
+		v23 := math.Float64frombits(uint64(words[11+1])<<32 | uint64(words[11]))
+		v24 := math.Float64frombits(uint64(words[13+1])<<32 | uint64(words[13]))
+		v21 = math.FMA(v23, v6, v21)
+		v21 = math.FMA(-v24, v7, v21)
+		v22 = math.FMA(v23, v7, v22)
+		v22 = math.FMA(v24, v6, v22)
+		v25 := math.Float64frombits(uint64(words[15+1])<<32 | uint64(words[15]))
+		v26 := float64(v6 * v6)
+		v26 = math.FMA(v7, v7, v26)
+		v27 := float64(v25 * v26)
+		v28 := float64(v21 * v21)
+		v28 = math.FMA(v22, v22, v28)
+		v29 := math.Float64frombits(uint64(words[17+1])<<32 | uint64(words[17]))
+		v30 := v27 + v29
+		v31 := float64(v28 * v30)
+		v32 := math.Float64frombits(uint64(words[19+1])<<32 | uint64(words[19]))
+		v33 := math.Float64frombits(uint64(words[21+1])<<32 | uint64(words[21]))
+		v34 := float64(v32 * v13)
+		v34 = math.FMA(-v33, v14, v34)
+		v35 := float64(v32 * v14)
+		v35 = math.FMA(v33, v13, v35)
+		v36 := math.Float64frombits(uint64(words[23+1])<<32 | uint64(words[23]))
+		v37 := math.Float64frombits(uint64(words[25+1])<<32 | uint64(words[25]))
+		v34 = math.FMA(v36, v9, v34)
+		v34 = math.FMA(-v37, v10, v34)
+		v35 = math.FMA(v36, v10, v35)
+		v35 = math.FMA(v37, v9, v35)
+		v38 := math.Float64frombits(uint64(words[27+1])<<32 | uint64(words[27]))
+		v39 := float64(v9 * v9)
+		v39 = math.FMA(v10, v10, v39)
+		v40 := float64(v38 * v39)
+		v41 := float64(v34 * v34)
+		v41 = math.FMA(v35, v35, v41)
+		v42 := math.Float64frombits(uint64(words[29+1])<<32 | uint64(words[29]))
+		v43 := v40 + v42
+		v44 := float64(v41 * v43)
+		v45 := larger(v31, v44)
+		v46 := math.Sqrt(v45)
+		v47 := math.Float64frombits(uint64(words[31+1])<<32 | uint64(words[31]))
+		v48 := v46 - v47
+		v49 := mask64(v48 > v3)
+		v50 := and64(v48, v49)
+		v2 = v2 + v50
+		words = words[33:]
 	}
-	memory[i1+5*width] = v2
+	memory64[(i1+40*width)>>3] = v2
 }
 
-var portable = [opCount]func(memory []float64, words []uint32, scalars []float64, width int){
-	Mismatch:         portableMismatch,
-	Factorise:        portableFactorise,
-	Substitute:       portableSubstitute,
-	SubstituteShared: portableSubstituteShared,
-	Update:           portableUpdate,
-	BoundExcess:      portableBoundExcess,
-	FlowExcess:       portableFlowExcess,
+func portableMixedSquaredFlows(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := words[1]
+	words = words[2:]
+	for range i2 {
+		i3 := int(words[0])
+		v4 := memory64[(i3+0*width)>>3]
+		v5 := memory64[(i3+8*width)>>3]
+		i6 := int(words[1])
+		v7 := memory64[(i6+0*width)>>3]
+		v8 := memory64[(i6+8*width)>>3]
+		i9 := int(words[2])
+		v10 := memory64[(i9+0*width)>>3]
+		v11 := float64(v4 * v10)
+		v12 := float64(v5 * v10)
+		v13 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v14 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+		v15 := float64(v13 * v11)
+		v15 = math.FMA(-v14, v12, v15)
+		v16 := float64(v13 * v12)
+		v16 = math.FMA(v14, v11, v16)
+		v17 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v18 := math.Float64frombits(uint64(words[9+1])<<32 | uint64(words[9]))
+		v15 = math.FMA(v17, v7, v15)
+		v15 = math.FMA(-v18, v8, v15)
+		v16 = math.FMA(v17, v8, v16)
+		v16 = math.FMA(v18, v7, v16)
+		v19 := float64(v15 * v10)
+		v20 := float64(v16 * v10)
+		v21 := math.Float64frombits(uint64(words[11+1])<<32 | uint64(words[11]))
+		v22 := math.Float64frombits(uint64(words[13+1])<<32 | uint64(words[13]))
+		v19 = math.FMA(v21, v4, v19)
+		v19 = math.FMA(-v22, v5, v19)
+		v20 = math.FMA(v21, v5, v20)
+		v20 = math.FMA(v22, v4, v20)
+		v23 := math.Float64frombits(uint64(words[15+1])<<32 | uint64(words[15]))
+		v24 := float64(v4 * v4)
+		v24 = math.FMA(v5, v5, v24)
+		v25 := float64(v23 * v24)
+		v26 := float64(v19 * v19)
+		v26 = math.FMA(v20, v20, v26)
+		v27 := math.Float64frombits(uint64(words[17+1])<<32 | uint64(words[17]))
+		v28 := v25 + v27
+		v29 := float64(v26 * v28)
+		v30 := math.Float64frombits(uint64(words[19+1])<<32 | uint64(words[19]))
+		v31 := math.Float64frombits(uint64(words[21+1])<<32 | uint64(words[21]))
+		v32 := float64(v30 * v11)
+		v32 = math.FMA(-v31, v12, v32)
+		v33 := float64(v30 * v12)
+		v33 = math.FMA(v31, v11, v33)
+		v34 := math.Float64frombits(uint64(words[23+1])<<32 | uint64(words[23]))
+		v35 := math.Float64frombits(uint64(words[25+1])<<32 | uint64(words[25]))
+		v32 = math.FMA(v34, v7, v32)
+		v32 = math.FMA(-v35, v8, v32)
+		v33 = math.FMA(v34, v8, v33)
+		v33 = math.FMA(v35, v7, v33)
+		v36 := math.Float64frombits(uint64(words[27+1])<<32 | uint64(words[27]))
+		v37 := float64(v7 * v7)
+		v37 = math.FMA(v8, v8, v37)
+		v38 := float64(v36 * v37)
+		v39 := float64(v32 * v32)
+		v39 = math.FMA(v33, v33, v39)
+		v40 := math.Float64frombits(uint64(words[29+1])<<32 | uint64(words[29]))
+		v41 := v38 + v40
+		v42 := float64(v39 * v41)
+		v43 := larger(v29, v42)
+		memory64[(i1+0*width)>>3] = v43
+		i1 += 8 * width
+		words = words[31:]
+	}
+}
+
+func portableDoubleFill(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := words[1]
+	words = words[2:]
+	for range i2 {
+		v3 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+		memory64[(i1+0*width)>>3] = v3
+		i1 += 8 * width
+		words = words[2:]
+	}
+	i4 := words[0]
+	words = words[1:]
+	for range i4 {
+		v5 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+		memory64[(i1+0*width)>>3] = v5
+		i1 += 8 * width
+		words = words[2:]
+	}
+}
+
+func portableDoubleLoads(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := math.Float64frombits(0x3ff0000000000000)
+	v3 := math.Float64frombits(0x3fe0000000000000)
+	i4 := words[1]
+	words = words[2:]
+	for range i4 {
+		i5 := int(words[0])
+		v6 := memory64[(i5+16*width)>>3]
+		v7 := v2 / v6
+		v8 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+		v9 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v10 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+		v11 := float64(v10 * v7)
+		v12 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v13 := float64(v12 * v7)
+		v14 := memory64[(i1+0*width)>>3]
+		v15 := float64(v7 * v7)
+		v16 := float64(v14 * v15)
+		v17 := v8 + v11
+		v18 := v9 + v13
+		v19 := v18 + v16
+		memory64[(i1+8*width)>>3] = v17
+		memory64[(i1+16*width)>>3] = v19
+		v20 := float64(v3 * v11)
+		v21 := v8 + v20
+		v22 := float64(v3 * v13)
+		v23 := v9 + v22
+		memory64[(i1+24*width)>>3] = v21
+		memory64[(i1+32*width)>>3] = v23
+		i1 += 40 * width
+		words = words[9:]
+	}
+}
+
+func portableDoubleMismatch(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := int(words[3])
+	i5 := int(words[4])
+	v6 := float64(0)
+	v7 := float64(0)
+	i8 := words[5]
+	words = words[6:]
+	for range i8 {
+		v9 := float64(0)
+		v10 := float64(0)
+		i11 := words[0]
+		words = words[1:]
+		for range i11 {
+			i12 := int(words[0])
+			v13 := memory64[(i12+0*width)>>3]
+			v14 := memory64[(i12+8*width)>>3]
+			v15 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v16 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v9 = math.FMA(v15, v13, v9)
+			v9 = math.FMA(-v16, v14, v9)
+			v10 = math.FMA(v15, v14, v10)
+			v10 = math.FMA(v16, v13, v10)
+			words = words[5:]
+		}
+		i17 := words[0]
+		words = words[1:]
+		for range i17 {
+			i18 := int(words[0])
+			v19 := memory64[(i18+0*width)>>3]
+			v20 := memory64[(i18+8*width)>>3]
+			i21 := int(words[1])
+			v22 := memory64[(i21+0*width)>>3]
+			v23 := memory64[(i21+8*width)>>3]
+			v9 = math.FMA(v22, v19, v9)
+			v9 = math.FMA(-v23, v20, v9)
+			v10 = math.FMA(v22, v20, v10)
+			v10 = math.FMA(v23, v19, v10)
+			words = words[2:]
+		}
+		v24 := memory64[(i2+0*width)>>3]
+		v25 := memory64[(i2+8*width)>>3]
+		v26 := float64(v24 * v9)
+		v26 = math.FMA(v25, v10, v26)
+		v27 := float64(v25 * v9)
+		v27 = math.FMA(-v24, v10, v27)
+		memory64[(i3+0*width)>>3] = v26
+		memory64[(i3+8*width)>>3] = v27
+		v7 = v7 + v26
+		v28 := memory64[(i2+24*width)>>3]
+		v29 := v28 - v26
+		v30 := memory64[(i4+0*width)>>3]
+		v31 := and64(v29, v30)
+		v32 := memory64[(i2+32*width)>>3]
+		v33 := v32 - v27
+		v34 := memory64[(i4+8*width)>>3]
+		v35 := and64(v33, v34)
+		memory64[(i5+0*width)>>3] = v31
+		memory64[(i5+8*width)>>3] = v35
+		v36 := larger(v31, v35)
+		v37 := float64(0)
+		v38 := v37 - v31
+		v39 := float64(0)
+		v40 := v39 - v35
+		v41 := larger(v38, v40)
+		v42 := larger(v36, v41)
+		v6 = larger(v42, v6)
+		i2 += 40 * width
+		i3 += 16 * width
+		i4 += 16 * width
+		i5 += 16 * width
+	}
+	v43 := v7 - v7
+	v44 := v6 + v43
+	memory64[(i1+0*width)>>3] = v44
+	memory64[(i1+8*width)>>3] = v7
+}
+
+func portableDoubleFactorise(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := words[2]
+	words = words[3:]
+	for range i3 {
+		v4 := memory64[(i1+0*width)>>3]
+		v5 := memory64[(i1+8*width)>>3]
+		memory64[(i2+0*width)>>3] = v4
+		memory64[(i2+8*width)>>3] = v5
+		i1 += 40 * width
+		i2 += 16 * width
+	}
+	i6 := int(words[0])
+	i7 := int(words[1])
+	i8 := int(words[2])
+	i9 := int(words[3])
+	i10 := words[4]
+	words = words[5:]
+	for range i10 {
+		v11 := memory64[(i6+0*width)>>3]
+		v12 := memory64[(i6+8*width)>>3]
+		v13 := float64(0)
+		v14 := float64(0)
+		i15 := words[0]
+		words = words[1:]
+		for range i15 {
+			v16 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+			v17 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+			i18 := int(words[4])
+			v19 := memory64[(i18+0*width)>>3]
+			v20 := memory64[(i18+8*width)>>3]
+			v21 := float64(v16 * v19)
+			v21 = math.FMA(-v17, v20, v21)
+			v22 := float64(v16 * v20)
+			v22 = math.FMA(v17, v19, v22)
+			v23 := float64(v11 * v21)
+			v23 = math.FMA(v12, v22, v23)
+			v24 := float64(v12 * v21)
+			v24 = math.FMA(-v11, v22, v24)
+			i25 := int(words[5])
+			v26 := float64(0)
+			v27 := v26 - v23
+			memory64[(i25+0*width)>>3] = v24
+			memory64[(i25+8*width)>>3] = v23
+			memory64[(i25+16*width)>>3] = v27
+			memory64[(i25+24*width)>>3] = v24
+			v13 = v13 + v23
+			v14 = v14 + v24
+			words = words[6:]
+		}
+		i28 := words[0]
+		words = words[1:]
+		for range i28 {
+			i29 := int(words[0])
+			v30 := memory64[(i29+0*width)>>3]
+			v31 := memory64[(i29+8*width)>>3]
+			i32 := int(words[1])
+			v33 := memory64[(i32+0*width)>>3]
+			v34 := memory64[(i32+8*width)>>3]
+			v35 := float64(v30 * v33)
+			v35 = math.FMA(-v31, v34, v35)
+			v36 := float64(v30 * v34)
+			v36 = math.FMA(v31, v33, v36)
+			v37 := float64(v11 * v35)
+			v37 = math.FMA(v12, v36, v37)
+			v38 := float64(v12 * v35)
+			v38 = math.FMA(-v11, v36, v38)
+			i39 := int(words[2])
+			v40 := float64(0)
+			v41 := v40 - v37
+			memory64[(i39+0*width)>>3] = v38
+			memory64[(i39+8*width)>>3] = v37
+			memory64[(i39+16*width)>>3] = v41
+			memory64[(i39+24*width)>>3] = v38
+			v13 = v13 + v37
+			v14 = v14 + v38
+			words = words[3:]
+		}
+		v42 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+		v43 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		i44 := words[4]
+		words = words[5:]
+		for range i44 {
+			i45 := int(words[0])
+			v46 := memory64[(i45+0*width)>>3]
+			v47 := memory64[(i45+8*width)>>3]
+			v42 = v42 + v46
+			v43 = v43 + v47
+			words = words[1:]
+		}
+		v48 := float64(v11 * v11)
+		v48 = math.FMA(v12, v12, v48)
+		v48 = v48 + v48
+		i49 := int(words[0])
+		v50 := float64(0)
+		v51 := v50 - v14
+		v52 := float64(v48 * v42)
+		v53 := v13 + v52
+		v54 := float64(v48 * v43)
+		v55 := v14 - v54
+		memory64[(i49+0*width)>>3] = v51
+		memory64[(i49+8*width)>>3] = v53
+		memory64[(i49+16*width)>>3] = v13
+		memory64[(i49+24*width)>>3] = v55
+		v56 := float64(0)
+		i57 := words[1]
+		words = words[2:]
+		for range i57 {
+			i58 := int(words[0])
+			memory64[(i58+0*width)>>3] = v56
+			memory64[(i58+8*width)>>3] = v56
+			memory64[(i58+16*width)>>3] = v56
+			memory64[(i58+24*width)>>3] = v56
+			words = words[1:]
+		}
+		i59 := words[0]
+		words = words[1:]
+		for range i59 {
+			v60 := memory64[(i8+0*width)>>3]
+			v61 := memory64[(i8+8*width)>>3]
+			v62 := memory64[(i8+16*width)>>3]
+			v63 := memory64[(i8+24*width)>>3]
+			i64 := int(words[0])
+			i65 := words[1]
+			words = words[2:]
+			for range i65 {
+				i66 := int(words[0])
+				v67 := memory64[(i64+0*width)>>3]
+				v68 := memory64[(i64+8*width)>>3]
+				v69 := memory64[(i64+16*width)>>3]
+				v70 := memory64[(i64+24*width)>>3]
+				v71 := memory64[(i66+0*width)>>3]
+				v71 = math.FMA(-v60, v67, v71)
+				v71 = math.FMA(-v61, v69, v71)
+				memory64[(i66+0*width)>>3] = v71
+				v72 := memory64[(i66+8*width)>>3]
+				v72 = math.FMA(-v60, v68, v72)
+				v72 = math.FMA(-v61, v70, v72)
+				memory64[(i66+8*width)>>3] = v72
+				v73 := memory64[(i66+16*width)>>3]
+				v73 = math.FMA(-v62, v67, v73)
+				v73 = math.FMA(-v63, v69, v73)
+				memory64[(i66+16*width)>>3] = v73
+				v74 := memory64[(i66+24*width)>>3]
+				v74 = math.FMA(-v62, v68, v74)
+				v74 = math.FMA(-v63, v70, v74)
+				memory64[(i66+24*width)>>3] = v74
+				i64 += 32 * width
+				words = words[1:]
+			}
+			i8 += 32 * width
+		}
+		v75 := memory64[(i7+0*width)>>3]
+		v76 := memory64[(i7+8*width)>>3]
+		v77 := and64(v75, v76)
+		v78 := math.Float64frombits(0x3ff0000000000000)
+		v79 := memory64[(i8+0*width)>>3]
+		v80 := memory64[(i8+8*width)>>3]
+		v81 := memory64[(i8+16*width)>>3]
+		v82 := memory64[(i8+24*width)>>3]
+		v83 := choose(v75, v79, v78)
+		v84 := choose(v76, v82, v78)
+		v85 := and64(v80, v77)
+		v86 := and64(v81, v77)
+		v87 := float64(v83 * v84)
+		v87 = math.FMA(-v85, v86, v87)
+		v88 := v78 / v87
+		v89 := float64(0)
+		v90 := v89 - v88
+		v91 := float64(v84 * v88)
+		v92 := and64(v91, v75)
+		v93 := float64(v85 * v90)
+		v94 := float64(v86 * v90)
+		v95 := float64(v83 * v88)
+		v96 := and64(v95, v76)
+		memory64[(i8+0*width)>>3] = v92
+		memory64[(i8+8*width)>>3] = v93
+		memory64[(i8+16*width)>>3] = v94
+		memory64[(i8+24*width)>>3] = v96
+		i97 := words[0]
+		words = words[1:]
+		for range i97 {
+			v98 := memory64[(i9+0*width)>>3]
+			v99 := memory64[(i9+8*width)>>3]
+			v100 := memory64[(i9+16*width)>>3]
+			v101 := memory64[(i9+24*width)>>3]
+			v102 := float64(v92 * v98)
+			v102 = math.FMA(v93, v100, v102)
+			memory64[(i9+0*width)>>3] = v102
+			v103 := float64(v92 * v99)
+			v103 = math.FMA(v93, v101, v103)
+			memory64[(i9+8*width)>>3] = v103
+			v104 := float64(v94 * v98)
+			v104 = math.FMA(v96, v100, v104)
+			memory64[(i9+16*width)>>3] = v104
+			v105 := float64(v94 * v99)
+			v105 = math.FMA(v96, v101, v105)
+			memory64[(i9+24*width)>>3] = v105
+			i9 += 32 * width
+		}
+		i8 += 32 * width
+		i6 += 16 * width
+		i7 += 16 * width
+	}
+}
+
+func portableDoubleSubstitute(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := words[3]
+	words = words[4:]
+	for range i4 {
+		v5 := memory64[(i2+0*width)>>3]
+		v6 := memory64[(i2+8*width)>>3]
+		i7 := words[0]
+		words = words[1:]
+		for range i7 {
+			i8 := int(words[0])
+			v9 := memory64[(i8+0*width)>>3]
+			v10 := memory64[(i8+8*width)>>3]
+			v11 := memory64[(i3+0*width)>>3]
+			v12 := memory64[(i3+8*width)>>3]
+			v13 := memory64[(i3+16*width)>>3]
+			v14 := memory64[(i3+24*width)>>3]
+			i3 += 32 * width
+			v5 = math.FMA(-v11, v9, v5)
+			v5 = math.FMA(-v12, v10, v5)
+			v6 = math.FMA(-v13, v9, v6)
+			v6 = math.FMA(-v14, v10, v6)
+			words = words[1:]
+		}
+		v15 := memory64[(i3+0*width)>>3]
+		v16 := memory64[(i3+8*width)>>3]
+		v17 := memory64[(i3+16*width)>>3]
+		v18 := memory64[(i3+24*width)>>3]
+		i3 += 32 * width
+		v19 := float64(v15 * v5)
+		v19 = math.FMA(v16, v6, v19)
+		v20 := float64(v17 * v5)
+		v20 = math.FMA(v18, v6, v20)
+		memory64[(i2+0*width)>>3] = v19
+		memory64[(i2+8*width)>>3] = v20
+		i2 += 16 * width
+	}
+	v21 := float64(0)
+	v22 := float64(0)
+	v23 := math.Float64frombits(0x7fffffffffffffff)
+	i24 := words[0]
+	words = words[1:]
+	for range i24 {
+		i2 += -16 * width
+		i25 := int(words[0])
+		v26 := memory64[(i2+0*width)>>3]
+		v27 := memory64[(i2+8*width)>>3]
+		i28 := words[1]
+		words = words[2:]
+		for range i28 {
+			i29 := int(words[0])
+			v30 := memory64[(i29+0*width)>>3]
+			v31 := memory64[(i29+8*width)>>3]
+			v32 := memory64[(i25+0*width)>>3]
+			v33 := memory64[(i25+8*width)>>3]
+			v34 := memory64[(i25+16*width)>>3]
+			v35 := memory64[(i25+24*width)>>3]
+			i25 += 32 * width
+			v26 = math.FMA(-v32, v30, v26)
+			v26 = math.FMA(-v33, v31, v26)
+			v27 = math.FMA(-v34, v30, v27)
+			v27 = math.FMA(-v35, v31, v27)
+			words = words[1:]
+		}
+		memory64[(i2+0*width)>>3] = v26
+		memory64[(i2+8*width)>>3] = v27
+		v36 := and64(v26, v23)
+		v21 = larger(v36, v21)
+		v37 := and64(v27, v23)
+		v22 = larger(v37, v22)
+	}
+	memory64[(i1+16*width)>>3] = v21
+	memory64[(i1+24*width)>>3] = v22
+}
+
+func portableDoubleSubstituteShared(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := words[2]
+	words = words[3:]
+	for range i3 {
+		v4 := memory64[(i2+0*width)>>3]
+		v5 := memory64[(i2+8*width)>>3]
+		i6 := words[0]
+		words = words[1:]
+		for range i6 {
+			i7 := int(words[0])
+			v8 := memory64[(i7+0*width)>>3]
+			v9 := memory64[(i7+8*width)>>3]
+			v10 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v11 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v12 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+			v13 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+			v4 = math.FMA(-v10, v8, v4)
+			v4 = math.FMA(-v11, v9, v4)
+			v5 = math.FMA(-v12, v8, v5)
+			v5 = math.FMA(-v13, v9, v5)
+			words = words[9:]
+		}
+		v14 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+		v15 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		v16 := math.Float64frombits(uint64(words[4+1])<<32 | uint64(words[4]))
+		v17 := math.Float64frombits(uint64(words[6+1])<<32 | uint64(words[6]))
+		v18 := float64(v14 * v4)
+		v18 = math.FMA(v15, v5, v18)
+		v19 := float64(v16 * v4)
+		v19 = math.FMA(v17, v5, v19)
+		memory64[(i2+0*width)>>3] = v18
+		memory64[(i2+8*width)>>3] = v19
+		i2 += 16 * width
+		words = words[8:]
+	}
+	v20 := float64(0)
+	v21 := float64(0)
+	v22 := math.Float64frombits(0x7fffffffffffffff)
+	i23 := words[0]
+	words = words[1:]
+	for range i23 {
+		i2 += -16 * width
+		v24 := memory64[(i2+0*width)>>3]
+		v25 := memory64[(i2+8*width)>>3]
+		i26 := words[0]
+		words = words[1:]
+		for range i26 {
+			i27 := int(words[0])
+			v28 := memory64[(i27+0*width)>>3]
+			v29 := memory64[(i27+8*width)>>3]
+			v30 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v31 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v32 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+			v33 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+			v24 = math.FMA(-v30, v28, v24)
+			v24 = math.FMA(-v31, v29, v24)
+			v25 = math.FMA(-v32, v28, v25)
+			v25 = math.FMA(-v33, v29, v25)
+			words = words[9:]
+		}
+		memory64[(i2+0*width)>>3] = v24
+		memory64[(i2+8*width)>>3] = v25
+		v34 := and64(v24, v22)
+		v20 = larger(v34, v20)
+		v35 := and64(v25, v22)
+		v21 = larger(v35, v21)
+	}
+	memory64[(i1+16*width)>>3] = v20
+	memory64[(i1+24*width)>>3] = v21
+}
+
+func portableDoubleUpdate(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := int(words[3])
+	v5 := memory64[(i1+32*width)>>3]
+	v6 := math.Float64frombits(0x3ff0000000000000)
+	v7 := float64(0)
+	v8 := mask64(v5 > v7)
+	i9 := words[4]
+	words = words[5:]
+	for range i9 {
+		v10 := memory64[(i4+0*width)>>3]
+		v11 := float64(v10 * v5)
+		v12 := and64(v11, v8)
+		v13 := math.Float64frombits(0x3fe0000000000000)
+		v14 := float64(v12 * v12)
+		v15 := math.Float64frombits(0x3fa5555555555555)
+		v16 := float64(v14 * v15)
+		v17 := v13 + v16
+		v18 := float64(v12 * v17)
+		v19 := memory64[(i4+8*width)>>3]
+		v20 := float64(v19 * v5)
+		v21 := memory64[(i3+8*width)>>3]
+		v22 := and64(v8, v21)
+		v23 := and64(v20, v22)
+		v24 := v6 + v23
+		v25 := memory64[(i2+16*width)>>3]
+		v26 := float64(v25 * v24)
+		memory64[(i2+16*width)>>3] = v26
+		v27 := float64(v18 * v18)
+		v28 := v6 + v27
+		v29 := v24 / v28
+		v30 := v6 - v27
+		v31 := float64(v30 * v29)
+		v32 := v18 + v18
+		v33 := float64(v32 * v29)
+		v34 := memory64[(i2+0*width)>>3]
+		v35 := memory64[(i2+8*width)>>3]
+		v36 := float64(v34 * v31)
+		v36 = math.FMA(-v35, v33, v36)
+		v37 := float64(v34 * v33)
+		v37 = math.FMA(v35, v31, v37)
+		memory64[(i2+0*width)>>3] = v36
+		memory64[(i2+8*width)>>3] = v37
+		i2 += 40 * width
+		i3 += 16 * width
+		i4 += 16 * width
+	}
+}
+
+func portableDoubleBoundExcess(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	v3 := memory64[(i1+48*width)>>3]
+	i4 := words[1]
+	words = words[2:]
+	for range i4 {
+		i5 := int(words[0])
+		v6 := memory64[(i5+0*width)>>3]
+		v7 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+		v8 := v7 - v6
+		v9 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v10 := v6 - v9
+		v11 := larger(v8, v10)
+		v12 := mask64(v11 > v3)
+		v13 := and64(v11, v12)
+		v2 = v2 + v13
+		words = words[5:]
+	}
+	memory64[(i1+40*width)>>3] = v2
+}
+
+func portableDoubleFlowExcess(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := memory64[(i1+40*width)>>3]
+	v3 := memory64[(i1+48*width)>>3]
+	i4 := words[1]
+	words = words[2:]
+	for range i4 {
+		i5 := int(words[0])
+		v6 := memory64[(i5+0*width)>>3]
+		v7 := memory64[(i5+8*width)>>3]
+		i8 := int(words[1])
+		v9 := memory64[(i8+0*width)>>3]
+		v10 := memory64[(i8+8*width)>>3]
+		i11 := int(words[2])
+		v12 := memory64[(i11+0*width)>>3]
+		v13 := float64(v6 * v12)
+		v14 := float64(v7 * v12)
+		v15 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v16 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+		v17 := float64(v15 * v13)
+		v17 = math.FMA(-v16, v14, v17)
+		v18 := float64(v15 * v14)
+		v18 = math.FMA(v16, v13, v18)
+		v19 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v20 := math.Float64frombits(uint64(words[9+1])<<32 | uint64(words[9]))
+		v17 = math.FMA(v19, v9, v17)
+		v17 = math.FMA(-v20, v10, v17)
+		v18 = math.FMA(v19, v10, v18)
+		v18 = math.FMA(v20, v9, v18)
+		v21 := float64(v17 * v12)
+		v22 := float64(v18 * v12)
+		v23 := math.Float64frombits(uint64(words[11+1])<<32 | uint64(words[11]))
+		v24 := math.Float64frombits(uint64(words[13+1])<<32 | uint64(words[13]))
+		v21 = math.FMA(v23, v6, v21)
+		v21 = math.FMA(-v24, v7, v21)
+		v22 = math.FMA(v23, v7, v22)
+		v22 = math.FMA(v24, v6, v22)
+		v25 := math.Float64frombits(uint64(words[15+1])<<32 | uint64(words[15]))
+		v26 := float64(v6 * v6)
+		v26 = math.FMA(v7, v7, v26)
+		v27 := float64(v25 * v26)
+		v28 := float64(v21 * v21)
+		v28 = math.FMA(v22, v22, v28)
+		v29 := math.Float64frombits(uint64(words[17+1])<<32 | uint64(words[17]))
+		v30 := v27 + v29
+		v31 := float64(v28 * v30)
+		v32 := math.Float64frombits(uint64(words[19+1])<<32 | uint64(words[19]))
+		v33 := math.Float64frombits(uint64(words[21+1])<<32 | uint64(words[21]))
+		v34 := float64(v32 * v13)
+		v34 = math.FMA(-v33, v14, v34)
+		v35 := float64(v32 * v14)
+		v35 = math.FMA(v33, v13, v35)
+		v36 := math.Float64frombits(uint64(words[23+1])<<32 | uint64(words[23]))
+		v37 := math.Float64frombits(uint64(words[25+1])<<32 | uint64(words[25]))
+		v34 = math.FMA(v36, v9, v34)
+		v34 = math.FMA(-v37, v10, v34)
+		v35 = math.FMA(v36, v10, v35)
+		v35 = math.FMA(v37, v9, v35)
+		v38 := math.Float64frombits(uint64(words[27+1])<<32 | uint64(words[27]))
+		v39 := float64(v9 * v9)
+		v39 = math.FMA(v10, v10, v39)
+		v40 := float64(v38 * v39)
+		v41 := float64(v34 * v34)
+		v41 = math.FMA(v35, v35, v41)
+		v42 := math.Float64frombits(uint64(words[29+1])<<32 | uint64(words[29]))
+		v43 := v40 + v42
+		v44 := float64(v41 * v43)
+		v45 := larger(v31, v44)
+		v46 := math.Sqrt(v45)
+		v47 := math.Float64frombits(uint64(words[31+1])<<32 | uint64(words[31]))
+		v48 := v46 - v47
+		v49 := mask64(v48 > v3)
+		v50 := and64(v48, v49)
+		v2 = v2 + v50
+		words = words[33:]
+	}
+	memory64[(i1+40*width)>>3] = v2
+}
+
+func portableDoubleSquaredFlows(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := words[1]
+	words = words[2:]
+	for range i2 {
+		i3 := int(words[0])
+		v4 := memory64[(i3+0*width)>>3]
+		v5 := memory64[(i3+8*width)>>3]
+		i6 := int(words[1])
+		v7 := memory64[(i6+0*width)>>3]
+		v8 := memory64[(i6+8*width)>>3]
+		i9 := int(words[2])
+		v10 := memory64[(i9+0*width)>>3]
+		v11 := float64(v4 * v10)
+		v12 := float64(v5 * v10)
+		v13 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v14 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+		v15 := float64(v13 * v11)
+		v15 = math.FMA(-v14, v12, v15)
+		v16 := float64(v13 * v12)
+		v16 = math.FMA(v14, v11, v16)
+		v17 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v18 := math.Float64frombits(uint64(words[9+1])<<32 | uint64(words[9]))
+		v15 = math.FMA(v17, v7, v15)
+		v15 = math.FMA(-v18, v8, v15)
+		v16 = math.FMA(v17, v8, v16)
+		v16 = math.FMA(v18, v7, v16)
+		v19 := float64(v15 * v10)
+		v20 := float64(v16 * v10)
+		v21 := math.Float64frombits(uint64(words[11+1])<<32 | uint64(words[11]))
+		v22 := math.Float64frombits(uint64(words[13+1])<<32 | uint64(words[13]))
+		v19 = math.FMA(v21, v4, v19)
+		v19 = math.FMA(-v22, v5, v19)
+		v20 = math.FMA(v21, v5, v20)
+		v20 = math.FMA(v22, v4, v20)
+		v23 := math.Float64frombits(uint64(words[15+1])<<32 | uint64(words[15]))
+		v24 := float64(v4 * v4)
+		v24 = math.FMA(v5, v5, v24)
+		v25 := float64(v23 * v24)
+		v26 := float64(v19 * v19)
+		v26 = math.FMA(v20, v20, v26)
+		v27 := math.Float64frombits(uint64(words[17+1])<<32 | uint64(words[17]))
+		v28 := v25 + v27
+		v29 := float64(v26 * v28)
+		v30 := math.Float64frombits(uint64(words[19+1])<<32 | uint64(words[19]))
+		v31 := math.Float64frombits(uint64(words[21+1])<<32 | uint64(words[21]))
+		v32 := float64(v30 * v11)
+		v32 = math.FMA(-v31, v12, v32)
+		v33 := float64(v30 * v12)
+		v33 = math.FMA(v31, v11, v33)
+		v34 := math.Float64frombits(uint64(words[23+1])<<32 | uint64(words[23]))
+		v35 := math.Float64frombits(uint64(words[25+1])<<32 | uint64(words[25]))
+		v32 = math.FMA(v34, v7, v32)
+		v32 = math.FMA(-v35, v8, v32)
+		v33 = math.FMA(v34, v8, v33)
+		v33 = math.FMA(v35, v7, v33)
+		v36 := math.Float64frombits(uint64(words[27+1])<<32 | uint64(words[27]))
+		v37 := float64(v7 * v7)
+		v37 = math.FMA(v8, v8, v37)
+		v38 := float64(v36 * v37)
+		v39 := float64(v32 * v32)
+		v39 = math.FMA(v33, v33, v39)
+		v40 := math.Float64frombits(uint64(words[29+1])<<32 | uint64(words[29]))
+		v41 := v38 + v40
+		v42 := float64(v39 * v41)
+		v43 := larger(v29, v42)
+		memory64[(i1+0*width)>>3] = v43
+		i1 += 8 * width
+		words = words[31:]
+	}
+}
+
+var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []uint32, width int){
+	{
+		Fill:             portableMixedFill,
+		Loads:            portableMixedLoads,
+		Mismatch:         portableMixedMismatch,
+		Factorise:        portableMixedFactorise,
+		Substitute:       portableMixedSubstitute,
+		SubstituteShared: portableMixedSubstituteShared,
+		Update:           portableMixedUpdate,
+		BoundExcess:      portableMixedBoundExcess,
+		FlowExcess:       portableMixedFlowExcess,
+		SquaredFlows:     portableMixedSquaredFlows,
+	},
+	{
+		Fill:             portableDoubleFill,
+		Loads:            portableDoubleLoads,
+		Mismatch:         portableDoubleMismatch,
+		Factorise:        portableDoubleFactorise,
+		Substitute:       portableDoubleSubstitute,
+		SubstituteShared: portableDoubleSubstituteShared,
+		Update:           portableDoubleUpdate,
+		BoundExcess:      portableDoubleBoundExcess,
+		FlowExcess:       portableDoubleFlowExcess,
+		SquaredFlows:     portableDoubleSquaredFlows,
+	},
 }

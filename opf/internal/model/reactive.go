@@ -81,6 +81,25 @@ func varying(c *grid.Cost) *grid.Cost {
 	return nil
 }
 
+// SetPointQ is what a source gives, in per unit, where its bus holds no voltage.
+func (m *Model) SetPointQ(s Source) *float64 {
+	if s.Unit < 0 {
+		return &m.DCLines[s.Line].Q[s.End]
+	}
+	return &m.Units[s.Unit].Qg
+}
+
+// SolvedQ is where a state has a source's MVAr.
+func (m *Model) SolvedQ(state *grid.State, s Source) *float64 {
+	switch {
+	case s.Unit >= 0:
+		return &state.Generators[m.Units[s.Unit].Row].Qg
+	case s.End == 0:
+		return &state.DCLines[m.DCLines[s.Line].Row].Qf
+	}
+	return &state.DCLines[m.DCLines[s.Line].Row].Qt
+}
+
 // UnitQ returns the reactive power of a unit that gives pg, when the sources of
 // its bus generate q together.
 func (m *Model) UnitQ(u int, pg, q float64) float64 {

@@ -3,20 +3,23 @@ package newton
 import (
 	"math"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
 // Batch holds one power flow in each lane. It is for one goroutine at a time.
-// Buses are the model's, and powers are net injections in per unit.
+// Buses are the model's, and powers are net injections in per unit. What a
+// load draws beyond its bus's Pd and Qd, and the reactive power of dispatchable
+// loads, count with the network.
 type Batch struct {
 	plan   *Plan
 	width  int
 	memory []float64
 	places []place // by bus
 	start  *Start
-	// stale is set when a voltage has changed since the last mismatch.
+	// stale is set when a voltage or a power has changed since the last mismatch.
 	stale     bool
 	estimator *model.Estimator // made when first needed
 	// Iterations has the number of steps that each lane took when last solved.
@@ -24,20 +27,22 @@ type Batch struct {
 }
 
 // place is where a bus's values start in memory.
-type place struct{ fields, voltage, step int }
+type place struct{ fields, powers int }
 
 // NewBatch returns a batch, to be Reset before use.
-func (p *Plan) NewBatch() *Batch {
-	b := &Batch{plan: p, width: p.kernel.Width, memory: p.kernel.NewMemory(p.size)}
-	for _, i := range p.position {
-		b.places = append(b.places, place{p.busAt(i) * b.width, p.voltageAt(i) * b.width, (p.steps + 2*i) * b.width})
-	}
-	for at := p.ybusRow[0]; at < p.lowerRow[0]; at += 2 {
-		b.restoreYbus(at)
+func (p *Plan) NewBatch() *Batch { return p.newBatch(p.size) }
+
+func (p *Plan) newBatch(vectors int) *Batch {
+	b := &Batch{plan: p, width: p.kernel.Width, memory: p.kernel.NewMemory(vectors), places: make([]place, len(p.position))}
+	for bus, i := range p.position {
+		b.places[bus] = place{p.busAt(i) * b.width, (p.powers + slot.PerPower*i) * b.width}
 	}
 	b.fill(header+slot.One, 1)
 	return b
 }
+
+// Width returns the number of lanes.
+func (b *Batch) Width() int { return b.width }
 
 func (b *Batch) vector(at int) []float64 { return b.memory[at*b.width:][:b.width] }
 
@@ -54,30 +59,74 @@ func (b *Batch) bus(lane, bus, field int) *float64 {
 	return &b.memory[b.places[bus].fields+field*b.width+lane]
 }
 
-func (b *Batch) restoreYbus(at int) {
-	y := *b.plan.ybusEntry(at)
-	b.fill(at, real(y))
-	b.fill(at+1, imag(y))
+// The two unknowns of a bus, which are also its two equations.
+const (
+	angle = iota
+	magnitude
+)
+
+func (b *Batch) isFree(lane, bus, unknown int) bool {
+	p := b.plan
+	return p.kernel.Narrow(b.memory, p.pairAt(p.free, p.position[bus]), unknown, lane) != 0
+}
+
+func (b *Batch) setFree(lane, bus, unknown int, free bool) {
+	p := b.plan
+	p.kernel.SetMask(b.memory, p.pairAt(p.free, p.position[bus]), unknown, lane, free)
+}
+
+func (b *Batch) setResidual(lane, bus, equation int, x float64) {
+	p := b.plan
+	p.kernel.SetNarrow(b.memory, p.pairAt(p.steps, p.position[bus]), equation, lane, x)
 }
 
 // Reset puts all lanes at a start, without the controlled taps and shunts.
 func (b *Batch) Reset(start *Start) {
 	b.start = start
-	copy(b.memory[b.plan.voltages*b.width:], start.memory)
-	for _, at := range b.plan.controlled {
-		b.restoreYbus(at)
-	}
+	start.fill.Run(b.memory)
 }
 
 // AddPower adds active power to a bus's set injection.
-func (b *Batch) AddPower(lane, bus int, p float64) { *b.bus(lane, bus, slot.PSet) += p }
+func (b *Batch) AddPower(lane, bus int, p float64) {
+	*b.bus(lane, bus, slot.PSet) += p
+	b.stale = true
+}
+
+// AddOutput adds to the active power of a unit that is no slack, and to the
+// reactive power that is tied to it.
+func (b *Batch) AddOutput(lane int, unit *model.Unit, p float64) {
+	if b.AddPower(lane, unit.Bus, p); unit.Tied {
+		*b.cell(lane, b.plan.load[b.plan.position[unit.Bus]]+slot.Tied) += float64(unit.QPerP * p)
+	}
+}
+
+// AddTransfer connects a dispatched DC line, once after each Reset.
+func (b *Batch) AddTransfer(lane int, line *model.DCLine, pf float64) {
+	b.AddPower(lane, line.From, -pf)
+	b.AddPower(lane, line.To, line.Received(pf))
+}
+
+// AddSetPoints connects all units and DC lines at the model's set points.
+func (b *Batch) AddSetPoints(lane int) {
+	m := b.plan.model
+	for u := range m.Units {
+		if unit := &m.Units[u]; !unit.Slack {
+			b.AddOutput(lane, unit, unit.Pg)
+		}
+	}
+	for k := range m.DCLines {
+		if line := &m.DCLines[k]; line.Dispatched {
+			b.AddTransfer(lane, line, line.Pf)
+		}
+	}
+}
 
 // SetVm sets a bus's voltage magnitude and keeps its angle.
 func (b *Batch) SetVm(lane, bus int, vm float64) {
-	at, old := b.places[bus].voltage+lane, b.bus(lane, bus, slot.Vm)
+	old := b.bus(lane, bus, slot.Vm)
 	scale := vm / *old
-	b.memory[at] *= scale
-	b.memory[at+b.width] *= scale
+	*b.bus(lane, bus, slot.E) *= scale
+	*b.bus(lane, bus, slot.F) *= scale
 	*old = vm
 }
 
@@ -91,51 +140,59 @@ func (b *Batch) AddTap(lane int, tap *Tap, ratio float64) {
 }
 
 func (b *Batch) addAdmittance(lane, at int, y complex128, scale float64) {
-	*b.cell(lane, at) += real(y) * scale
-	*b.cell(lane, at+1) += imag(y) * scale
+	*b.cell(lane, at) += float64(real(y) * scale)
+	*b.cell(lane, at+1) += float64(imag(y) * scale)
 }
 
 // AddShunt connects a controlled susceptance, once after each Reset.
 func (b *Batch) AddShunt(lane, bus int, bs float64) {
-	*b.cell(lane, b.plan.ybusRow[b.plan.position[bus]]+1) += bs
+	*b.cell(lane, b.plan.own[b.plan.rows[b.plan.position[bus]]]+1) += bs
 }
 
 // HoldReactive makes a bus hold its reactive injection and give up its voltage.
 func (b *Batch) HoldReactive(lane, bus int, q float64) {
-	*b.bus(lane, bus, slot.QSet), *b.bus(lane, bus, slot.VmFree) = q, lanes.Mask(true)
-	b.memory[b.places[bus].step+b.width+lane] = q - b.Q(lane, bus) // the one residual that changes
+	*b.bus(lane, bus, slot.QSet) = q
+	b.setFree(lane, bus, magnitude, true)
+	b.setResidual(lane, bus, magnitude, q-b.Q(lane, bus)) // the one that changes
 }
 
 // HoldVm makes a bus hold a voltage magnitude.
 func (b *Batch) HoldVm(lane, bus int, vm float64) {
 	b.SetVm(lane, bus, vm)
-	*b.bus(lane, bus, slot.VmFree), b.stale = lanes.Mask(false), true
+	b.setFree(lane, bus, magnitude, false)
+	b.stale = true
 }
 
 // Vm returns a bus's voltage magnitude.
 func (b *Batch) Vm(lane, bus int) float64 { return *b.bus(lane, bus, slot.Vm) }
 
-// Q returns the reactive power that a bus injects.
-func (b *Batch) Q(lane, bus int) float64 { return *b.bus(lane, bus, slot.Q) }
+// P returns the active power that a bus injects.
+func (b *Batch) P(lane, bus int) float64 { return b.memory[b.places[bus].powers+slot.P*b.width+lane] }
+
+// Q returns the reactive power that a bus injects: that of its sources, less its Qd.
+func (b *Batch) Q(lane, bus int) float64 { return b.memory[b.places[bus].powers+slot.Q*b.width+lane] }
 
 // SlackPower returns what a reference bus injects beyond its set injection.
 func (b *Batch) SlackPower(lane, bus int) float64 {
-	return *b.bus(lane, bus, slot.P) - *b.bus(lane, bus, slot.PSet)
+	return b.P(lane, bus) - *b.bus(lane, bus, slot.PSet)
 }
 
 // Voltage returns a bus's complex voltage.
 func (b *Batch) Voltage(lane, bus int) complex128 {
-	at := b.places[bus].voltage + lane
-	return complex(b.memory[at], b.memory[at+b.width])
+	at := b.places[bus].fields + lane
+	return complex(b.memory[at+slot.E*b.width], b.memory[at+slot.F*b.width])
 }
 
+// Mismatch returns the largest residual, as it was before any change by an Adjuster.
+func (b *Batch) Mismatch(lane int) float64 { return *b.cell(lane, header+slot.Norm) }
+
 // Absorbed returns the active power that branches and shunts take together.
-func (b *Batch) Absorbed(lane int) (sum float64) {
-	stride := slot.PerBus * b.width
-	at := (b.plan.buses+slot.P)*b.width + lane
-	for range b.plan.position {
-		sum += b.memory[at]
-		at += stride
+func (b *Batch) Absorbed(lane int) float64 {
+	sum := *b.cell(lane, header+slot.Absorbed)
+	for _, i := range b.plan.loads {
+		bus := &b.plan.model.Buses[i]
+		p, _ := bus.Load(b.Vm(lane, i))
+		sum -= p - bus.Pd
 	}
 	return sum
 }
@@ -156,11 +213,11 @@ func (b *Batch) Angles(lane int, radians []float64) {
 		v, from := b.Voltage(lane, link.Bus), b.plan.model.Buses[link.Bus].Va
 		if link.Parent >= 0 {
 			from = radians[link.Parent]
-		} else if math.Float64bits(*b.bus(lane, link.Bus, slot.AngleFree)) == 0 {
+		} else if !b.isFree(lane, link.Bus, angle) {
 			radians[link.Bus] = from
 			continue
 		}
-		angle := math.Atan2(imag(v), real(v))
-		radians[link.Bus] = angle + 2*math.Pi*math.Round((from-angle)/(2*math.Pi))
+		phase := repeatable.Phase(v)
+		radians[link.Bus] = phase + float64(2*math.Pi*math.Round((from-phase)/(2*math.Pi)))
 	}
 }

@@ -1,8 +1,7 @@
 package newton
 
 import (
-	"math"
-
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -27,6 +26,7 @@ func (b *Batch) Estimate(which Lanes) {
 		}
 		for i := range m.Buses {
 			e.Vm[i], e.Va[i], e.Power[i] = b.Vm(lane, i), m.Buses[i].Va, *b.bus(lane, i, slot.PSet)+b.slackTarget(i)
+			e.Power[i] -= m.Buses[i].Ip + m.Buses[i].Zp
 		}
 		for _, island := range m.Islands {
 			surplus := 0.0
@@ -49,9 +49,8 @@ func (b *Batch) Estimate(which Lanes) {
 			case grid.Reference:
 				va = bus.Va
 			}
-			at := p.voltageAt(p.position[i])
-			sin, cos := math.Sincos(va)
-			*b.cell(lane, at), *b.cell(lane, at+1) = *vm*cos, *vm*sin
+			sin, cos := repeatable.Sincos(va)
+			*b.bus(lane, i, slot.E), *b.bus(lane, i, slot.F) = *vm*cos, *vm*sin
 		}
 	}
 }
@@ -69,16 +68,19 @@ func (b *Batch) slackTarget(bus int) float64 {
 // spreadImbalance shares each island's lack of power among its buses, for one
 // step. Far from the solution the losses are wrong, and a small, remote slack
 // that had to cover the error would be dragged to a false solution.
-func (b *Batch) spreadImbalance() {
+func (b *Batch) spreadImbalance(active Lanes) {
 	p := b.plan
 	for _, island := range p.model.Islands {
 		for lane := range b.width {
+			if !active.Has(lane) {
+				continue
+			}
 			surplus := 0.0
 			for _, i := range island {
 				surplus += b.slackTarget(i) - b.SlackPower(lane, i)
 			}
 			for _, i := range island {
-				*b.cell(lane, p.steps+2*p.position[i]) -= surplus / float64(len(island))
+				b.setResidual(lane, i, angle, -b.SlackPower(lane, i)-surplus/float64(len(island)))
 			}
 		}
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
-	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/systems"
 )
@@ -35,15 +34,15 @@ func BenchmarkLimit(b *testing.B) {
 	for _, row := range plan.upper {
 		updates += len(row) * len(row)
 	}
-	ybus, blocks := 2*(buses+links), buses+2*upper
+	blocks := buses + 2*upper
 	for _, loop := range []struct {
 		name           string
 		program        *lanes.Program
 		flops, vectors int
 	}{
-		{"mismatch", &plan.mismatch, 8*links + 16*buses, ybus + (slot.PerBus+7)*buses},
-		{"factorise", &plan.factorise, 12*links + 17*buses + 16*updates + 12*upper, ybus + 6*buses + 8*blocks},
-		{"substitute", &plan.substitute, 16*upper + 6*buses, 4*blocks + 8*buses},
+		{"mismatch", &plan.mismatch, 8*links + 16*buses, 10 * buses},
+		{"factorise", &plan.factorise, 12*links + 17*buses + 16*updates + 12*upper, 5*buses + 4*blocks},
+		{"substitute", &plan.substitute, 16*upper + 6*buses, 2*blocks + 4*buses},
 	} {
 		b.Run(loop.name, func(b *testing.B) {
 			for b.Loop() {

@@ -9,6 +9,7 @@ package newton
 import (
 	"errors"
 	"slices"
+	"sync"
 
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
@@ -18,26 +19,21 @@ import (
 
 // Plan is what all the power flows of one network share. It is read-only.
 type Plan struct {
-	model  *model.Model
+	*network
 	kernel lanes.Kernel
-	walk   []model.Link
 
-	// Memory goes by position in the elimination order. Ybus is stored row by
-	// row, the diagonal first and then the neighbours.
-	position     []int
-	neighbours   sparse.Graph
-	lower, upper sparse.Graph
-	// Where the parts of a batch's memory start, counted in vectors.
-	voltages, buses, steps, ratios, size int
-	ybusRow, lowerRow, upperRow          []int
+	// Where the parts of a batch's memory start, counted in wide vectors. A Start
+	// fills them from buses to the end of free.
+	buses, ratios, free, powers, steps, rounded, size int
+	lowerRow, upperRow                                []int
+	// own has the place of each entry of Ybus, and load that of each position's
+	// load. It is 0 where all lanes share the value.
+	own, load []int
+	taps      map[int]*Tap
 
-	// ybus leaves out controlled taps and shunts, which change the entries
-	// that controlled lists.
-	ybus       []complex128
-	controlled []int
-	taps       map[int]*Tap
-
-	mismatch, factorise, substitute, update, boundExcess, flowExcess lanes.Program
+	programs
+	// forVariants is the plan in which every entry is a lane's own.
+	forVariants func() *Plan
 }
 
 // Tap is a branch whose ratio differs from lane to lane.
@@ -46,15 +42,21 @@ type Tap struct {
 	yff, yft, ytf            complex128 // at ratio 1
 }
 
-// NewPlan analyses a model for one kernel.
+// maxStiffness is that up to which float32 factors cost no further steps to speak of.
+const maxStiffness = 2e6
+
+// NewPlan analyses a model for one kernel. It takes that kernel's Double where
+// impedances differ too widely for float32.
 func NewPlan(m *model.Model, kernel lanes.Kernel) (*Plan, error) {
-	p := &Plan{model: m, kernel: kernel, walk: m.Walk(), taps: make(map[int]*Tap)}
-	p.analyse()
-	if err := p.layOut(); err != nil {
-		return nil, err
+	n := analyse(m)
+	if !n.fits() {
+		return nil, errors.New("the network is too large or too densely meshed to factorise")
 	}
-	p.buildYbus()
-	p.writePrograms()
+	if !(n.stiffness() < maxStiffness) {
+		kernel = kernel.Double()
+	}
+	p := n.newPlan(kernel, false)
+	p.forVariants = sync.OnceValue(func() *Plan { return n.newPlan(kernel, true) })
 	return p, nil
 }
 
@@ -64,106 +66,90 @@ func (p *Plan) Width() int { return p.kernel.Width }
 // Tap returns the handle of a controlled branch.
 func (p *Plan) Tap(branch int) *Tap { return p.taps[branch] }
 
-func (p *Plan) analyse() {
-	n := len(p.model.Buses)
-	graph := p.model.Graph()
+func analyse(m *model.Model) *network {
+	graph := m.Graph()
 	order := sparse.Order(graph)
-	p.position = sparse.Positions(order)
-	p.lower, p.upper = sparse.Fill(graph, order)
-	p.neighbours = make(sparse.Graph, n)
-	for _, b := range p.model.Branches {
-		p.neighbours.Connect(p.position[b.From], p.position[b.To])
+	n := &network{model: m, walk: m.Walk(), position: sparse.Positions(order)}
+	n.lower, n.upper = sparse.Fill(graph, order)
+	neighbours := make(sparse.Graph, len(order))
+	for _, b := range m.Branches {
+		neighbours.Connect(n.position[b.From], n.position[b.To])
 	}
-	p.neighbours.Tidy()
+	neighbours.Tidy()
+	n.neighbours = neighbours
+	n.buildYbus()
+	return n
 }
 
-// maxUpdates bounds the work of one factorisation, and so the program's size.
-// The largest public grid needs less than a tenth of it.
-const maxUpdates = 1 << 28
+// fits bounds the work of one factorisation, and so the program's size, and the
+// memory of the widest kernel. The largest public grid needs less than a tenth of each.
+func (n *network) fits() bool {
+	const maxUpdates, perBus, perBlock = 1 << 28, 32, 4
+	updates, vectors := 0, 2*len(n.ybus)+2*len(n.model.Branches)
+	for _, row := range n.upper {
+		updates, vectors = updates+len(row)*len(row), vectors+perBus+perBlock*len(row)
+	}
+	return updates <= maxUpdates && uint64(vectors)*lanes.MaxWidth*8 <= lanes.MaxBytes
+}
 
-func (p *Plan) layOut() error {
-	n := len(p.position)
-	p.size = slot.PerHeader
+func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
+	count, pair := len(n.position), kernel.Pair()
+	p := &Plan{network: n, kernel: kernel, size: slot.PerHeader, own: make([]int, len(n.ybus)), load: make([]int, count)}
 	take := func(vectors int) int {
 		p.size += vectors
 		return p.size - vectors
 	}
-	rows := func(g sparse.Graph, diagonal, vectors int) []int {
-		starts := make([]int, n+1)
-		for i := range g {
-			starts[i] = take((len(g[i]) + diagonal) * vectors)
+	for entry := 0; ownsAll && entry < len(p.own); entry++ {
+		p.own[entry] = take(2)
+	}
+	p.buses = take(slot.PerBus * count)
+	for _, bus := range n.loads {
+		p.load[n.position[bus]] = take(slot.PerLoad)
+	}
+	for _, entry := range n.controlled {
+		if p.own[entry] == 0 {
+			p.own[entry] = take(2)
 		}
-		starts[n] = p.size
-		return starts
 	}
-	p.voltages, p.buses = take(2*n), take((slot.PerBus*n+1)&^1)
-	p.steps = take(2 * n)
-	p.ybusRow, p.lowerRow, p.upperRow = rows(p.neighbours, 1, 2), rows(p.lower, 1, 4), rows(p.upper, 0, 4)
-	p.ratios = take(len(p.model.Network.Taps))
-	updates := 0.0
-	for _, row := range p.upper {
-		updates += float64(len(row)) * float64(len(row))
+	p.listTaps()
+	take(len(p.taps))
+	p.free, p.powers, p.steps, p.rounded = take(pair*count), take(slot.PerPower*count), take(pair*count), take(pair*count)
+	blocks := func(rows [][]int32, diagonal int) (starts []int) {
+		for _, row := range rows {
+			starts = append(starts, take(2*pair*(len(row)+diagonal)))
+		}
+		return append(starts, p.size)
 	}
-	if updates > maxUpdates || float64(p.size)*lanes.MaxWidth*8 > lanes.MaxBytes {
-		return errors.New("the network is too large or too densely meshed to factorise")
-	}
-	return nil
+	p.lowerRow, p.upperRow = blocks(n.lower, 1), blocks(n.upper, 0)
+	p.writePrograms()
+	return p
 }
 
-func (p *Plan) voltageAt(position int) int { return p.voltages + 2*position }
-func (p *Plan) busAt(position int) int     { return p.buses + slot.PerBus*position }
-
-// ybusAt takes model buses.
-func (p *Plan) ybusAt(from, to int) int {
-	i, j := p.position[from], p.position[to]
-	if i == j {
-		return p.ybusRow[i]
+func (p *Plan) listTaps() {
+	p.ratios, p.taps = p.size, make(map[int]*Tap)
+	for _, c := range p.model.Controls {
+		if c.Kind == model.Tap {
+			b := p.model.Branches[c.Index]
+			tap := &Tap{
+				ff: p.own[p.entry(b.From, b.From)], ft: p.own[p.entry(b.From, b.To)], tf: p.own[p.entry(b.To, b.From)],
+				inverseRatio: p.ratios + len(p.taps),
+			}
+			tap.yff, tap.yft, tap.ytf, _ = behindTap(b, 1)
+			p.taps[c.Index] = tap
+		}
 	}
-	k, _ := slices.BinarySearch(p.neighbours[i], int32(j))
-	return p.ybusRow[i] + 2*(k+1)
 }
 
-func (p *Plan) ybusEntry(at int) *complex128 { return &p.ybus[(at-p.ybusRow[0])/2] }
+func (p *Plan) busAt(position int) int { return p.buses + slot.PerBus*position }
+
+// pairAt takes the start of an array of narrow pairs.
+func (p *Plan) pairAt(array, position int) int { return array + p.kernel.Pair()*position }
 
 func (p *Plan) blockAt(i int, j int32) int {
 	if int(j) > i {
 		k, _ := slices.BinarySearch(p.upper[i], j)
-		return p.upperRow[i] + 4*k
+		return p.pairAt(p.upperRow[i], 2*k)
 	}
 	k, _ := slices.BinarySearch(p.lower[i], j) // the pivot follows the row of L
-	return p.lowerRow[i] + 4*k
-}
-
-func (p *Plan) buildYbus() {
-	m := p.model
-	p.ybus = make([]complex128, (p.ybusRow[len(m.Buses)]-p.ybusRow[0])/2)
-	for i, bus := range m.Buses {
-		*p.ybusEntry(p.ybusAt(i, i)) = complex(bus.Gs, bus.Bs)
-	}
-	for _, c := range m.Controls {
-		switch c.Kind {
-		case model.Shunt:
-			at := p.ybusAt(c.Index, c.Index)
-			*p.ybusEntry(at) = complex(m.Buses[c.Index].Gs, 0)
-			p.controlled = append(p.controlled, at)
-		case model.Tap:
-			b := &m.Branches[c.Index]
-			tap := &Tap{
-				ff: p.ybusAt(b.From, b.From), ft: p.ybusAt(b.From, b.To), tf: p.ybusAt(b.To, b.From),
-				inverseRatio: p.ratios + len(p.taps),
-			}
-			tap.yff, tap.yft, tap.ytf, _ = b.Admittances(1)
-			p.taps[c.Index] = tap
-			p.controlled = append(p.controlled, tap.ff, tap.ft, tap.tf)
-		}
-	}
-	for k, b := range m.Branches {
-		yff, yft, ytf, ytt := b.Admittances(b.Ratio)
-		*p.ybusEntry(p.ybusAt(b.To, b.To)) += ytt
-		if p.taps[k] == nil {
-			*p.ybusEntry(p.ybusAt(b.From, b.From)) += yff
-			*p.ybusEntry(p.ybusAt(b.From, b.To)) += yft
-			*p.ybusEntry(p.ybusAt(b.To, b.From)) += ytf
-		}
-	}
+	return p.pairAt(p.lowerRow[i], 2*k)
 }

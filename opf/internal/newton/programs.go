@@ -10,13 +10,17 @@ import (
 )
 
 // Each program here mirrors its kernel in lanes/generate/kernels.go, word by word.
+type programs struct {
+	loading, mismatch, factorise, substitute, update, boundExcess, flowExcess lanes.Program
+}
 
 const header = 0
 
 func (p *Plan) writePrograms() {
-	p.mismatch, p.factorise, p.substitute = p.mismatchProgram(), p.factoriseProgram(), p.substituteProgram(lanes.Substitute)
+	p.loading, p.mismatch = p.loadsProgram(), p.mismatchProgram()
+	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
 	p.boundExcess, p.flowExcess = p.boundProgram(), p.flowProgram()
-	p.update = p.program(lanes.Update, header, p.voltages, p.steps, p.buses)
+	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position))
 }
 
@@ -26,32 +30,81 @@ func (p *Plan) program(op lanes.Op, addresses ...int) lanes.Program {
 	return program
 }
 
-// listPairs writes a loop over some columns of an array of vector pairs.
-func listPairs(w *lanes.Program, array int, columns []int32) {
-	w.Count(len(columns))
-	for _, j := range columns {
-		w.Address(array + 2*int(j))
+func (p *Plan) loadsProgram() lanes.Program {
+	w := p.program(lanes.Loads, p.busAt(len(p.position)))
+	w.Count(len(p.loads))
+	for _, i := range p.loads {
+		bus := &p.model.Buses[i]
+		w.Address(p.busAt(p.position[i]))
+		w.Wide(bus.Zp, -bus.Zq, bus.Ip, -bus.Iq)
 	}
+	return w
+}
+
+// term is an entry of Ybus, or a load as one: its column, and its value or its place.
+type term struct {
+	column int32
+	y      complex128
+	at     int
+}
+
+// terms sorts the entries of a row, from the first or from the second on, into
+// those that the lanes share and their own. It reuses the room of both.
+func (p *Plan) terms(i, first int, shared, own []term) (_, _ []term) {
+	shared, own = shared[:0], own[:0]
+	for k := first; k <= len(p.neighbours[i]); k++ {
+		t := term{int32(i), p.ybus[p.rows[i]+k], p.own[p.rows[i]+k]}
+		if k > 0 {
+			t.column = p.neighbours[i][k-1]
+		}
+		if t.at == 0 {
+			shared = append(shared, t)
+		} else {
+			own = append(own, t)
+		}
+	}
+	return shared, own
 }
 
 func (p *Plan) mismatchProgram() lanes.Program {
-	w := p.program(lanes.Mismatch, header, p.ybusRow[0], p.voltages, p.steps, p.buses)
+	w := p.program(lanes.Mismatch, header, p.buses, p.powers, p.free, p.steps)
 	w.Count(len(p.neighbours))
-	for _, row := range p.neighbours {
-		listPairs(&w, p.voltages, row)
+	var shared, own []term
+	for i := range p.neighbours {
+		if shared, own = p.terms(i, 0, shared, own); p.load[i] != 0 {
+			own = append(own, term{column: int32(i), at: p.load[i] + slot.G})
+		}
+		w.Count(len(shared))
+		for _, t := range shared {
+			w.Address(p.busAt(int(t.column)))
+			w.Wide(real(t.y), imag(t.y))
+		}
+		w.Count(len(own))
+		for _, t := range own {
+			w.Address(p.busAt(int(t.column)), t.at)
+		}
 	}
 	return w
 }
 
 func (p *Plan) factoriseProgram() lanes.Program {
-	w := p.program(lanes.Factorise, p.ybusRow[0], p.voltages, p.buses, p.lowerRow[0], p.upperRow[0])
+	w := p.program(lanes.Factorise, p.buses, p.rounded)
 	w.Count(len(p.neighbours))
+	w.Address(p.rounded, p.free, p.lowerRow[0], p.upperRow[0])
+	w.Count(len(p.neighbours))
+	var shared, own []term
 	for i, row := range p.neighbours {
-		w.Address(p.blockAt(i, int32(i)))
-		w.Count(len(row))
-		for _, j := range row {
-			w.Address(p.voltageAt(int(j)), p.blockAt(i, j))
+		shared, own = p.terms(i, 1, shared, own)
+		w.Count(len(shared))
+		for _, t := range shared {
+			w.Narrow(real(t.y), imag(t.y))
+			w.Address(p.pairAt(p.rounded, int(t.column)), p.blockAt(i, t.column))
 		}
+		w.Count(len(own))
+		for _, t := range own {
+			w.Address(t.at, p.pairAt(p.rounded, int(t.column)), p.blockAt(i, t.column))
+		}
+		p.writeDiagonal(&w, i)
 		w.Count(len(p.lower[i]) + len(p.upper[i]) - len(row))
 		for _, j := range slices.Concat(p.lower[i], p.upper[i]) {
 			if _, inYbus := slices.BinarySearch(row, j); !inYbus {
@@ -71,22 +124,53 @@ func (p *Plan) factoriseProgram() lanes.Program {
 	return w
 }
 
-func (p *Plan) substituteProgram(op lanes.Op) lanes.Program {
-	w := p.program(op, header, p.steps)
+func (p *Plan) writeDiagonal(w *lanes.Program, i int) {
+	y, own := p.ybus[p.rows[i]], make([]int, 0, 2)
+	if at := p.own[p.rows[i]]; at != 0 {
+		y, own = 0, append(own, at)
+	}
+	if p.load[i] != 0 {
+		own = append(own, p.load[i]+slot.TangentG)
+	}
+	w.Narrow(real(y), imag(y))
+	w.Count(len(own))
+	w.Address(own...)
+	w.Address(p.blockAt(i, int32(i)))
+}
+
+// substituteProgram gives all lanes the factors in lane 0 of a batch, unless that is nil.
+func (p *Plan) substituteProgram(shared *Batch) lanes.Program {
+	w := p.program(lanes.Substitute, header, p.steps)
+	if shared != nil {
+		w.Op = lanes.SubstituteShared
+	}
 	factorsAt := func(at int) {
-		if op == lanes.Substitute {
+		if shared == nil {
 			w.Address(at)
+		}
+	}
+	block := func(row, k int) {
+		for n := 0; shared != nil && n < 4; n++ {
+			w.Narrow(p.kernel.Narrow(shared.memory, row, 4*k+n, 0))
+		}
+	}
+	reduce := func(row int, columns []int32) {
+		w.Count(len(columns))
+		for k, j := range columns {
+			w.Address(p.pairAt(p.steps, int(j)))
+			block(row, k)
 		}
 	}
 	factorsAt(p.lowerRow[0])
 	w.Count(len(p.lower))
-	for _, row := range p.lower {
-		listPairs(&w, p.steps, row)
+	for i, row := range p.lower {
+		reduce(p.lowerRow[i], row)
+		block(p.lowerRow[i], len(row))
 	}
 	w.Count(len(p.upper))
 	for i, row := range slices.Backward(p.upper) {
 		factorsAt(p.upperRow[i])
-		listPairs(&w, p.steps, row)
+		reduce(p.upperRow[i], row)
 	}
 	return w
 }
@@ -96,12 +180,12 @@ func (p *Plan) boundProgram() lanes.Program {
 	w := p.program(lanes.BoundExcess, header)
 	w.Count(len(p.position))
 	for i, bus := range p.model.Buses {
-		if at := p.busAt(p.position[i]); bus.Type == grid.PQ {
-			w.Address(at + slot.Vm)
-			w.Scalars = append(w.Scalars, bus.Vmin, bus.Vmax)
+		if bus.Type == grid.PQ {
+			w.Address(p.busAt(p.position[i]) + slot.Vm)
+			w.Wide(bus.Vmin, bus.Vmax)
 		} else {
-			w.Address(at + slot.Q)
-			w.Scalars = append(w.Scalars, bus.Qmin-bus.Qd, bus.Qmax-bus.Qd)
+			w.Address(p.powers + slot.PerPower*p.position[i] + slot.Q)
+			w.Wide(bus.Qmin-bus.Qd, bus.Qmax-bus.Qd)
 		}
 	}
 	return w
@@ -117,14 +201,33 @@ func (p *Plan) flowProgram() lanes.Program {
 	w := p.program(lanes.FlowExcess, header)
 	w.Count(len(rated))
 	for _, k := range rated {
-		b := &p.model.Branches[k]
-		ratio, inverseRatio := b.Ratio, header+slot.One
-		if tap := p.taps[k]; tap != nil {
-			ratio, inverseRatio = 1, tap.inverseRatio
-		}
-		w.Address(p.voltageAt(p.position[b.From]), p.voltageAt(p.position[b.To]), inverseRatio)
-		yff, yft, ytf, ytt := b.Admittances(ratio)
-		w.Scalars = append(w.Scalars, real(yff), imag(yff), real(yft), imag(yft), real(ytf), imag(ytf), real(ytt), imag(ytt), b.Rating)
+		p.writeFlow(&w, k)
+		w.Wide(p.model.Branches[k].Rating)
 	}
 	return w
+}
+
+// squaresProgram stores after the end of the plan's own memory.
+func (p *Plan) squaresProgram() lanes.Program {
+	w := p.program(lanes.SquaredFlows, p.size)
+	w.Count(len(p.model.Branches))
+	for k := range p.model.Branches {
+		p.writeFlow(&w, k)
+	}
+	return w
+}
+
+func (p *Plan) writeFlow(w *lanes.Program, branch int) {
+	b := &p.model.Branches[branch]
+	ratio, inverseRatio, ofVoltage := b.Ratio, header+slot.One, 1.0
+	if tap := p.taps[branch]; tap != nil {
+		ratio, inverseRatio = 1, tap.inverseRatio
+	}
+	if b.RatesCurrent {
+		ofVoltage = 0
+	}
+	w.Address(p.busAt(p.position[b.From]), p.busAt(p.position[b.To]), inverseRatio)
+	yff, yft, ytf, ytt := behindTap(*b, ratio)
+	w.Wide(real(yff), imag(yff), real(yft), imag(yft), real(b.ShuntFrom), imag(b.ShuntFrom), ofVoltage, 1-ofVoltage)
+	w.Wide(real(ytf), imag(ytf), real(ytt), imag(ytt), ofVoltage, 1-ofVoltage)
 }

@@ -3,7 +3,6 @@ package newton
 import (
 	"math"
 
-	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 )
 
@@ -12,7 +11,7 @@ import (
 const Tolerance = 1e-8
 
 // Lanes is a set of lanes, one bit each.
-type Lanes uint8
+type Lanes uint16
 
 // FirstLanes returns the set of lanes 0 to n-1.
 func FirstLanes(n int) Lanes { return Lanes(1<<n - 1) }
@@ -71,7 +70,7 @@ func (b *Batch) Solve(active Lanes, method Method, adjuster Adjuster) (converged
 		if iteration < len(method.Steps) {
 			step = method.Steps[iteration]
 		}
-		b.plan.mismatch.Run(b.memory)
+		b.findMismatch()
 		adjusted := b.adjust(active, adjuster, step)
 		for lane, norm := range norms {
 			if !active.Has(lane) {
@@ -88,7 +87,7 @@ func (b *Batch) Solve(active Lanes, method Method, adjuster Adjuster) (converged
 		if active == 0 || step == 0 {
 			return converged
 		}
-		b.findStep(step)
+		b.findStep(step, active)
 		b.takeStep(active, method)
 	}
 }
@@ -106,16 +105,21 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 		}
 	}
 	if b.stale {
-		b.plan.mismatch.Run(b.memory)
-		b.stale = false
+		b.findMismatch()
 	}
 	return adjusted
 }
 
-func (b *Batch) findStep(step byte) {
+func (b *Batch) findMismatch() {
+	b.plan.loading.Run(b.memory)
+	b.plan.mismatch.Run(b.memory)
+	b.stale = false
+}
+
+func (b *Batch) findStep(step byte, active Lanes) {
 	p := b.plan
 	if step == spreadStep {
-		b.spreadImbalance()
+		b.spreadImbalance(active)
 	}
 	switch {
 	case step == sharedStep && b.start.shared != nil:
@@ -136,8 +140,10 @@ func (b *Batch) takeStep(active Lanes, method Method) {
 		if vm := *b.cell(lane, header+slot.VmStep); vm*scale > method.MaxVmStep {
 			scale = method.MaxVmStep / vm
 		}
+		if !active.Has(lane) {
+			scale = 0
+		}
 		*b.cell(lane, header+slot.StepScale) = scale
-		*b.cell(lane, header+slot.Active) = lanes.Mask(active.Has(lane))
 	}
 	b.plan.update.Run(b.memory)
 }

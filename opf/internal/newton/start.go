@@ -1,9 +1,9 @@
 package newton
 
 import (
-	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
@@ -11,36 +11,56 @@ import (
 
 // Start is a set of voltages, bus types and injections for all lanes.
 type Start struct {
-	memory []float64
+	values []float64 // of the wide vectors from the first bus's on
+	types  []grid.BusType
+	fill   lanes.Program
 	// shared, if set, substitutes with the Jacobian's factors at this start.
 	shared *lanes.Program
 }
 
-// NewStart takes the voltages, types and loads that the model has now. Units
-// are left out, but for the reactive power of those on PQ buses.
+func (p *Plan) emptyStart() *Start {
+	s := &Start{values: make([]float64, p.free-p.buses), types: make([]grid.BusType, len(p.position)), fill: p.program(lanes.Fill)}
+	for i := range p.model.Buses {
+		s.types[p.position[i]] = p.model.Buses[i].Type
+	}
+	return s
+}
+
+// NewStart takes the voltages, types and loads that the model has now. Units and
+// dispatched DC lines are left out, but for the reactive power of sources on PQ buses.
 func (p *Plan) NewStart() *Start {
-	m := p.model
-	b := &Batch{plan: p, width: p.kernel.Width, memory: make([]float64, p.steps*p.kernel.Width)}
-	for i, bus := range m.Buses {
-		position, vm := p.position[i], bus.Vm
+	m, s := p.model, p.emptyStart()
+	for i := range m.Buses {
+		bus, fields := &m.Buses[i], s.values[slot.PerBus*p.position[i]:]
+		vm, q := bus.Vm, -bus.Qd
 		if vm <= 0 {
 			vm = 1
 		}
-		q := -bus.Qd
-		for _, u := range bus.Units {
-			q += m.Units[u].Qg
+		for _, source := range bus.Sources {
+			q += *m.SetPointQ(source)
 		}
-		sin, cos := math.Sincos(bus.Va)
-		b.fill(p.voltageAt(position), vm*cos)
-		b.fill(p.voltageAt(position)+1, vm*sin)
-		at := p.busAt(position)
-		b.fill(at+slot.Vm, vm)
-		b.fill(at+slot.PSet, -bus.Pd)
-		b.fill(at+slot.QSet, q)
-		b.fill(at+slot.AngleFree, lanes.Mask(bus.Type != grid.Reference))
-		b.fill(at+slot.VmFree, lanes.Mask(bus.Type == grid.PQ))
+		sin, cos := repeatable.Sincos(bus.Va)
+		fields[slot.E], fields[slot.F], fields[slot.Vm], fields[slot.PSet], fields[slot.QSet] = vm*cos, vm*sin, vm, -bus.Pd, q
 	}
-	return &Start{memory: b.memory[p.voltages*b.width:]}
+	for _, entry := range p.controlled {
+		at := p.own[entry] - p.buses
+		s.values[at], s.values[at+1] = real(p.ybus[entry]), imag(p.ybus[entry])
+	}
+	s.write(p)
+	return s
+}
+
+func (s *Start) write(p *Plan) {
+	w := &s.fill
+	w.Clear()
+	w.Address(p.buses)
+	w.Count(len(s.values))
+	w.Wide(s.values...)
+	w.Count(2 * len(s.types))
+	for _, kind := range s.types {
+		w.Mask(kind != grid.Reference)
+		w.Mask(kind == grid.PQ)
+	}
 }
 
 // Snapshot returns the batch's start with the voltages that lane 0 has reached,
@@ -48,21 +68,13 @@ func (p *Plan) NewStart() *Start {
 func (b *Batch) Snapshot() *Start {
 	p := b.plan
 	p.factorise.Run(b.memory)
-	shared := p.substituteProgram(lanes.SubstituteShared)
-	keep := func(from, to int) {
-		for at := from; at < to; at++ {
-			shared.Scalars = append(shared.Scalars, *b.cell(0, at))
-		}
-	}
-	keep(p.lowerRow[0], p.upperRow[0])
-	for i := range slices.Backward(p.upper) {
-		keep(p.upperRow[i], p.upperRow[i+1])
-	}
-	snapshot := &Batch{plan: p, width: b.width, memory: append(make([]float64, p.voltages*b.width), b.start.memory...)}
+	shared := p.substituteProgram(b)
+	s := &Start{values: slices.Clone(b.start.values), types: b.start.types, fill: p.program(lanes.Fill), shared: &shared}
 	for i := range p.position {
-		for _, at := range []int{p.voltageAt(i), p.voltageAt(i) + 1, p.busAt(i) + slot.Vm} {
-			snapshot.fill(at, *b.cell(0, at))
+		for _, field := range []int{slot.E, slot.F, slot.Vm} {
+			s.values[slot.PerBus*i+field] = *b.cell(0, p.busAt(i)+field)
 		}
 	}
-	return &Start{memory: snapshot.memory[p.voltages*b.width:], shared: &shared}
+	s.write(p)
+	return s
 }

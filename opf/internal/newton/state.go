@@ -2,7 +2,6 @@ package newton
 
 import (
 	"math"
-	"math/cmplx"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
@@ -22,6 +21,7 @@ func NewStateReader(m *model.Model) *StateReader {
 	r := &StateReader{model: m, radians: make([]float64, len(m.Buses)), State: grid.State{
 		Network: net, Buses: make([]grid.BusState, len(net.Buses)),
 		Generators: make([]grid.GeneratorState, len(net.Generators)), Branches: make([]grid.BranchState, len(net.Branches)),
+		DCLines: make([]grid.DCLineState, len(net.DCLines)),
 	}}
 	for _, bus := range m.Buses {
 		r.State.Buses[bus.Row] = grid.BusState{Live: true, Bs: net.Buses[bus.Row].Bs}
@@ -41,13 +41,40 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 		s.Buses[bus.Row].Vm, s.Buses[bus.Row].Va = b.Vm(lane, i), r.radians[i]*(180/math.Pi)
 	}
 	for u, unit := range m.Units {
-		bus := &m.Buses[unit.Bus]
+		mw := m.Generator(u).Pg
 		if unit.Slack {
-			unit.Pg = b.SlackPower(lane, unit.Bus)
+			mw = b.SlackPower(lane, unit.Bus) * base
+		} else if mw/base != unit.Pg { // a slack that has handed on its role
+			mw = unit.Pg * base
 		}
-		unit.Qg = m.UnitQ(u, unit.Pg, b.Q(lane, unit.Bus)+bus.Qd)
-		s.Generators[unit.Row] = grid.GeneratorState{Live: true, Pg: unit.Pg * base, Qg: unit.Qg * base}
+		s.Generators[unit.Row] = grid.GeneratorState{Live: true, Pg: mw}
 	}
+	for _, line := range m.DCLines {
+		data := &m.Network.DCLines[line.Row]
+		s.DCLines[line.Row] = grid.DCLineState{Live: true, Pf: data.Pf, Pt: data.Received(data.Pf), Qf: data.Qf, Qt: data.Qt}
+	}
+	r.readControls(controls)
+	r.readReactive(b, lane)
+	for k := range m.Branches {
+		branch := &m.Branches[k]
+		flow := &s.Branches[branch.Row]
+		yff, yft, ytf, ytt := branch.Admittances(flow.Ratio)
+		from, to := b.Voltage(lane, branch.From), b.Voltage(lane, branch.To)
+		sf, st := power(from, yff, to, yft), power(to, ytt, from, ytf)
+		flow.Pf, flow.Qf, flow.Pt, flow.Qt = real(sf)*base, imag(sf)*base, real(st)*base, imag(st)*base
+		if flow.RatedFlow = flow.MVA(); branch.RatesCurrent {
+			flow.RatedFlow = base * max(repeatable.Abs(sf)/b.Vm(lane, branch.From), repeatable.Abs(st)/b.Vm(lane, branch.To))
+		}
+	}
+}
+
+// power returns what enters a branch at one end.
+func power(here, own, there, across complex128) complex128 {
+	return repeatable.Mul(here, repeatable.Conj(repeatable.Mul(own, here)+repeatable.Mul(across, there)))
+}
+
+func (r *StateReader) readControls(controls []float64) {
+	m, s := r.model, &r.State
 	for i, x := range controls {
 		switch c := &m.Controls[i]; c.Kind {
 		case model.Power:
@@ -56,17 +83,28 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 			s.Branches[m.Branches[c.Index].Row].Ratio = x
 		case model.Shunt:
 			s.Buses[m.Buses[c.Index].Row].Bs = x
+		case model.Transfer:
+			row := m.DCLines[c.Index].Row
+			s.DCLines[row].Pf, s.DCLines[row].Pt = x, m.Network.DCLines[row].Received(x)
 		}
 	}
-	for k := range m.Branches {
-		branch := &m.Branches[k]
-		flow := &s.Branches[branch.Row]
-		yff, yft, ytf, ytt := branch.Admittances(flow.Ratio)
-		from, to := b.Voltage(lane, branch.From), b.Voltage(lane, branch.To)
-		sf, st := from*cmplx.Conj(yff*from+yft*to), to*cmplx.Conj(ytf*from+ytt*to)
-		flow.Pf, flow.Qf, flow.Pt, flow.Qt = real(sf)*base, imag(sf)*base, real(st)*base, imag(st)*base
-		if flow.RatedFlow = flow.MVA(); branch.RatesCurrent {
-			flow.RatedFlow = base * max(repeatable.Abs(sf)/b.Vm(lane, branch.From), repeatable.Abs(st)/b.Vm(lane, branch.To))
+}
+
+func (r *StateReader) readReactive(b *Batch, lane int) {
+	m, s, base := r.model, &r.State, r.model.Network.BaseMVA
+	for i := range m.Buses {
+		bus := &m.Buses[i]
+		for k, source := range bus.Sources {
+			q := *m.SetPointQ(source)
+			if bus.Type != grid.PQ {
+				q = m.SourceQ(i, k, b.Q(lane, i)+bus.Qd)
+			}
+			*m.SolvedQ(s, source) = q * base
+		}
+	}
+	for u := range m.Units {
+		if unit := &m.Units[u]; unit.Tied {
+			s.Generators[unit.Row].Qg = unit.QPerP * s.Generators[unit.Row].Pg
 		}
 	}
 }

@@ -3,25 +3,27 @@ package main
 import (
 	"fmt"
 	"log"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 )
 
+// target is an instruction set.
 type target struct {
-	name   string
-	prefix string // of a vector register
-	bytes  int
+	name, arch string
+	bytes      int // in a register
+	// integers and vectors are the registers that values may have.
+	integers []string
+	vectors  int
+	// enter and leave open and close a function.
+	enter, leave string
+	// form returns the lines of an instruction, separated by "; ", given its vector
+	// registers. In them %r is the integer register, %o the offset in memory, %w that
+	// in the program, %l the loop's label, and %0 and up are the registers' numbers.
+	form func(i instruction, registers []int) string
 }
 
-var targets = []target{{"avx2", "Y", 32}, {"avx512", "Z", 64}}
-
-// DI, SI and DX hold the memory, the program's words and its scalars. Vector
-// registers 14 and 15 are scratch.
-var integerRegisters = strings.Fields("AX BX CX R8 R9 R10 R11 R12 R13 R14")
-
-const vectorRegisters = 14
+var targets = []target{avx2, avx512, neon}
 
 // allocate assigns real registers by linear scan. A value from outside a loop
 // that is used inside it lives to the loop's end.
@@ -59,7 +61,7 @@ func allocate(k *kernel, uses func(instruction) []int, available int) map[int]in
 }
 
 func vectorUses(i instruction) (registers []int) {
-	for _, v := range i.vectors {
+	for _, v := range i.registers {
 		registers = append(registers, int(v))
 	}
 	return registers
@@ -72,72 +74,43 @@ func integerUses(i instruction) []int {
 	return []int{int(i.integer)}
 }
 
-// assemblyForms use Go's operand order, sources reversed. %0 is the result, %r
-// the integer register, and %t and %u are scratch.
-var assemblyForms = map[string]string{
-	"loop":       "MOVL (SI), %r; ADDQ $4, SI; TESTL %r, %r; JZ end%l; loop%l:",
-	"end":        "DECL %r; JNZ loop%l; end%l:",
-	"address":    "MOVL (SI), %r; ADDQ $4, SI; ADDQ DI, %r",
-	"advance":    "ADDQ $%o, %r",
-	"load":       "VMOVUPD %o(%r), %0",
-	"store":      "VMOVUPD %0, %o(%r)",
-	"constant":   "VBROADCASTSD $%c, %0",
-	"scalar":     "VBROADCASTSD (DX), %0; ADDQ $8, DX",
-	"zero":       "VXORPD %0, %0, %0",
-	"add":        "VADDPD %2, %1, %0",
-	"sub":        "VSUBPD %2, %1, %0",
-	"mul":        "VMULPD %2, %1, %0",
-	"div":        "VDIVPD %2, %1, %0",
-	"and":        "VANDPD %2, %1, %0",
-	"max":        "VMAXPD %2, %1, %0",
-	"sqrt":       "VSQRTPD %1, %0",
-	"addProduct": "VFMADD231PD %2, %1, %0",
-	"subProduct": "VFNMADD231PD %2, %1, %0",
-	"choose":     "VANDNPD %3, %1, %t; VANDPD %2, %1, %u; VORPD %t, %u, %0",
-	"keepAbove":  "VCMPPD $0x1e, %2, %1, %t; VANDPD %t, %1, %0",
-	// AVX-512 compares into a mask register.
-	"keepAbove avx512": "VCMPPD $0x1e, %2, %1, K1; VMOVAPD.Z %1, K1, %0",
-}
-
 func (t target) function(k *kernel) string {
-	vectors, integers := allocate(k, vectorUses, vectorRegisters), allocate(k, integerUses, len(integerRegisters))
+	vectors, integers := allocate(k, vectorUses, t.vectors), allocate(k, integerUses, len(t.integers))
+	width := t.bytes / size(k.mixed)
 	var text strings.Builder
-	fmt.Fprintf(&text, "\nTEXT ·%s%s(SB), NOSPLIT, $0-24\n", t.name, k.name)
-	text.WriteString("\tMOVQ memory+0(FP), DI\n\tMOVQ words+8(FP), SI\n\tMOVQ scalars+16(FP), DX\n")
-	for at, i := range k.code {
-		form, special := assemblyForms[i.op+" "+t.name]
-		if !special {
-			form = assemblyForms[i.op]
-		}
-		fields := []string{
-			"%r", integerRegisters[integers[int(i.integer)]], "%o", strconv.Itoa(i.slot * t.bytes),
-			"%l", strconv.Itoa(min(at, i.partner)), "%t", t.prefix + "14", "%u", t.prefix + "15",
-			"$%c", constantName(i.constant) + "<>(SB)",
-		}
-		for n, v := range i.vectors {
-			fields = append(fields, "%"+strconv.Itoa(n), t.prefix+strconv.Itoa(vectors[int(v)]))
-		}
-		for line := range strings.SplitSeq(strings.NewReplacer(fields...).Replace(form), "; ") {
+	fmt.Fprintf(&text, "\nTEXT ·%s%s(SB), NOSPLIT, $0-16\n", t.name, k.name)
+	write := func(lines string) {
+		for line := range strings.SplitSeq(lines, "; ") {
 			if !strings.HasSuffix(line, ":") {
 				text.WriteByte('\t')
 			}
 			text.WriteString(line + "\n")
 		}
 	}
-	return text.String() + "\tVZEROUPPER\n\tRET\n"
+	write(t.enter)
+	for at, i := range k.code {
+		fields := []string{
+			"%r", t.integers[integers[int(i.integer)]], "%o", strconv.Itoa(i.offset*width + i.part*t.bytes),
+			"%w", strconv.Itoa(i.offset), "%l", strconv.Itoa(min(at, i.partner)),
+		}
+		var registers []int
+		for n, r := range i.registers {
+			registers = append(registers, vectors[int(r)])
+			fields = append(fields, "%"+strconv.Itoa(n), strconv.Itoa(registers[n]))
+		}
+		write(strings.NewReplacer(fields...).Replace(t.form(i, registers)))
+	}
+	write(t.leave)
+	return text.String()
 }
 
-func constantName(x float64) string { return fmt.Sprintf("bits%016x", math.Float64bits(x)) }
-
-func (t target) file(built []*kernel) string {
-	text := "#include \"textflag.h\"\n"
-	declared := make(map[float64]bool)
-	for _, k := range built {
+func (t target) file() string {
+	text, declared := "#include \"textflag.h\"\n", make(map[uint64]bool)
+	for _, k := range build(true) {
 		for _, i := range k.code {
-			if i.op == "constant" && !declared[i.constant] {
-				declared[i.constant] = true
-				text += fmt.Sprintf("\nDATA %[1]s<>+0(SB)/8, $%#016[2]x\nGLOBL %[1]s<>(SB), RODATA|NOPTR, $8\n",
-					constantName(i.constant), math.Float64bits(i.constant))
+			if i.op == "constant" && t.arch == "amd64" && !declared[i.bits] {
+				declared[i.bits] = true
+				text += fmt.Sprintf("\nDATA %[1]s+0(SB)/8, $%#[2]x\nGLOBL %[1]s(SB), RODATA|NOPTR, $8\n", constantName(i), i.bits)
 			}
 		}
 		text += t.function(k)
@@ -145,16 +118,13 @@ func (t target) file(built []*kernel) string {
 	return text
 }
 
-func declarations(built []*kernel) string {
-	const signature = "(memory *float64, words *uint32, scalars *float64)"
-	text := "package lanes\n"
-	for _, t := range targets {
-		table := ""
-		for _, k := range built {
-			text += fmt.Sprintf("\n//go:noescape\nfunc %s%s%s\n", t.name, k.name, signature)
-			table += fmt.Sprintf("%[2]s: %[1]s%[2]s,\n", t.name, k.name)
-		}
-		text += fmt.Sprintf("\nvar %s = [opCount]func%s{\n%s}\n", t.name, signature, table)
+func constantName(i instruction) string { return fmt.Sprintf("bits%x<>", i.bits) }
+
+func (t target) declarations() string {
+	const signature = "(memory *float64, words *uint32)"
+	text := ""
+	for _, k := range build(true) {
+		text += fmt.Sprintf("\n//go:noescape\nfunc %s%s%s\n", t.name, k.name, signature)
 	}
-	return text
+	return text + table(t.name, signature)
 }

@@ -7,89 +7,136 @@ import "github.com/gridfront/gridfront/opf/internal/lanes/slot"
 // With V = e + jf and T(i,j) = V(i) conj(Y(i,j) V(j)), the power injected at bus
 // i is S(i) = P + jQ = sum over j of T(i,j). The unknowns of a bus are its angle
 // and the relative change of its magnitude, so the Jacobian has the pattern of
-// Ybus in 2×2 blocks:
+// Ybus in 2×2 blocks. With O the sum of T(i,j) off the diagonal:
 //
-//	off the diagonal   | Im T       Re T     |
-//	                   | -Re T      Im T     |
-//	on the diagonal    | Im T - Q   Re T + P |
-//	                   | P - Re T   Im T + Q |
+//	off the diagonal   | Im T     Re T          |
+//	                   | -Re T    Im T          |
+//	on the diagonal    | -Im O    Re O + 2 Re T |
+//	                   | Re O     Im O + 2 Im T |
 //
 // Every bus has a full block. Where a magnitude or an angle is held, its row and
 // column of the inverted pivot are set to zero, which removes both the unknown
 // and its equation. A bus can thus be PV in one lane and PQ in the next.
+//
+// Voltages and powers are wide, as they decide what a solution is. The Jacobian
+// and the step are narrow: an error in them only slows the way there.
+//
+// An entry of Ybus that all lanes share stands in the program. The others, the
+// lanes' own, are in memory.
 
 var kernels = []struct {
 	name  string
 	build func(*kernel)
 }{
+	{"Fill", fill},
+	{"Loads", byParts(loads)},
 	{"Mismatch", mismatch},
 	{"Factorise", factorise},
 	{"Substitute", func(k *kernel) { substitute(k, false) }},
 	{"SubstituteShared", func(k *kernel) { substitute(k, true) }},
 	{"Update", update},
-	{"BoundExcess", boundExcess},
-	{"FlowExcess", flowExcess},
+	{"BoundExcess", byParts(boundExcess)},
+	{"FlowExcess", byParts(flowExcess)},
+	{"SquaredFlows", byParts(squaredFlows)},
+}
+
+// fill gives all lanes the program's values: wide ones, and after them narrow ones.
+func fill(k *kernel) {
+	at := k.address()
+	for _, p := range []precision{wide, narrow} {
+		k.loop(func() {
+			k.store(at, 0, k.scalar(p))
+			k.advance(p, at, 1)
+		})
+	}
+}
+
+// loads turns what depends on the voltage or the lane into admittances, which
+// the other kernels take as further entries on the diagonal.
+func loads(k *kernel) {
+	load, one, half := k.address(), k.constant(wide, 1), k.constant(wide, 0.5)
+	k.loop(func() {
+		inverse := k.div(one, k.load(wide, k.address(), slot.Vm))
+		g, b := k.scalar(wide), k.scalar(wide)
+		currentG, currentB := k.mul(k.scalar(wide), inverse), k.mul(k.scalar(wide), inverse)
+		tied := k.mul(k.load(wide, load, slot.Tied), k.mul(inverse, inverse))
+		k.store(load, slot.G, k.add(g, currentG), k.add(k.add(b, currentB), tied))
+		k.store(load, slot.TangentG, k.add(g, k.mul(half, currentG)), k.add(b, k.mul(half, currentB)))
+		k.advance(wide, load, slot.PerLoad)
+	})
 }
 
 // mismatch computes each bus's power and residual, and the largest residual,
 // which is NaN if any power is not finite.
 func mismatch(k *kernel) {
-	header, y, voltage, step, bus := k.address(), k.address(), k.address(), k.address(), k.address()
-	norm, sum := k.zero(), k.zero()
+	header, bus, power, free, step := k.address(), k.address(), k.address(), k.address(), k.address()
+	norm, sum := k.zero(narrow), k.zero(wide)
 	k.loop(func() {
-		e, f := k.loadPair(voltage, 0)
-		g, b := k.loadPair(y, 0)
-		re, im := k.times(g, b, e, f)
-		k.advance(y, 2)
+		re, im := k.zero(wide), k.zero(wide)
 		k.loop(func() {
-			e, f := k.loadPair(k.address(), 0)
-			g, b := k.loadPair(y, 0)
-			k.subProduct(k.addProduct(re, g, e), b, f)
-			k.addProduct(k.addProduct(im, g, f), b, e)
-			k.advance(y, 2)
+			e, f := k.loadPair(wide, k.address(), slot.E)
+			k.addTimes(re, im, k.scalar(wide), k.scalar(wide), e, f)
 		})
+		k.loop(func() {
+			e, f := k.loadPair(wide, k.address(), slot.E)
+			g, b := k.loadPair(wide, k.address(), 0)
+			k.addTimes(re, im, g, b, e, f)
+		})
+		e, f := k.loadPair(wide, bus, slot.E)
 		p, q := k.timesConjugate(e, f, re, im)
-		k.store(bus, slot.P, p, q)
-		k.addTo(sum, k.add(p, q))
-		dp := k.and(k.sub(k.load(bus, slot.PSet), p), k.load(bus, slot.AngleFree))
-		dq := k.and(k.sub(k.load(bus, slot.QSet), q), k.load(bus, slot.VmFree))
+		k.store(power, slot.P, p, q)
+		k.addTo(sum, p)
+		dp := k.and(k.narrow(k.sub(k.load(wide, bus, slot.PSet), p)), k.load(narrow, free, 0))
+		dq := k.and(k.narrow(k.sub(k.load(wide, bus, slot.QSet), q)), k.load(narrow, free, 1))
 		k.store(step, 0, dp, dq)
-		k.raise(norm, k.max(k.abs(dp), k.abs(dq)))
-		k.advance(voltage, 2)
-		k.advance(step, 2)
-		k.advance(bus, slot.PerBus)
+		k.raise(norm, k.max(k.max(dp, dq), k.max(k.neg(dp), k.neg(dq))))
+		k.advance(wide, bus, slot.PerBus)
+		k.advance(wide, power, slot.PerPower)
+		k.advance(narrow, free, 2)
+		k.advance(narrow, step, 2)
 	})
-	k.store(header, slot.Norm, k.add(norm, k.sub(sum, sum)))
+	k.store(header, slot.Norm, k.add(k.widen(norm), k.sub(sum, sum)), sum)
 }
 
 type block [2][2]vector
 
 func (k *kernel) loadBlock(a address) block {
-	return block{{k.load(a, 0), k.load(a, 1)}, {k.load(a, 2), k.load(a, 3)}}
+	return block{{k.load(narrow, a, 0), k.load(narrow, a, 1)}, {k.load(narrow, a, 2), k.load(narrow, a, 3)}}
+}
+
+func (k *kernel) loadNarrowed(a address, slot int) (vector, vector) {
+	return k.narrow(k.load(wide, a, slot)), k.narrow(k.load(wide, a, slot+1))
 }
 
 // factorise builds and eliminates the Jacobian one row at a time, while the row
 // is in the cache. It leaves L unscaled, each pivot inverted at the end of its
 // row of L, and U scaled by that inverse.
 func factorise(k *kernel) {
-	y, voltage, bus, lower, upper := k.address(), k.address(), k.address(), k.address(), k.address()
+	bus, rounded := k.address(), k.address()
 	k.loop(func() {
-		jacobianRow(k, y, voltage, bus)
+		e, f := k.loadNarrowed(bus, slot.E)
+		k.store(rounded, 0, e, f)
+		k.advance(wide, bus, slot.PerBus)
+		k.advance(narrow, rounded, 2)
+	})
+	voltage, free, lower, upper := k.address(), k.address(), k.address(), k.address()
+	k.loop(func() {
+		jacobianRow(k, voltage)
 		k.loop(func() {
 			l, u := k.loadBlock(lower), k.address()
 			k.loop(func() {
 				target, b := k.address(), k.loadBlock(u)
 				for i := range 2 {
 					for j := range 2 {
-						x := k.subProduct(k.subProduct(k.load(target, 2*i+j), l[i][0], b[0][j]), l[i][1], b[1][j])
+						x := k.subProduct(k.subProduct(k.load(narrow, target, 2*i+j), l[i][0], b[0][j]), l[i][1], b[1][j])
 						k.store(target, 2*i+j, x)
 					}
 				}
-				k.advance(u, 4)
+				k.advance(narrow, u, 4)
 			})
-			k.advance(lower, 4)
+			k.advance(narrow, lower, 4)
 		})
-		inverse := invertPivot(k, lower, bus)
+		inverse := invertPivot(k, lower, free)
 		k.loop(func() {
 			b := k.loadBlock(upper)
 			for i := range 2 {
@@ -97,40 +144,45 @@ func factorise(k *kernel) {
 					k.store(upper, 2*i+j, k.dot(inverse[i][0], b[0][j], inverse[i][1], b[1][j]))
 				}
 			}
-			k.advance(upper, 4)
+			k.advance(narrow, upper, 4)
 		})
-		k.advance(lower, 4)
-		k.advance(voltage, 2)
-		k.advance(bus, slot.PerBus)
+		k.advance(narrow, lower, 4)
+		k.advance(narrow, voltage, 2)
+		k.advance(narrow, free, 2)
 	})
 }
 
-func jacobianRow(k *kernel, y, voltage, bus address) {
-	e, f := k.loadPair(voltage, 0)
-	square := k.dot(e, e, f, f)
-	re, minusIm := k.mul(square, k.load(y, 0)), k.mul(square, k.load(y, 1))
-	p, q := k.loadPair(bus, slot.P)
-	k.store(k.address(), 0, k.neg(k.add(minusIm, q)), k.add(re, p), k.sub(p, re), k.sub(q, minusIm))
-	k.advance(y, 2)
-	k.loop(func() {
-		otherE, otherF := k.loadPair(k.address(), 0)
-		g, b := k.loadPair(y, 0)
+func jacobianRow(k *kernel, voltage address) {
+	e, f := k.loadPair(narrow, voltage, 0)
+	sumRe, sumIm := k.zero(narrow), k.zero(narrow)
+	entry := func(g, b vector) {
+		otherE, otherF := k.loadPair(narrow, k.address(), 0)
 		currentRe, currentIm := k.times(g, b, otherE, otherF)
 		re, im := k.timesConjugate(e, f, currentRe, currentIm)
 		k.store(k.address(), 0, im, re, k.neg(re), im)
-		k.advance(y, 2)
-	})
+		k.addTo(sumRe, re)
+		k.addTo(sumIm, im)
+	}
+	k.loop(func() { entry(k.scalar(narrow), k.scalar(narrow)) })
+	k.loop(func() { entry(k.loadNarrowed(k.address(), 0)) })
+	g, b := k.scalar(narrow), k.scalar(narrow)
 	k.loop(func() {
-		zero := k.zero()
-		k.store(k.address(), 0, zero, zero, zero, zero)
+		ownG, ownB := k.loadNarrowed(k.address(), 0)
+		k.addTo(g, ownG)
+		k.addTo(b, ownB)
 	})
+	square := k.dot(e, e, f, f)
+	k.addTo(square, square)
+	k.store(k.address(), 0, k.neg(sumIm), k.add(sumRe, k.mul(square, g)), sumRe, k.sub(sumIm, k.mul(square, b)))
+	zero := k.zero(narrow)
+	k.loop(func() { k.store(k.address(), 0, zero, zero, zero, zero) })
 }
 
-func invertPivot(k *kernel, pivot, bus address) block {
-	angleFree, vmFree := k.loadPair(bus, slot.AngleFree)
-	both, one := k.and(angleFree, vmFree), k.constant(1)
-	a, d := k.choose(angleFree, k.load(pivot, 0), one), k.choose(vmFree, k.load(pivot, 3), one)
-	b, c := k.and(k.load(pivot, 1), both), k.and(k.load(pivot, 2), both)
+func invertPivot(k *kernel, pivot, free address) block {
+	angleFree, vmFree := k.loadPair(narrow, free, 0)
+	both, one, p := k.and(angleFree, vmFree), k.constant(narrow, 1), k.loadBlock(pivot)
+	a, d := k.choose(angleFree, p[0][0], one), k.choose(vmFree, p[1][1], one)
+	b, c := k.and(p[0][1], both), k.and(p[1][0], both)
 	scale := k.div(one, k.subProduct(k.mul(a, d), b, c))
 	minus := k.neg(scale)
 	inverse := block{{k.and(k.mul(d, scale), angleFree), k.mul(b, minus)}, {k.mul(c, minus), k.and(k.mul(a, scale), vmFree)}}
@@ -143,10 +195,10 @@ func invertPivot(k *kernel, pivot, bus address) block {
 func substitute(k *kernel, shared bool) {
 	nextBlock := func(a address) block {
 		if shared {
-			return block{{k.scalar(), k.scalar()}, {k.scalar(), k.scalar()}}
+			return block{{k.scalar(narrow), k.scalar(narrow)}, {k.scalar(narrow), k.scalar(narrow)}}
 		}
 		b := k.loadBlock(a)
-		k.advance(a, 4)
+		k.advance(narrow, a, 4)
 		return b
 	}
 	factorAddress := func() address {
@@ -156,9 +208,9 @@ func substitute(k *kernel, shared bool) {
 		return k.address()
 	}
 	reduce := func(step, factors address) (x, y vector) {
-		x, y = k.loadPair(step, 0)
+		x, y = k.loadPair(narrow, step, 0)
 		k.loop(func() {
-			u, v := k.loadPair(k.address(), 0)
+			u, v := k.loadPair(narrow, k.address(), 0)
 			b := nextBlock(factors)
 			k.subProduct(k.subProduct(x, b[0][0], u), b[0][1], v)
 			k.subProduct(k.subProduct(y, b[1][0], u), b[1][1], v)
@@ -170,72 +222,94 @@ func substitute(k *kernel, shared bool) {
 		x, y := reduce(step, lower)
 		b := nextBlock(lower)
 		k.store(step, 0, k.dot(b[0][0], x, b[0][1], y), k.dot(b[1][0], x, b[1][1], y))
-		k.advance(step, 2)
+		k.advance(narrow, step, 2)
 	})
-	largestAngle, largestVm := k.zero(), k.zero()
+	largestAngle, largestVm, unsigned := k.zero(narrow), k.zero(narrow), k.unsigned(narrow)
 	k.loop(func() {
-		k.advance(step, -2)
+		k.advance(narrow, step, -2)
 		x, y := reduce(step, factorAddress())
 		k.store(step, 0, x, y)
-		k.raise(largestAngle, k.abs(x))
-		k.raise(largestVm, k.abs(y))
+		k.raise(largestAngle, k.and(x, unsigned))
+		k.raise(largestVm, k.and(y, unsigned))
 	})
-	k.store(header, slot.AngleStep, largestAngle, largestVm)
+	k.store(header, slot.AngleStep, k.widen(largestAngle), k.widen(largestVm))
 }
 
 // update takes the scaled step in the active lanes. The rotation by t is
 // (1 + jh)/(1 - jh) with h = t/2 + t³/24, the start of tan(t/2): its length is
 // exactly 1, and its angle is t to fifth order.
 func update(k *kernel) {
-	header, voltage, step, bus := k.address(), k.address(), k.address(), k.address()
-	active, scale := k.load(header, slot.Active), k.load(header, slot.StepScale)
-	one := k.constant(1)
+	header, bus, free, step := k.address(), k.address(), k.address(), k.address()
+	scale, one := k.narrow(k.load(wide, header, slot.StepScale)), k.constant(wide, 1)
+	active := k.greater(scale, k.zero(narrow))
 	k.loop(func() {
-		t := k.and(k.mul(k.load(step, 0), scale), active)
-		growth := k.add(one, k.and(k.mul(k.load(step, 1), scale), k.and(active, k.load(bus, slot.VmFree))))
-		h := k.mul(t, k.addProduct(k.constant(0.5), k.mul(t, t), k.constant(1.0/24)))
+		t := k.and(k.mul(k.load(narrow, step, 0), scale), active)
+		h := k.widen(k.mul(t, k.add(k.constant(narrow, 0.5), k.mul(k.mul(t, t), k.constant(narrow, 1.0/24)))))
+		growth := k.add(one, k.widen(k.and(k.mul(k.load(narrow, step, 1), scale), k.and(active, k.load(narrow, free, 1)))))
+		k.store(bus, slot.Vm, k.mul(k.load(wide, bus, slot.Vm), growth))
 		square := k.mul(h, h)
 		length := k.div(growth, k.add(one, square))
-		e, f := k.loadPair(voltage, 0)
-		e, f = k.times(e, f, k.mul(k.sub(one, square), length), k.mul(k.add(h, h), length))
-		k.store(voltage, 0, e, f)
-		k.store(bus, slot.Vm, k.mul(k.load(bus, slot.Vm), growth))
-		k.advance(voltage, 2)
-		k.advance(step, 2)
-		k.advance(bus, slot.PerBus)
+		cos, sin := k.mul(k.sub(one, square), length), k.mul(k.add(h, h), length)
+		e, f := k.loadPair(wide, bus, slot.E)
+		e, f = k.times(e, f, cos, sin)
+		k.store(bus, slot.E, e, f)
+		k.advance(wide, bus, slot.PerBus)
+		k.advance(narrow, free, 2)
+		k.advance(narrow, step, 2)
 	})
 }
 
 // boundExcess sums how far values lie outside their bounds.
 func boundExcess(k *kernel) {
 	header := k.address()
-	sum, tolerance := k.zero(), k.load(header, slot.Tolerance)
+	sum, tolerance := k.zero(wide), k.load(wide, header, slot.Tolerance)
 	k.loop(func() {
-		x := k.load(k.address(), 0)
-		k.addTo(sum, k.keepAbove(k.max(k.sub(k.scalar(), x), k.sub(x, k.scalar())), tolerance))
+		x := k.load(wide, k.address(), 0)
+		k.addTo(sum, k.keepAbove(k.max(k.sub(k.scalar(wide), x), k.sub(x, k.scalar(wide))), tolerance))
 	})
 	k.store(header, slot.Excess, sum)
 }
 
-// flowExcess adds how far the apparent power at the worse end of each rated
-// branch lies above its rating. A controlled tap scales the From voltage.
+// flowExcess adds how far each rated branch lies above its rating.
 func flowExcess(k *kernel) {
 	header := k.address()
-	sum, tolerance := k.loadPair(header, slot.Excess)
+	sum, tolerance := k.loadPair(wide, header, slot.Excess)
 	k.loop(func() {
-		fromE, fromF := k.loadPair(k.address(), 0)
-		toE, toF := k.loadPair(k.address(), 0)
-		inverseRatio := k.load(k.address(), 0)
-		fromE, fromF = k.mul(fromE, inverseRatio), k.mul(fromF, inverseRatio)
-		squaredPower := func(e, f vector) vector {
-			re, im := k.times(k.scalar(), k.scalar(), fromE, fromF)
-			g, b := k.scalar(), k.scalar()
-			k.subProduct(k.addProduct(re, g, toE), b, toF)
-			k.addProduct(k.addProduct(im, g, toF), b, toE)
-			return k.mul(k.dot(re, re, im, im), k.dot(e, e, f, f))
-		}
-		worse := k.sqrt(k.max(squaredPower(fromE, fromF), squaredPower(toE, toF)))
-		k.addTo(sum, k.keepAbove(k.sub(worse, k.scalar()), tolerance))
+		k.addTo(sum, k.keepAbove(k.sub(k.sqrt(squaredFlow(k)), k.scalar(wide)), tolerance))
 	})
 	k.store(header, slot.Excess, sum)
+}
+
+// squaredFlows stores what squaredFlow gives for each branch.
+func squaredFlows(k *kernel) {
+	square := k.address()
+	k.loop(func() {
+		k.store(square, 0, squaredFlow(k))
+		k.advance(wide, square, 1)
+	})
+}
+
+// squaredFlow is the square of what a rating limits, at a branch's worse end:
+// |I|² (a |V|² + b), with a and b either 1 and 0 or 0 and 1. A controlled tap scales
+// the From voltage and current, but not the shunt at that bus.
+func squaredFlow(k *kernel) vector {
+	fromE, fromF := k.loadPair(wide, k.address(), slot.E)
+	toE, toF := k.loadPair(wide, k.address(), slot.E)
+	inverseRatio := k.load(wide, k.address(), 0)
+	innerE, innerF := k.mul(fromE, inverseRatio), k.mul(fromF, inverseRatio)
+	current := func() (re, im vector) {
+		re, im = k.times(k.scalar(wide), k.scalar(wide), innerE, innerF)
+		k.addTimes(re, im, k.scalar(wide), k.scalar(wide), toE, toF)
+		return re, im
+	}
+	squared := func(re, im, e, f vector) vector {
+		ofVoltage := k.mul(k.scalar(wide), k.dot(e, e, f, f))
+		return k.mul(k.dot(re, re, im, im), k.add(ofVoltage, k.scalar(wide)))
+	}
+	re, im := current()
+	re, im = k.mul(re, inverseRatio), k.mul(im, inverseRatio)
+	k.addTimes(re, im, k.scalar(wide), k.scalar(wide), fromE, fromF)
+	from := squared(re, im, fromE, fromF)
+	re, im = current()
+	return k.max(from, squared(re, im, toE, toF))
 }

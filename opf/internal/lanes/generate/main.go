@@ -2,6 +2,8 @@
 package main
 
 import (
+	"cmp"
+	"fmt"
 	"go/format"
 	"log"
 	"os"
@@ -16,16 +18,44 @@ func main() {
 	}
 }
 
-func files() map[string][]byte {
-	var built []*kernel
-	for _, definition := range kernels {
-		k := &kernel{name: definition.name}
-		definition.build(k)
-		built = append(built, k)
+// precisions are in the order of package lanes' tables.
+var precisions = []string{"Mixed", "Double"}
+
+// build returns each kernel in each precision. In registers, the wide values of a
+// mixed kernel have two parts.
+func build(inRegisters bool) (built []*kernel) {
+	for _, precision := range precisions {
+		for _, definition := range kernels {
+			k := &kernel{name: precision + definition.name, mixed: precision == "Mixed", parts: []int{0}}
+			if k.mixed && inRegisters {
+				k.parts = []int{0, 1}
+			}
+			definition.build(k)
+			built = append(built, k)
+		}
 	}
-	sources := map[string]string{"generated_portable.go": portableFile(built), "generated_amd64.go": declarations(built)}
+	return built
+}
+
+// table declares the functions of one target by precision and by loop.
+func table(target, signature string) string {
+	text := fmt.Sprintf("\nvar %s = [2][opCount]func%s{\n", target, signature)
+	for _, precision := range precisions {
+		text += "{\n"
+		for _, definition := range kernels {
+			text += fmt.Sprintf("%[3]s: %[1]s%[2]s%[3]s,\n", target, precision, definition.name)
+		}
+		text += "},\n"
+	}
+	return text + "}\n"
+}
+
+func files() map[string][]byte {
+	sources := map[string]string{"generated_portable.go": portableFile()}
 	for _, t := range targets {
-		sources["generated_"+t.name+"_amd64.s"] = t.file(built)
+		sources["generated_"+t.name+"_"+t.arch+".s"] = t.file()
+		declarations := "generated_" + t.arch + ".go"
+		sources[declarations] = cmp.Or(sources[declarations], "package lanes\n") + t.declarations()
 	}
 	contents := make(map[string][]byte)
 	for name, source := range sources {

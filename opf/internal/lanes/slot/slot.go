@@ -4,24 +4,39 @@ package slot
 // The header's vectors.
 const (
 	Norm      = iota // the largest residual
+	Absorbed         // the sum of P over all buses
 	AngleStep        // the largest entries of the Newton step
 	VmStep
-	Active // mask of the lanes that an update moves
-	StepScale
-	Excess // the sum of the excesses above Tolerance
+	StepScale // 0 in the lanes that an update leaves alone
+	Excess    // the sum of the excesses above Tolerance
 	Tolerance
 	One
 	PerHeader
 )
 
-// The vectors of a bus.
+// The vectors that a bus is given.
 const (
-	P = iota // injected power, as computed
-	Q
+	E = iota // the voltage is E + jF
+	F
+	Vm
 	PSet // injected power, as it should be
 	QSet
-	AngleFree // masks of the unknowns
-	VmFree
-	Vm
 	PerBus
+)
+
+// The vectors that are computed for a bus.
+const (
+	P = iota // injected power
+	Q
+	PerPower
+)
+
+// The vectors of a load that is not the same in every lane and at every voltage.
+const (
+	Tied = iota // the reactive power that dispatchable loads inject
+	G           // the admittance that draws the load at the present voltage
+	B
+	TangentG // the admittance whose power changes with the voltage as the load's does
+	TangentB
+	PerLoad
 )

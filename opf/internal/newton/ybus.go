@@ -1,0 +1,107 @@
+package newton
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// network is what does not depend on a kernel. It goes by position in the
+// elimination order, but for the walk.
+type network struct {
+	model        *model.Model
+	walk         []model.Link
+	position     []int
+	neighbours   [][]int32
+	lower, upper [][]int32
+	// ybus has its entries row by row, the diagonal first and then the neighbours.
+	// It leaves out controlled taps and shunts, which change the entries that
+	// controlled lists.
+	ybus       []complex128
+	rows       []int
+	controlled []int
+	// loads lists the model's buses whose load is not the same in every lane and at
+	// every voltage.
+	loads []int
+}
+
+// entry takes model buses.
+func (n *network) entry(from, to int) int {
+	i, j := n.position[from], n.position[to]
+	if i == j {
+		return n.rows[i]
+	}
+	k, _ := slices.BinarySearch(n.neighbours[i], int32(j))
+	return n.rows[i] + 1 + k
+}
+
+func (n *network) buildYbus() {
+	m := n.model
+	n.rows = make([]int, len(m.Buses)+1)
+	for i, row := range n.neighbours {
+		n.rows[i+1] = n.rows[i] + 1 + len(row)
+	}
+	n.ybus = make([]complex128, n.rows[len(m.Buses)])
+	for i := range m.Buses {
+		bus := &m.Buses[i]
+		n.ybus[n.entry(i, i)] = complex(bus.Gs, bus.Bs)
+		if bus.Varies() || slices.ContainsFunc(bus.Units, func(u int) bool { return m.Units[u].Tied }) {
+			n.loads = append(n.loads, i)
+		}
+	}
+	tapped := make([]bool, len(m.Branches))
+	for _, c := range m.Controls {
+		switch c.Kind {
+		case model.Shunt:
+			n.ybus[n.entry(c.Index, c.Index)] = complex(m.Buses[c.Index].Gs, 0)
+			n.controlled = append(n.controlled, n.entry(c.Index, c.Index))
+		case model.Tap:
+			b := &m.Branches[c.Index]
+			tapped[c.Index] = true
+			n.controlled = append(n.controlled, n.entry(b.From, b.From), n.entry(b.From, b.To), n.entry(b.To, b.From))
+		}
+	}
+	for k, b := range m.Branches {
+		yff, yft, ytf, ytt := b.Admittances(b.Ratio)
+		if tapped[k] {
+			yff, yft, ytf = b.ShuntFrom, 0, 0
+		}
+		n.ybus[n.entry(b.From, b.From)] += yff
+		n.ybus[n.entry(b.From, b.To)] += yft
+		n.ybus[n.entry(b.To, b.From)] += ytf
+		n.ybus[n.entry(b.To, b.To)] += ytt
+	}
+}
+
+// behindTap returns a branch's admittances without the shunt at its From bus.
+func behindTap(b model.Branch, ratio float64) (yff, yft, ytf, ytt complex128) {
+	b.ShuntFrom = 0
+	return b.Admittances(ratio)
+}
+
+// stiffness is about the error of a Newton step, relative to that of a rounding.
+// Rounding a bus's pivot is like a stray shunt there, whose current has to find
+// its way to the reference. The impedance of the shortest way overstates that.
+func (n *network) stiffness() float64 {
+	distance, sum := make([]float64, len(n.position)), 0.0
+	size := make([]float64, len(n.position))
+	for _, b := range n.model.Branches {
+		y := repeatable.Abs(b.Series)
+		size[b.From] += y
+		size[b.To] += y
+	}
+	for _, link := range n.walk {
+		if link.Parent < 0 {
+			continue
+		}
+		distance[link.Bus] = distance[link.Parent]
+		if y := repeatable.Abs(n.ybus[n.entry(link.Bus, link.Parent)]); y > 0 {
+			distance[link.Bus] += 1 / y
+		}
+		stray := size[link.Bus] * distance[link.Bus]
+		sum += float64(stray * stray)
+	}
+	return math.Sqrt(sum)
+}
