@@ -10,7 +10,7 @@ import (
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/evolve"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
-	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/newton"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -33,7 +33,7 @@ func NewEvaluator(problem *Problem, workers int) (*Evaluator, error) {
 }
 
 // kernel is a variable so that tests can try each one.
-var kernel = lanes.Available()[0]
+var kernel, kernelWarnings = newton.Fastest()
 
 func newEvaluator(problem *Problem, workers int) (*Evaluator, error) {
 	if workers < 0 || workers > evolve.MaxWorkers {
@@ -49,6 +49,12 @@ func newEvaluator(problem *Problem, workers int) (*Evaluator, error) {
 		return nil, err
 	}
 	return e, nil
+}
+
+// Warnings name what the case holds but the model leaves out, and what else a
+// result of this evaluator would warn of.
+func (e *Evaluator) Warnings() []string {
+	return slices.Concat(e.problem.Network.Warnings, e.plan.Model.Warnings, kernelWarnings)
 }
 
 func (e *Evaluator) worker(index int) *evaluate.Worker {

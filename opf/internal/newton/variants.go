@@ -1,11 +1,8 @@
 package newton
 
 import (
-	"math"
 	"slices"
 
-	"github.com/gridfront/gridfront/internal/repeatable"
-	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 )
@@ -15,61 +12,55 @@ import (
 // one analysis serves them all.
 type Variants struct {
 	*Batch
-	origin []float64 // the voltages and the buses
 	// changed has what the entries of Ybus were, in the order of their changes.
-	changed []entry
-	squares []float64
+	changed []change
+	squares lanes.Program
 }
 
-type entry struct {
+type change struct {
 	cell  *float64
 	value float64
 }
 
 // NewVariants returns variants of the batch's network, to Depart before use.
-func (b *Batch) NewVariants() *Variants { return &Variants{Batch: b.plan.NewBatch()} }
-
-// Width returns the number of lanes.
-func (b *Batch) Width() int { return b.width }
-
-// P returns the active power that a bus injects.
-func (b *Batch) P(lane, bus int) float64 { return *b.bus(lane, bus, slot.P) }
+func (b *Batch) NewVariants() *Variants {
+	p := b.plan.forVariants()
+	v := &Variants{Batch: p.newBatch(p.size + len(p.model.Branches)), squares: p.squaresProgram()}
+	v.start = p.emptyStart()
+	for entry, y := range p.ybus {
+		v.fill(p.own[entry], real(y))
+		v.fill(p.own[entry]+1, imag(y))
+	}
+	return v
+}
 
 // Depart makes a solved lane of a batch of the same plan the origin. Its buses
 // get the model's types, whatever an Adjuster has made of them.
 func (v *Variants) Depart(from *Batch, lane int) {
-	p := v.plan
-	v.undo()
-	v.start = from.start
-	spread := func(first, end int) {
-		for at := first; at < end; at++ {
-			v.fill(at, *from.cell(lane, at))
+	p, values := v.plan, v.start.values
+	for k := range p.ratios - p.buses {
+		values[k] = *from.cell(lane, from.plan.buses+k)
+	}
+	for k := range len(p.taps) {
+		values[p.ratios-p.buses+k] = *from.cell(lane, from.plan.ratios+k)
+	}
+	v.start.write(p)
+	v.Rewind()
+	for _, entry := range p.controlled {
+		for part := range 2 {
+			v.fill(p.own[entry]+part, *from.cell(lane, from.plan.own[entry]+part))
 		}
 	}
-	spread(p.voltages, p.steps)
-	for _, at := range p.controlled {
-		spread(at, at+2)
-	}
-	spread(p.ratios, p.ratios+len(p.taps))
-	for i := range p.model.Buses {
-		at, kind := p.busAt(p.position[i]), p.model.Buses[i].Type
-		v.fill(at+slot.AngleFree, lanes.Mask(kind != grid.Reference))
-		v.fill(at+slot.VmFree, lanes.Mask(kind == grid.PQ))
-	}
-	v.origin = append(v.origin[:0], v.memory[p.voltages*v.width:p.steps*v.width]...)
+	v.findMismatch()
 }
 
-// Rewind puts all lanes back at the origin.
+// Rewind puts all lanes back at the origin. Their powers follow with the next Solve.
 func (v *Variants) Rewind() {
-	v.undo()
-	copy(v.memory[v.plan.voltages*v.width:], v.origin)
-}
-
-func (v *Variants) undo() {
-	for _, e := range slices.Backward(v.changed) {
-		*e.cell = e.value
+	for _, c := range slices.Backward(v.changed) {
+		*c.cell = c.value
 	}
 	v.changed = v.changed[:0]
+	v.Reset(v.start)
 }
 
 // RemoveBranch takes a branch out of a lane.
@@ -81,10 +72,9 @@ func (v *Variants) RemoveBranch(lane, branch int) {
 		ratio = 1 / *v.cell(lane, tap.inverseRatio)
 	}
 	subtract := func(from, to int, y complex128) {
-		at := p.ybusAt(from, to)
 		for part, x := range [2]float64{real(y), imag(y)} {
-			cell := v.cell(lane, at+part)
-			v.changed = append(v.changed, entry{cell, *cell})
+			cell := v.cell(lane, p.own[p.entry(from, to)]+part)
+			v.changed = append(v.changed, change{cell, *cell})
 			*cell -= x
 		}
 	}
@@ -98,47 +88,23 @@ func (v *Variants) RemoveBranch(lane, branch int) {
 // SetReference makes a bus hold its angle and balance its island, or makes it
 // hold its set injection.
 func (v *Variants) SetReference(lane, bus int, reference bool) {
-	*v.bus(lane, bus, slot.AngleFree) = lanes.Mask(!reference)
+	v.setFree(lane, bus, angle, !reference)
 }
 
 // IsReference reports whether a bus holds its angle.
-func (v *Variants) IsReference(lane, bus int) bool {
-	return math.Float64bits(*v.bus(lane, bus, slot.AngleFree)) == 0
-}
+func (v *Variants) IsReference(lane, bus int) bool { return !v.isFree(lane, bus, angle) }
 
 // HoldsVm reports whether a bus holds its voltage magnitude.
-func (v *Variants) HoldsVm(lane, bus int) bool {
-	return math.Float64bits(*v.bus(lane, bus, slot.VmFree)) == 0
-}
+func (v *Variants) HoldsVm(lane, bus int) bool { return !v.isFree(lane, bus, magnitude) }
 
 // Magnitudes returns a bus's voltage magnitude in each lane.
-func (v *Variants) Magnitudes(bus int) []float64 {
-	return v.memory[v.places[bus].fields+slot.Vm*v.width:][:v.width]
+func (b *Batch) Magnitudes(bus int) []float64 {
+	return b.memory[b.places[bus].fields+slot.Vm*b.width:][:b.width]
 }
 
 // SquaredFlows returns, by branch and then by lane, the square of what the
 // branch's rating bounds at its worse end.
 func (v *Variants) SquaredFlows() []float64 {
-	p := v.plan
-	v.squares = v.squares[:0]
-	for k := range p.model.Branches {
-		b := &p.model.Branches[k]
-		ratio := b.Ratio
-		if tap := p.taps[k]; tap != nil {
-			ratio = 1 / *v.cell(0, tap.inverseRatio)
-		}
-		yff, yft, ytf, ytt := b.Admittances(ratio)
-		for lane := range v.width {
-			from, to := v.Voltage(lane, b.From), v.Voltage(lane, b.To)
-			end := func(own, other complex128, bus int) float64 {
-				current, vm := repeatable.Mul(own, from)+repeatable.Mul(other, to), v.Vm(lane, bus)
-				if b.RatesCurrent {
-					vm = 1
-				}
-				return (float64(real(current)*real(current)) + float64(imag(current)*imag(current))) * vm * vm
-			}
-			v.squares = append(v.squares, max(end(yff, yft, b.From), end(ytf, ytt, b.To)))
-		}
-	}
-	return v.squares
+	v.squares.Run(v.memory)
+	return v.memory[v.plan.size*v.width:]
 }

@@ -1,0 +1,69 @@
+package newton
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// Fastest returns the fastest kernel that agrees with the portable one on this
+// machine, and a warning for each faster one that does not. The first call checks.
+var Fastest = sync.OnceValues(func() (lanes.Kernel, []string) { return firstSound(lanes.Available(), trial) })
+
+// firstSound takes the portable kernel last.
+func firstSound(kernels []lanes.Kernel, trial func(lanes.Kernel) []uint64) (_ lanes.Kernel, warnings []string) {
+	last := len(kernels) - 1
+	for _, k := range kernels[:last] {
+		portable := lanes.Portable(k.Width)
+		if slices.Equal(trial(k), trial(portable)) && slices.Equal(trial(k.Double()), trial(portable.Double())) {
+			return k, warnings
+		}
+		warnings = append(warnings, fmt.Sprintf("the %s kernel gives wrong results on this machine, so a slower one takes its place", k.Name))
+	}
+	return kernels[last], warnings
+}
+
+// trialModel is a ring, which has fill, with all that the loops have a path for.
+func trialModel() *model.Model {
+	net := &grid.Network{
+		BaseMVA: 100, Taps: []grid.TapControl{{Branch: 2, Min: 0.9, Max: 1.1}},
+		Generators: []grid.Generator{{Bus: 0, Vg: 1.03}, {Bus: 2, Vg: 1.01, Pg: 30}},
+	}
+	for i := range 5 {
+		x := float64(i)
+		net.Buses = append(net.Buses, grid.Bus{Number: i, Type: grid.PQ, Pd: 20 + x, Qd: 9 - x, Vm: 1, Vmin: 1, Vmax: 1.1})
+		net.Branches = append(net.Branches, grid.Branch{From: i, To: (i + 1) % 5, R: 0.02, X: 1 / (9 + x), B: 0.01, Shift: x, Rating: 20})
+	}
+	net.Buses[0].Type, net.Buses[3].ZIP = grid.Reference, grid.ZIP{Zp: 0.1, Ip: 0.2, Zq: 0.3, Iq: 0.4}
+	net.Branches[1].RatesCurrent, net.Branches[1].BFrom = true, 0.02
+	m, _ := model.ForOptimisation(net) // its limits are finite
+	return m
+}
+
+// trial runs every loop with other values in each lane, and returns the bits of
+// all memory. Few steps are taken, lest Newton's method mend a wrong one.
+func trial(kernel lanes.Kernel) (bits []uint64) {
+	m := trialModel()
+	p := analyse(m).newPlan(kernel, false)
+	b, squares := p.newBatch(p.size+len(m.Branches)), p.squaresProgram()
+	b.Reset(p.NewStart())
+	for _, steps := range []string{"N", "sNc"} {
+		for lane := range b.width {
+			b.AddOutput(lane, &m.Units[1], float64(lane)/20)
+			b.AddTap(lane, p.Tap(1), 1+float64(lane)/300)
+		}
+		b.Solve(FirstLanes(b.width)&^2, Method{steps, 0.1, 0.1}, nil)
+		b.Excess(model.Tolerance)
+		squares.Run(b.memory)
+		for _, x := range b.memory {
+			bits = append(bits, math.Float64bits(x))
+		}
+		b.Reset(b.Snapshot())
+	}
+	return bits
+}
