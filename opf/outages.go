@@ -1,25 +1,75 @@
 package opf
 
 import (
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
+	"github.com/gridfront/gridfront/internal/table"
+	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/outagefile"
 )
 
 // Outage is the loss of some branches and generators at once.
 type Outage = grid.Outage
 
 // LoadOutages returns a list of outages for a network. The list is "branches",
-// "generators", "all", or the path of a file.
+// "generators" or "all", for each of those that is in service, or else a file: a
+// PSS/E .con file, a MATPOWER change table (.m), or a CSV table. For a workbook or
+// an Arrow table, use arrowio.ReadOutages. docs/security.md has the formats.
 func LoadOutages(net *grid.Network, list string) ([]Outage, error) {
+	return LoadOutagesWith(net, list, table.ReadCSV)
+}
+
+// LoadOutagesWith is LoadOutages for package arrowio, which has the readers of other tables.
+func LoadOutagesWith(net *grid.Network, list string, readTable func(path string, known []string) (*table.Table, error)) ([]Outage, error) {
+	if net == nil {
+		return nil, errors.New("there is no network")
+	}
+	var outages []Outage
 	switch list {
 	case "branches":
-		return net.BranchOutages(), nil
+		outages = net.BranchOutages()
 	case "generators":
-		return net.GeneratorOutages(), nil
+		outages = net.GeneratorOutages()
 	case "all":
-		return slices.Concat(net.BranchOutages(), net.GeneratorOutages()), nil
+		outages = slices.Concat(net.BranchOutages(), net.GeneratorOutages())
+	default:
+		return readOutages(net, list, readTable)
 	}
-	return nil, fmt.Errorf("unknown list of outages %q: choose from branches, generators, all", list)
+	if len(outages) == 0 {
+		return nil, fmt.Errorf("the list %s is empty: %s has none in service", list, net.Name)
+	}
+	return outages, nil
+}
+
+func readOutages(net *grid.Network, path string, readTable func(string, []string) (*table.Table, error)) ([]Outage, error) {
+	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
+		return nil, fmt.Errorf("unknown list of outages %q: it is no file, and none of branches, generators, all", path)
+	}
+	parse := outagefile.ParseCon
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".con":
+	case ".m":
+		parse = outagefile.ParseContab
+	default:
+		t, err := readTable(path, outagefile.Columns())
+		if err != nil {
+			return nil, err
+		}
+		return outagefile.FromTable(net, t)
+	}
+	data, err := textfile.ReadBytes(path, textfile.MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	text, err := textfile.Decode(path, data)
+	if err != nil {
+		return nil, err
+	}
+	return parse(net, path, text)
 }
