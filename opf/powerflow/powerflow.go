@@ -52,7 +52,7 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &flow{model: m, plan: plan, batch: plan.NewBatch(), reader: newton.NewStateReader(m), solution: solution}
+	f := &flow{model: m, batch: plan.NewBatch(), reader: newton.NewStateReader(m), solution: solution}
 	if !f.solve(false) && !f.solve(true) {
 		solution.Cause = "Newton's method converged neither from the case's voltages nor from a linear estimate"
 		return solution, nil
@@ -68,21 +68,13 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 
 type flow struct {
 	model    *model.Model
-	plan     *newton.Plan
 	batch    *newton.Batch
 	reader   *newton.StateReader
 	solution *Solution
 }
 
 func (f *flow) solve(afresh bool) bool {
-	f.batch.Reset(f.plan.NewStart())
-	f.batch.AddSetPoints(0)
-	method := newton.Plain
-	if afresh {
-		f.batch.Estimate(newton.FirstLanes(1))
-		method = newton.Careful
-	}
-	converged := f.batch.Solve(newton.FirstLanes(1), method, nil) != 0
+	converged := f.batch.SolveSetPoints(afresh)
 	f.solution.Iterations += f.batch.Iterations[0]
 	if converged {
 		f.reader.Read(f.batch, 0, nil)

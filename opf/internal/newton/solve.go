@@ -147,3 +147,16 @@ func (b *Batch) takeStep(active Lanes, method Method) {
 	}
 	b.plan.update.Run(b.memory)
 }
+
+// SolveSetPoints solves lane 0 as the model stands: from its own voltages as
+// MATPOWER does, or else afresh. It reports whether that converged.
+func (b *Batch) SolveSetPoints(afresh bool) bool {
+	b.Reset(b.plan.NewStart())
+	b.AddSetPoints(0)
+	method := Plain
+	if afresh {
+		b.Estimate(FirstLanes(1))
+		method = Careful
+	}
+	return b.Solve(FirstLanes(1), method, nil) != 0
+}

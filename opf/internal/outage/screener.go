@@ -132,7 +132,7 @@ func (s *Screener) load(lane int, e *Event) (shortfall float64) {
 	// The slack's own power is no part of its bus's set injection.
 	change := func(u int, by float64) {
 		if unit := &m.Units[u]; !unit.Slack {
-			s.batch.AddPower(lane, unit.Bus, by)
+			s.batch.AddOutput(lane, unit, by)
 		}
 	}
 	for k := range e.Units {

@@ -91,21 +91,8 @@ func solveIntact(m *model.Model, kernel lanes.Kernel) (*newton.Batch, []float64,
 	if err != nil {
 		return nil, nil, err
 	}
-	batch, one := plan.NewBatch(), newton.FirstLanes(1)
-	solve := func(afresh bool) bool {
-		batch.Reset(plan.NewStart())
-		for _, unit := range m.Units {
-			if !unit.Slack {
-				batch.AddPower(0, unit.Bus, unit.Pg)
-			}
-		}
-		if afresh {
-			batch.Estimate(one)
-			return batch.Solve(one, newton.Careful, nil) != 0
-		}
-		return batch.Solve(one, newton.Plain, nil) != 0
-	}
-	if !solve(false) && !solve(true) {
+	batch := plan.NewBatch()
+	if !batch.SolveSetPoints(false) && !batch.SolveSetPoints(true) {
 		return nil, nil, ErrIntact
 	}
 	mw := make([]float64, len(m.Units))
