@@ -7,6 +7,7 @@ package arrowio
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/table"
@@ -49,13 +50,13 @@ func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		return f.FiniteNumbers(names)
+		return problem.ControlsFrom(f.Has, f.FiniteNumbers)
 	}
 	t, err := frame.ReadTable(path, names)
 	if err != nil {
 		return nil, err
 	}
-	return t.Numbers(names)
+	return problem.ControlsFrom(func(name string) bool { return slices.Contains(t.Names, name) }, t.Numbers)
 }
 
 // AddData is matpower.AddData for an Arrow file, a CSV file or a workbook. Each

@@ -1,6 +1,7 @@
 package arrowio
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -24,9 +25,24 @@ func WriteBuses(path string, state *opf.State) error {
 	frame.Add(f, "va_deg", func(i int) float64 { return solved[i].Va })
 	frame.Add(f, "vmin_pu", func(i int) float64 { return data[i].Vmin })
 	frame.Add(f, "vmax_pu", func(i int) float64 { return data[i].Vmax })
-	frame.Add(f, "pd_mw", func(i int) float64 { return data[i].Pd })
-	frame.Add(f, "qd_mvar", func(i int) float64 { return data[i].Qd })
+	// A load that depends on the voltage is given as it is drawn.
+	load := func(i int) (mw, mvar float64) { return data[i].Load(cmp.Or(solved[i].Vm, 1)) }
+	frame.Add(f, "pd_mw", func(i int) float64 { mw, _ := load(i); return mw })
+	frame.Add(f, "qd_mvar", func(i int) float64 { _, mvar := load(i); return mvar })
 	frame.Add(f, "bs_mvar", func(i int) float64 { return solved[i].Bs })
+	if p := state.Prices; p != nil {
+		active, reactive := p.Columns()
+		price := func(i int, x float64) float64 {
+			if !solved[i].Live {
+				return math.NaN()
+			}
+			return x
+		}
+		frame.Add(f, active, func(i int) float64 { return price(i, p.Buses[i].Active) })
+		frame.Add(f, reactive, func(i int) float64 { return price(i, p.Buses[i].Reactive) })
+		frame.Add(f, "mu_vmax", func(i int) float64 { return p.Buses[i].Vmax })
+		frame.Add(f, "mu_vmin", func(i int) float64 { return p.Buses[i].Vmin })
+	}
 	return f.WriteFile(path)
 }
 
@@ -47,6 +63,12 @@ func WriteGenerators(path string, state *opf.State) error {
 	frame.Add(f, "pmax_mw", func(i int) float64 { return data[i].Pmax })
 	frame.Add(f, "qmin_mvar", func(i int) float64 { return data[i].Qmin })
 	frame.Add(f, "qmax_mvar", func(i int) float64 { return data[i].Qmax })
+	if p := state.Prices; p != nil {
+		frame.Add(f, "mu_pmax", func(i int) float64 { return p.Generators[i].Pmax })
+		frame.Add(f, "mu_pmin", func(i int) float64 { return p.Generators[i].Pmin })
+		frame.Add(f, "mu_qmax", func(i int) float64 { return p.Generators[i].Qmax })
+		frame.Add(f, "mu_qmin", func(i int) float64 { return p.Generators[i].Qmin })
+	}
 	return f.WriteFile(path)
 }
 
@@ -75,7 +97,13 @@ func WriteBranches(path string, state *opf.State) error {
 	frame.Add(f, "qt_mvar", func(i int) float64 { return solved[i].Qt })
 	frame.Add(f, "loss_mw", func(i int) float64 { return solved[i].Pf + solved[i].Pt })
 	frame.Add(f, "rating_mva", rating)
-	frame.Add(f, "loading_pct", func(i int) float64 { return 100 * solved[i].MVA() / rating(i) })
+	frame.Add(f, "loading_pct", func(i int) float64 { return 100 * solved[i].RatedFlow / rating(i) })
+	if p := state.Prices; p != nil {
+		frame.Add(f, "mu_sf", func(i int) float64 { return p.Branches[i].From })
+		frame.Add(f, "mu_st", func(i int) float64 { return p.Branches[i].To })
+		frame.Add(f, "mu_angmin", func(i int) float64 { return p.Branches[i].AngleMin })
+		frame.Add(f, "mu_angmax", func(i int) float64 { return p.Branches[i].AngleMax })
+	}
 	return f.WriteFile(path)
 }
 
@@ -91,5 +119,7 @@ func WriteLimits(path string, limits []opf.Limit) error {
 	frame.Add(f, "excess_pu", func(i int) float64 { return limits[i].Excess })
 	frame.Add(f, "binds", func(i int) bool { return limits[i].Binds() })
 	frame.Add(f, "broken", func(i int) bool { return limits[i].Broken })
+	frame.Add(f, "price", func(i int) float64 { return limits[i].Price })
+	frame.Add(f, "saving", func(i int) float64 { return limits[i].Saving })
 	return f.WriteFile(path)
 }

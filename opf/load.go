@@ -16,7 +16,8 @@ import (
 // readers has the reader of each case format, by the ending of its files. A file
 // with any other ending is read as a MATPOWER case.
 var readers = map[string]func(path string) (*grid.Network, error){
-	".m": matpower.ReadFile,
+	".m":   matpower.ReadFile,
+	".mat": matpower.ReadFile,
 }
 
 // Load returns a built-in system such as "ieee30", the network of a trial

@@ -31,7 +31,7 @@ func New(source string, names []string, rows [][]string) *Table {
 	return t
 }
 
-var punctuation = strings.NewReplacer("(", " ", ")", " ", "[", " ", "]", " ", "-", " ", "_", " ")
+var punctuation = strings.NewReplacer("(", " ", ")", " ", "[", " ", "]", " ", "-", " ", "_", " ", "/", " ")
 
 // Normalise makes "PG 2 (MW)" and "pg_2_mw" the same name.
 func Normalise(name string) string {

@@ -73,7 +73,7 @@ func TestBadDataGivesPlaceAndCauseAndChangesNothing(t *testing.T) {
 		{"bus,d,e\n10,,2", "data.csv:2:", "the cell is empty"},
 		{"bus,d,e,D\n10,1,2,3", "data.csv:", "both give d"},
 		{"branch,min,max\n4,1.1,0.9", "data.csv:2:", "above max"},
-		{"x,y\n1,2", "data.csv:", "no header row"},
+		{"u,v\n1,2", "data.csv:", "no header row"},
 		{"PK\x03\x04", "data.csv:", "workbook"},
 	} {
 		net := testkit.Must(parse(fourBus))

@@ -43,7 +43,7 @@ func AddRows(net *grid.Network, source string, columns []string, rows [][]string
 // AddTables is AddData for the package arrowio, whose readers this package must
 // not link. Read gets the column names by which a table's header is found.
 func AddTables(net *grid.Network, read func(known []string) ([]*table.Table, error)) error {
-	if err := net.Validate(); err != nil {
+	if err := net.ValidateFlow(); err != nil {
 		return err
 	}
 	known := casefile.DataColumns()

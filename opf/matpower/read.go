@@ -4,104 +4,93 @@
 package matpower
 
 import (
-	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
-	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/casefile"
 	"github.com/gridfront/gridfront/opf/internal/matlab"
 )
 
-// ReadFile reads a case file and the data files beside it. For grid.m those are
-// grid_generators.csv, grid_emission.csv, grid_valve.csv, grid_taps.csv and
-// grid_shunts.csv, in any letter case.
+// ReadFile reads a .m or .mat case file and the data files beside it. For grid.m
+// those are grid_generators.csv, grid_costs.csv, grid_emission.csv, grid_valve.csv,
+// grid_plants.csv, grid_taps.csv and grid_shunts.csv, in any letter case. The case
+// may load others from its own folder.
+//
+// A fault in data that a power flow does not use is no error here: Validate reports it.
 func ReadFile(path string) (*grid.Network, error) {
 	data, err := textfile.ReadBytes(path, textfile.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	net, err := Parse(path, data)
+	net, err := parse(path, data, folderOf(path), casefile.Network)
+	if err == nil {
+		err = casefile.AddFilesBeside(net, path)
+	}
 	if err != nil {
 		return nil, err
-	}
-	for _, beside := range dataFilesBeside(path) {
-		if err := AddData(net, beside); err != nil {
-			return nil, err
-		}
 	}
 	return net, nil
 }
 
-func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
-
-func dataFilesBeside(path string) (paths []string) {
-	entries, _ := os.ReadDir(filepath.Dir(path)) // a folder that cannot be listed shows no files
-	for _, kind := range []string{"generators", "emission", "valve", "taps", "shunts"} {
-		for _, entry := range entries {
-			if strings.EqualFold(entry.Name(), stem(path)+"_"+kind+".csv") {
-				paths = append(paths, filepath.Join(filepath.Dir(path), entry.Name()))
-			}
+func folderOf(path string) matlab.Folder {
+	return func(name string) (string, []byte, error) {
+		other := filepath.Join(filepath.Dir(path), name)
+		if info, err := os.Stat(other); err != nil || !info.Mode().IsRegular() {
+			return "", nil, fs.ErrNotExist
 		}
+		data, err := textfile.ReadBytes(other, textfile.MaxBytes)
+		return other, data, err
 	}
-	return paths
 }
 
 // Parse reads the contents of a case file. Errors give source as the file's name.
+// It opens no other file.
 func Parse(source string, data []byte) (*grid.Network, error) {
-	if slices.Equal(data[:min(len(data), 7)], []byte("MATLAB ")) {
-		return nil, fmt.Errorf("%s: this is a MAT-file: save the case as a .m file with MATPOWER's savecase", source)
-	}
-	text, err := textfile.Decode(source, data)
+	return parse(source, data, nil, casefile.Network)
+}
+
+// ParseFormat1 is Parse for the case in a stored result of format 1. There, a DC
+// line delivers its PT whatever its loss terms say, a cost without terms is no
+// data, and no dispatchable load is held to its power factor.
+func ParseFormat1(source string, data []byte) (*grid.Network, error) {
+	return parse(source, data, nil, casefile.Format1Network)
+}
+
+// FitsFormat1 reports whether release 0.1.0 gets the same answers from a network,
+// once Format has written it.
+func FitsFormat1(net *grid.Network) bool {
+	return !slices.ContainsFunc(net.Buses, hasZIP) &&
+		!slices.ContainsFunc(net.Generators, func(g grid.Generator) bool { return g.Renewable != nil || g.FixedPowerFactor }) &&
+		!slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.RatesCurrent || isAsymmetric(b) || hasEndShunts(b) }) &&
+		!slices.ContainsFunc(net.DCLines, isControlled)
+}
+
+func hasZIP(b grid.Bus) bool          { return b.ZIP != grid.ZIP{} }
+func isAsymmetric(b grid.Branch) bool { return b.RAsym != 0 || b.XAsym != 0 }
+func hasEndShunts(b grid.Branch) bool {
+	return b.GFrom != 0 || b.BFrom != 0 || b.GTo != 0 || b.BTo != 0
+}
+func isControlled(d grid.DCLine) bool { return d.HoldsVoltage || d.Dispatched }
+
+type meaning func(source, name string, fields map[string]*matlab.Value) (*grid.Network, error)
+
+func parse(source string, data []byte, folder matlab.Folder, network meaning) (*grid.Network, error) {
+	c, err := matlab.Read(source, data, folder)
 	if err != nil {
 		return nil, err
 	}
-	script, err := matlab.Evaluate(source, text)
-	if err != nil {
-		return nil, err
+	if c.Function == "" {
+		c.Function = casefile.Stem(source)
 	}
-	name := script.Function
-	if name == "" {
-		name = strings.ToValidUTF8(stem(source), "\uFFFD")
-	}
-	return casefile.Network(source, name, fieldsOf(script))
+	return network(source, c.Function, c.Fields)
 }
 
-func fieldsOf(script *matlab.Script) map[string]*matlab.Value {
-	fields := make(map[string]*matlab.Value)
-	if len(script.Outputs) > 1 {
-		// Version 1 of the format returns each table by itself.
-		fields["version"] = &matlab.Value{Rows: 1, Cols: 1, Texts: []string{"1"}}
-		for _, name := range script.Outputs {
-			if value := script.Variables[name]; value != nil {
-				fields[name] = value
-			}
-		}
-		return fields
-	}
-	prefix := "mpc."
-	if len(script.Outputs) == 1 {
-		prefix = script.Outputs[0] + "."
-	}
-	for name, value := range script.Variables {
-		if field, inCase := strings.CutPrefix(name, prefix); inCase {
-			fields[field] = value
-		}
-	}
-	return fields
-}
-
-// AddData adds a CSV file of emission and valve-point coefficients, of tap
-// controls or of shunt controls to a network. The columns tell which; see
-// docs/case-files.md. After an error the network is as it was.
-func AddData(net *grid.Network, path string) error {
-	t, err := table.ReadCSV(path, casefile.DataColumns())
-	if err != nil {
-		return err
-	}
-	return casefile.AddData(net, t)
-}
+// AddData adds a CSV file to a network: costs, emission, valve points, wind and
+// solar plants, tap or shunt controls, or bus positions. The columns tell which; see
+// docs/case-files.md. After an error the network is as it was. For a workbook or an
+// Arrow file, use arrowio.AddData.
+func AddData(net *grid.Network, path string) error { return casefile.AddFile(net, path) }

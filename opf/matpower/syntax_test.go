@@ -111,18 +111,11 @@ func TestBadCasesGivePlaceAndCause(t *testing.T) {
 		{edited("0.01\t0.05", "0\t0"), "grid.m:18:", "zero impedance"},
 		{edited("60\t20", "NaN\t20"), "grid.m:8:", "Pd is NaN"},
 		{edited("60\t20", "60MW\t20"), "grid.m:8:", `"60MW" is not a number`},
-		{edited("120\t10", "120\t130"), "grid.m:13:", "Pmin (130) is above Pmax (120)"},
-		{edited("3\t0.03", "4\t0.03"), "grid.m:23:", "n is 4"},
-		{edited("\t2\t0\t0\t3\t0.03\t14\t0;\n", ""), "grid.m:21:", "one for each of the 2 generators"},
 		{edited("= 100;", "= 0;"), "grid.m:", "baseMVA is 0"},
 		{fourBus + "mpc = scale_load(2, mpc);", "grid.m:26:", "scale_load"},
 		{fourBus + "system('ls');", "grid.m:26:", "unsupported statement"},
-		{fourBus + "for k = 1:4\nend", "grid.m:26:", "unsupported statement"},
-		{fourBus + "if 0\n eval('x');\nend", "grid.m:27:", "unsupported statement"},
-		{fourBus + "mpc.bus(2, :) = [];", "grid.m:26:", "deleting"},
+		{fourBus + "if 1\n eval('x');\nend", "grid.m:27:", "unsupported statement"},
 		{fourBus + "%{\nmpc.baseMVA = 1;", "grid.m:26:", "never closed"},
-		{fourBus + "mpc.emission = [1 1 2 3];", "grid.m:26:", "emission_unit"},
-		{fourBus + "mpc.tap_control = [9 0.9 1.1];", "grid.m:26:", "unknown branch 9"},
 		{fourBus + "x = " + strings.Repeat("(", 1e6), "grid.m:26:", "nested deeper"},
 		{fourBus + "x = 1:1e12;", "grid.m:26:", "far more cells"},
 		{fourBus + "x = 1;\n" + strings.Repeat("x = [x x; x x];", 40), "grid.m:27:", "far more cells"},
@@ -131,6 +124,21 @@ func TestBadCasesGivePlaceAndCause(t *testing.T) {
 	} {
 		_, err := parse(c[0])
 		testkit.Fails(t, err, c[1], c[2])
+	}
+}
+
+func TestFaultsThatAPowerFlowDoesNotMindWaitForAnOptimisation(t *testing.T) {
+	for _, c := range [][3]string{
+		{edited("120\t10", "120\t130"), "grid.m:13:", "Pmin (130) is above Pmax (120)"},
+		{edited("3\t0.03", "4\t0.03"), "grid.m:23:", "n is 4"},
+		{edited("\t2\t0\t0\t3\t0.03\t14\t0;\n", ""), "grid.m:21:", "one for each of the 2 generators"},
+		{fourBus + "mpc.emission = [1 1 2 3];", "grid.m:26:", "emission_unit"},
+		{fourBus + "mpc.tap_control = [9 0.9 1.1];", "grid.m:26:", "unknown branch 9"},
+	} {
+		net := testkit.Must(parse(c[0]))
+		testkit.Check(t, net.ValidateFlow())
+		testkit.Fails(t, net.Validate(), c[1], c[2])
+		testkit.Contains(t, strings.Join(net.Warnings, "\n"), c[1], c[2])
 	}
 }
 
@@ -147,7 +155,6 @@ func TestWarnsOfWhatIsNotModelled(t *testing.T) {
 		"mpc.reserves.req = 25;":                                "reserve requirements",
 		"mpc.if.lims = [1 -5 5];":                               "interface limits",
 		"mpc.wind = [1 2];":                                     "mpc.wind",
-		"mpc.gen(2, [9 10]) = [0 -30];":                         "dispatchable loads",
 		"mpc.gen(2, 11:16) = [0 100 -60 60 -20 20];":            "capability curves",
 	} {
 		testkit.Contains(t, strings.Join(testkit.Must(parse(fourBus+addition)).Warnings, "\n"), warning)

@@ -13,26 +13,73 @@ import (
 )
 
 // Network builds a network from a case's fields ("bus", "gen", …). Errors and
-// warnings start with source.
+// warnings start with source. A fault that a power flow does not mind becomes the
+// network's Flaw.
 func Network(source, name string, fields map[string]*matlab.Value) (*grid.Network, error) {
-	b := &builder{source: source, fields: fields, used: make(map[string]bool), net: &grid.Network{Name: name}}
+	return (&builder{source: source, fields: fields}).build(name)
+}
+
+// Format1Network is Network with the meaning that results of format 1 rely on: a
+// DC line delivers its PT, NCOST 0 is no data, and no unit has a fixed power factor.
+func Format1Network(source, name string, fields map[string]*matlab.Value) (*grid.Network, error) {
+	return (&builder{source: source, fields: fields, format1: true}).build(name)
+}
+
+func (b *builder) build(name string) (*grid.Network, error) {
+	b.used, b.curveRows, b.net = make(map[string]bool), make(map[string]map[int]int), &grid.Network{Name: name}
 	b.readHeader()
 	b.readBuses()
 	b.readGenerators()
 	b.readBranches()
-	b.readConductances()
-	b.readCosts()
 	b.readDCLines()
 	b.readNames()
-	b.readOwnTables()
+	b.readBusTables()
+	b.readBranchTables()
+	b.readPowerFactors()
+	b.forSolving("cost", b.readCosts)
+	b.forSolving("DC line", b.readDCLineCosts)
+	b.forSolving("valve", b.readValves)
+	b.forSolving("emission", b.readEmission)
+	b.forSolving("generator", b.readPlants)
+	b.forSolving("tap control", b.readControls)
 	if b.err != nil {
 		return nil, b.err
 	}
-	if err := b.net.Validate(); err != nil {
-		return nil, b.place(err)
+	if err := Admit(b.net, b.source, b.place); err != nil {
+		return nil, err
 	}
 	b.warnOfOmissions()
 	return b.net, nil
+}
+
+// Admit checks a network that was just read. It refuses what a power flow cannot
+// use, and keeps another fault as the Flaw. Place gives a fault's file and line.
+func Admit(net *grid.Network, source string, place func(*grid.Error) string) error {
+	var fault *grid.Error
+	if err := net.ValidateFlow(); errors.As(err, &fault) {
+		fault.Place = place(fault)
+		return fault
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", source, err)
+	}
+	if net.Flaw == nil && errors.As(net.Validate(), &fault) {
+		fault.Place, net.Flaw = place(fault), fault
+	}
+	if net.Flaw != nil {
+		net.Warnings = append(net.Warnings, fmt.Sprintf("%v (a power flow does not use this, but an optimisation does)", net.Flaw))
+	}
+	return nil
+}
+
+// forSolving reads a table that no power flow uses, so that a fault in it is only a flaw.
+func (b *builder) forSolving(table string, read func()) {
+	if b.err != nil {
+		return
+	}
+	if read(); b.err != nil && b.net.Flaw == nil {
+		b.net.Flaw = &grid.Error{Table: table, Cause: b.err.Error()}
+	}
+	b.err = nil
 }
 
 // builder keeps the first error, after which it hands out no more rows.
@@ -41,8 +88,9 @@ type builder struct {
 	fields   map[string]*matlab.Value
 	used     map[string]bool
 	version1 bool
+	format1  bool
 	net      *grid.Network
-	// curveRows maps a generator's row to its row in "valve" or "emission".
+	// curveRows maps a generator's row to its row in a table such as "valve".
 	curveRows map[string]map[int]int
 	err       error
 }
@@ -85,19 +133,15 @@ var fieldOfTable = map[string]string{
 	"tap control": "tap_control", "shunt control": "shunt_control",
 }
 
-// place puts the file's line before a validation error.
-func (b *builder) place(err error) error {
-	var fault *grid.Error
-	if !errors.As(err, &fault) {
-		return fmt.Errorf("%s: %w", b.source, err)
-	}
+// place returns the file's line of a validation error.
+func (b *builder) place(fault *grid.Error) string {
 	row := fault.Row - 1
 	if rows, sparse := b.curveRows[fault.Table]; sparse {
 		row = rows[fault.Row]
 	} else if fault.Table == "reactive cost" {
 		row += len(b.net.Generators)
 	}
-	return fmt.Errorf("%s: %w", b.at(fieldOfTable[fault.Table], row), err)
+	return b.at(fieldOfTable[fault.Table], row)
 }
 
 // row is one row of a field, with MATPOWER's columns counted from 1.
@@ -148,6 +192,14 @@ func (r row) integer(column int, what string) int {
 		return 0
 	}
 	return int(x)
+}
+
+// label reads a number that only describes, and so may be anything. Nonsense is 0.
+func (r row) label(column int) float64 {
+	if x := r.number(column); math.Abs(x) < 1<<53 {
+		return x
+	}
+	return 0
 }
 
 func (r row) outOfService(column int) bool {

@@ -15,6 +15,11 @@ var spellings = [][]string{
 	{"bus", "bus_i", "bus_number"}, {"generator", "gen", "generator_row", "gen_row"}, {"branch", "branch_row"},
 	{"alpha", "α"}, {"beta", "β"}, {"gamma", "γ"}, {"eta", "η"}, {"lambda", "λ"}, {"p_unit", "emission_unit", "unit"},
 	{"d", "valve_d"}, {"e", "valve_e"}, {"min", "min_mvar"}, {"max", "max_mvar"}, {"step", "step_mvar"},
+	{"factor", "emission_factor", "t_mwh", "t_per_mwh", "factor_t_mwh", "emission_t_mwh", "emission_factor_t_mwh", "co2_t_mwh"},
+	{"c2", "cost_c2"}, {"c1", "cost_c1", "price", "price_usd_mwh"}, {"c0", "cost_c0"}, {"id", "unit_id"},
+	{"rating", "rating_mw"}, {"reserve", "reserve_usd_mwh"}, {"penalty", "penalty_usd_mwh"},
+	{"scale"}, {"shape"}, {"cut_in"}, {"rated_speed"}, {"cut_out"}, {"mu", "μ"}, {"sigma", "σ"}, {"standard"}, {"knee"},
+	{"x", "longitude", "lon"}, {"y", "latitude", "lat"},
 }
 
 // DataColumns lists the column names that AddData understands.
@@ -22,14 +27,14 @@ func DataColumns() []string {
 	return append([]string{"bus", "alpha", "d", "min"}, slices.Concat(spellings...)...)
 }
 
-// AddData adds a table of generator curves, tap controls or shunt controls to a
-// valid network; the columns tell which. A row replaces what the network has
+// AddData adds a table of unit data, tap controls, shunt controls or bus positions to a
+// network; the columns tell which. A row replaces what the network has
 // for its element. After an error the network is as it was.
 func AddData(net *grid.Network, t *table.Table) error {
-	if err := net.Validate(); err != nil {
+	if err := net.ValidateFlow(); err != nil {
 		return err
 	}
-	d := &dataReader{table: t, net: net.Clone(), columns: make(map[string]int), read: make(map[int]bool), rows: make(map[element]int)}
+	d := &dataReader{table: t, net: net.Clone(), columns: make(map[string]int), read: make(map[int]bool), rows: make(map[target]int)}
 	for _, names := range spellings {
 		column, err := t.Column(names...)
 		if err != nil {
@@ -44,12 +49,15 @@ func AddData(net *grid.Network, t *table.Table) error {
 	for ; d.err == nil && d.row < len(t.Rows); d.row++ {
 		addRow()
 	}
-	if d.err != nil {
+	if d.addOthers(); d.err != nil {
 		return d.err
 	}
 	var fault *grid.Error
 	if errors.As(d.net.Validate(), &fault) {
-		return fmt.Errorf("%s: %s", t.Place(d.rows[element{fault.Table, fault.Row}]), fault.Cause)
+		// A fault in another element is the case's own, and waits for an optimisation.
+		if row, set := d.rows[target{fault.Table, fault.Row}]; set {
+			return fmt.Errorf("%s: %s", t.Place(row), fault.Cause)
+		}
 	}
 	for column, name := range t.Names {
 		if !d.read[column] && name != "" && name != "name" {
@@ -60,8 +68,8 @@ func AddData(net *grid.Network, t *table.Table) error {
 	return nil
 }
 
-// element is a row of the network, named as in a grid.Error.
-type element struct {
+// target is a row of the network, named as in a grid.Error.
+type target struct {
 	table string
 	row   int
 }
@@ -73,8 +81,10 @@ type dataReader struct {
 	columns map[string]int
 	read    map[int]bool
 	row     int
-	rows    map[element]int // the table's row that set an element
-	unitsAt map[int][]int   // generator rows by bus
+	rows    map[target]int // the table's row that set an element
+	unitsAt map[int][]int  // generator rows by bus
+	busRows map[int]int
+	others  []int // the table's rows for all units that it does not list
 	err     error
 }
 
@@ -91,24 +101,15 @@ func (d *dataReader) need(what string, names ...string) {
 }
 
 func (d *dataReader) chooseKind() (addRow func()) {
-	emission, valve := d.has("alpha", "beta", "gamma", "eta", "lambda"), d.has("d", "e")
-	if emission {
-		d.need("emission needs alpha, beta and gamma", "alpha", "beta", "gamma")
-		d.need("it states the unit of P in the emission curve, mw or pu", "p_unit")
+	if d.chooseUnitData() {
+		return d.addUnit
 	}
-	if d.has("eta", "lambda") {
-		d.need("the exponential term needs both eta and lambda", "eta", "lambda")
+	if d.has("x", "y") && !d.has("min", "max") {
+		d.need("a position needs bus, x and y", "bus", "x", "y")
+		return d.addPosition
 	}
-	if valve {
-		d.need("valve points need d and e", "d", "e")
-	}
-	if emission || valve {
-		if !d.has("generator") {
-			d.need("a unit is named by bus, or by generator (its row)", "bus")
-		}
-		return d.addCurves
-	}
-	d.need("a table holds emission (alpha, beta, gamma), valve points (d, e) or controls (min, max)", "min", "max")
+	d.need("a table holds emission (factor, or alpha, beta, gamma), costs (c2, c1, c0), valve points (d, e), "+
+		"wind or solar plants, positions (x, y) or controls (min, max)", "min", "max")
 	if d.has("branch") {
 		return d.addTap
 	}
@@ -153,59 +154,25 @@ func (d *dataReader) integer(name string) int {
 }
 
 func (d *dataReader) claim(table string, row int) {
-	if earlier, taken := d.rows[element{table, row}]; taken {
+	if earlier, taken := d.rows[target{table, row}]; taken {
 		d.fail("this element is listed twice: see %s", d.table.Place(earlier))
 	}
-	d.rows[element{table, row}] = d.row
+	d.rows[target{table, row}] = d.row
 }
 
-func (d *dataReader) addCurves() {
-	row := d.generatorRow()
-	if d.err != nil {
-		return
-	}
-	g := &d.net.Generators[row-1]
-	if d.given("d", "e") {
-		d.claim("valve", row)
-		g.Valve = &grid.Valve{D: d.number("d"), E: d.number("e")}
-	}
-	if d.given("alpha", "beta", "gamma", "eta", "lambda") {
-		d.claim("emission", row)
-		g.Emission = &grid.Emission{
-			Alpha: d.number("alpha"), Beta: d.number("beta"), Gamma: d.number("gamma"), Unit: powerUnit(d.text("p_unit")),
-		}
-		if d.given("eta", "lambda") {
-			g.Emission.Eta, g.Emission.Lambda = d.number("eta"), d.number("lambda")
+func (d *dataReader) addPosition() {
+	if d.busRows == nil {
+		d.busRows = make(map[int]int)
+		for i, bus := range d.net.Buses {
+			d.busRows[bus.Number] = i
 		}
 	}
-}
-
-func (d *dataReader) generatorRow() int {
-	if !d.has("bus") || d.given("generator") {
-		row := d.integer("generator")
-		if g, err := d.net.Generator(row); err != nil {
-			d.fail("%v", err)
-		} else if d.given("bus") && d.integer("bus") != g.Bus {
-			d.fail("generator %d is at bus %d, not at bus %s", row, g.Bus, d.text("bus"))
-		}
-		return row
+	i, known := d.busRows[d.integer("bus")]
+	if !known {
+		d.fail("unknown bus %s", d.text("bus"))
 	}
-	if d.unitsAt == nil {
-		d.unitsAt = make(map[int][]int)
-		for i, g := range d.net.Generators {
-			d.unitsAt[g.Bus] = append(d.unitsAt[g.Bus], i+1)
-		}
-	}
-	bus := d.integer("bus")
-	switch rows := d.unitsAt[bus]; len(rows) {
-	case 0:
-		d.fail("there is no generator at bus %d", bus)
-	case 1:
-		return rows[0]
-	default:
-		d.fail("bus %d has the generators in rows %v: say which in a column named generator", bus, rows)
-	}
-	return 0
+	d.claim("position", i+1)
+	d.net.Buses[i].Position = &grid.Position{X: d.number("x"), Y: d.number("y")}
 }
 
 func (d *dataReader) controlRange() (lower, upper, step float64) {

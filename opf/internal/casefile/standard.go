@@ -14,6 +14,8 @@ func (b *builder) readHeader() {
 		if b.version1 = is("1", 1); !b.version1 && !is("2", 2) {
 			b.fail("version", -1, "must be '1' or '2'")
 		}
+	} else if gen := b.fields["gen"]; gen != nil {
+		b.version1 = gen.Cols < 21 // as MATPOWER decides
 	}
 	if rows := b.rows("baseMVA", 1, true); len(rows) == 1 && len(rows[0].cells) == 1 {
 		b.net.BaseMVA = rows[0].number(1)
@@ -26,8 +28,8 @@ func (b *builder) readBuses() {
 	for _, r := range b.rows("bus", 13, true) {
 		b.net.Buses = append(b.net.Buses, grid.Bus{
 			Number: r.integer(1, "the bus number"), Type: grid.BusType(r.integer(2, "the type")),
-			Pd: r.number(3), Qd: r.number(4), Gs: r.number(5), Bs: r.number(6), Area: r.integer(7, "the area"),
-			Vm: r.number(8), Va: r.number(9), BaseKV: r.number(10), Zone: r.integer(11, "the zone"),
+			Pd: r.number(3), Qd: r.number(4), Gs: r.number(5), Bs: r.number(6), Area: int(r.label(7)),
+			Vm: r.number(8), Va: r.number(9), BaseKV: r.label(10), Zone: int(r.label(11)),
 			Vmax: r.number(12), Vmin: r.number(13),
 		})
 	}
@@ -68,76 +70,10 @@ func (b *builder) readBranches() {
 		// In version 1 these two columns hold a solution's flows.
 		if len(r.cells) >= 13 && !b.version1 {
 			branch.AngleMin, branch.AngleMax = r.number(12), r.number(13)
-		} else if len(r.cells) == 12 {
+		} else if len(r.cells) == 12 && !b.version1 {
 			r.fail("there is a column for angmin, but none for angmax")
 		}
 		b.net.Branches = append(b.net.Branches, branch)
-	}
-}
-
-// readConductances reads the column that pandapower keeps beside the branch table.
-func (b *builder) readConductances() {
-	switch v := b.field("branch_g"); {
-	case v == nil:
-	case len(v.Numbers) != len(b.net.Branches) || min(v.Rows, v.Cols) > 1:
-		b.fail("branch_g", -1, "needs one number for each of the %d branches", len(b.net.Branches))
-	default:
-		for i, g := range v.Numbers {
-			b.net.Branches[i].G = g
-		}
-	}
-}
-
-func (b *builder) readCosts() {
-	rows, units := b.rows("gencost", 4, false), len(b.net.Generators)
-	if len(rows) != 0 && len(rows) != units && len(rows) != 2*units {
-		b.fail("gencost", -1, "has %d rows, but needs one for each of the %d generators, or two with reactive costs", len(rows), units)
-		return
-	}
-	for i, r := range rows {
-		if i < units {
-			b.net.Generators[i].Cost = r.cost()
-		} else {
-			b.net.Generators[i-units].ReactiveCost = r.cost()
-		}
-	}
-}
-
-// MATPOWER's cost models.
-const (
-	PiecewiseLinear = 1
-	Polynomial      = 2
-)
-
-// cost reads the row's first n values: rows are padded to one length.
-// A polynomial with n = 0 is a unit without cost data.
-func (r row) cost() *grid.Cost {
-	kind, n, values := r.integer(1, "the model"), r.integer(4, "n"), r.cells[4:]
-	cost := &grid.Cost{Startup: r.number(2), Shutdown: r.number(3)}
-	switch {
-	case kind != PiecewiseLinear && kind != Polynomial:
-		r.fail("the model is %d, but must be 1 (piecewise linear) or 2 (polynomial)", kind)
-	case n < 0 || n > len(values) || kind == PiecewiseLinear && (n < 2 || 2*n > len(values)):
-		r.fail("n is %d, which does not fit model %d with %d values", n, kind, len(values))
-	case n == 0:
-		return nil
-	case kind == Polynomial:
-		cost.Coefficients = slices.Clone(values[:n])
-		slices.Reverse(cost.Coefficients)
-	default:
-		for k := range n {
-			cost.Breakpoints = append(cost.Breakpoints, grid.Breakpoint{Power: values[2*k], Cost: values[2*k+1]})
-		}
-	}
-	return cost
-}
-
-func (b *builder) readDCLines() {
-	for _, r := range b.rows("dcline", 7, false) {
-		b.net.DCLines = append(b.net.DCLines, grid.DCLine{
-			From: r.integer(1, "the from bus"), To: r.integer(2, "the to bus"), OutOfService: r.outOfService(3),
-			Pf: r.number(4), Pt: r.number(5), Qf: r.number(6), Qt: r.number(7), Extra: r.extra(8, 17),
-		})
 	}
 }
 
@@ -153,6 +89,15 @@ func (b *builder) readNames() {
 	}
 	for i, name := range b.names("branch_name", len(b.net.Branches)) {
 		b.net.Branches[i].Name = name
+	}
+	for i, name := range b.names("dcline_name", len(b.net.DCLines)) {
+		b.net.DCLines[i].Name = name
+	}
+	for i, id := range b.names("gen_psse_id", len(b.net.Generators)) {
+		b.net.Generators[i].ID = id
+	}
+	for i, id := range b.names("branch_psse_id", len(b.net.Branches)) {
+		b.net.Branches[i].ID = id
 	}
 }
 

@@ -2,21 +2,32 @@ package matlab
 
 import (
 	"math"
-	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
-type function struct {
-	of      func(float64) float64
-	logical bool
+// elementwise is a function of each number, and the kind of its result.
+type elementwise struct {
+	of   func(float64) float64
+	kind kind
 }
 
-var functions = map[string]function{
-	"sqrt": {of: math.Sqrt}, "abs": {of: math.Abs}, "exp": {of: math.Exp}, "log": {of: math.Log},
-	"sin": {of: math.Sin}, "cos": {of: math.Cos}, "tan": {of: math.Tan},
-	"asin": {of: math.Asin}, "acos": {of: math.Acos}, "atan": {of: math.Atan},
-	"round": {of: math.Round}, "floor": {of: math.Floor}, "ceil": {of: math.Ceil},
-	"isinf": {of: func(x float64) float64 { return one(math.IsInf(x, 0)) }, logical: true},
-	"isnan": {of: func(x float64) float64 { return one(math.IsNaN(x)) }, logical: true},
+const degree = math.Pi / 180
+
+var elementwiseFunctions = map[string]elementwise{
+	"sqrt": {of: math.Sqrt}, "abs": {of: math.Abs}, "exp": {of: repeatable.Exp}, "log": {of: repeatable.Log}, "log10": {of: repeatable.Log10},
+	"sin": {of: repeatable.Sin}, "cos": {of: repeatable.Cos}, "tan": {of: repeatable.Tan},
+	"asin":  {of: func(x float64) float64 { return repeatable.Atan2(x, math.Sqrt((1-x)*(1+x))) }},
+	"acos":  {of: func(x float64) float64 { return repeatable.Atan2(math.Sqrt((1-x)*(1+x)), x) }},
+	"atan":  {of: func(x float64) float64 { return repeatable.Atan2(x, 1) }},
+	"round": {of: math.Round}, "floor": {of: math.Floor}, "ceil": {of: math.Ceil}, "fix": {of: math.Trunc},
+	"double": signs["+"], "full": signs["+"],
+	"sign":    {of: func(x float64) float64 { return one(x > 0) - one(x < 0) }},
+	"deg2rad": {of: func(x float64) float64 { return x * degree }},
+	"rad2deg": {of: func(x float64) float64 { return x / degree }},
+	"logical": {of: func(x float64) float64 { return one(x != 0) }, kind: logical},
+	"isinf":   {of: func(x float64) float64 { return one(math.IsInf(x, 0)) }, kind: logical},
+	"isnan":   {of: func(x float64) float64 { return one(math.IsNaN(x)) }, kind: logical},
 }
 
 var operators = map[string]func(a, b float64) float64{
@@ -24,7 +35,7 @@ var operators = map[string]func(a, b float64) float64{
 	"-":  func(a, b float64) float64 { return a - b },
 	".*": func(a, b float64) float64 { return a * b },
 	"./": func(a, b float64) float64 { return a / b },
-	".^": math.Pow,
+	".^": power,
 	"==": func(a, b float64) float64 { return one(a == b) },
 	"~=": func(a, b float64) float64 { return one(a != b) },
 	"<":  func(a, b float64) float64 { return one(a < b) },
@@ -35,117 +46,117 @@ var operators = map[string]func(a, b float64) float64{
 	"|":  func(a, b float64) float64 { return one(a != 0 || b != 0) },
 }
 
-func one(condition bool) float64 {
-	if condition {
-		return 1
+// power multiplies where it can, so that 10^3 is 1000 and a base may be negative.
+func power(base, exponent float64) float64 {
+	switch {
+	case exponent == 0.5:
+		return math.Sqrt(base)
+	case exponent != math.Trunc(exponent) || math.Abs(exponent) > 1024:
+		return repeatable.Pow(base, exponent)
+	case exponent < 0:
+		return 1 / power(base, -exponent)
 	}
-	return 0
-}
-
-func (p *parser) numbers(v *Value) []float64 {
-	if v.IsText() {
-		p.fail("text cannot be used as a number")
-	}
-	return v.Numbers
-}
-
-func (p *parser) apply(v *Value, f function) *Value {
-	if p.idle {
-		return v
-	}
-	result := p.newMatrix(v.Rows, v.Cols)
-	result.logical, result.RowLines = f.logical, v.RowLines
-	for i, x := range p.numbers(v) {
-		result.Numbers[i] = f.of(x)
+	result := 1.0
+	for n := int(exponent); n > 0; n, base = n/2, base*base {
+		if n%2 == 1 {
+			result *= base
+		}
 	}
 	return result
 }
 
-func (p *parser) combine(operator string, a, b *Value) *Value {
-	if p.idle {
-		return a
+func (m *machine) apply(f elementwise, v *value) *value {
+	numbers := m.numbers(v)
+	result := m.newValue(f.kind, v.rows, v.cols)
+	result.rowLines = v.rowLines
+	for i, x := range numbers {
+		result.numbers[i] = f.of(x)
 	}
-	aScalar, bScalar := len(p.numbers(a)) == 1, len(p.numbers(b)) == 1
+	return result
+}
+
+func (m *machine) combine(operator string, a, b *value) *value {
+	aScalar, bScalar := len(m.numbers(a)) == 1, len(m.numbers(b)) == 1
 	switch {
 	case operator == "*" && (aScalar || bScalar), operator == "/" && bScalar, operator == "^" && aScalar && bScalar:
 		operator = "." + operator
-	case (operator == "&&" || operator == "||") && aScalar && bScalar:
-		operator = operator[1:]
+	case operator == "*":
+		return m.product(a, b)
 	}
 	compute, supported := operators[operator]
-	if !supported || !aScalar && !bScalar && (a.Rows != b.Rows || a.Cols != b.Cols) {
-		p.fail("%q between a %s and a %s matrix is not supported", operator, a.size(), b.size())
+	if !supported {
+		m.fail("%q between a %s and a %s matrix is not supported", operator, a.size(), b.size())
 	}
-	shape := a
-	if aScalar {
-		shape = b
-	}
-	result := p.newMatrix(shape.Rows, shape.Cols)
-	result.RowLines = shape.RowLines
-	result.logical = operator != ".^" && levels[operator] < rangeLevel
-	for i := range result.Numbers {
-		result.Numbers[i] = compute(a.Numbers[i%len(a.Numbers)], b.Numbers[i%len(b.Numbers)])
+	result := m.pairwise(operator, compute, a, b)
+	if operator != ".^" && levels[operator] < rangeLevel {
+		result.kind = logical
 	}
 	return result
 }
 
-func (p *parser) sequence(first, step, last *Value) *Value {
-	if p.idle {
+// pairwise repeats a single row or column to the other side's size, as MATLAB does.
+func (m *machine) pairwise(what string, compute func(a, b float64) float64, a, b *value) *value {
+	x, y := m.numbers(a), m.numbers(b)
+	size := func(first, second int) int {
+		if first == 1 {
+			return second
+		}
+		if second != 1 && second != first {
+			m.fail("%q does not fit a %s and a %s matrix", what, a.size(), b.size())
+		}
 		return first
 	}
-	if len(p.numbers(first)) != 1 || len(p.numbers(step)) != 1 || len(p.numbers(last)) != 1 {
-		p.fail("a range needs single numbers")
+	result := m.newValue(numeric, size(a.rows, b.rows), size(a.cols, b.cols))
+	if result.rowLines = a.rowLines; len(a.rowLines) != result.rows && b.rows == result.rows {
+		result.rowLines = b.rowLines
 	}
-	count := math.Floor((last.Numbers[0]-first.Numbers[0])/step.Numbers[0]+1e-10) + 1
-	if math.IsNaN(count) || step.Numbers[0] == 0 {
-		p.fail("this range has no end")
-	}
-	result := p.newMatrix(1, int(min(max(count, 0), math.MaxInt32)))
-	for i := range result.Numbers {
-		result.Numbers[i] = first.Numbers[0] + float64(i)*step.Numbers[0]
+	for at := range result.numbers {
+		r, c := at/result.cols, at%result.cols
+		result.numbers[at] = compute(x[r%a.rows*a.cols+c%a.cols], y[r%b.rows*b.cols+c%b.cols])
 	}
 	return result
 }
 
-func (p *parser) transpose(v *Value) *Value {
-	if p.idle {
-		return v
+func (m *machine) product(a, b *value) *value {
+	if a.cols != b.rows {
+		m.fail("\"*\" does not fit a %s and a %s matrix", a.size(), b.size())
 	}
-	if v.IsText() && min(v.Rows, v.Cols) <= 1 {
-		return &Value{Rows: v.Cols, Cols: v.Rows, Texts: v.Texts}
-	}
-	result := p.newMatrix(v.Cols, v.Rows)
-	result.logical = v.logical
-	for i, x := range p.numbers(v) {
-		result.Numbers[i%v.Cols*v.Rows+i/v.Cols] = x
-	}
-	return result
-}
-
-func (p *parser) find(v *Value) *Value {
-	if p.idle {
-		return v
-	}
-	result := &Value{Cols: 1}
-	for i, x := range p.transpose(v).Numbers {
-		if x != 0 {
-			result.Numbers = append(result.Numbers, float64(i+1))
+	result := m.newValue(numeric, a.rows, b.cols)
+	for at := range result.numbers {
+		m.spend(a.cols)
+		for k := range a.cols {
+			result.numbers[at] += float64(a.numbers[at/b.cols*a.cols+k] * b.numbers[k*b.cols+at%b.cols])
 		}
 	}
-	result.Rows = len(result.Numbers)
-	if v.Rows == 1 {
-		result.Rows, result.Cols = 1, result.Rows
+	return result
+}
+
+func (m *machine) sequence(first, step, last *value) *value {
+	if len(m.numbers(first)) != 1 || len(m.numbers(step)) != 1 || len(m.numbers(last)) != 1 {
+		m.fail("a range needs single numbers")
+	}
+	count := math.Floor((last.numbers[0]-first.numbers[0])/step.numbers[0]+1e-10) + 1
+	if math.IsNaN(count) || step.numbers[0] == 0 {
+		m.fail("this range has no end")
+	}
+	result := m.newValue(numeric, 1, int(min(max(count, 0), math.MaxInt32)))
+	for i := range result.numbers {
+		result.numbers[i] = first.numbers[0] + float64(float64(i)*step.numbers[0])
 	}
 	return result
 }
 
-func (p *parser) truth(v *Value) bool {
-	if p.idle {
-		return false
+func (m *machine) transpose(v *value) *value {
+	return m.gather(v, v.cols, v.rows, func(r, c int) int { return c*v.cols + r })
+}
+
+func (m *machine) find(v *value) *value {
+	m.spend(len(m.numbers(v)))
+	var found []float64
+	for k := range v.count() {
+		if v.numbers[v.offset(k)] != 0 {
+			found = append(found, float64(k+1))
+		}
 	}
-	p.spend(len(p.numbers(v)))
-	if slices.ContainsFunc(v.Numbers, math.IsNaN) {
-		p.fail("the condition is NaN")
-	}
-	return len(v.Numbers) > 0 && !slices.Contains(v.Numbers, 0)
+	return vector(found, v.rows == 1)
 }

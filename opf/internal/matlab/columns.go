@@ -27,6 +27,17 @@ var columnNames = map[string][]column{
 	"idx_cost": slices.Concat(
 		count(1, "PW_LINEAR POLYNOMIAL"),
 		count(1, "MODEL STARTUP SHUTDOWN NCOST COST")),
+	"idx_ct": slices.Concat(
+		count(1, "CT_LABEL CT_PROB CT_TABLE"),
+		count(1, "CT_TBUS CT_TGEN CT_TBRCH CT_TAREABUS CT_TAREAGEN CT_TAREABRCH"),
+		count(4, "CT_ROW CT_COL CT_CHGTYPE"),
+		count(1, "CT_REP CT_REL CT_ADD"),
+		count(7, "CT_NEWVAL"),
+		count(7, "CT_TLOAD CT_TAREALOAD"),
+		count(1, "CT_LOAD_ALL_PQ CT_LOAD_FIX_PQ CT_LOAD_DIS_PQ CT_LOAD_ALL_P CT_LOAD_FIX_P CT_LOAD_DIS_P"),
+		count(9, "CT_TGENCOST CT_TAREAGENCOST"),
+		count(-1, "CT_MODCOST_F"),
+		count(-2, "CT_MODCOST_X")),
 }
 
 func count(first int, names string) (columns []column) {
@@ -34,4 +45,14 @@ func count(first int, names string) (columns []column) {
 		columns = append(columns, column{n, float64(first + i)})
 	}
 	return columns
+}
+
+// dcLineColumns returns the struct of MATPOWER's idx_dcline.
+func dcLineColumns(*call) *value {
+	v := newRecord()
+	for _, c := range count(1, `F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1
+		MU_PMIN MU_PMAX MU_QMINF MU_QMAXF MU_QMINT MU_QMAXT`) {
+		v.fields()[c.name] = scalar(c.number)
+	}
+	return v
 }

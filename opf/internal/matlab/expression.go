@@ -1,6 +1,6 @@
 package matlab
 
-import "math"
+type expression func(*machine) *value
 
 const (
 	rangeLevel = 6
@@ -14,76 +14,115 @@ var levels = map[string]int{
 	":": rangeLevel, "+": sumLevel, "-": sumLevel, "*": 8, "/": 8, ".*": 8, "./": 8,
 }
 
-func (p *parser) expression() *Value { return p.binary(1) }
+// link is an operator with its right side. A chain of them is a list, not a
+// tree, so that its length costs no stack.
+type link func(m *machine, left *value) *value
 
-func (p *parser) binary(least int) *Value {
-	left := p.signed(p.power)
-	for p.token.kind == symbol {
-		operator := p.token
-		level := levels[operator.text]
-		startsCell := p.inBrackets && level == sumLevel && operator.spaceBefore && !operator.spaceAfter
-		if level < least || startsCell {
-			break
-		}
-		p.advance()
-		right := p.binary(level + 1)
-		switch {
-		case level != rangeLevel:
-			left = p.combine(operator.text, left, right)
-		case p.accept(":"):
-			left = p.sequence(left, right, p.binary(level+1))
-		default:
-			left = p.sequence(left, scalar(1), right)
-		}
+func chain(first expression, links []link) expression {
+	if links == nil {
+		return first
 	}
-	return left
+	return func(m *machine) *value {
+		v := first(m)
+		for _, next := range links {
+			m.spend(stepWork)
+			v = next(m, v)
+		}
+		return v
+	}
 }
 
-func (p *parser) signed(operand func() *Value) *Value {
+func (p *parser) expression() expression { return p.binary(1) }
+
+// startsCell reports whether the token is the sign of a new cell, as in [1 -2].
+func (p *parser) startsCell() bool {
+	t := p.token
+	return p.inBrackets && (t.is("-") || t.is("+")) && t.spaceBefore && !t.spaceAfter
+}
+
+func (p *parser) binary(least int) expression {
+	first := p.signed(p.power)
+	var links []link
+	for p.token.kind == symbol && levels[p.token.text] >= least && !p.startsCell() {
+		operator := p.token.text
+		p.advance()
+		links = append(links, p.link(operator, p.binary(levels[operator]+1)))
+	}
+	return chain(first, links)
+}
+
+func (p *parser) link(operator string, right expression) link {
+	switch {
+	case operator == "&&" || operator == "||":
+		return func(m *machine, left *value) *value {
+			if holds := m.truth(left); holds == (operator == "||") {
+				return boolean(holds)
+			}
+			return boolean(m.truth(right(m)))
+		}
+	case operator != ":":
+		return func(m *machine, left *value) *value { return m.combine(operator, left, right(m)) }
+	case p.accept(":"):
+		last := p.binary(rangeLevel + 1)
+		return func(m *machine, left *value) *value { return m.sequence(left, right(m), last(m)) }
+	}
+	return func(m *machine, left *value) *value { return m.sequence(left, scalar(1), right(m)) }
+}
+
+var signs = map[string]elementwise{
+	"+": {of: func(x float64) float64 { return x }},
+	"-": {of: func(x float64) float64 { return -x }},
+	"~": {of: func(x float64) float64 { return one(x == 0) }, kind: logical},
+}
+
+func (p *parser) signed(operand func() expression) expression {
 	p.enter()
 	defer p.leave()
-	switch {
-	case p.accept("+"):
-		return p.apply(p.signed(operand), function{of: func(x float64) float64 { return x }})
-	case p.accept("-"):
-		return p.apply(p.signed(operand), function{of: func(x float64) float64 { return -x }})
-	case p.accept("~"):
-		return p.apply(p.signed(operand), function{of: func(x float64) float64 { return one(x == 0) }, logical: true})
+	sign, isSign := signs[p.token.text]
+	if !isSign || p.token.kind != symbol {
+		return operand()
 	}
-	return operand()
+	p.advance()
+	return chain(p.signed(operand), []link{func(m *machine, v *value) *value { return m.apply(sign, v) }})
 }
 
-func (p *parser) power() *Value {
-	value := p.primary()
-	for {
-		operator := p.token.text
-		switch {
-		case p.token.kind != symbol:
-			return value
+func (p *parser) power() expression {
+	first := p.primary()
+	var links []link
+	for ; ; p.node() {
+		switch operator := p.token.text; {
 		case p.accept("^") || p.accept(".^"):
-			value = p.combine(operator, value, p.signed(p.primary))
+			links = append(links, p.link(operator, p.signed(p.primary)))
 		case p.accept("'") || p.accept(".'"):
-			value = p.transpose(value)
+			links = append(links, (*machine).transpose)
 		default:
-			return value
+			return chain(first, links)
 		}
 	}
 }
 
-func (p *parser) primary() *Value {
+func constant(v *value) expression { return func(*machine) *value { return v } }
+
+func (p *parser) primary() expression {
 	t := p.token
 	switch {
 	case t.kind == number:
 		p.advance()
-		return scalar(t.number)
+		return constant(scalar(t.number))
 	case t.kind == quoted:
+		v := text(t.text)
+		v.quoted = p.lexer.text[t.start] == '"'
 		p.advance()
-		return &Value{Rows: 1, Cols: 1, Texts: []string{t.text}}
-	case t.isWord("end") && len(p.ends) > 0:
-		p.advance()
-		return scalar(float64(p.ends[len(p.ends)-1]))
+		return constant(v)
+	case p.acceptWord("end"):
+		return func(m *machine) *value {
+			if len(m.ends) == 0 {
+				m.fail("\"end\" stands outside an index")
+			}
+			return scalar(float64(m.ends[len(m.ends)-1]))
+		}
 	case t.kind == name:
-		return p.reference()
+		return p.reference().evaluate
 	case t.is("("):
 		return p.parenthesised()
 	case t.is("["):
@@ -94,50 +133,10 @@ func (p *parser) primary() *Value {
 	panic(failure(t.line, "expected a value but found %s", t))
 }
 
-func (p *parser) parenthesised() *Value {
+func (p *parser) parenthesised() expression {
 	defer p.setInBrackets(false)()
 	p.expect("(")
-	value := p.expression()
+	inner := p.expression()
 	p.expect(")")
-	return value
-}
-
-func (p *parser) setInBrackets(inside bool) (restore func()) {
-	was := p.inBrackets
-	p.inBrackets = inside
-	return func() { p.inBrackets = was }
-}
-
-var constants = map[string]float64{
-	"Inf": math.Inf(1), "inf": math.Inf(1), "NaN": math.NaN(), "nan": math.NaN(), "pi": math.Pi, "eps": 0x1p-52,
-}
-
-func (p *parser) reference() *Value {
-	line := p.token.line
-	id := p.dottedName()
-	hasArguments := p.token.is("(") && (!p.inBrackets || !p.token.spaceBefore)
-	if value, found := p.script.Variables[id]; found || p.idle && p.unset[id] {
-		switch {
-		case hasArguments:
-			return p.fetch(value, p.indices(value))
-		case p.idle:
-			return scalar(0)
-		}
-		return value
-	}
-	if x, found := constants[id]; found {
-		return scalar(x)
-	}
-	if id == "true" || id == "false" {
-		value := scalar(one(id == "true"))
-		value.logical = true
-		return value
-	}
-	if f, found := functions[id]; found && hasArguments {
-		return p.apply(p.parenthesised(), f)
-	}
-	if id == "find" && hasArguments {
-		return p.find(p.parenthesised())
-	}
-	panic(failure(line, "%q is neither a variable nor a supported function", shorten(id)))
+	return inner
 }

@@ -5,134 +5,128 @@ import (
 	"slices"
 )
 
-// selection is the rows and columns that an index names, from 0.
-type selection struct{ rows, cols []int }
-
-// indices reads "(rows, columns)" of v, or one index where v is a vector.
-func (p *parser) indices(v *Value) selection {
-	defer p.setInBrackets(false)()
-	if p.idle {
-		v = scalar(0)
-	}
-	isRow := v.Rows == 1 && v.Cols != 1
-	p.expect("(")
-	// "end" in a first index depends on whether a second follows. Only for a
-	// row vector do the two meanings differ.
-	size := v.Rows
-	if isRow && !p.commaFollows() {
-		size = v.Cols
-	}
-	first := p.index(size)
-	if p.accept(",") {
-		s := selection{first, p.index(v.Cols)}
-		p.expect(")")
-		return s
-	}
-	p.expect(")")
-	switch {
-	case isRow:
-		return selection{[]int{0}, first}
-	case v.Cols != 1:
-		p.fail("a matrix needs two indices, (rows, columns)")
-	}
-	return selection{first, []int{0}}
+// index is the positions that one argument names, from 0, and its shape.
+type index struct {
+	positions  []int
+	colon      bool
+	rows, cols int
 }
 
-func (p *parser) commaFollows() bool {
-	ahead, depth := p.lexer, 0
-	for t := p.token; t.kind != endOfFile && depth >= 0; t = ahead.next() {
-		p.spend(1)
-		switch {
-		case t.is("(") || t.is("["):
-			depth++
-		case t.is(")") || t.is("]"):
-			depth--
-		case t.is(",") && depth == 0:
-			return true
-		}
-	}
-	return false
-}
+// indices has one index that counts down the columns, or one each for rows and columns.
+type indices []index
 
-func (p *parser) index(size int) []int {
-	var v *Value
-	if p.accept(":") {
-		v = p.sequence(scalar(1), scalar(1), scalar(float64(size)))
-	} else {
-		p.ends = append(p.ends, size)
-		v = p.expression()
-		p.ends = p.ends[:len(p.ends)-1]
-	}
-	if p.idle {
-		return nil
-	}
-	if v.logical {
-		v = p.find(v)
-	}
-	if min(v.Rows, v.Cols) > 1 {
-		p.fail("an index must be a vector, not a %s matrix", v.size())
-	}
-	p.spend(len(p.numbers(v)))
-	positions := make([]int, len(v.Numbers))
-	for i, x := range v.Numbers {
-		if x < 1 || x != math.Trunc(x) || x > math.MaxInt32 {
-			p.fail("%g is not a valid index", x)
-		}
-		positions[i] = int(x) - 1
-	}
-	return positions
-}
-
-func extent(positions []int) int {
-	if len(positions) == 0 {
+func (i index) extent() int {
+	if len(i.positions) == 0 {
 		return 0
 	}
-	return slices.Max(positions) + 1
+	return slices.Max(i.positions) + 1
 }
 
-func (p *parser) fetch(v *Value, s selection) *Value {
-	if p.idle {
-		return scalar(0)
+func (at indices) inside(v *value) bool {
+	if len(at) == 1 {
+		return at[0].extent() <= v.count()
 	}
-	if extent(s.rows) > v.Rows || extent(s.cols) > v.Cols {
-		p.fail("index (%d, %d) lies outside the %s matrix", extent(s.rows), extent(s.cols), v.size())
+	return at[0].extent() <= v.rows && at[1].extent() <= v.cols
+}
+
+func (m *machine) indices(v *value, step accessor) indices {
+	switch m.usable(v); len(step.arguments) {
+	case 1:
+		return indices{m.index(step.arguments[0], v.count())}
+	case 2:
+		return indices{m.index(step.arguments[0], v.rows), m.index(step.arguments[1], v.cols)}
 	}
-	numbers := p.numbers(v)
-	result := p.newMatrix(len(s.rows), len(s.cols))
-	result.logical = v.logical
-	for i, r := range s.rows {
-		for j, c := range s.cols {
-			result.Numbers[i*len(s.cols)+j] = numbers[r*v.Cols+c]
+	panic(failure(m.line, "an array takes one or two indices, not %d", len(step.arguments)))
+}
+
+func (m *machine) everything(size int) index {
+	m.spend(size)
+	all := index{positions: make([]int, size), colon: true, rows: size, cols: 1}
+	for k := range size {
+		all.positions[k] = k
+	}
+	return all
+}
+
+func (m *machine) index(argument expression, size int) index {
+	if argument == nil {
+		return m.everything(size)
+	}
+	m.ends = append(m.ends, size)
+	v := argument(m)
+	if m.ends = m.ends[:len(m.ends)-1]; v.kind == logical {
+		v = m.find(v)
+	}
+	m.spend(len(m.numbers(v)))
+	i := index{positions: make([]int, v.count()), rows: v.rows, cols: v.cols}
+	for k := range i.positions {
+		x := v.numbers[v.offset(k)]
+		if x < 1 || x != math.Trunc(x) || x > math.MaxInt32 {
+			m.fail("%g is not a valid index", x)
 		}
+		i.positions[k] = int(x) - 1
 	}
-	return result
+	return i
 }
 
-func (p *parser) store(v *Value, s selection, from *Value) {
-	p.numbers(v)
-	source, rows, cols := p.numbers(from), len(s.rows), len(s.cols)
-	bothVectors := min(rows, cols) == 1 && min(from.Rows, from.Cols) == 1 && len(source) == rows*cols
+func (m *machine) checkInside(v *value, at indices) {
 	switch {
-	case from.Rows == 0 && from.Cols == 0:
-		p.fail("deleting with \"= []\" is not supported: set the status column to 0 instead")
-	case len(source) != 1 && !bothVectors && (from.Rows != rows || from.Cols != cols):
-		p.fail("cannot store a %s matrix in %d×%d cells", from.size(), rows, cols)
-	case rows*cols == 0:
-		return
+	case at.inside(v):
+	case len(at) == 1:
+		m.fail("index %d lies outside the %s matrix", at[0].extent(), v.size())
+	default:
+		m.fail("index (%d, %d) lies outside the %s matrix", at[0].extent(), at[1].extent(), v.size())
 	}
-	p.spend(rows * cols)
-	source = slices.Clone(source) // it may be v itself
-	if extent(s.rows) > v.Rows || extent(s.cols) > v.Cols {
-		grown := p.newMatrix(max(v.Rows, extent(s.rows)), max(v.Cols, extent(s.cols)))
-		for r := range v.Rows {
-			copy(grown.Numbers[r*grown.Cols:], v.Numbers[r*v.Cols:(r+1)*v.Cols])
+}
+
+func (m *machine) fetch(v *value, at indices) *value {
+	m.checkInside(v, at)
+	first := at[0].positions
+	if len(at) == 2 {
+		result := m.gather(v, len(first), len(at[1].positions), func(r, c int) int { return first[r]*v.cols + at[1].positions[c] })
+		for _, r := range first {
+			if len(v.rowLines) == v.rows {
+				result.rowLines = append(result.rowLines, v.rowLines[r])
+			}
 		}
-		v.Rows, v.Cols, v.Numbers = grown.Rows, grown.Cols, grown.Numbers
+		return result
 	}
-	v.logical = v.logical && from.logical
-	for i, r := range s.rows {
-		for j, c := range s.cols {
-			v.Numbers[r*v.Cols+c] = source[(i*cols+j)%len(source)]
+	// A vector that indexes a vector takes the latter's direction.
+	rows, cols := at[0].rows, at[0].cols
+	if isVector := !at[0].colon && (rows == 1 || cols == 1) && v.count() != 1; isVector && v.rows == 1 {
+		rows, cols = 1, len(first)
+	} else if isVector && v.cols == 1 {
+		rows, cols = len(first), 1
+	}
+	return m.gather(v, rows, cols, func(r, c int) int { return v.offset(first[c*rows+r]) })
+}
+
+// delete returns v without some rows or columns, or without some elements of a vector.
+func (m *machine) delete(v *value, at indices) *value {
+	if len(at[0].positions) == 0 && !at[0].colon || len(at) == 2 && len(at[1].positions) == 0 && !at[1].colon {
+		return v
+	}
+	m.checkInside(v, at)
+	others := func(i index, size int) index {
+		rest := m.everything(size)
+		for _, position := range i.positions {
+			rest.positions[position] = -1
 		}
+		rest.positions = slices.DeleteFunc(rest.positions, func(position int) bool { return position < 0 })
+		return index{positions: rest.positions, rows: 1, cols: len(rest.positions)}
 	}
+	var kept indices
+	switch {
+	case len(at) == 1:
+		kept = indices{others(at[0], v.count())}
+	case at[1].colon || !at[0].colon && others(at[1], v.cols).cols == 0:
+		kept = indices{others(at[0], v.rows), m.everything(v.cols)}
+	case others(at[0], v.rows).cols == 0:
+		kept = indices{m.everything(v.rows), others(at[1], v.cols)}
+	default:
+		m.fail("only whole rows or whole columns can be deleted")
+	}
+	rest := m.fetch(v, kept)
+	rest.line = v.line
+	return rest
 }

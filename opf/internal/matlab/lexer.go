@@ -20,7 +20,8 @@ type token struct {
 	kind   tokenKind
 	text   string
 	number float64
-	line   int
+	// start is its position in the text.
+	line, start int
 	// Inside brackets, spaces decide what is a cell: "1 -2" is two, "1 - 2" one.
 	spaceBefore, spaceAfter bool
 }
@@ -39,14 +40,6 @@ func (t token) String() string {
 	return strconv.Quote(shorten(t.text))
 }
 
-func shorten(text string) string {
-	const most = 40
-	if len(text) > most {
-		return strings.ToValidUTF8(text[:most], "") + "…"
-	}
-	return text
-}
-
 type lexer struct {
 	text      string
 	pos, line int
@@ -54,14 +47,14 @@ type lexer struct {
 }
 
 var symbols = []string{
-	"\n", ";", ",", "-", "+", "[", "]", "(", ")", "{", "}", ":", "==", "~=", "<=", ">=", "&&", "||",
-	".*", "./", ".^", ".'", "=", "<", ">", "&", "|", "~", "*", "/", "^", ".", "'",
+	"\n", ";", ",", "-=", "-", "+=", "+", "[", "]", "(", ")", "{", "}", ":", "==", "~=", "!=", "<=", ">=", "&&", "||",
+	".*", "./", ".^", ".'", "*=", "/=", "=", "<", ">", "&", "|", "~", "!", "*", "/", "^", ".", "'",
 }
 
 func (l *lexer) next() token {
 	start := l.pos
 	l.skipBlanks()
-	t := token{line: l.line, spaceBefore: l.pos > start}
+	t := token{line: l.line, start: l.pos, spaceBefore: l.pos > start}
 	rest := l.text[l.pos:]
 	length := 0
 	switch {
@@ -79,6 +72,9 @@ func (l *lexer) next() token {
 	default:
 		t.kind, t.text = symbol, l.symbolAt(rest)
 		length = len(t.text)
+		if t.text[0] == '!' { // as Octave may spell it
+			t.text = "~" + t.text[1:]
+		}
 	}
 	l.pos += length
 	if t.is("\n") {
@@ -87,6 +83,28 @@ func (l *lexer) next() token {
 	t.spaceAfter = blankLength(l.text[l.pos:]) > 0 || strings.HasPrefix(l.text[l.pos:], "...")
 	l.last = t
 	return t
+}
+
+// rawFrom moves to the end of the statement, and returns its text from a token on.
+func (l *lexer) rawFrom(t token) string {
+	l.pos, l.line = t.start, t.line
+	for depth := 0; l.pos < len(l.text); l.pos++ {
+		switch c := l.text[l.pos]; {
+		case c == '(':
+			depth++
+		case c == ')':
+			depth--
+		case c == '\n' || c == '%' || c == '#' || depth <= 0 && (c == ';' || c == ','):
+			return l.text[t.start:l.pos]
+		}
+	}
+	return l.text[t.start:]
+}
+
+// wordFollows reports whether a word or a flag comes next, as in "clear all".
+func (l *lexer) wordFollows() bool {
+	rest := strings.TrimPrefix(strings.TrimLeft(l.text[l.pos:], " \t"), "-")
+	return rest != "" && (isLetter(rest[0]) || rest[0] == '\'')
 }
 
 func (l *lexer) afterOperand() bool {

@@ -1,6 +1,7 @@
-// Package matlab evaluates the small part of MATLAB that case files use:
-// assignments of matrices and texts, indexing, arithmetic and "if". It calls
-// nothing outside a fixed list of pure functions, and refuses all else.
+// Package matlab reads the fields of a case from a MAT-file, or from the part of
+// MATLAB that case files use: matrices, texts, cell arrays and structs, indexing,
+// arithmetic, conditions and loops. It calls nothing outside a fixed list of pure
+// functions, opens only what its caller's Folder hands it, and bounds its work.
 package matlab
 
 import (
@@ -8,39 +9,77 @@ import (
 	"strings"
 )
 
-const (
-	maxNesting = 64
-	// A file may compute this many cells, plus cellsPerByte for each of its
-	// bytes, which keeps time and memory linear in its size.
-	baseCells    = 2_000_000
-	cellsPerByte = 8
-)
-
-// Value is a matrix of numbers, a text, or a cell array of either.
+// Value is a field of a case.
 type Value struct {
 	Rows, Cols int
 	Numbers    []float64 // row by row
-	Texts      []string  // one for a text; one a cell for a cell array
+	// Texts has one entry for a text, and one a cell for a cell array. It is
+	// empty, but not nil, for what is neither numbers nor texts.
+	Texts []string
 	// Line is where the value was assigned. RowLines has the line of each row
 	// of a matrix that was written out.
 	Line     int
 	RowLines []int
-
-	logical bool
 }
 
-// IsText reports whether v is a text or a cell array.
+// IsText reports whether v holds anything but numbers.
 func (v *Value) IsText() bool { return v.Texts != nil }
 
-// Script is what a file leaves behind.
-type Script struct {
-	// Function and Outputs come from the "function" line, if there is one.
+// Case is what a file defines.
+type Case struct {
+	// Function is the name on the "function" line, if there is one.
 	Function string
-	Outputs  []string
-	// Variables has a struct's fields under dotted names, such as "mpc.bus".
-	Variables map[string]*Value
+	// Fields has nested fields under dotted names, such as "reserves.req".
+	Fields map[string]*Value
 }
 
+// Folder returns a file beside the case, by its name without any folder. If there
+// is none, the error is fs.ErrNotExist.
+type Folder func(name string) (path string, data []byte, err error)
+
+// Read reads a .m file or a MAT-file. Without a folder, the case can load no
+// other. An error starts with source, and the line if there is one.
+func Read(source string, data []byte, folder Folder) (*Case, error) {
+	s := &session{folder: folder, loaded: make(map[string]*value), work: baseWork, largest: baseCells}
+	function, mpc, err := s.read(source, data)
+	if err != nil {
+		return nil, err
+	}
+	c := &Case{Function: function, Fields: make(map[string]*Value)}
+	mpc.flatten("", c.Fields)
+	return c, nil
+}
+
+// The limits keep time and memory linear in the size of the files.
+const (
+	maxNesting = 64
+	// One matrix may have baseCells, and all statements may compute baseWork
+	// cells. Each byte of a file adds cellsPerByte to both.
+	baseCells    = 2_000_000
+	baseWork     = 30_000_000
+	cellsPerByte = 8
+	// A step of a statement, and an item of a cell array or struct, count as this many cells.
+	stepWork, itemWork = 8, 24
+)
+
+// session is what a file shares with those that it loads.
+type session struct {
+	folder Folder
+	// loaded has each case by its path, and nil for one that is being read.
+	loaded        map[string]*value
+	work, largest int
+}
+
+// machine runs one file.
+type machine struct {
+	*session
+	line      int
+	variables map[string]*value
+	// ends holds what "end" means in each index being evaluated.
+	ends []int
+}
+
+// lineError unwinds the parser and the machine by panic, up to session.read.
 type lineError struct {
 	line  int
 	cause string
@@ -50,97 +89,18 @@ func failure(line int, format string, args ...any) lineError {
 	return lineError{line, fmt.Sprintf(format, args...)}
 }
 
-// Evaluate reads text. An error starts with "source:line: ".
-func Evaluate(source, text string) (script *Script, err error) {
-	p := &parser{
-		lexer:   lexer{text: text, line: 1},
-		script:  Script{Variables: make(map[string]*Value)},
-		budget:  baseCells + cellsPerByte*len(text),
-		unset:   make(map[string]bool),
-		structs: make(map[string]bool),
-	}
-	// The recursive descent unwinds by panic; only its own errors are caught.
-	defer func() {
-		switch e := recover().(type) {
-		case nil:
-		case lineError:
-			script, err = nil, fmt.Errorf("%s:%d: %s", source, e.line, e.cause)
-		default:
-			panic(e)
-		}
-	}()
-	p.advance()
-	p.file()
-	return &p.script, nil
-}
+func (m *machine) fail(format string, args ...any) { panic(failure(m.line, format, args...)) }
 
-// parser evaluates as it parses, so that no syntax tree is held.
-type parser struct {
-	lexer  lexer
-	token  token
-	script Script
-	depth  int
-	budget int
-	// inBrackets is set where a space can separate cells.
-	inBrackets bool
-	// idle is set in a branch that is not taken: it is checked, not evaluated.
-	// unset has the names that only such branches assign.
-	idle  bool
-	unset map[string]bool
-	// structs has the names that have fields.
-	structs map[string]bool
-	// ends holds what "end" means in each index being read.
-	ends []int
-}
-
-func (p *parser) advance() { p.token = p.lexer.next() }
-
-func (p *parser) accept(text string) bool {
-	found := p.token.is(text)
-	if found {
-		p.advance()
-	}
-	return found
-}
-
-func (p *parser) expect(text string) {
-	if !p.accept(text) {
-		p.fail("expected %q but found %s", text, p.token)
+func (m *machine) spend(cells int) {
+	if m.work -= cells; m.work < 0 {
+		m.fail("the statements compute far more cells than the file holds")
 	}
 }
 
-func (p *parser) word() string {
-	if p.token.kind != name {
-		p.fail("expected a name but found %s", p.token)
+func shorten(text string) string {
+	const most = 40
+	if len(text) > most {
+		return strings.ToValidUTF8(text[:most], "") + "…"
 	}
-	text := strings.Clone(p.token.text)
-	p.advance()
 	return text
 }
-
-func (p *parser) fail(format string, args ...any) { panic(failure(p.token.line, format, args...)) }
-
-func (p *parser) enter() {
-	if p.depth++; p.depth > maxNesting {
-		p.fail("nested deeper than the limit of %d levels", maxNesting)
-	}
-}
-
-func (p *parser) leave() { p.depth-- }
-
-func (p *parser) spend(cells int) {
-	if p.budget -= cells; p.budget < 0 {
-		p.fail("the statements compute far more cells than the file holds")
-	}
-}
-
-func (p *parser) newMatrix(rows, cols int) *Value {
-	// Each size is charged alone first, so that the product cannot overflow.
-	p.spend(max(rows, cols))
-	p.spend(rows * cols)
-	return &Value{Rows: rows, Cols: cols, Numbers: make([]float64, rows*cols)}
-}
-
-func scalar(x float64) *Value { return &Value{Rows: 1, Cols: 1, Numbers: []float64{x}} }
-
-func (v *Value) size() string { return fmt.Sprintf("%d×%d", v.Rows, v.Cols) }

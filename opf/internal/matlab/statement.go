@@ -5,201 +5,156 @@ import (
 	"strings"
 )
 
-func (p *parser) file() {
-	p.skipSeparators()
-	isFunction := p.token.isWord("function")
-	if isFunction {
-		p.header()
-	}
-	p.block()
-	if isFunction && (p.token.isWord("end") || p.token.isWord("endfunction")) {
-		p.advance()
-		p.skipSeparators()
-	}
-	if p.token.kind != endOfFile {
-		p.fail("unexpected %s", p.token)
-	}
-}
+// chatter lists the statements that only print or tidy the screen. Their arguments are not evaluated.
+var chatter = []string{"disp", "display", "fprintf", "printf", "warning", "clc", "close", "format", "more", "tic", "toc"}
 
-func (p *parser) header() {
-	p.advance()
-	if p.token.is("[") {
-		p.script.Outputs = p.nameList()
-	} else {
-		p.script.Outputs = []string{p.word()}
-	}
-	p.expect("=")
-	// Files get renamed, so the name is taken as it stands, hyphens and all.
-	for p.token.kind != endOfFile && !p.token.is("(") && !p.atSeparator() {
-		p.script.Function += p.token.text
-		if len(p.script.Function) > 255 {
-			p.fail("the function's name is too long")
-		}
-		p.advance()
-	}
-	if p.accept("(") && !p.accept(")") {
-		p.fail("a case function with arguments is not supported")
-	}
-}
-
-func (p *parser) nameList() (names []string) {
-	p.expect("[")
-	for !p.accept("]") {
-		if p.accept("~") {
-			names = append(names, "~")
-		} else {
-			names = append(names, p.word())
-		}
-		p.accept(",")
-	}
-	return names
-}
-
-func (p *parser) atSeparator() bool { return p.token.is("\n") || p.token.is(";") || p.token.is(",") }
-
-func (p *parser) skipSeparators() {
-	for p.atSeparator() {
-		p.advance()
-	}
-}
-
-var blockEnds = []string{"end", "endif", "endfunction", "else", "elseif"}
-
-func (p *parser) atBlockEnd() bool {
-	return p.token.kind == endOfFile || p.token.kind == name && slices.Contains(blockEnds, p.token.text)
-}
-
-func (p *parser) block() {
-	for p.skipSeparators(); !p.atBlockEnd(); p.skipSeparators() {
-		p.statement()
-		if !p.atSeparator() && !p.atBlockEnd() {
-			p.fail("expected the end of the statement but found %s", p.token)
-		}
-	}
-}
-
-func (p *parser) statement() {
+// simpleStatement reads a statement that holds no block.
+func (p *parser) simpleStatement() statement {
+	start := p.token
 	switch {
-	case p.token.isWord("if"):
-		p.conditional()
-	case p.token.isWord("return") && p.depth == 0:
-		p.advance()
-		if p.skipSeparators(); !p.atBlockEnd() {
-			p.fail("statements after \"return\" are not supported")
+	case start.is("["):
+		return p.multipleAssignment()
+	case start.kind != name:
+		p.fail("unsupported statement starting with %s", start)
+	case start.spaceAfter && p.lexer.wordFollows():
+		words := strings.Fields(p.restOfStatement())
+		return func(m *machine) jump { return m.command(words[0], words[1:]) }
+	}
+	target := p.reference()
+	var source expression
+	switch operator := p.token; {
+	case p.accept("="):
+		source = p.expression()
+	case p.accept("+=") || p.accept("-=") || p.accept("*=") || p.accept("/="):
+		operand := p.expression()
+		source = func(m *machine) *value { return m.combine(operator.text[:1], target.evaluate(m), operand(m)) }
+	default:
+		return target.standAlone
+	}
+	return func(m *machine) jump {
+		v := source(m)
+		m.line = start.line
+		m.assign(target, v)
+		return onward
+	}
+}
+
+// standAlone runs a reference that is a whole statement.
+func (r *reference) standAlone(m *machine) jump {
+	switch {
+	case m.variables[r.name] != nil:
+		r.evaluate(m) // it would be printed
+	case r.name == "error":
+		message := ""
+		if args := r.arguments(m); len(args) > 0 && args[0].kind == chars {
+			message = args[0].rowText(0)
 		}
-	case p.token.isWord("define_constants"):
-		p.advance()
+		m.fail("the case stops itself with the error %.200q", message)
+	case len(r.path) == 0 || slices.Contains(chatter, r.name):
+		m.command(r.name, nil)
+	default:
+		m.refuse(r.name)
+	}
+	return onward
+}
+
+// command runs a statement such as "clear all".
+func (m *machine) command(name string, words []string) jump {
+	switch {
+	case slices.Contains(chatter, name):
+	case name == "define_constants":
 		for _, columns := range columnNames {
 			for _, c := range columns {
-				p.assign(c.name, scalar(c.number), p.token.line)
+				m.variables[c.name] = m.clone(scalar(c.number))
 			}
 		}
-	case p.token.is("["):
-		p.columnAssignment()
-	case p.token.kind == name:
-		p.assignment()
+	case name != "clear" && name != "clearvars" || strings.ContainsAny(strings.Join(words, ""), "-*"):
+		m.refuse(name)
+	case len(words) == 0 || words[0] == "all":
+		m.variables = make(map[string]*value)
 	default:
-		p.refuse(p.token.line, p.token.text)
+		m.spend(len(words))
+		for _, word := range words {
+			delete(m.variables, word)
+		}
 	}
+	return onward
 }
 
-func (p *parser) refuse(line int, start string) {
-	panic(failure(line, "unsupported statement starting with %q: a case file may only assign values and use \"if\"", shorten(start)))
+func (m *machine) refuse(start string) {
+	m.fail("unsupported statement starting with %q: a case file may assign, branch and loop, but runs nothing", shorten(start))
 }
 
-func (p *parser) conditional() {
-	p.enter()
-	defer p.leave()
-	line, wasIdle := p.token.line, p.idle
-	done := wasIdle
-	for more := true; more; more = p.token.isWord("elseif") {
-		p.advance()
-		p.idle = done
-		holds := p.truth(p.expression())
-		p.idle = done || !holds
-		done = done || holds
-		p.block()
+// multipleAssignment reads a statement such as "[PQ, PV, REF] = idx_bus".
+func (p *parser) multipleAssignment() statement {
+	var targets []*reference
+	restore := p.setInBrackets(true)
+	for p.advance(); !p.accept("]"); p.accept(",") {
+		if p.node(); p.accept("~") {
+			targets = append(targets, &reference{name: "~"})
+		} else if p.token.kind != name {
+			p.fail("these brackets are assigned to nothing")
+		} else {
+			targets = append(targets, p.reference())
+		}
 	}
-	if p.token.isWord("else") {
-		p.advance()
-		p.idle = done
-		p.block()
-	}
-	if !p.token.isWord("end") && !p.token.isWord("endif") {
-		panic(failure(line, "this \"if\" has no \"end\""))
-	}
-	p.idle = wasIdle
-	p.advance()
-}
-
-// columnAssignment reads a statement such as "[PQ, PV, REF] = idx_bus".
-func (p *parser) columnAssignment() {
-	line := p.token.line
-	names := p.nameList()
+	restore()
 	p.expect("=")
-	function := p.word()
-	columns, known := columnNames[function]
-	if !known {
-		p.refuse(line, "[…] = "+function)
-	}
-	if p.accept("(") {
-		p.expect(")")
-	}
-	if len(names) > len(columns) {
-		p.fail("%s gives %d values, not %d", function, len(columns), len(names))
-	}
-	for i, n := range names {
-		p.assign(n, scalar(columns[i].number), line)
-	}
-}
-
-func (p *parser) assignment() {
-	line := p.token.line
-	target := p.dottedName()
-	if p.token.is("=") {
-		p.advance()
-		p.assign(target, p.expression(), line)
-		return
-	}
-	old := p.script.Variables[target]
-	if !p.token.is("(") || old == nil && (!p.idle || !p.unset[target]) {
-		p.refuse(line, target)
-	}
-	indices := p.indices(old)
-	if !p.accept("=") {
-		p.refuse(line, target)
-	}
-	if value := p.expression(); !p.idle {
-		p.store(old, indices, value)
-	}
-}
-
-func (p *parser) dottedName() string {
-	parts := []string{p.word()}
-	for p.accept(".") {
-		if parts = append(parts, p.word()); len(parts) > maxNesting {
-			p.fail("nested deeper than the limit of %d levels", maxNesting)
+	source := p.reference()
+	return func(m *machine) jump {
+		var results []*value
+		if columns, known := columnNames[source.name]; known {
+			for _, c := range columns {
+				results = append(results, scalar(c.number))
+			}
+		} else if m.variables[source.name] == nil && len(source.path) <= 1 {
+			results = m.call(source, len(targets))
 		}
+		if len(results) < len(targets) {
+			m.fail("%s gives %d values, not %d", source.name, len(results), len(targets))
+		}
+		for i, target := range targets {
+			m.assign(target, results[i])
+		}
+		return onward
 	}
-	return strings.Join(parts, ".")
 }
 
-// assign copies, because an indexed assignment changes a variable in place.
-func (p *parser) assign(target string, value *Value, line int) {
-	if p.idle {
-		p.unset[target] = true
-		return
+func (m *machine) assign(target *reference, v *value) {
+	v = m.clone(v)
+	v.line = m.line
+	m.variables[target.name] = m.assignInto(m.variables[target.name], target.path, v)
+}
+
+// assignInto stores v at the end of a path into old, which may be nil. It returns what old has become.
+func (m *machine) assignInto(old *value, path []accessor, v *value) *value {
+	if len(path) == 0 {
+		return v
 	}
-	if p.structs[target] {
-		panic(failure(line, "this replaces all the fields of %s, which is not supported", target))
+	m.spend(stepWork)
+	if old == nil {
+		old = &value{line: m.line}
 	}
-	for i := range len(target) {
-		if target[i] == '.' {
-			p.structs[target[:i]] = true
+	step, rest := path[0], path[1:]
+	if step.bracket == "" {
+		if old.count() == 0 {
+			old = newRecord()
 		}
+		name := m.fieldName(old, step)
+		old.fields()[name] = m.assignInto(old.fields()[name], rest, v)
+		return old
 	}
-	p.spend(len(value.Numbers))
-	kept := *value
-	kept.Numbers, kept.Line = slices.Clone(value.Numbers), line
-	p.script.Variables[target] = &kept
+	at := m.indices(old, step)
+	switch {
+	case step.bracket == "{":
+		v = wrap(cell, m.assignInto(m.item(old, at, false), rest, v))
+	case len(rest) > 0 && at.inside(old):
+		v = m.assignInto(m.fetch(old, at), rest, v)
+	case len(rest) > 0:
+		v = m.assignInto(nil, rest, v)
+	case v.kind == numeric && v.rows == 0 && v.cols == 0:
+		return m.delete(old, at)
+	}
+	m.store(old, at, v)
+	return old
 }
