@@ -8,6 +8,7 @@ import (
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/coverage"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/pareto"
@@ -186,9 +187,16 @@ func (h *hybrid) refine(front []Point, jobs []acopf.Refinement) []Point {
 	return h.verify(points)
 }
 
-// thin drops the most crowded points a few at a time, which leaves a more even
-// front than dropping them all at once.
+// thin keeps the points that cover a front best. With two objectives it drops the
+// most crowded a few at a time, which leaves a more even front than all at once.
 func thin(front []Point, size int) []Point {
+	if len(front) > size && len(front[0].Objectives) > 2 {
+		var kept []Point
+		for _, i := range coverage.Thin((&Result{Points: front}).Front(), size) {
+			kept = append(kept, front[i])
+		}
+		return kept
+	}
 	var sorter pareto.Sorter
 	for len(front) > size {
 		var kept []Point

@@ -74,15 +74,14 @@ func (r *Result) noteUnconverged(failed, solves int) {
 func (r *Run) trace(ctx context.Context, spec evaluate.Spec, share float64) *acopf.Front {
 	return acopf.NewSolver(spec, r.settings.Workers).Front(ctx, r.settings.Population, func(front *acopf.Front) {
 		if r.settings.Progress != nil {
-			done := share * min(float64(len(front.Solutions))/float64(r.settings.Population), 1)
-			r.settings.Progress(Progress{Iterations: front.Iterations, Done: done, Front: func() []Point {
+			r.settings.Progress(Progress{Iterations: front.Iterations, Done: share * front.Done, Front: func() []Point {
 				return distinctFront(r.verify(pointsFrom(front.Solutions)))
 			}})
 		}
 	})
 }
 
-func pointsFrom(solutions []acopf.Solution) (points []Point) {
+func pointsFrom(solutions []*acopf.Solution) (points []Point) {
 	for _, s := range solutions {
 		if s.Controls != nil {
 			points = append(points, Point{Controls: s.Controls, Rates: s.Rates, CapRates: s.CapRates})

@@ -86,6 +86,10 @@ func (a *appraiser) inspect(ctx context.Context, worker, point int) (*Inspection
 	if prices != nil {
 		first := a.problem.Objectives[0]
 		prices.Objective, prices.Unit, solved.State.Prices = first.Name, first.Unit, &prices.Prices
+		// A sum such as cost + 40 × emission is money too.
+		if slices.ContainsFunc(first.Terms, func(t Term) bool { return t.Weight == 1 && t.Objective.Unit == Cost.Unit }) {
+			prices.Unit = Cost.Unit
+		}
 		prices.Caps = a.spreadOverCaps(prices.Caps)
 	}
 	return &Inspection{State: solved.State, Limits: a.limits(solved, prices), Unpriced: unpriced}, nil

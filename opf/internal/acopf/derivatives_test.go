@@ -20,7 +20,7 @@ import (
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	all := []evaluate.Quantity{
 		{Builtin: objective.Cost}, {Builtin: objective.ValveCost}, {Builtin: objective.Loss}, {Builtin: objective.Emission}, {Builtin: objective.VoltageDeviation},
-		{Builtin: stability},
+		{Builtin: objective.LIndex},
 	}
 	for seed := range uint64(12) {
 		// Each objective alone, and then all together, with a cap on one.
@@ -32,10 +32,6 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkDerivatives(t, newFormulation(spec), rand.New(rand.NewPCG(seed, 1))) })
 	}
 }
-
-var stability = &objective.Builtin{Form: func(*model.Model) objective.Form {
-	return objective.Form{Terms: []objective.Term{{Kind: objective.Stability, Scale: 1, Coefficients: []float64{0, 1}}}}
-}}
 
 // unusual is a random grid with the parts of the model that few cases have.
 func unusual(seed uint64) *grid.Network {

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/gridfront/gridfront/opf/grid"
-	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
@@ -34,7 +33,7 @@ func NoPrices(m *model.Model, caps int) *Prices {
 // Prices reads the multipliers of a solution that converged, in the user's units.
 func (s *Solver) Prices(solution Solution) *Prices {
 	m, base := s.model, s.model.Network.BaseMVA
-	r, prices := solution.problem.readMultipliers(solution.iterate), NoPrices(m, len(s.caps))
+	r, prices := s.readMultipliers(solution), NoPrices(m, len(s.caps))
 	for i, bus := range m.Buses {
 		voltage := r.variable(magnitude(i), 1)
 		prices.Buses[bus.Row] = grid.BusPrices{
@@ -83,10 +82,13 @@ type reading struct {
 	perLoad float64 // what the objectives owe to the load itself, and not to its supply
 }
 
-func (p *problem) readMultipliers(at interior.Iterate) *reading {
+func (f *formulation) readMultipliers(solution Solution) *reading {
+	// The objectives' rows count by their weights, which leaves out the level.
+	p, multipliers := f.newProblem(), solution.iterate.Multipliers
+	p.weights = solution.weights
 	r := &reading{
-		formulation: p.formulation, x: at.X, rows: make([]float64, p.Rows), multipliers: at.Multipliers,
-		pull: make([]float64, p.Variables), first: p.price(0, 1, at.Multipliers),
+		formulation: f, x: solution.iterate.X, rows: make([]float64, p.Rows), multipliers: multipliers,
+		pull: make([]float64, p.Variables), first: p.weights[0],
 	}
 	jacobian := make([]float64, len(p.Jacobian))
 	p.Values(r.x, r.rows)
@@ -98,7 +100,7 @@ func (p *problem) readMultipliers(at interior.Iterate) *reading {
 		r.pull[e.Col] -= float64(jacobian[k] * r.row(e.Row))
 	}
 	for m, q := range p.objectives {
-		r.perLoad += float64(q.perLoad*p.price(m, 1, at.Multipliers)) / r.first
+		r.perLoad += float64(q.perLoad*p.weights[m]) / r.first
 	}
 	for _, limit := range p.caps {
 		r.perLoad += float64(limit.perLoad * limit.scale * r.row(limit.row))

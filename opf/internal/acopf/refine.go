@@ -36,11 +36,8 @@ func (s *Solver) Refine(ctx context.Context, front [][]float64, points []Refinem
 		if s.level < 0 {
 			p = s.singleProblem(0)
 		} else {
-			aim := target{at: s.scaled(points[i].Aim)}
-			for _, at := range aim.at {
-				aim.used = append(aim.used, !math.IsInf(at, 1))
-			}
-			p = s.aimedProblem(aim, x)
+			p = s.aimedProblem(s.aimAt(points[i].Aim, s.whole))
+			x = p.levelled(x)
 		}
 		solutions[i] = s.solveHeld(ctx, worker, p, points[i].Controls, interior.Iterate{X: x})
 	})

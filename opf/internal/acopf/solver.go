@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/gridfront/gridfront/internal/team"
+	"github.com/gridfront/gridfront/opf/internal/coverage"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -20,8 +21,7 @@ type Solver struct {
 	cold     []float64
 	team     *team.Team
 	workers  []*interior.Solver
-	// Each objective is scaled to 0 at ideal and 1 at ideal + span.
-	ideal, span []float64
+	whole    coverage.View // of the front so far
 }
 
 // Solution is the outcome of one solve.
@@ -35,7 +35,7 @@ type Solution struct {
 	Rates, CapRates []float64
 	Iterations      int
 
-	problem *problem
+	weights []float64 // of the objectives in the Lagrangian
 	iterate interior.Iterate
 }
 
@@ -53,7 +53,7 @@ func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interi
 	}
 	s.workers[worker].Magnitude = p.magnitude
 	result := s.workers[worker].Solve(ctx, p, start)
-	solution := Solution{Converged: result.Status == interior.Optimal, Iterations: result.Iterations, problem: p, iterate: result.Iterate}
+	solution := Solution{Converged: result.Status == interior.Optimal, Iterations: result.Iterations, iterate: result.Iterate}
 	if !solution.Converged {
 		return solution
 	}
@@ -61,7 +61,8 @@ func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interi
 	first := p.price(0, 1, result.Multipliers)
 	for m, q := range s.objectives {
 		solution.Objectives = append(solution.Objectives, q.value(result.X))
-		solution.Rates = append(solution.Rates, p.price(m, 1, result.Multipliers)/first)
+		solution.weights = append(solution.weights, p.price(m, 1, result.Multipliers))
+		solution.Rates = append(solution.Rates, solution.weights[m]/first)
 	}
 	for _, limit := range s.caps {
 		solution.CapRates = append(solution.CapRates, limit.scale*result.Multipliers[limit.row]/first)

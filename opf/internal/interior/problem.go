@@ -61,6 +61,20 @@ func Blend(a, b Iterate, share float64) Iterate {
 	return Iterate{mix(a.X, b.X), mix(a.Multipliers, b.Multipliers), mix(a.Lower, b.Lower), mix(a.Upper, b.Upper)}
 }
 
+// Scaled returns the iterate for an objective that is greater by a factor. The two
+// share their variables.
+func (it Iterate) Scaled(factor float64) Iterate {
+	scale := func(u []float64) []float64 {
+		w := make([]float64, len(u))
+		for i, x := range u {
+			w[i] = factor * x
+		}
+		return w
+	}
+	it.Multipliers, it.Lower, it.Upper = scale(it.Multipliers), scale(it.Lower), scale(it.Upper)
+	return it
+}
+
 // Status says how a solve ended.
 type Status int
 

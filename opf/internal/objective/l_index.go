@@ -16,6 +16,12 @@ var LIndex = register(&Builtin{
 	Measure: func(m *model.Model) func(*Solved) float64 {
 		return newUnloaded(m).worstIndex
 	},
+	Form: func(m *model.Model) (form Form) {
+		if len(loadBuses(m)) > 0 {
+			form.Terms = []Term{{Kind: Stability, Scale: 1, Coefficients: []float64{0, 1}}}
+		}
+		return form
+	},
 })
 
 // unloaded is the network without its loads, as the load buses see it.

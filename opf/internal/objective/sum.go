@@ -36,6 +36,7 @@ func Sum(parts []Part) *Builtin {
 			for _, p := range parts {
 				part := p.Form(m)
 				form.Constant += float64(p.Weight * part.Constant)
+				form.PerLoad += float64(p.Weight * part.PerLoad)
 				for _, t := range part.Terms {
 					form.Terms = append(form.Terms, t.times(p.Weight))
 				}
@@ -66,6 +67,10 @@ func (t Term) times(weight float64) Term {
 	t.Lines, t.Coefficients = slices.Clone(t.Lines), slices.Clone(t.Coefficients)
 	for i, line := range t.Lines {
 		t.Lines[i] = Line{weight * line.Intercept, weight * line.Slope}
+	}
+	t.Breakpoints = slices.Clone(t.Breakpoints)
+	for i := range t.Breakpoints {
+		t.Breakpoints[i].Cost *= weight
 	}
 	for i := range t.Coefficients {
 		t.Coefficients[i] *= weight

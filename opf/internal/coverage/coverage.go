@@ -1,0 +1,125 @@
+// Package coverage says what a point is worth to a front of three or more
+// objectives: the hypervolume that it adds to the whole front, and to the front of
+// each pair of objectives. A point on a flat rim adds little to either.
+package coverage
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/pareto"
+)
+
+const (
+	// reference bounds the hypervolume, with each objective scaled from 0 to 1.
+	reference = 1.1
+	// MostObjectives is as many as an exact hypervolume is quick for.
+	MostObjectives = 5
+)
+
+// View is a front as some of its objectives show it.
+type View struct {
+	Columns []int
+	// Each column is scaled to 0 at Ideal and 1 at Ideal + Span.
+	Ideal, Span []float64
+}
+
+// Whole returns the view of all objectives.
+func Whole(front [][]float64) View {
+	ideal, nadir := pareto.Extent(front)
+	v := View{Ideal: ideal}
+	for m := range ideal {
+		v.Columns, v.Span = append(v.Columns, m), append(v.Span, span(ideal[m], nadir[m]))
+	}
+	return v
+}
+
+// span keeps an objective that hardly varies from blowing rounding up into a front.
+func span(ideal, nadir float64) float64 { return max(nadir-ideal, 1e-4*math.Abs(ideal), 1e-12) }
+
+// Pair returns the view of two objectives, between the points that are best in each.
+func Pair(a, b int, bestInA, bestInB []float64) View {
+	v := View{Columns: []int{a, b}}
+	for _, m := range v.Columns {
+		ideal := min(bestInA[m], bestInB[m])
+		v.Ideal, v.Span = append(v.Ideal, ideal), append(v.Span, span(ideal, max(bestInA[m], bestInB[m])))
+	}
+	return v
+}
+
+// Scale returns a point as the view shows it.
+func (v View) Scale(f []float64) []float64 {
+	scaled := make([]float64, len(v.Columns))
+	for i, m := range v.Columns {
+		scaled[i] = (f[m] - v.Ideal[i]) / v.Span[i]
+	}
+	return scaled
+}
+
+// Gain returns the hypervolume that a scaled point adds to others. Those that are
+// nil, or the point itself, do not count.
+func Gain(point []float64, others [][]float64) float64 {
+	box, corner := 1.0, make([]float64, len(point))
+	for _, x := range point {
+		box *= max(reference-x, 0)
+	}
+	if box == 0 {
+		return 0
+	}
+	// What the point shares with the others reaches from a few corners.
+	var corners [][]float64
+	for _, other := range others {
+		if other == nil || &other[0] == &point[0] {
+			continue
+		}
+		for m, x := range point {
+			corner[m] = max(x, other[m])
+		}
+		if !slices.ContainsFunc(corners, func(c []float64) bool { return Covers(c, corner, 0) }) {
+			corners = append(slices.DeleteFunc(corners, func(c []float64) bool { return Covers(corner, c, 0) }), slices.Clone(corner))
+		}
+	}
+	return max(box-volume(corners), 0)
+}
+
+func volume(points [][]float64) float64 {
+	if len(points) == 0 {
+		return 0
+	}
+	return pareto.Hypervolume(points, slices.Repeat([]float64{reference}, len(points[0])))
+}
+
+// Covers reports whether a is nowhere greater than b by more than slack.
+func Covers(a, b []float64, slack float64) bool {
+	for m, x := range a {
+		if x > b[m]+slack {
+			return false
+		}
+	}
+	return true
+}
+
+// Shortfall returns the hypervolume of a pair's scaled points, and the share by
+// which a front that runs straight between them would have more.
+func Shortfall(points [][]float64) (hypervolume, share float64) {
+	points = slices.Clone(points)
+	slices.SortFunc(points, func(a, b []float64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
+	last := points[0]
+	for _, p := range points[1:] {
+		if p[1] < last[1] && p[0] < reference {
+			share, last = share+float64((p[0]-last[0])*(min(last[1], reference)-min(p[1], reference)))/2, p
+		}
+	}
+	hypervolume = max(volume(points), 1e-3)
+	return hypervolume, share / hypervolume
+}
+
+// PairWeight is what a share of a pair's hypervolume is worth in the whole front's,
+// where the pair falls short by a share. It rises steeply around the shortfall that
+// a front of that size may leave: 2% for 100 points of three objectives.
+func PairWeight(shortfall float64, objectives, size int) float64 {
+	pairs := float64(objectives * (objectives - 1) / 2)
+	x := shortfall / (0.02 * pairs / 3 * math.Sqrt(100/float64(size)))
+	return min(0.3*x*x*x*x*x*x, 9/pairs)
+}

@@ -1,0 +1,106 @@
+package coverage
+
+import (
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/pareto"
+)
+
+// Thin returns the indices, in order, of the size points that cover a front best.
+// It drops the point of least worth, one at a time, and the ends last of all.
+func Thin(front [][]float64, size int) (kept []int) {
+	t := newThinner(front, size)
+	worth := make([]float64, len(front))
+	for i := range front {
+		kept = append(kept, i)
+	}
+	for len(kept) > size {
+		// Dropping a point only raises the others' worth, so the least of the known
+		// worths needs no more than to be confirmed.
+		place := 0
+		for k, i := range kept {
+			if worth[i] < worth[kept[place]] {
+				place = k
+			}
+		}
+		i := kept[place]
+		if now := t.worth(i); now > worth[i] {
+			worth[i] = now
+			continue
+		}
+		t.drop(i)
+		kept = slices.Delete(kept, place, place+1)
+	}
+	return kept
+}
+
+type thinner struct {
+	objectives, size int
+	ends             []int
+	whole            *projection // nil with too many objectives
+	pairs            []*projection
+}
+
+// projection has a front's scaled points, with nil for those that are dropped.
+type projection struct {
+	points                 [][]float64
+	hypervolume, shortfall float64
+}
+
+func project(v View, front [][]float64) *projection {
+	p := &projection{}
+	for _, f := range front {
+		p.points = append(p.points, v.Scale(f))
+	}
+	return p
+}
+
+func newThinner(front [][]float64, size int) *thinner {
+	t := &thinner{objectives: len(front[0]), size: size, ends: pareto.Boundary(front)}
+	whole := project(Whole(front), front)
+	// end is the best point in a, unless another is all but as good and better in b.
+	end := func(a, b int) []float64 {
+		best := 0
+		for i, p := range whole.points {
+			if q := whole.points[best]; p[a]+float64(1e-3*p[b]) < q[a]+float64(1e-3*q[b]) {
+				best = i
+			}
+		}
+		return front[best]
+	}
+	for a := range t.objectives {
+		for b := range a {
+			pair := project(Pair(a, b, end(a, b), end(b, a)), front)
+			pair.hypervolume, pair.shortfall = Shortfall(pair.points)
+			t.pairs = append(t.pairs, pair)
+		}
+	}
+	if t.objectives <= MostObjectives {
+		t.whole = whole
+	}
+	return t
+}
+
+func (t *thinner) worth(i int) (sum float64) {
+	if m := slices.Index(t.ends, i); m >= 0 {
+		return 1e9 - float64(m)
+	}
+	if t.whole != nil {
+		sum = Gain(t.whole.points[i], t.whole.points)
+	}
+	for _, p := range t.pairs {
+		share := Gain(p.points[i], p.points) / p.hypervolume
+		sum += float64(share * PairWeight(p.shortfall+share/2, t.objectives, t.size))
+	}
+	return sum
+}
+
+func (t *thinner) drop(i int) {
+	if t.whole != nil {
+		t.whole.points[i] = nil
+	}
+	for _, p := range t.pairs {
+		p.shortfall += Gain(p.points[i], p.points) / p.hypervolume
+		p.points[i] = nil
+	}
+}
