@@ -12,16 +12,12 @@ import (
 // ParseContab reads a MATPOWER change table whose changes all take a branch or a
 // generator out of service. The rows of one label are one outage.
 func ParseContab(net *grid.Network, source, text string) ([]grid.Outage, error) {
-	script, err := matlab.Evaluate(source, text)
+	file, err := matlab.Read(source, []byte(text), nil)
 	if err != nil {
 		return nil, err
 	}
-	name := "chgtab"
-	if len(script.Outputs) > 0 {
-		name = script.Outputs[0]
-	}
-	const columns = 7
-	changes := script.Variables[name]
+	const name, columns = "chgtab", 7
+	changes := file.Fields[name]
 	switch {
 	case changes == nil || changes.IsText():
 		return nil, fmt.Errorf("%s: this is no change table: the file gives no matrix %s", source, name)
