@@ -96,7 +96,7 @@ func (e *Evaluator) newResult(settings Settings) *Result {
 	settings.Progress, settings.Workers = nil, 0
 	return &Result{
 		Problem: e.problem.Clone(), Settings: settings, Version: Version,
-		Warnings: slices.Concat(e.problem.Network.Warnings, e.plan.Model.Warnings),
+		Warnings: e.Warnings(),
 	}
 }
 
