@@ -2,9 +2,11 @@ package opf_test
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/gridfront/gridfront/arrowio"
@@ -23,6 +25,16 @@ func TestWriteThenReadIsTheIdentity(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "front.arrow")
 		testkit.Check(t, arrowio.WriteFile(path, want))
 		got := testkit.Must(arrowio.ReadFile(path))
+		// A rate that means nothing is NaN, which is equal to nothing.
+		for _, p := range slices.Concat(got.Points, want.Points) {
+			for _, rates := range [][]float64{p.Rates, p.CapRates} {
+				for m := range rates {
+					if math.IsNaN(rates[m]) {
+						rates[m] = -1
+					}
+				}
+			}
+		}
 		if !reflect.DeepEqual(got, want) {
 			t.Fatalf("seed %d: read\n%+v\nwant\n%+v", seed, got, want)
 		}
