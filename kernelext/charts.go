@@ -18,8 +18,12 @@ import (
 // Convergence shows the hypervolume ratio of runs, or their best value if they
 // have one objective, against their evaluations. The runs need Settings.History.
 // A result without history, such as an interior-point front, shows as a level.
-func Convergence(results ...*opf.Result) *Figure {
-	if err := checkResults(results); err != nil {
+func Convergence(results ...*opf.Result) *Figure { return Fronts{Results: results}.Convergence() }
+
+// Convergence is the function Convergence.
+func (f Fronts) Convergence() *Figure {
+	results := f.Results
+	if err := f.check(); err != nil {
 		return failed("%w", err).Show()
 	}
 	if !slices.ContainsFunc(results, func(r *opf.Result) bool { return len(r.History) > 0 }) {
@@ -33,10 +37,11 @@ func Convergence(results ...*opf.Result) *Figure {
 	for _, r := range results {
 		last = max(last, r.Evaluations)
 	}
-	p := newChart(problem.Network.Name, "evaluations (power flows)", axis)
-	figure := single(p)
-	for i, name := range runNames(results) {
-		r, curve := results[i], line(stroke(seriesColour(i), 1.5, dashes[i%len(dashes)]...))
+	p := newChart(f.title(), "evaluations (power flows)", axis)
+	figure, series := single(p), runSeries(results)
+	figure.Note = commonSeed(results)
+	for i, name := range f.names() {
+		r, curve := results[i], line(stroke(seriesColour(series[i]), 1.5, dashes[series[i]%len(dashes)]...))
 		for _, snapshot := range r.History {
 			if front := (&opf.Result{Points: snapshot.Points}).Front(); len(front) > 0 {
 				curve.XYs = append(curve.XYs, xy(float64(snapshot.Evaluations), quality(front)))
@@ -60,6 +65,7 @@ func Convergence(results ...*opf.Result) *Figure {
 
 var indicatorNames = map[study.Indicator]string{
 	study.SP: "SP", study.GD: "GD", study.IGDPlus: "IGD+", study.HypervolumeRatio: "hypervolume ratio", study.Seconds: "time (s)",
+	study.Objective: "objective", study.Gap: "gap to the best known (%)",
 }
 
 func indicatorName(i study.Indicator) string { return cmp.Or(indicatorNames[i], string(i)) }
@@ -77,15 +83,18 @@ func BoxPlots(s *study.Study, indicator study.Indicator, cases ...string) *Figur
 	if indicator == study.SP || indicator == study.GD {
 		axis += " (objectives' own units)"
 	}
-	columns := min(len(cases), 2)
+	columns, width := min(len(cases), 2), 11*vg.Centimeter
 	panels := make([]*plot.Plot, (len(cases)+1)/2*columns)
 	for c, name := range cases {
 		p, algorithms := newPlot(name, "", axis), s.Algorithms(name)
 		p.Add(&plotter.Grid{Horizontal: stroke(pale, 0.5)})
+		if slices.ContainsFunc(s.Statistics, func(row study.Statistic) bool { return row.Case == name && row.UnequalBudgets }) {
+			p.Title.Text += " (unequal budgets)"
+		}
 		for i, algorithm := range algorithms {
 			values := slices.DeleteFunc(s.Values(name, algorithm, indicator), math.IsNaN)
 			if box, err := plotter.NewBoxPlot(24, float64(i), plotter.Values(values)); len(values) > 0 && err == nil {
-				box.FillColor, box.GlyphStyle = sky, glyph(circle.outline(), black, 2)
+				box.FillColor, box.GlyphStyle = seriesColour(algorithmSeries(algorithm)), glyph(circle.outline(), black, 2)
 				p.Add(box)
 			}
 		}
@@ -95,28 +104,30 @@ func BoxPlots(s *study.Study, indicator study.Indicator, cases ...string) *Figur
 		pad(&p.Y)
 		namedTicks(&p.X, mapped(algorithms, algorithmName), len(algorithms))
 		p.X.Tick.Label.Font.Size, panels[c] = 8, p
+		width = max(width, widthFor(&p.X, mapped(algorithms, algorithmName)))
 	}
 	figure := newFigure(slices.Collect(slices.Chunk(panels, columns))...)
-	figure.Width, figure.Height = vg.Length(columns)*11*vg.Centimeter, vg.Length(len(figure.Plots))*7*vg.Centimeter
+	figure.Width, figure.Height = vg.Length(columns)*width, vg.Length(len(figure.Plots))*7*vg.Centimeter
 	return figure.Show()
 }
 
 // Rates shows what one unit less of the second objective costs in the first,
-// along an interior-point front. The ends, at zero and infinity, are left out.
+// along an interior-point front. Rates that mean nothing, at the ends and on the
+// rim, are left out.
 func Rates(result *opf.Result) *Figure {
 	if result == nil || len(result.Problem.Objectives) < 2 {
 		return failed("rates need a result with two objectives or more").Show()
 	}
 	first, second := result.Problem.Objectives[0], result.Problem.Objectives[1]
 	p := newChart(result.Problem.Network.Name, second.String(), fmt.Sprintf("%s of less %s (%s per %s)", first.Name, second.Name, first.Unit, second.Unit))
-	rates, ends := dots(seriesGlyph(0)), result.Boundary()
-	for i, point := range result.Points {
-		if len(point.Rates) > 1 && point.Rates[1] > 0 && !math.IsInf(point.Rates[1], 1) && !slices.Contains(ends, i) {
-			rates.XYs = append(rates.XYs, xy(point.Objectives[1], math.Log10(point.Rates[1])))
+	rates := dots(seriesGlyph(algorithmSeries(result.Settings.Algorithm)))
+	for i, rate := range meaningfulRates(result) {
+		if rate[0] > 0 {
+			rates.XYs = append(rates.XYs, xy(result.Points[i].Objectives[1], math.Log10(rate[0])))
 		}
 	}
 	if len(rates.XYs) == 0 {
-		return failed("the result has no rates: only the algorithm ipm gives them").Show()
+		return failed("the result has no rates that mean anything: only the algorithm ipm gives them, away from the ends").Show()
 	}
 	p.Add(rates)
 	pad(&p.X)
@@ -127,7 +138,9 @@ func Rates(result *opf.Result) *Figure {
 		decades = append(decades, plot.Tick{Value: power, Label: fmt.Sprint(math.Pow10(int(power)))})
 	}
 	p.Y.Tick.Marker = decades
-	return single(p).Show()
+	figure := single(p)
+	figure.Note = seed(result)
+	return figure.Show()
 }
 
 // Ranks shows a population in its first two objectives, by CPNS rank.

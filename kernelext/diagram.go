@@ -1,107 +1,236 @@
 package kernelext
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/gridfront/gridfront/kernelext/internal/layout"
 	"github.com/gridfront/gridfront/opf"
 )
 
-// From the viridis scale, which rises evenly in lightness.
-var voltageColours = []color.NRGBA{rgb(0x440154), rgb(0x3B528B), rgb(0x21918C), rgb(0x5EC962), rgb(0xFDE725)}
+// The classes of branches, in the order of drawing.
+const (
+	switchedOff = iota
+	unrated
+	light
+	busy
+	nearRating
+	atRating
+	overRating
+)
 
-var loadingClasses = []struct {
+var branchClasses = []struct {
 	name  string
 	below float64
 	style draw.LineStyle
 }{
-	{"no rating", 0, stroke(rgb(0xB0B0B0), 0.8, 2, 1.5)},
-	{"loading under 50%", 50, stroke(rgb(0xB0B0B0), 0.8)},
-	{"50 to 90%", 90, stroke(sky, 1.8)},
-	{"90 to 100%", 100.001, stroke(orange, 2.8)},
-	{"over 100%", math.Inf(1), stroke(black, 3.8)},
+	switchedOff: {"out of service", 0, stroke(purple, 1, 1, 2.5)},
+	unrated:     {"no rating", 0, stroke(rgb(0xA0A0A0), 0.8, 3, 1.5)},
+	light:       {"loading under 50%", 50, stroke(rgb(0xA0A0A0), 0.8)},
+	busy:        {"50 to 90%", 90, stroke(sky, 1.6)},
+	nearRating:  {"over 90%", 99.9, stroke(orange, 2.2)},
+	atRating:    {"at its rating", 100.001, stroke(vermilion, 3.2)},
+	overRating:  {"over its rating", math.Inf(1), stroke(black, 3.8)},
 }
 
-// Diagram shows the live network, with buses coloured by voltage and branches by
-// loading. Case files hold no map, so buses are placed by their connections.
+// voltageScale is the same in every diagram, so that any two can be compared.
+var voltageScale = colourScale{"voltage (p.u.)", span{0.9, 1.1}, true}
+
+// Diagram shows the network, with buses coloured by voltage, branches by loading,
+// and arrows along the active power. Buses are at the case's positions, or else
+// are placed by their connections. Where they are too many to number, the limits
+// that matter most are named.
 func Diagram(state *opf.State) *Figure {
 	if state == nil {
 		return noState()
 	}
-	net, p := state.Network, newPlot(state.Network.Name, "", "")
-	p.HideAxes()
-	figure := single(p)
-	figure.Width, figure.Height = 16*vg.Centimeter, 13*vg.Centimeter
-	nodeOf, generates := make(map[int]int), make(map[int]bool)
+	return diagramOf(state, &voltageScale, func(row int) float64 { return state.Buses[row].Vm })
+}
+
+// diagram draws a network in the units of the page, which its labels need.
+type diagram struct {
+	state   *opf.State
+	places  []layout.Point
+	rowOf   map[int]int
+	classes []int
+	// generates and limited are by the row of a bus.
+	generates, limited map[int]bool
+	colour             func(row int) color.NRGBA
+}
+
+func diagramOf(state *opf.State, scale *colourScale, value func(row int) float64) *Figure {
+	net := state.Network
+	d := &diagram{
+		state: state, places: layout.Buses(net), rowOf: make(map[int]int), generates: make(map[int]bool), limited: make(map[int]bool),
+		colour: func(row int) color.NRGBA { return scale.colour(value(row)) },
+	}
 	for row, b := range net.Buses {
-		if state.Buses[row].Live {
-			nodeOf[b.Number] = len(nodeOf)
+		if d.rowOf[b.Number] = row; state.Buses[row].Live && voltageExcess(state, row) > -nearVoltage {
+			d.limited[row] = true
 		}
 	}
 	for row, g := range net.Generators {
-		generates[g.Bus] = generates[g.Bus] || state.Generators[row].Live
-	}
-	neighbours, byClass := make([][]int, len(nodeOf)), make([][][2]int, len(loadingClasses))
-	for row, b := range net.Branches {
-		if !state.Branches[row].Live {
-			continue
-		}
-		from, to, class := nodeOf[b.From], nodeOf[b.To], 0
-		neighbours[from], neighbours[to] = append(neighbours[from], to), append(neighbours[to], from)
-		for b.Rating > 0 && 100*state.Branches[row].MVA()/b.Rating >= loadingClasses[class].below {
-			class++
-		}
-		byClass[class] = append(byClass[class], [2]int{from, to})
-	}
-	places := layOut(neighbours)
-	radius := vg.Length(min(max(40/math.Sqrt(float64(len(places))), 1.3), 7))
-	for class, branches := range byClass {
-		style := loadingClasses[class].style
-		if style.Width *= min(1, radius/2); len(branches) > 0 {
-			figure.explain(loadingClasses[class].name, line(style))
-		}
-		for _, ends := range branches {
-			p.Add(line(style, places[ends[0]], places[ends[1]]))
+		if state.Generators[row].Live {
+			d.generates[d.rowOf[g.Bus]] = true
 		}
 	}
-	lowest, highest := state.VoltageRange()
-	width := max(highest-lowest, 0.005) / float64(len(voltageColours))
-	for row, b := range net.Buses {
-		if state.Buses[row].Live {
-			class := min(int((state.Buses[row].Vm-lowest)/width), len(voltageColours)-1)
-			p.Add(busMarks(b.Number, places[nodeOf[b.Number]], class, generates[b.Number], radius)...)
+	for row := range net.Branches {
+		d.classes = append(d.classes, branchClass(state, row))
+	}
+	p := newPlot(net.Name, "", "")
+	p.HideAxes()
+	p.Add(d)
+	figure := single(p)
+	figure.scale, figure.Height = scale, vg.Length(min(9+math.Sqrt(float64(len(net.Buses)))*0.7, 17))*vg.Centimeter
+	figure.Width = layout.Aspect * (figure.Height - vg.Centimeter/2)
+	for class, c := range branchClasses {
+		if slices.Contains(d.classes, class) {
+			figure.explain(c.name, line(c.style))
 		}
 	}
-	for class, shade := range slices.Backward(voltageColours) {
-		from := lowest + float64(class)*width
-		figure.explain(fmt.Sprintf("%.3f to %.3f p.u.", from, from+width), swatch{shade})
-	}
-	figure.explain("generator bus", dots(glyph(square, grey, 4)))
+	figure.explain("active power flows", dots(glyph(shapes[5], grey, 2.5)))
+	figure.explain("generator bus", dots(glyph(square, grey, 4.5)))
 	figure.explain("load bus", dots(glyph(circle, grey, 4)))
-	pad(&p.X, &p.Y)
+	if len(d.limited) > 0 {
+		figure.explain("at or past a voltage limit", dots(glyph(circle.outline(), vermilion, 5)))
+	}
 	return figure.Show()
 }
 
-func busMarks(number int, at plotter.XY, class int, generates bool, radius vg.Length) []plot.Plotter {
-	mark := dots(glyph(circle, voltageColours[class], radius), at)
-	if generates {
-		mark.Shape, mark.Radius = square, 1.15*radius
+const nearVoltage = 1e-4
+
+func voltageExcess(state *opf.State, row int) float64 {
+	b, vm := state.Network.Buses[row], state.Buses[row].Vm
+	return max(vm-b.Vmax, b.Vmin-vm)
+}
+
+func branchClass(state *opf.State, row int) int {
+	rating, class := state.Network.Branches[row].Rating, unrated
+	if !state.Branches[row].Live {
+		return switchedOff
 	}
-	if radius < 3.5 {
-		return []plot.Plotter{mark}
+	for rating > 0 && class < overRating && loading(state, row) >= branchClasses[class].below {
+		class++
 	}
-	name := label(strconv.Itoa(number), at, 1.1*radius, text.XCenter)
-	if class < 3 {
-		name.TextStyle[0].Color = white
+	return class
+}
+
+// Plot implements plot.Plotter.
+func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
+	const border = 16
+	size, centre := c.Size(), c.Center()
+	unit := min((size.X-2*border)/layout.Aspect, size.Y-2*border)
+	at := mapped(d.places, func(p layout.Point) vg.Point {
+		return centre.Add(vg.Point{X: vg.Length(p.X - layout.Aspect/2), Y: vg.Length(p.Y - 0.5)}.Scale(unit))
+	})
+	if boxes := d.numberBoxes(at); boxes != nil {
+		d.drawBranches(c, at, 1, switchedOff, overRating)
+		for row, box := range boxes {
+			style := numberStyle
+			style.Color = inkOn(d.drawBus(c, row, box))
+			c.FillText(style, at[row], strconv.Itoa(d.state.Network.Buses[row].Number))
+		}
+		return
 	}
-	return []plot.Plotter{mark, name}
+	radius := vg.Length(min(max(45/math.Sqrt(float64(len(at))), 1), 4))
+	d.drawBranches(c, at, min(1, radius/2.5), switchedOff, busy)
+	for row, place := range at {
+		d.drawBus(c, row, around(place, radius, radius))
+	}
+	d.drawBranches(c, at, 1, nearRating, overRating)
+	d.drawCallouts(c, at, radius)
+}
+
+var numberStyle = func() text.Style {
+	style := textStyle(7.5)
+	style.XAlign, style.YAlign = text.XCenter, -0.42
+	return style
+}()
+
+// numberBoxes returns a box around each bus's number, or nil if any two would touch.
+func (d *diagram) numberBoxes(at []vg.Point) (boxes []vg.Rectangle) {
+	for row, b := range d.state.Network.Buses {
+		box := around(at[row], max(6.5, numberStyle.Width(strconv.Itoa(b.Number))/2+2), 6.5)
+		if touchesAny(box, boxes) {
+			return nil
+		}
+		boxes = append(boxes, box)
+	}
+	return boxes
+}
+
+// drawBus returns the colour that it filled the bus with.
+func (d *diagram) drawBus(c draw.Canvas, row int, box vg.Rectangle) color.NRGBA {
+	shape := func(gap vg.Length) vg.Path {
+		grown := vg.Rectangle{Min: box.Min.Sub(vg.Point{X: gap, Y: gap}), Max: box.Max.Add(vg.Point{X: gap, Y: gap})}
+		if d.generates[row] {
+			return grown.Path()
+		}
+		return pill(grown)
+	}
+	fill := pale
+	if d.state.Buses[row].Live {
+		fill = d.colour(row)
+	}
+	c.SetColor(fill)
+	c.Fill(shape(0))
+	if height := box.Size().Y; d.limited[row] {
+		c.SetLineStyle(stroke(vermilion, min(height/4, 1.3)))
+		c.Stroke(shape(min(height/3, 1.6)))
+	}
+	return fill
+}
+
+func pill(box vg.Rectangle) (path vg.Path) {
+	const steps = 8
+	radius := box.Size().Y / 2
+	for side, x := range []vg.Length{box.Max.X - radius, box.Min.X + radius} {
+		for k := range steps + 1 {
+			sin, cos := math.Sincos(math.Pi * (float64(side) + float64(k)/steps))
+			if corner := (vg.Point{X: x + radius*vg.Length(sin), Y: box.Min.Y + radius*vg.Length(1+cos)}); len(path) == 0 {
+				path.Move(corner)
+			} else {
+				path.Line(corner)
+			}
+		}
+	}
+	path.Close()
+	return path
+}
+
+// drawBranches draws some classes. Parallel branches lie side by side.
+func (d *diagram) drawBranches(c draw.Canvas, at []vg.Point, thickness vg.Length, first, last int) {
+	for class := first; class <= last; class++ {
+		style, earlier := branchClasses[class].style, make(map[[2]int]vg.Length)
+		style.Width *= thickness
+		for row, b := range d.state.Network.Branches {
+			pair := [2]int{d.rowOf[min(b.From, b.To)], d.rowOf[max(b.From, b.To)]}
+			if earlier[pair]++; d.classes[row] != class {
+				continue
+			}
+			from, to := at[pair[0]], at[pair[1]]
+			length := vg.Length(math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y))) + 1e-9
+			along := to.Sub(from).Scale(1 / length)
+			across := vg.Point{X: -along.Y, Y: along.X}
+			shift := across.Scale(3.5 * thickness * (earlier[pair] - 1))
+			from, to = from.Add(shift), to.Add(shift)
+			c.StrokeLines(style, []vg.Point{from, to})
+			solved := d.state.Branches[row]
+			if flow := solved.Pf - solved.Pt; math.Abs(flow) > 1e-6 && (length > 14 || class >= atRating) {
+				if (flow > 0) != (b.From < b.To) {
+					along = along.Scale(-1)
+				}
+				middle, size := from.Add(to).Scale(0.5), 1.8*thickness+0.6*style.Width
+				tail := middle.Sub(along.Scale(size))
+				c.FillPolygon(style.Color, []vg.Point{middle.Add(along.Scale(1.2 * size)), tail.Add(across.Scale(size)), tail.Sub(across.Scale(size))})
+			}
+		}
+	}
 }

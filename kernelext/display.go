@@ -20,6 +20,7 @@ import (
 type display struct {
 	Data     map[protocol.MIMEType]any `json:"data"`
 	Metadata map[string]any            `json:"metadata"`
+	Sketch   *sketch                   `json:"sketch,omitempty"`
 }
 
 // newDisplay records the version, so that a stored notebook says what made it.

@@ -24,11 +24,15 @@ type Figure struct {
 	Plots [][]*plot.Plot
 	// Width and Height are those of the plots. The legend adds to the width.
 	Width, Height vg.Length
+	// Note is a line under the legend, such as the seed. Empty it to leave it out.
+	Note string
 	// Err says why there is no picture, if there is none.
 	Err error
 
 	legend  plot.Legend
 	entries int
+	scale   *colourScale
+	sketch  *sketch
 	output  output
 }
 
@@ -63,7 +67,9 @@ func (f *Figure) Show() *Figure {
 
 func (f *Figure) display() (display, error) {
 	shot, err := f.screenshot()
-	return newDisplay().with(shot), err
+	d := newDisplay().with(shot)
+	d.Sketch = f.sketch
+	return d, err
 }
 
 const screenDPI, printDPI = 220, 300
@@ -103,26 +109,61 @@ func (f *Figure) render(extension string, dpi int) ([]byte, error) {
 	if f.Err != nil {
 		return nil, f.Err
 	}
-	const margin = 8
-	width, height, legendWidth := f.Width, f.Height, vg.Length(0)
+	size := f.size()
+	return paint(extension, size.X, size.Y, dpi, f.draw)
+}
+
+const margin, noteHeight = 8, 16
+
+// key returns the size of what stands beside the plots: the legend, the colour scale and the note.
+func (f *Figure) key() (size vg.Point) {
+	grow := func(part vg.Point) { size = vg.Point{X: max(size.X, part.X+margin), Y: size.Y + part.Y} }
 	if f.entries > 0 {
-		size := f.legend.Rectangle(draw.Canvas{}).Size()
-		legendWidth, height = size.X+margin, max(height, size.Y+4*margin)
+		grow(f.legendSize())
 	}
-	return paint(extension, width+legendWidth, height, dpi, func(c draw.Canvas) {
-		tiles := draw.Tiles{
-			Rows: len(f.Plots), Cols: len(f.Plots[0]), PadX: 2 * margin, PadY: margin,
-			PadLeft: margin, PadRight: margin, PadTop: margin, PadBottom: margin,
-		}
-		for i, row := range plot.Align(f.Plots, tiles, draw.Crop(c, 0, -legendWidth, 0, 0)) {
-			for j, panel := range row {
-				if p := f.Plots[i][j]; p != nil {
-					p.Draw(panel)
-				}
+	if f.scale != nil {
+		grow(f.scale.size())
+	}
+	if f.Note != "" {
+		grow(vg.Point{X: textStyle(8).Width(plain(f.Note)), Y: noteHeight})
+	}
+	return size
+}
+
+func (f *Figure) legendSize() vg.Point {
+	return f.legend.Rectangle(draw.Canvas{}).Size().Add(vg.Point{Y: margin})
+}
+
+func (f *Figure) size() vg.Point {
+	key := f.key()
+	return vg.Point{X: f.Width + key.X, Y: max(f.Height, key.Y+4*margin)}
+}
+
+func (f *Figure) draw(c draw.Canvas) {
+	tiles := draw.Tiles{
+		Rows: len(f.Plots), Cols: len(f.Plots[0]), PadX: 2 * margin, PadY: margin,
+		PadLeft: margin, PadRight: margin, PadTop: margin, PadBottom: margin,
+	}
+	for i, row := range plot.Align(f.Plots, tiles, draw.Crop(c, 0, -f.key().X, 0, 0)) {
+		for j, panel := range row {
+			if p := f.Plots[i][j]; p != nil {
+				drawFitted(p, panel)
 			}
 		}
-		f.legend.Draw(draw.Crop(c, width, 0, 0, -3*margin))
-	})
+	}
+	rest := draw.Crop(c, f.Width, 0, 0, -3*margin)
+	if f.entries > 0 {
+		f.legend.Draw(rest)
+		rest.Max.Y -= f.legendSize().Y
+	}
+	if f.scale != nil {
+		f.scale.draw(rest)
+		rest.Max.Y -= f.scale.size().Y
+	}
+	if style := textStyle(8); f.Note != "" {
+		style.Color = slate
+		rest.FillText(style, vg.Point{X: rest.Min.X, Y: rest.Max.Y - noteHeight + 2}, plain(f.Note))
+	}
 }
 
 func paint(extension string, width, height vg.Length, dpi int, picture func(draw.Canvas)) (data []byte, err error) {

@@ -80,11 +80,7 @@ func (g gauges) chart(title, x, y string) *plot.Plot {
 		}
 	}
 	pad(&p.Y)
-	most := 30
-	if len(g.items) > 0 && len(g.items[len(g.items)-1].name) > 2 {
-		most = 14
-	}
-	namedTicks(&p.X, mapped(g.items, func(item gauge) string { return item.name }), most)
+	namedTicks(&p.X, mapped(g.items, func(item gauge) string { return item.name }), 30)
 	p.X.Tick.Label.Font.Size = 8
 	return p
 }
@@ -141,7 +137,7 @@ func Loading(state *opf.State) *Figure {
 	for row, b := range state.Network.Branches {
 		switch solved, name := state.Branches[row], strconv.Itoa(row+1); {
 		case solved.Live && b.Rating > 0:
-			rated.items = append(rated.items, gauge{name, 100 * solved.MVA() / b.Rating, math.Inf(-1), 100})
+			rated.items = append(rated.items, gauge{name, loading(state, row), math.Inf(-1), 100})
 		case solved.Live:
 			unrated.items = append(unrated.items, gauge{name, solved.MVA(), math.Inf(-1), math.Inf(1)})
 		}
@@ -152,4 +148,9 @@ func Loading(state *opf.State) *Figure {
 	}
 	p.Y.Min = 0
 	return gaugeFigure(p)
+}
+
+// loading is a rated branch's flow, in percent of its rating.
+func loading(state *opf.State, row int) float64 {
+	return 100 * state.Branches[row].RatedFlow / state.Network.Branches[row].Rating
 }

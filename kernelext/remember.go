@@ -5,16 +5,20 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync"
+
+	"github.com/janpfeifer/gonb/gonbui"
 
 	"github.com/gridfront/gridfront/arrowio"
+	"github.com/gridfront/gridfront/internal/atomicfile"
 	"github.com/gridfront/gridfront/opf"
 )
 
 // LoadOrRun is Solve, but remembers the result, so that it lasts across cells and
 // kernel restarts. An entry is keyed by the whole problem, the settings, the seed
-// and gridfront's version, and so is never stale. A damaged entry is computed
+// and gridfront's own source, and so is never stale. A damaged entry is computed
 // again, and an interrupted run is not remembered. Nor is a run with the user's
-// own functions, as no key can tell whether they have changed.
+// own functions or algorithm, as no key can tell whether they have changed.
 //
 // Entries are in $GRIDFRONT_CACHE, or else in "gridfront" in the user's cache
 // folder. They can be deleted at any time.
@@ -26,7 +30,7 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 	if err != nil {
 		return nil, err
 	}
-	if len(problem.OwnFunctions()) > 0 {
+	if len(problem.OwnFunctions()) > 0 || settings.Method != nil {
 		return Solve(ctx, problem, settings)
 	}
 	key, err := arrowio.Identity(problem, settings)
@@ -35,12 +39,13 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 	}
 	path, pathErr := entryPath(key)
 	if result := load(path, key); result != nil {
-		if markup := remarks(result); markup != "" {
-			new(output).html(markup)
+		if _, again := announced.LoadOrStore(path, true); gonbui.IsNotebook && !again {
+			new(output).html(summary(result, "remembered", rememberedCheck(ctx, path, result)))
 		}
 		return result, nil
 	}
-	result, err := Solve(ctx, problem, settings)
+	announced.Store(path, true)
+	result, check, err := solve(ctx, problem, settings)
 	if err != nil || result.Stop != opf.Completed {
 		return result, err
 	}
@@ -49,8 +54,29 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 	}
 	if pathErr != nil {
 		fmt.Fprintln(os.Stderr, "gridfront: the result is not remembered:", pathErr)
+	} else if gonbui.IsNotebook {
+		rememberCheck(path, check)
 	}
 	return result, nil
+}
+
+// announced has the entries that this cell has already said a line about.
+var announced sync.Map
+
+// rememberedCheck spares each later cell the interior-point solve of the check.
+func rememberedCheck(ctx context.Context, entry string, result *opf.Result) string {
+	if text, err := os.ReadFile(entry + ".check"); err == nil {
+		return string(text)
+	}
+	check := result.CheckCompromise(ctx)
+	if ctx.Err() == nil {
+		rememberCheck(entry, check)
+	}
+	return check
+}
+
+func rememberCheck(entry, check string) {
+	_ = atomicfile.WriteBytes(entry+".check", []byte(check)) // without it, the check is made again
 }
 
 func entryPath(key string) (string, error) {
@@ -62,8 +88,12 @@ func entryPath(key string) (string, error) {
 		}
 		folder = filepath.Join(cache, "gridfront")
 	}
+	engine, err := engineDigest()
+	if err != nil {
+		return "", err
+	}
 	folder = filepath.Join(folder, opf.Version)
-	return filepath.Join(folder, key+".arrow"), os.MkdirAll(folder, 0o777)
+	return filepath.Join(folder, key+"-"+engine+".arrow"), os.MkdirAll(folder, 0o777)
 }
 
 // load returns nil unless the file is whole and holds the very run that key names.

@@ -108,7 +108,7 @@ func TestEachTable(t *testing.T) {
 		testkit.Contains(t, textOf(t, []byte(table.HTML())), parts...)
 		testkit.Contains(t, textOf(t, saved(t, table, ".svg")), parts[len(parts)-1])
 	}
-	testkit.Contains(t, textOf(t, saved(t, kernelext.BoxPlots(s, study.IGDPlus), ".svg")), "IGD+", "MONBA-CPNS")
+	testkit.Contains(t, textOf(t, saved(t, kernelext.BoxPlots(s, study.IGDPlus), ".svg")), "IGD+", opf.MONBA.Title())
 }
 
 func TestWhatCannotBeShownSaysWhy(t *testing.T) {

@@ -1,7 +1,6 @@
 package kernelext
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"html"
@@ -41,46 +40,44 @@ func (l *live) update(done float64, text string, picture func() *Figure) {
 }
 
 // Solve is opf.Solve with a progress bar, and a front that updates in place. An
-// interrupt of the kernel ends the run, and returns the front so far.
+// interrupt of the kernel ends the run, and returns the front so far. After an
+// evolutionary run, a notebook says so if the compromise is far from an optimum.
 func Solve(ctx context.Context, problem *opf.Problem, settings opf.Settings) (*opf.Result, error) {
+	result, _, err := solve(ctx, problem, settings)
+	return result, err
+}
+
+func solve(ctx context.Context, problem *opf.Problem, settings opf.Settings) (result *opf.Result, check string, err error) {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
 	defer stop()
 	shown, theirs := newLive(), settings.Progress
+	named, _ := settings.WithDefaults(problem) // opf.Solve gives the error
 	settings.Progress = func(p opf.Progress) {
 		shown.update(p.Done, fmt.Sprintf("iteration %d", p.Iterations), func() *Figure {
-			named := settings
-			named.Algorithm = cmp.Or(named.Algorithm, opf.MONBA)
 			return Fronts{Results: []*opf.Result{{Problem: problem, Settings: named, Points: p.Front()}}}.view(scene.front)
 		})
 		if theirs != nil {
 			theirs(p)
 		}
 	}
-	result, err := opf.Solve(ctx, problem, settings)
-	if err == nil {
-		shown.html(summary(result))
+	if result, err = opf.Solve(ctx, problem, settings); err == nil && gonbui.IsNotebook {
+		check = result.CheckCompromise(ctx)
+		shown.html(summary(result, string(result.Stop), check))
 	}
-	return result, err
+	return result, check, err
 }
 
-func summary(r *opf.Result) string {
+func summary(r *opf.Result, how, check string) string {
 	work := counted(r.Iterations, "iteration")
 	if r.Settings.Algorithm == opf.IPM {
 		work = counted(r.Iterations, "Newton step")
 	}
-	text := fmt.Sprintf("%s on %s %s: %s after %s, in %.2f s.", algorithmName(r.Settings.Algorithm),
-		r.Problem.Network.Name, r.Stop, counted(len(r.Points), "point"), work, r.Elapsed.Seconds())
-	return html.EscapeString(text) + remarks(r)
-}
-
-func remarks(r *opf.Result) (markup string) {
-	if !r.Feasible() {
-		markup = "<br><b>No feasible point:</b> " + html.EscapeString(r.Diagnosis)
+	lines := append([]string{fmt.Sprintf("%s %s: %s after %s, in %.2f s (%s).",
+		r.Problem.Network.Name, how, counted(len(r.Points), "point"), work, r.Elapsed.Seconds(), origin(r))}, remarks(r)...)
+	if check != "" {
+		lines = append(lines, "Check: "+check+".")
 	}
-	for _, warning := range r.Warnings {
-		markup += "<br>Warning: " + html.EscapeString(warning)
-	}
-	return markup
+	return paragraphs(lines)
 }
 
 // Study is study.Run with a progress bar. An interrupt of the kernel keeps the

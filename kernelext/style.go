@@ -3,7 +3,6 @@ package kernelext
 import (
 	"image/color"
 	"math"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -19,16 +18,17 @@ func rgb(hex uint32) color.NRGBA {
 	return color.NRGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 255}
 }
 
-// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+// The colours are Okabe and Ito's, with a darker purple, which colour-blind readers can tell apart.
 // Series differ in shape or dash too, for print in grey.
 var (
-	blue, orange, green, purple = rgb(0x0072B2), rgb(0xE69F00), rgb(0x009E73), rgb(0xCC79A7)
+	blue, orange, green, purple = rgb(0x0072B2), rgb(0xE69F00), rgb(0x009E73), rgb(0xAA3377)
 	sky, vermilion              = rgb(0x56B4E9), rgb(0xD55E00)
 	black, grey, pale, white    = rgb(0), rgb(0x808080), rgb(0xE2E2E2), rgb(0xFFFFFF)
+	slate                       = rgb(0x555555)
 
 	palette = []color.NRGBA{blue, orange, green, purple, sky, vermilion, grey}
-	shapes  = []polygon{circle, square, triangle, diamond, {corners: 3, turn: 0.5}}
-	dashes  = [][]vg.Length{nil, {6, 2}, {2, 2}, {6, 2, 1, 2}}
+	shapes  = []polygon{circle, square, triangle, diamond, {corners: 3, turn: 0.5}, {corners: 3, turn: 0.25}, {corners: 3, turn: 0.75}}
+	dashes  = [][]vg.Length{nil, {6, 2}, {2, 2}, {6, 2, 1, 2}, {10, 3}, {1, 3}, {4, 4}}
 )
 
 // polygon is a glyph. A hollow one is an outline, and a pinched one a star.
@@ -84,7 +84,10 @@ func glyph(shape polygon, shade color.Color, radius vg.Length) draw.GlyphStyle {
 
 func seriesColour(i int) color.NRGBA { return palette[i%len(palette)] }
 
-func seriesGlyph(i int) draw.GlyphStyle { return glyph(shapes[i%len(shapes)], seriesColour(i), 2) }
+// seriesGlyph pairs the shapes with other colours once it has used them all.
+func seriesGlyph(i int) draw.GlyphStyle {
+	return glyph(shapes[(i+i/len(shapes))%len(shapes)], seriesColour(i), 2)
+}
 
 func stroke(shade color.Color, width vg.Length, dash ...vg.Length) draw.LineStyle {
 	return draw.LineStyle{Color: shade, Width: width, Dashes: dash}
@@ -111,15 +114,20 @@ func label(words string, at plotter.XY, size vg.Length, align text.XAlignment) *
 	return &plotter.Labels{XYs: plotter.XYs{at}, Labels: []string{plain(words)}, TextStyle: []text.Style{style}}
 }
 
-// plain keeps a user's text to one short line of characters that XML allows.
-func plain(words string) string {
-	const most = 90
-	runes := []rune(strings.Map(func(r rune) rune {
+// graphic keeps a user's text to one line of characters that XML allows.
+func graphic(words string) string {
+	return strings.Map(func(r rune) rune {
 		if !unicode.IsGraphic(r) {
 			return ' '
 		}
 		return r
-	}, words))
+	}, words)
+}
+
+// plain also keeps it short.
+func plain(words string) string {
+	const most = 90
+	runes := []rune(graphic(words))
 	if len(runes) > most {
 		runes = append(runes[:most], []rune("...")...)
 	}
@@ -132,7 +140,7 @@ func newPlot(title, x, y string) *plot.Plot {
 	p.Title.TextStyle.Font, p.Title.Padding = textStyle(11).Font, 6
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = textStyle(10).Font, textStyle(9).Font
-		axis.Label.Padding, axis.Padding, axis.Tick.Length, axis.Tick.Marker = 4, 0, 4, plot.TickerFunc(roundTicks)
+		axis.Label.Padding, axis.Padding, axis.Tick.Length, axis.Tick.Marker = 4, 0, 4, &roundTicker{}
 	}
 	return p
 }
@@ -142,35 +150,6 @@ func newChart(title, x, y string) *plot.Plot {
 	p := newPlot(title, x, y)
 	p.Add(&plotter.Grid{Vertical: stroke(pale, 0.5), Horizontal: stroke(pale, 0.5)})
 	return p
-}
-
-// roundTicks marks about five multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) (ticks []plot.Tick) {
-	rough := (high - low) / 7
-	if !(rough > 1e-14*math.Abs(high)) || math.IsInf(rough, 0) {
-		return nil
-	}
-	step := math.Pow(10, math.Floor(math.Log10(rough)))
-	for _, factor := range []float64{1, 2, 5, 10} {
-		if step*factor >= rough {
-			step *= factor
-			break
-		}
-	}
-	decimals := max(0, -int(math.Floor(math.Log10(step)+1e-9)))
-	for k := math.Ceil(low / step); k*step <= high; k++ {
-		ticks = append(ticks, plot.Tick{Value: k * step, Label: strconv.FormatFloat(k*step+0, 'f', decimals, 64)})
-	}
-	return ticks
-}
-
-// namedTicks puts names at 0, 1, 2 …, skipping some if there are many.
-func namedTicks(axis *plot.Axis, names []string, most int) {
-	var ticks plot.ConstantTicks
-	for i := 0; i < len(names); i += (len(names) + most - 1) / most {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: plain(names[i])})
-	}
-	axis.Tick.Marker, axis.Min, axis.Max = ticks, -0.7, float64(len(names))-0.3
 }
 
 // widened leaves room around a range, and gives a flat one some extent.
@@ -185,4 +164,12 @@ func pad(axes ...*plot.Axis) {
 			axis.Min, axis.Max = widened(axis.Min, axis.Max)
 		}
 	}
+}
+
+func mapped[T, R any](items []T, of func(T) R) []R {
+	results := make([]R, len(items))
+	for i, item := range items {
+		results[i] = of(item)
+	}
+	return results
 }

@@ -17,6 +17,8 @@ type Table struct {
 	Title  string
 	Header []string
 	Rows   [][]string
+	// Notes are lines under the table, such as warnings.
+	Notes []string
 	// Err says why there is no table, if there is none.
 	Err error
 
@@ -65,7 +67,11 @@ func (t *Table) HTML() string {
 	for _, cells := range t.Rows {
 		row("td", cells)
 	}
-	return b.String() + "</tbody></table></div>"
+	return b.String() + "</tbody></table></div>" + paragraphs(t.Notes)
+}
+
+func paragraphs(lines []string) string {
+	return strings.Join(mapped(lines, func(line string) string { return "<p>" + html.EscapeString(line) + "</p>" }), "")
 }
 
 func (t *Table) lines() [][]string { return append([][]string{t.Header}, t.Rows...) }
@@ -81,6 +87,9 @@ func (t *Table) String() string {
 		fmt.Fprintln(w, strings.Join(mapped(cells, plain), "\t"))
 	}
 	w.Flush()
+	for _, note := range t.Notes {
+		fmt.Fprintln(&b, graphic(note))
+	}
 	return plain(t.Title) + "\n" + b.String()
 }
 
@@ -108,11 +117,16 @@ func (t *Table) picture(extension string) ([]byte, error) {
 			width, widths[c] = width+grown-widths[c], grown
 		}
 	}
-	width = max(width, style.Width(plain(t.Title))+2*gap)
-	height := vg.Length(len(lines)+2) * rowHeight
+	for _, line := range append([]string{t.Title}, t.Notes...) {
+		width = max(width, style.Width(plain(line))+2*gap)
+	}
+	height := vg.Length(len(lines)+len(t.Notes)+2) * rowHeight
 	return paint(extension, width, height, printDPI, func(c draw.Canvas) {
 		y := height - rowHeight
 		c.FillText(style, vg.Point{X: gap, Y: y}, plain(t.Title))
+		for k, note := range t.Notes {
+			c.FillText(style, vg.Point{X: gap, Y: vg.Length(len(t.Notes)-k) * rowHeight}, plain(note))
+		}
 		style.XAlign = text.XRight
 		for r, cells := range lines {
 			if y -= rowHeight; r == 0 {
@@ -125,4 +139,13 @@ func (t *Table) picture(extension string) ([]byte, error) {
 			}
 		}
 	})
+}
+
+func noTable(err error) *Table { return (&Table{Err: err}).Show() }
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
 }

@@ -23,6 +23,7 @@ import (
 type subject struct {
 	command *cobra.Command
 	fronts  kernelext.Fronts
+	files   []string
 	// problem is the case's, or the first result's.
 	problem *opf.Problem
 	study   *study.Study
@@ -44,7 +45,7 @@ func reportCommand() *cobra.Command {
 	flags.StringVar(&s.fronts.Title, "title", "", "the title over fronts")
 	marks := flags.StringArray("mark", nil, "a further point beside fronts, such as claimed=795,5; may be repeated")
 	flags.BoolVar(&s.qLimits, "q-limits", false, "in a case's power flow, hold generators within their reactive limits")
-	flags.StringVar(&s.indicator, "indicator", string(study.HypervolumeRatio), "the figure of a study's runs to show")
+	flags.StringVar(&s.indicator, "indicator", "", "the figure of a study's runs to show (default: hypervolume_ratio, or with one objective, objective)")
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) (err error) {
 		usual := "front"
@@ -88,6 +89,7 @@ func (s *subject) read(paths []string) (err error) {
 			return err
 		}
 		warn(s.command, result.Warnings)
+		s.files = append(s.files, filepath.Base(path))
 		s.fronts.Results, s.problem = append(s.fronts.Results, result), cmp.Or(s.problem, result.Problem)
 	}
 	return nil

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -18,20 +19,25 @@ type view func(*subject) (shown, error)
 
 // views has every picture and table by the name that the command and Python know it by.
 var views = map[string]view{
+	"explorer":    explorerView,
 	"front":       ofFronts(kernelext.Fronts.Front),
+	"plane":       ofFronts(kernelext.Fronts.Plane),
 	"pairs":       ofFronts(kernelext.Fronts.Pairs),
 	"parallel":    ofFronts(kernelext.Fronts.Parallel),
-	"convergence": ofFronts(func(f kernelext.Fronts) shown { return kernelext.Convergence(f.Results...) }),
+	"convergence": ofFronts(kernelext.Fronts.Convergence),
+	"controls":    ofFronts(kernelext.Fronts.Controls),
 	"rates":       ofResult(kernelext.Rates),
-	"ranks":       ofResult(ranks),
+	"ranks":       ofResult(ranksView),
 	"points":      ofResult(func(r *opf.Result) shown { return kernelext.Points(r, 0) }),
 	"result":      ofResult(func(r *opf.Result) shown { return kernelext.Points(r, 8) }),
 	"dispatch":    ofState(kernelext.Dispatch),
 	"voltages":    ofState(kernelext.Voltages),
 	"loading":     ofState(kernelext.Loading),
 	"diagram":     ofState(kernelext.Diagram),
-	"state":       ofPoint(func(p *opf.Inspection) shown { return kernelext.Limits(p, 10) }),
-	"limits":      ofPoint(func(p *opf.Inspection) shown { return kernelext.Limits(p, 0) }),
+	"prices":      ofPoint(kernelext.Prices),
+	"price-map":   ofPoint(kernelext.PriceMap),
+	"state":       ofPoint(kernelext.Summary),
+	"limits":      limitsView,
 	"case":        ofCase(kernelext.Case),
 	"boxplots":    ofStudy(func(s *study.Study, i study.Indicator) shown { return kernelext.BoxPlots(s, i) }),
 	"statistics":  ofStudy(kernelext.Statistics),
@@ -69,7 +75,11 @@ func ofStudy[T shown](show func(*study.Study, study.Indicator) T) view {
 		if s.study == nil {
 			return nil, errors.New("this view is of a study: give its folder")
 		}
-		return show(s.study, study.Indicator(s.indicator)), nil
+		usual := study.HypervolumeRatio
+		if s.study.References[0].Main() == study.Objective {
+			usual = study.Objective
+		}
+		return show(s.study, cmp.Or(study.Indicator(s.indicator), usual)), nil
 	}
 }
 
@@ -106,7 +116,22 @@ func (s *subject) point() (*opf.Inspection, error) {
 	return &opf.Inspection{State: solution.State}, nil
 }
 
-func ranks(r *opf.Result) shown {
+func explorerView(s *subject) (shown, error) {
+	return ofFronts(func(f kernelext.Fronts) shown {
+		e := f.Explore()
+		e.Files = s.files
+		return e
+	})(s)
+}
+
+func limitsView(s *subject) (shown, error) {
+	if len(s.fronts.Results) == 0 {
+		return nil, errors.New("limits are listed for the points of a result: of a power flow, see dispatch, voltages and loading")
+	}
+	return ofPoint(func(p *opf.Inspection) shown { return kernelext.Limits(p, 0) })(s)
+}
+
+func ranksView(r *opf.Result) shown {
 	population := make([]pareto.Point, len(r.Points))
 	for i, p := range r.Points {
 		population[i] = pareto.Point{Objectives: p.Objectives, Violation: p.Violation}

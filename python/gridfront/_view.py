@@ -29,7 +29,7 @@ class View:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes HTML, PNG, SVG or PDF, by the path's extension."""
         with _engine.scratch() as folder:
-            operands = [_operand(source, folder / f"{i}.arrow") for i, source in enumerate(self._sources)]
+            operands = [_operand(source, folder / str(i)) for i, source in enumerate(self._sources)]
             _engine.run("report", operands, {**self._flags, "out": os.fspath(path)})
 
     def _shown(self) -> dict[str, Any]:
@@ -50,9 +50,11 @@ class View:
         return f"<gridfront.View {self._name}>"
 
 
-def _operand(source: Source, path: Path) -> str:
+def _operand(source: Source, folder: Path) -> str:
     if isinstance(source.operand, str):
         return source.operand
+    folder.mkdir()
+    path = folder / "front.arrow"  # the explorer offers it under this name
     path.write_bytes(source.operand)
     return str(path)
 

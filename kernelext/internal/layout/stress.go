@@ -1,20 +1,18 @@
-package kernelext
+package layout
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/plot/plotter"
 )
 
 // spring wants two nodes as far apart as the path between them is long.
 type spring struct{ moved, other, length int32 }
 
-// layOut places a graph's nodes by stochastic gradient descent on the stress
+// byStress places a graph's nodes by stochastic gradient descent on the stress
 // (Zheng, Pawar and Goodman, 2018). Each node has springs to its nearest nodes
 // and to a few far ones, so the work grows linearly.
-func layOut(neighbours [][]int) []plotter.XY {
+func byStress(neighbours [][]int) []Point {
 	const nearest, pivots, rounds = 40, 40, 40
 	n := len(neighbours)
 	walker := &walker{neighbours: neighbours, seen: make([]int, n)}
@@ -30,16 +28,16 @@ func layOut(neighbours [][]int) []plotter.XY {
 		walker.walk(pivot, n, func(j, length int) { lengths[j], longest = length, max(longest, length) })
 		for j, length := range lengths {
 			if length == 0 && j != pivot {
-				length = longest + 1 // another island
+				length = longest/2 + 1 // another island
 			}
 			if toPivot[j] = min(toPivot[j], length); j != pivot {
 				springs = append(springs, spring{int32(j), int32(pivot), int32(length)})
 			}
 		}
 	}
-	random, places := rand.New(rand.NewPCG(1, 1)), make([]plotter.XY, n)
+	random, places := rand.New(rand.NewPCG(1, 1)), make([]Point, n)
 	for i := range places {
-		places[i] = xy(random.Float64(), random.Float64())
+		places[i] = Point{random.Float64(), random.Float64()}
 	}
 	random.Shuffle(len(springs), func(i, j int) { springs[i], springs[j] = springs[j], springs[i] })
 	for round := range rounds {

@@ -20,6 +20,8 @@ type span struct{ low, high float64 }
 
 func (s span) scale(x float64) float64 { return (x - s.low) / (s.high - s.low) }
 
+func (s span) at(share float64) float64 { return s.low + share*(s.high-s.low) }
+
 func (s scene) spans() (spans []span) {
 	ideal, nadir := pareto.Extent(slices.Concat(mapped(s.layers, func(l layer) [][]float64 { return l.points })...))
 	for m := range ideal {
@@ -51,7 +53,7 @@ func (s scene) space() *Figure {
 		p.Add(line(stroke(shade, 0.6), project(from), project(to)))
 	}
 	for m, span := range spans {
-		for _, tick := range roundTicks(span.low, span.high) {
+		for _, tick := range roundTicks(span.low, span.high, 6) {
 			onWalls, onEdge := walls, edges[m]
 			onWalls[m], onEdge[m] = span.scale(tick.Value), span.scale(tick.Value)
 			segment(onWalls, (m+1)%3, pale)
@@ -64,9 +66,16 @@ func (s scene) space() *Figure {
 		segment(walls, m, grey)
 		segment(edges[m], m, black)
 	}
-	vertical := label(s.objectives[2].String(), xy(-0.2, 0.42), 10, text.XCenter)
+	// The axes' names stand clear of the widest of their ticks.
+	tickWidth := func(m int) (width float64) {
+		for _, tick := range roundTicks(spans[m].low, spans[m].high, 6) {
+			width = max(width, textStyle(8).Width(tick.Label).Points()/190)
+		}
+		return width
+	}
+	vertical := label(s.objectives[2].String(), xy(-0.09-tickWidth(2), 0.42), 10, text.XCenter)
 	vertical.TextStyle[0].Rotation = math.Pi / 2
-	p.Add(vertical, label(s.objectives[0].String(), xy(0.24, -0.24), 10, text.XCenter), label(s.objectives[1].String(), xy(1.25, -0.17), 10, text.XLeft))
+	p.Add(vertical, label(s.objectives[0].String(), xy(0.4-tickWidth(0), -0.28), 10, text.XRight), label(s.objectives[1].String(), xy(1.05+tickWidth(1), -0.19), 10, text.XLeft))
 	for _, l := range s.layers {
 		if l.name != "" && len(l.points) > 0 {
 			p.Add(dots(glyph(circle, rgb(0xC8C8C8), 1), mapped(l.points, func(f []float64) plotter.XY {
@@ -77,7 +86,7 @@ func (s scene) space() *Figure {
 	s.scatter(p, func(f []float64) plotter.XY {
 		return project([3]float64{spans[0].scale(f[0]), spans[1].scale(f[1]), spans[2].scale(f[2])})
 	})
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -0.22, 1.6, -0.3, 1.2
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -0.11-tickWidth(2), 1.6, -0.32, 1.2
 	figure := s.withLegend(single(p))
 	figure.Height = 12 * vg.Centimeter
 	figure.explain("shadow on the floor", dots(glyph(circle, rgb(0xC8C8C8), 1)))
@@ -111,14 +120,15 @@ func (s scene) parallel() *Figure {
 	for m, span := range spans {
 		x := float64(m)
 		p.Add(line(stroke(black, 0.8), xy(x, 0), xy(x, 1)))
-		for _, tick := range roundTicks(span.low, span.high) {
+		for _, tick := range roundTicks(span.low, span.high, 7) {
 			p.Add(tag{label(tick.Label, xy(x, span.scale(tick.Value)), 8, text.XRight)})
 		}
 	}
-	namedTicks(&p.X, mapped(s.objectives, opf.Objective.String), len(spans))
+	names := mapped(s.objectives, opf.Objective.String)
+	namedTicks(&p.X, names, len(names))
 	p.HideY()
 	p.X.Width, p.X.Tick.Length, p.X.Min, p.X.Max, p.Y.Min = 0, 0, -0.35, float64(len(spans))-0.75, -0.02
-	figure.Width = max(figure.Width, vg.Length(len(spans))*4*vg.Centimeter)
+	figure.Width = max(figure.Width, widthFor(&p.X, names))
 	return figure
 }
 

@@ -1,0 +1,89 @@
+package kernelext
+
+import (
+	"context"
+	"fmt"
+	"html"
+	"os"
+	"os/signal"
+
+	"github.com/gridfront/gridfront/kernelext/internal/explorer"
+	"github.com/gridfront/gridfront/opf"
+)
+
+// Explorer is an interactive view of some fronts and of each of their points. It is
+// one HTML page, which needs no network, server or kernel.
+type Explorer struct {
+	// Files are what the results' Arrow files are called, for the commands that replay them.
+	Files []string
+
+	fronts Fronts
+	output output
+}
+
+// Explore shows the explorer of runs with the same objectives.
+func Explore(results ...*opf.Result) *Explorer { return Fronts{Results: results}.Explore() }
+
+// Explore is the function Explore.
+func (f Fronts) Explore() *Explorer { return (&Explorer{fronts: f}).Show() }
+
+// Show displays the explorer in a notebook, in place of its earlier self. Outside
+// a notebook it does nothing.
+func (e *Explorer) Show() *Explorer {
+	e.output.show(e.display)
+	return e
+}
+
+// Save writes the explorer as one HTML file, which holds the results' grids too.
+func (e *Explorer) Save(path string) error {
+	return save(path, e.display, func(extension string) ([]byte, error) {
+		if extension != ".html" {
+			return nil, fmt.Errorf("the explorer is a page, not a %q picture: use .html", extension)
+		}
+		shot, err := e.fronts.view(scene.front).screenshot()
+		if err != nil {
+			return nil, err
+		}
+		return e.page(shot.markup(stillText) + "<p>Allow scripts to explore this front.</p>")
+	})
+}
+
+const stillText = "The front. Where scripts may run, the explorer takes its place."
+
+// The frame lies over the picture, and is transparent until its script runs. So the picture
+// shows wherever a viewer drops the frame or its script. The sandbox keeps the page from the notebook.
+const explorerFrame = `<style>body[data-jp-theme-light=false] .gridfront-explorer,body.vscode-dark .gridfront-explorer{color-scheme:dark}` +
+	`body[data-jp-theme-light=true] .gridfront-explorer{color-scheme:light}</style>` +
+	`<div class="gridfront-explorer" style="display:grid"><div style="grid-area:1/1;max-height:720px;overflow:hidden">%s</div>` +
+	`<iframe title="gridfront explorer" sandbox="allow-scripts allow-downloads" allow="fullscreen" ` +
+	`style="grid-area:1/1;width:100%%;height:720px;border:0;position:relative" srcdoc="%s"></iframe></div>`
+
+func (e *Explorer) display() (display, error) {
+	shot, err := e.fronts.view(scene.front).screenshot()
+	if err != nil {
+		return display{}, err
+	}
+	page, err := e.page("")
+	return htmlDisplay(fmt.Sprintf(explorerFrame, shot.markup(stillText), html.EscapeString(string(page)))).with(shot), err
+}
+
+func (e *Explorer) page(withoutScripts string) ([]byte, error) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	f, series := e.fronts, runSeries(e.fronts.Results)
+	page := explorer.Page{Title: f.title(), Colours: mapped(viridis, hex), WithoutScripts: withoutScripts}
+	for _, mark := range f.marks() {
+		page.Marks = append(page.Marks, explorer.Mark(mark))
+	}
+	for i, name := range f.names() {
+		r, file := f.Results[i], "front.arrow"
+		if i < len(e.Files) {
+			file = e.Files[i]
+		}
+		page.Runs = append(page.Runs, explorer.Run{
+			Result: r, Name: name, Origin: origin(r), File: file, Look: seriesLook(series[i]),
+			Remarks: remarks(r), Notes: pointNotes(r), Rates: meaningfulRates(r),
+		})
+	}
+	return page.HTML(ctx)
+}

@@ -1,0 +1,106 @@
+// Package explorer writes the explorer: one HTML page with its script, its style and
+// all its data. The script does no power flows, so each point is solved here.
+package explorer
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"html"
+	"regexp"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf"
+)
+
+// Page is what the explorer shows.
+type Page struct {
+	Title string
+	// Runs all have the same objectives.
+	Runs  []Run
+	Marks []Mark
+	// Colours are the samples of the colour scale.
+	Colours []string
+	// WithoutScripts is markup for a browser that runs none.
+	WithoutScripts string
+}
+
+// Run is a result, with what the pictures and tables say of it too.
+type Run struct {
+	Result             *opf.Result
+	Name, Origin, File string
+	Look               any
+	Remarks            []string
+	// Notes and Rates go by point.
+	Notes map[int][]string
+	Rates [][]float64
+}
+
+// Mark is a further point, such as a published one.
+type Mark struct {
+	Name       string
+	Objectives []float64
+}
+
+//go:embed page
+var files embed.FS
+
+// modules are in an order in which each needs only earlier ones when it loads.
+var modules = []string{"dom", "data", "colour", "plane", "table", "front", "filters", "network", "elements", "limits", "provenance", "point", "main"}
+
+var moduleSyntax = regexp.MustCompile(`(?m)^import [^;]*;\n|^export `)
+
+// script joins the modules, which share one scope here, as a page without a server cannot import.
+func script() string {
+	var all strings.Builder
+	for _, name := range modules {
+		all.WriteString(moduleSyntax.ReplaceAllString(text(name+".js"), ""))
+	}
+	return all.String()
+}
+
+func text(name string) string {
+	data, err := files.ReadFile("page/" + name)
+	if err != nil {
+		panic(err) // the names are constants
+	}
+	return strings.ReplaceAll(string(data), "\r\n", "\n") // a browser hashes the script without the \r of a Windows checkout
+}
+
+// HTML returns the page. The data goes in as base64, so no name in it can become
+// markup, and the page's policy lets only our own script run, and nothing be fetched.
+func (p Page) HTML(ctx context.Context) ([]byte, error) {
+	data, err := p.data(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var packed bytes.Buffer
+	zip := gzip.NewWriter(&packed)
+	if err := errors.Join(json.NewEncoder(zip).Encode(data), zip.Close()); err != nil {
+		return nil, err
+	}
+	code := script()
+	digest := sha256.Sum256([]byte(code))
+	return fmt.Appendf(nil, `<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-%s'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="gridfront %s">
+<title>%s</title>
+<style>%s</style>
+<body>
+<noscript>%s</noscript>
+<script id="data" type="application/octet-stream">%s</script>
+<script type="module">%s</script>
+</body>
+</html>
+`, base64.StdEncoding.EncodeToString(digest[:]), opf.Version, html.EscapeString(p.Title), text("style.css"), p.WithoutScripts,
+		base64.StdEncoding.EncodeToString(packed.Bytes()), code), nil
+}

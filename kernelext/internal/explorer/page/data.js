@@ -1,0 +1,249 @@
+// The data that the Go package writes into the page, and what the reader has chosen of it.
+
+import { decimals, extent } from "./dom.js";
+
+/**
+ * @typedef {{name: string, unit: string, column: string}} Quantity
+ * @typedef {{colour: string, corners: number, turn: number}} Look
+ * @typedef {{name: string, live: boolean, key: string}} Part The key finds the same part in another run.
+ * @typedef {Part & {number: number, vmin: number | null, vmax: number | null, load: number, x: number, y: number}} Bus
+ * @typedef {Part & {bus: number} & Record<"pmin" | "pmax" | "qmin" | "qmax", number | null>} Unit Its bus is a row.
+ * @typedef {Part & {from: number, to: number, rating: number | null}} Branch Its ends are rows.
+ * @typedef {{element: string, kind: string, row: number, quantity: string, unit: string, bound: number, upper: boolean}} Limit
+ * @typedef {{name: string, branches: number[], generators: number[]}} Outage
+ * @typedef {{outage: number, loading: number | null, branch: number, vmin: number, vmax: number, reactive: number, binds: boolean}} Screened
+ * @typedef {{total: number, overloads: number, diverged: number[], splits: number[], worst: Screened[]}} Screening
+ * @typedef {"vm" | "va" | "pg" | "qg" | "pf" | "flow" | "price" | "reactivePrice"} SeriesName
+ * @typedef {{facts: string[][], settings: string, file: string, replay: string, obstacle: string, arrow: string | null}} Provenance
+ *
+ * @typedef {object} Point
+ * @property {Run} run
+ * @property {number} index
+ * @property {(number | null)[]} objectives
+ * @property {number[]} controls
+ * @property {number | null} violation
+ * @property {(number | null)[]} rates Of each objective but the first, and then of each cap.
+ * @property {string[]} notes
+ * @property {number | null} bound
+ * @property {string} unpriced
+ * @property {[number, number, number | null][]} binding A limit's place, its price, and its value if it is broken.
+ * @property {Screening | null} screening
+ * @property {Partial<Record<SeriesName, Float64Array>>} state
+ *
+ * @typedef {object} Run
+ * @property {string} name
+ * @property {string} origin
+ * @property {Look} look
+ * @property {string[]} remarks
+ * @property {Provenance} provenance
+ * @property {string[]} controls
+ * @property {Quantity[]} caps
+ * @property {Point[]} points
+ * @property {number} compromise
+ * @property {Bus[]} buses
+ * @property {Unit[]} generators
+ * @property {Branch[]} branches
+ * @property {Limit[]} limits
+ * @property {Outage[]} outages
+ * @property {{weights: number[], least: number | null}[]} proofs
+ * @property {{name: string, units: string[], columns: string[]} | null} prices
+ * @property {number} powerDigits
+ * @property {Record<SeriesName, {step: number, rows: (number[] | null)[]}>} series
+ *
+ * @typedef {object} Data
+ * @property {string} title
+ * @property {string[]} colours
+ * @property {number} aspect
+ * @property {Quantity[]} objectives
+ * @property {{name: string, objectives: number[]}[]} marks
+ * @property {Run[]} runs
+ *
+ * @typedef {{label: string, of: (point: Point) => number, range: [number, number], digits: number}} Measure
+ * @typedef {{label: string, run: Run, points: Set<Point>, buses: number[], branches: number[]}} Spotlight
+ */
+
+/** @param {string} base64 */
+export function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+/** @param {string} base64 */
+export async function unpack(base64) {
+  const stream = new Blob([bytesOf(base64)]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const data = /** @type {Data} */ (await new Response(stream).json());
+  for (const run of data.runs) {
+    for (const [index, point] of run.points.entries()) Object.assign(point, { run, index, state: {} });
+    for (const name of /** @type {SeriesName[]} */ (Object.keys(run.series))) unfold(run, name);
+    addKeys(run.buses, (bus) => `${bus.number}`);
+    addKeys(run.generators, (unit) => run.buses[unit.bus].key);
+    addKeys(run.branches, (branch) => `${run.buses[branch.from].key}-${run.buses[branch.to].key}`);
+  }
+  return data;
+}
+
+/**
+ * @param {Run} run
+ * @param {SeriesName} name
+ */
+function unfold(run, name) {
+  const { step, rows } = run.series[name];
+  /** @type {number[]} */
+  const sums = [];
+  for (const [index, changes] of rows.splice(0).entries()) {
+    if (!changes) continue;
+    const values = new Float64Array(changes.length);
+    for (let row = 0; row < values.length; row++) {
+      sums[row] = (sums[row] ?? 0) + changes[row];
+      values[row] = sums[row] * step;
+    }
+    run.points[index].state[name] = values;
+  }
+}
+
+/**
+ * Parts go by their buses, not their rows, which a scenario may have shifted.
+ * @template {Part} P
+ * @param {P[]} parts
+ * @param {(part: P) => string} place
+ */
+function addKeys(parts, place) {
+  const earlier = new Map();
+  for (const part of parts) {
+    const count = (earlier.get(place(part)) ?? 0) + 1;
+    earlier.set(place(part), count);
+    part.key = count > 1 ? `${place(part)} (${count})` : place(part);
+  }
+}
+
+/** @param {Quantity} quantity */
+export function wordsOf(quantity) {
+  return quantity.name.replaceAll("_", " ");
+}
+
+/** @param {Quantity} quantity */
+function labelOf(quantity) {
+  return quantity.unit ? `${wordsOf(quantity)} (${quantity.unit})` : wordsOf(quantity);
+}
+
+/**
+ * A branch's loading in percent, or NaN if it has no rating.
+ * @param {Point} point
+ * @param {number} row
+ */
+export function loadingOf(point, row) {
+  const { live, rating } = point.run.branches[row];
+  return live && rating ? (100 * (point.state.flow?.[row] ?? NaN)) / rating : NaN;
+}
+
+/** @param {Point} point */
+function meanPrice({ run, state }) {
+  const load = run.buses.map((bus) => (bus.live ? Math.max(bus.load, 0) : 0));
+  const paid = load.reduce((sum, mw, row) => sum + mw * (state.price?.[row] ?? NaN), 0);
+  return paid / load.reduce((sum, mw) => sum + mw, 0);
+}
+
+/**
+ * What can go on an axis: the objectives, and then each further figure that some point has.
+ * @param {Data} data
+ * @param {Point[]} points
+ * @returns {Measure[]}
+ */
+function measuresOf({ objectives, runs }, points) {
+  const [first, ...others] = objectives;
+  const prices = runs.find((run) => run.prices)?.prices;
+  /** @param {number[]} values */
+  const most = (values) => (values.some(Number.isFinite) ? extent(values)[1] : NaN);
+  /** @type {[string, (point: Point) => number | null | undefined][]} */
+  const all = [];
+  for (const [m, objective] of objectives.entries()) all.push([labelOf(objective), (p) => p.objectives[m]]);
+  for (const [m, o] of others.entries()) {
+    all.push([`rate of ${wordsOf(o)} (${first.unit} per ${o.unit || "unit"})`, (p) => p.rates[m]]);
+  }
+  all.push(
+    ["highest loading (%)", (p) => most(p.run.branches.map((_, row) => loadingOf(p, row)))],
+    ["lowest voltage (p.u.)", (p) => -most(p.run.buses.map((b, row) => (b.live ? -(p.state.vm?.[row] ?? NaN) : NaN)))],
+    [`${prices?.name}, mean by load (${prices?.units[0]})`, meanPrice],
+    ["binding limits", (p) => p.binding.length],
+    ["worst loading after an outage (%)", (p) => most(p.screening?.worst.map((o) => o.loading ?? NaN) ?? [])],
+    [`gap to the proven bound (${first.unit})`, (p) => (p.objectives[0] ?? NaN) - (p.bound ?? NaN)],
+  );
+  return all.flatMap(([label, figure], k) => {
+    const values = new Map(points.map((point) => [point, figure(point) ?? NaN]));
+    const range = extent(values.values());
+    const whole = [...values.values()].every(Number.isInteger) && k >= objectives.length;
+    const digits = whole ? 0 : Math.min(decimals(range[1] - range[0] || range[1] / 100), decimals(range[1], 7));
+    /** @param {Point} point */
+    const of = (point) => values.get(point) ?? NaN;
+    return k < objectives.length || [...values.values()].some(Number.isFinite) ? [{ label, of, range, digits }] : [];
+  });
+}
+
+/** What the reader has chosen. Every part of the page follows it. */
+export class Session {
+  /** @param {Data} data */
+  constructor(data) {
+    this.data = data;
+    this.points = data.runs.flatMap((run) => run.points).filter((point) => point.state.vm);
+    this.measures = measuresOf(data, this.points);
+    const bests = data.runs.map((run) => run.points[run.compromise]).filter((point) => point?.state.vm);
+    this.chosen = bests.find((point) => point.violation === 0) ?? this.points[0];
+    /** @type {Point | null} */
+    this.pinned = null;
+    /** @type {Spotlight | null} */
+    this.spotlight = null;
+    /** @type {Set<Run>} */
+    this.hidden = new Set();
+    this.filters = data.objectives.map(() => [-Infinity, Infinity]);
+    /** @type {(() => void)[]} */
+    this.listeners = [];
+  }
+
+  /** @param {Partial<Pick<Session, "chosen" | "pinned" | "spotlight">>} change */
+  update(change = {}) {
+    Object.assign(this, change);
+    for (const listener of this.listeners) listener();
+  }
+
+  /** @param {Point} point */
+  passes(point) {
+    const within = this.filters.every(([low, high], m) => {
+      const x = this.measures[m].of(point);
+      return !(x < low || x > high);
+    });
+    return within && !this.hidden.has(point.run);
+  }
+
+  /** After a change of the filters, moves to the nearest point that passes them, if need be. */
+  filter() {
+    const objectives = this.measures.slice(0, this.filters.length);
+    /** @param {Point} point */
+    const distance = (point) =>
+      Math.hypot(...objectives.map(({ of, range }) => (of(point) - of(this.chosen)) / (range[1] - range[0] || 1)));
+    const passing = this.points.filter((point) => this.passes(point)).sort((a, b) => distance(a) - distance(b));
+    this.update(this.passes(this.chosen) || !passing.length ? {} : { chosen: passing[0] });
+  }
+
+  /** Pins the chosen point to compare others with, or lets the pinned one go. */
+  togglePin() {
+    this.update({ pinned: this.pinned ? null : this.chosen });
+  }
+
+  /** The point to compare the chosen one with, if any. */
+  get other() {
+    return this.pinned === this.chosen ? null : this.pinned;
+  }
+
+  /** @param {Point} point */
+  nameOf(point) {
+    return this.data.runs.length > 1 ? `${point.run.name}, point ${point.index}` : `Point ${point.index}`;
+  }
+
+  /** @param {string} part */
+  fileName(part = "") {
+    const run = this.data.runs.length > 1 ? this.chosen.run.name : this.data.title;
+    return `${`${run} point ${this.chosen.index} ${part}`.trim().replace(/[^\p{L}\p{N}]+/gu, "_")}.csv`;
+  }
+}

@@ -1,0 +1,108 @@
+package kernelext
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/pareto"
+)
+
+// proven is a result's certificate, as a picture shades it.
+type proven struct {
+	name   string
+	proofs []opf.Proof
+	// worst holds the objectives that are not on the axes.
+	worst []float64
+	shade color.NRGBA
+}
+
+func (f Fronts) proven() (all []proven) {
+	names, series := f.names(), runSeries(f.Results)
+	for i, r := range f.Results {
+		if r.Certificate == nil || !r.Feasible() {
+			continue
+		}
+		p := proven{name: "proven out of reach", proofs: r.Certificate.Proofs, shade: grey}
+		// A certificate holds for its own problem, which another result need not share.
+		if len(f.Results) > 1 {
+			p.name, p.shade = fmt.Sprintf("%s (%s)", p.name, names[i]), seriesColour(series[i])
+		}
+		_, p.worst = pareto.Extent(r.Front())
+		p.shade.A = 60
+		all = append(all, p)
+	}
+	return all
+}
+
+// marks are the user's, and the claims that a certificate has judged.
+func (f Fronts) marks() []Mark {
+	marks := slices.Clone(f.Marks)
+	for _, r := range f.Results {
+		if r.Certificate == nil {
+			continue
+		}
+		for _, claim := range r.Certificate.Claims {
+			if !slices.Contains(claim.Objectives, math.Inf(1)) {
+				marks = append(marks, Mark{fmt.Sprintf("claim %.6g: %s", claim.Objectives, claim.Verdict), claim.Objectives})
+			}
+		}
+	}
+	return marks
+}
+
+func (s scene) withProven(figure *Figure) *Figure {
+	for _, p := range s.proven {
+		figure.explain(p.name, swatch{p.shade})
+	}
+	if len(s.proven) > 0 && len(s.objectives) > 2 {
+		figure.explain("with the other objectives no")
+		figure.explain("worse than the front's worst")
+	}
+	return figure
+}
+
+// shading is the part of a plane that some proof excludes.
+type shading struct {
+	proven
+	x, y int
+}
+
+func (p proven) in(x, y int) shading { return shading{p, x, y} }
+
+// outline returns the excluded part of a window, by columns: the most that any
+// proof demands of y at each x. It is exact at the columns, and between them the
+// true edge, which is convex, is less than a line's width away.
+func (s shading) outline(x, y span) []plotter.XY {
+	const columns = 800
+	outline := []plotter.XY{xy(x.high, y.low), xy(x.low, y.low)}
+	for k := range columns + 1 {
+		f, edge := slices.Clone(s.worst), y.low
+		f[s.x], f[s.y] = x.low+(x.high-x.low)*float64(k)/columns, 0
+		for _, p := range s.proofs {
+			lack := p.Least
+			for m, w := range p.Weights {
+				lack -= w * f[m]
+			}
+			if lack > 0 || p.Weights[s.y] > 0 {
+				edge = max(edge, lack/p.Weights[s.y])
+			}
+		}
+		outline = append(outline, xy(f[s.x], min(edge, y.high)))
+	}
+	return outline
+}
+
+// Plot implements plot.Plotter.
+func (s shading) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	outline := s.outline(span{p.X.Min, p.X.Max}, span{p.Y.Min, p.Y.Max})
+	c.FillPolygon(s.shade, mapped(outline, func(at plotter.XY) vg.Point { return vg.Point{X: x(at.X), Y: y(at.Y)} }))
+}

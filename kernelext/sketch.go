@@ -1,0 +1,69 @@
+package kernelext
+
+import (
+	"fmt"
+	"image/color"
+
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/gridfront/gridfront/opf"
+)
+
+// sketch is the picture of one front as plain marks, which Python puts on
+// Matplotlib's axes, for users who build a figure of their own around it.
+type sketch struct {
+	Title string   `json:"title"`
+	Seed  string   `json:"seed"`
+	Axes  []string `json:"axes"`
+	// Parallel has a name for each place along the x axis, if the points are lines.
+	Parallel   []string     `json:"parallel"`
+	Feasible   bool         `json:"feasible"`
+	Points     [][]float64  `json:"points"`
+	Compromise [][]float64  `json:"compromise"`
+	Proven     [][2]float64 `json:"proven"`
+	// Looks has the algorithm's own first, and then those for further runs.
+	Looks []look `json:"looks"`
+}
+
+// look is a series' colour, and its marker as a regular polygon that is turned by some degrees.
+type look struct {
+	Colour  string  `json:"colour"`
+	Corners int     `json:"corners"`
+	Turn    float64 `json:"turn"`
+}
+
+func seriesLook(i int) look {
+	shape := seriesGlyph(i).Shape.(polygon)
+	return look{hex(seriesColour(i)), shape.corners, 360 * shape.turn / float64(shape.corners)}
+}
+
+func hex(c color.NRGBA) string { return fmt.Sprintf("#%02X%02X%02X", c.R, c.G, c.B) }
+
+func (s scene) sketch(r *opf.Result) *sketch {
+	k := &sketch{
+		Title: s.title, Seed: seed(r), Axes: mapped(s.objectives, opf.Objective.String), Feasible: r.Feasible(),
+		Points: s.layers[0].points, Looks: []look{seriesLook(algorithmSeries(r.Settings.Algorithm))},
+	}
+	for i := range 2 * len(palette) {
+		k.Looks = append(k.Looks, seriesLook(i))
+	}
+	if k.Feasible {
+		k.Compromise = [][]float64{r.Points[r.Compromise()].Objectives}
+	}
+	switch spans := s.spans(); {
+	case len(spans) == 2 && len(s.proven) > 0:
+		k.Proven = mapped(s.proven[0].in(0, 1).outline(spans[0], spans[1]), func(at plotter.XY) [2]float64 { return [2]float64{at.X, at.Y} })
+	case len(spans) == 1 || len(spans) > 3:
+		for m, span := range spans {
+			k.Parallel = append(k.Parallel, fmt.Sprintf("%s\n%.5g to %.5g", k.Axes[m], span.low, span.high))
+		}
+		scaled := func(f []float64) (shares []float64) {
+			for m, x := range f {
+				shares = append(shares, spans[m].scale(x))
+			}
+			return shares
+		}
+		k.Axes, k.Points, k.Compromise = []string{"", "share of the range"}, mapped(k.Points, scaled), mapped(k.Compromise, scaled)
+	}
+	return k
+}

@@ -1,0 +1,77 @@
+package kernelext
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf/study"
+)
+
+// Statistics shows an indicator's figures over the seeds of each case and algorithm,
+// and which algorithm beats which by the rank-sum tests.
+func Statistics(s *study.Study, indicator study.Indicator) *Table {
+	if s == nil {
+		return noTable(errors.New("there is no study to show"))
+	}
+	t := &Table{Title: indicatorName(indicator), Header: []string{"case", "algorithm", "runs", "mean", "deviation", "median", "best", "worst"}, Notes: studyNotes(s)}
+	tested := indicator
+	if indicator == study.HypervolumeRatio {
+		tested = study.Hypervolume
+	} else if indicator == study.Gap {
+		tested = study.Objective
+	}
+	hasTests := slices.ContainsFunc(s.Tests, func(test study.Test) bool { return test.Indicator == tested })
+	if hasTests {
+		t.Header = append(t.Header, "beats (Holm's p < 0.05)")
+	}
+	for _, row := range s.Statistics {
+		if row.Indicator != indicator {
+			continue
+		}
+		var beaten []string
+		for _, test := range s.Tests {
+			if loser := test.First; test.Case == row.Case && test.Indicator == tested && test.Better == row.Algorithm {
+				if loser == row.Algorithm {
+					loser = test.Second
+				}
+				if beaten = append(beaten, algorithmName(loser)); test.UnequalBudgets {
+					beaten[len(beaten)-1] += " (unequal budgets)"
+				}
+			}
+		}
+		figure := rounded
+		if indicator == study.Objective {
+			figure = func(x float64) string { return numberOrDash("%.8g", x) } // papers compete over the last cents
+		}
+		cells := []any{row.Case, algorithmName(row.Algorithm), row.Runs, figure(row.Mean), rounded(row.Deviation), figure(row.Median), figure(row.Best), figure(row.Worst)}
+		if hasTests {
+			cells = append(cells, strings.Join(beaten, ", "))
+		}
+		t.Add(cells...)
+	}
+	if len(t.Rows) == 0 {
+		return noTable(fmt.Errorf("the study has no values of %q", indicator))
+	}
+	return t.Show()
+}
+
+func studyNotes(s *study.Study) (notes []string) {
+	if r := s.Ranking; r != nil {
+		var ranks []string
+		for i, algorithm := range r.Algorithms {
+			ranks = append(ranks, fmt.Sprintf("%s %.2f", algorithmName(algorithm), r.Means[i]))
+		}
+		notes = append(notes, fmt.Sprintf("Mean ranks over %d cases, by their main indicators: %s (Friedman's p = %.2g).", r.Cases, joined(ranks...), r.P))
+	}
+	return append(notes, mapped(s.Warnings, func(warning string) string { return "Warning: " + warning })...)
+}
+
+func rounded(x float64) string {
+	if math.Abs(x) >= 1000 {
+		return fmt.Sprintf("%.0f", x)
+	}
+	return numberOrDash("%.4g", x)
+}
