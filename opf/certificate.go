@@ -19,6 +19,8 @@ type Certificate struct {
 	// Relaxed has a sentence for each thing that the proofs leave out. That makes
 	// the bounds weaker, and never wrong.
 	Relaxed []string
+	// Relaxation numbers the form of the relaxation that the dual points are for.
+	Relaxation int
 	// Stop is Completed or Interrupted.
 	Stop    Stop
 	Elapsed time.Duration

@@ -1,0 +1,154 @@
+package opf
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/gridfront/gridfront/opf/internal/relax"
+)
+
+// CertifySettings say what to prove. The zero value proves bounds for all points.
+type CertifySettings struct {
+	// Claims are figures to judge, one for each objective. +Inf leaves an objective free.
+	Claims [][]float64
+	// Solves is the most relaxations to solve for the points, beside one for each
+	// objective and claim. The default is 64, and fewer on a large grid.
+	Solves int
+	// Progress, if set, is told the share that is done.
+	Progress func(done float64)
+}
+
+// Certify proves lower bounds for a result's points, by the semidefinite
+// relaxation of its problem. It returns a copy of the result with a Certificate.
+// The result may be any algorithm's, or come from Evaluate, and needs no points.
+//
+// When ctx ends, Certify returns what it has proven so far, and no error.
+func Certify(ctx context.Context, r *Result, settings CertifySettings) (*Result, error) {
+	began := time.Now()
+	relaxation, err := r.relaxation()
+	if err == nil {
+		err = settings.validate(r.Problem)
+	}
+	if err != nil {
+		return nil, err
+	}
+	prover, err := relaxation.NewProver()
+	if err != nil {
+		return nil, err
+	}
+	search := newProofSearch(prover, r, settings)
+	search.run(ctx)
+	certified, c := *r, search.certificate
+	for _, figures := range settings.Claims {
+		c.Claims = append(c.Claims, r.judge(ctx, c, figures))
+	}
+	c.Relaxed, c.Relaxation, c.Stop, c.Elapsed = relaxation.Notes, relax.Version, stopOf(ctx.Err()), time.Since(began)
+	certified.Certificate = c
+	if err := certified.agreesWithCertificate(); err != nil {
+		return nil, err
+	}
+	return &certified, nil
+}
+
+func (s CertifySettings) validate(p *Problem) error {
+	if s.Solves < 0 {
+		return fmt.Errorf("solves is %d, but must be positive", s.Solves)
+	}
+	for i, figures := range s.Claims {
+		switch {
+		case len(figures) != len(p.Objectives):
+			return fmt.Errorf("claim %d has %d figures for %d objectives", i+1, len(figures), len(p.Objectives))
+		case !(slices.Min(figures) > -1e100 && slices.Min(figures) < math.Inf(1)):
+			return fmt.Errorf("claim %d is %v, but needs a finite figure, and can have +Inf for the others", i+1, figures)
+		}
+	}
+	return nil
+}
+
+// relaxation needs none of the user's own functions, which it leaves out or refuses.
+func (r *Result) relaxation() (*relax.Relaxation, error) {
+	if r == nil || r.Problem == nil {
+		return nil, errors.New("there is no result")
+	}
+	p := *r.Problem
+	p.Objectives, p.Caps = slices.Clone(p.Objectives), slices.Clone(p.Caps)
+	standIn := func(o *Objective) {
+		if o.lacksFunction() {
+			o.Func = func(*State) float64 { return math.NaN() }
+		}
+	}
+	for i := range p.Objectives {
+		standIn(&p.Objectives[i])
+	}
+	for i := range p.Caps {
+		standIn(&p.Caps[i].Objective)
+	}
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	if i := slices.IndexFunc(r.Points, func(point Point) bool { return len(point.Objectives) != len(p.Objectives) }); i >= 0 {
+		return nil, fmt.Errorf("point %d does not fit the result's problem", i)
+	}
+	spec, err := p.spec()
+	if err != nil {
+		return nil, err
+	}
+	return relax.New(spec, names(p.quantities()))
+}
+
+// agreesWithCertificate fails if a point is called feasible, and proven not to be.
+func (r *Result) agreesWithCertificate() error {
+	for i, p := range r.Points {
+		if p.Feasible() && r.Certificate.Excludes(p.Objectives) {
+			return fmt.Errorf("point %d is marked feasible, but its figures %v are proven out of reach: they are not those of the result's problem", i, p.Objectives)
+		}
+	}
+	return nil
+}
+
+// CheckCertificate computes the bound of each of a result's proofs again from its
+// dual point, and evaluates the point that reaches each claim. It solves no
+// optimisation. It returns "" if all that the certificate says holds, and otherwise
+// the first thing that does not. The error is for a result that cannot be checked.
+func CheckCertificate(ctx context.Context, r *Result) (flaw string, err error) {
+	relaxation, err := r.relaxation()
+	if err != nil {
+		return "", err
+	}
+	c, count := r.Certificate, len(r.Problem.Objectives)
+	if c == nil {
+		return "", errors.New("the result has no certificate")
+	}
+	if c.Relaxation != relax.Version {
+		return "", fmt.Errorf("the certificate is for relaxation %d, and this gridfront has %d: upgrade it", c.Relaxation, relax.Version)
+	}
+	for i, p := range c.Proofs {
+		if err := ctx.Err(); err != nil {
+			return "", err
+		}
+		if len(p.Weights) != count || !(slices.Min(p.Weights) >= 0) || len(p.Dual) != relaxation.Size {
+			return fmt.Sprintf("proof %d does not fit the result's problem", i+1), nil
+		}
+		if bound, _ := relaxation.Bound(p.Weights, p.Dual); !(bound >= p.Least) {
+			return fmt.Sprintf("proof %d states the bound %.10g, but its dual point proves only %.10g", i+1, p.Least, bound), nil
+		}
+	}
+	for i, claim := range c.Claims {
+		switch {
+		case len(claim.Objectives) != count:
+			return fmt.Sprintf("claim %d does not fit the result's problem", i+1), nil
+		case claim.Verdict == Impossible && !c.Excludes(claim.Objectives):
+			return fmt.Sprintf("claim %d is called impossible, but no proof excludes it", i+1), nil
+		case claim.Verdict == Reached && (claim.Witness == nil || r.witness(ctx, *claim.Witness, claim.Objectives) == nil):
+			return fmt.Sprintf("claim %d is called reached, but its point does not reach it", i+1), ctx.Err()
+		}
+	}
+	if err := r.agreesWithCertificate(); err != nil {
+		return err.Error(), nil
+	}
+	return "", nil
+}
