@@ -23,7 +23,7 @@ type Network struct {
 	Origin string
 	// Flaw is a fault that a reader passed over, as a power flow does not mind it.
 	// Validate returns it, with its place in the file, for as long as it stands. A
-	// Row of 0 stands for costs that could not be read, until a unit is given one.
+	// Row of 0 stands for a table that could not be read; for costs, until a unit is given one.
 	Flaw *Error
 }
 

@@ -78,7 +78,8 @@ func (n *Network) validate(all bool) error {
 		return flaw
 	case v.first != nil:
 		return v.first
-	case all && flaw != nil && flaw.Row == 0 && !slices.ContainsFunc(n.Generators, func(g Generator) bool { return g.Cost != nil }):
+	case all && flaw != nil && flaw.Row == 0 &&
+		(flaw.Table != "cost" || !slices.ContainsFunc(n.Generators, func(g Generator) bool { return g.Cost != nil })):
 		return flaw
 	}
 	return nil
