@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/arrowio"
-	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -19,7 +18,7 @@ type controlsFlags struct {
 
 func addControlsFlags(c *cobra.Command) *controlsFlags {
 	f := &controlsFlags{problemFlags: addProblemFlags(c)}
-	c.Flags().StringVar(&f.path, "controls", "", "a CSV or Arrow file with a column for each control")
+	c.Flags().StringVar(&f.path, "controls", "", "a CSV, .xlsx or Arrow file with a column for each control")
 	required(c, "controls")
 	return f
 }
@@ -29,7 +28,7 @@ func (f *controlsFlags) evaluate(name string) (*opf.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := exchange.ReadControls(f.path, problem)
+	rows, err := arrowio.ReadControls(f.path, problem)
 	if err != nil {
 		return nil, err
 	}
@@ -43,14 +42,14 @@ func (f *controlsFlags) evaluate(name string) (*opf.Result, error) {
 func evaluateCommand() *cobra.Command {
 	c := &cobra.Command{Use: "evaluate CASE --controls FILE", Short: "Evaluate given control vectors, without repair", Args: cobra.ExactArgs(1)}
 	controls := addControlsFlags(c)
-	out := c.Flags().String("out", "", "write the points to this Arrow file")
+	out := c.Flags().String("out", "", "write the points to this Arrow, CSV or .xlsx file")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		if err := checkOutputs(append(controls.data, args[0], controls.path), *out); err != nil {
+		if err := checkOutputs(append(controls.files(), args[0], controls.path), *out); err != nil {
 			return err
 		}
 		result, err := controls.evaluate(args[0])
-		if err == nil && *out != "" {
-			err = arrowio.WriteFile(*out, result)
+		if err == nil {
+			err = saveResult(c, result, *out)
 		}
 		if err != nil {
 			return err
@@ -68,20 +67,6 @@ func evaluateCommand() *cobra.Command {
 			return err
 		}
 		return verdict(c, result)
-	}
-	return c
-}
-
-func serveCommand() *cobra.Command {
-	c := &cobra.Command{Use: "serve CASE", Short: "Evaluate batches from an Arrow stream, for the Python package", Hidden: true, Args: cobra.ExactArgs(1)}
-	posed := addProblemFlags(c)
-	workers := c.Flags().Int("workers", 0, "cores to use (default: all)")
-	c.RunE = func(c *cobra.Command, args []string) error {
-		problem, err := posed.open(args[0])
-		if err != nil {
-			return err
-		}
-		return exchange.Serve(c.Context(), problem, *workers, c.InOrStdin(), c.OutOrStdout())
 	}
 	return c
 }

@@ -5,27 +5,46 @@ The work is done by the Go command that comes with this package, and tables cros
 
 from importlib.metadata import version
 
+from ._case import Case
+from ._compare import Comparison, compare
 from ._engine import GridfrontError, GridfrontWarning, InputError, UnsolvedError
 from ._evaluator import Evaluator
-from ._result import Result, State, read
-from ._solve import InfeasibleError, flow, solve
+from ._result import Replay, Result, read
+from ._solve import InfeasibleError, convert, evaluate, flow, load, solve
+from ._state import State
+from ._states import Objective, States
 from ._study import add_run, read_study, study
+from ._tables import save_table
+from ._view import View, explore, view
 
 __version__ = version("gridfront")
 
 __all__ = [
+    "Case",
+    "Comparison",
     "Evaluator",
     "GridfrontError",
     "GridfrontWarning",
     "InfeasibleError",
     "InputError",
+    "Objective",
+    "Replay",
     "Result",
     "State",
+    "States",
     "UnsolvedError",
+    "View",
     "add_run",
+    "compare",
+    "convert",
+    "evaluate",
+    "explore",
     "flow",
+    "load",
     "read",
     "read_study",
+    "save_table",
     "solve",
     "study",
+    "view",
 ]

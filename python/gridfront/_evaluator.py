@@ -2,12 +2,13 @@
 
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import threading
 import weakref
 from collections.abc import Iterator
-from typing import Self, Unpack
+from typing import Any, Self, Unpack
 
 import numpy as np
 import pandas as pd
@@ -17,17 +18,12 @@ from numpy.typing import ArrayLike, NDArray
 from . import _engine, _inputs
 from ._engine import GridfrontError, InputError
 from ._inputs import Case, Posing
+from ._states import States
+from ._tables import Table, as_pandas, is_frame
 
-_REQUEST = pa.schema({"controls": pa.large_list(pa.float64())})
+_REQUEST = pa.schema({"controls": pa.large_list(pa.float64()), "action": pa.string()})
 
-
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    process.kill()
-    process.wait()
-    for pipe in (process.stdin, process.stdout, process.stderr):
-        if pipe is not None:
-            with contextlib.suppress(OSError):
-                pipe.close()
+Controls = Table | ArrayLike
 
 
 def _widen(process: "subprocess.Popen[bytes]") -> None:
@@ -40,9 +36,11 @@ def _widen(process: "subprocess.Popen[bytes]") -> None:
 
 
 class Evaluator:
-    """Evaluates control vectors as they are, without repair. Use it in a `with` block, or `close` it.
+    """Evaluates control vectors in batches. Use it in a `with` block, or `close` it.
 
-    Keywords: `objectives`, `caps` and `data`, as for `solve`.
+    Keywords: `objectives`, `sum`, `caps`, `hold`, `outages`, `dc_lines` and `data`, as for `solve`.
+    Each method takes a candidate in each row of an array, a pandas or polars frame, or a file. An
+    array's columns are in the order of `controls`. The others' are found by name.
     """
 
     controls: pd.DataFrame
@@ -51,28 +49,29 @@ class Evaluator:
     """The objectives' column names."""
 
     def __init__(self, case: Case, *, workers: int | None = None, **posing: Unpack[Posing]) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._busy = False
         with _engine.scratch() as folder:
-            flags = {**_inputs.flags(posing, Posing, folder), "workers": workers}
-            words = _engine.command("serve", [_inputs.case_path(case, folder / "case.arrow")], flags)
+            path = _inputs.case_path(case, folder / "case.arrow")
+            flags = {**_inputs.flags(posing, Posing, folder, path), "workers": workers}
             # In a session of its own, it outlives a Ctrl-C between calls. It ends when its input does.
-            pipe = subprocess.PIPE
-            self._process = subprocess.Popen(
-                words, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+            self._engine = _engine.Engine(
+                "serve", [path], flags, stdout=subprocess.PIPE, start_new_session=True
             )
-            self._close = weakref.finalize(self, _end, self._process)
+            self._process, self._close = self._engine.process, weakref.finalize(self, self._engine.end)
             with self._talking():
                 _widen(self._process)
-                self._answers = pa.ipc.open_stream(self._process.stdout)
-                self._answers.read_next_batch()
+                self._layout = self._hear()[0]["layout"]
+                self._answers = self._piped(pa.ipc.open_stream, self._process.stdout)
+                self._piped(self._answers.read_next_batch)
                 self._requests = pa.ipc.new_stream(self._process.stdin, _REQUEST)
-        described = json.loads(self._answers.schema.metadata[b"gridfront"])
-        self.controls = (
-            pd.DataFrame(described["controls"]).rename(columns=str.lower).set_index("name").astype(float)
-        )
+                described = json.loads(self._answers.schema.metadata[b"gridfront"])
+                for warning in described["warnings"]:
+                    _engine.warn(self._engine.reworded(warning))
+        controls = pd.DataFrame(described["controls"]).rename(columns=str.lower).set_index("name")
+        self._defaults = {str(name): x for name, x in controls["value"][controls.pop("optional")].items()}
+        self.controls = controls.astype(float)
         self.objectives = self._answers.schema.names[:-2]
-        for warning in described["warnings"]:
-            _engine.warn(warning)
 
     @contextlib.contextmanager
     def _talking(self) -> Iterator[None]:
@@ -80,19 +79,54 @@ class Evaluator:
         with self._lock:
             if not self._close.alive:
                 raise GridfrontError("the evaluator is closed")
+            if self._busy:
+                raise GridfrontError("an evaluator cannot be used within one of its own functions")
+            self._busy = True
             try:
                 yield
-            except (pa.ArrowException, OSError, StopIteration):
-                said = self._process.communicate()[1].decode(errors="replace").splitlines()
-                self.close()
-                raise _engine.failure(self._process.returncode, said) from None
             except BaseException:
                 self.close()
                 raise
+            finally:
+                self._busy = False
 
-    def _matrix(self, controls: pd.DataFrame | ArrayLike) -> NDArray[np.float64]:
+    def _piped(self, action: Any, *arguments: Any) -> Any:
+        """If a pipe breaks, the engine has said why."""
+        try:
+            return action(*arguments)
+        except (pa.ArrowException, OSError, StopIteration):
+            raise self._engine.failure() from None
+
+    def _hear(self) -> tuple[dict[str, Any], NDArray[np.float64]]:
+        heard = self._engine.listen()
+        if heard is None:
+            raise self._engine.failure()
+        return heard
+
+    def _ask(self, action: str, matrix: NDArray[np.float64]) -> tuple[NDArray[np.float64], Any]:
+        """Returns the rows that an action gives, and the scores as a batch of Arrow."""
+        offsets = np.arange(0, matrix.size + 1, matrix.shape[1], dtype=np.int64)
+        lists = pa.LargeListArray.from_arrays(offsets, matrix.reshape(-1))
+        request = pa.record_batch([lists, pa.repeat(action, len(matrix))], schema=_REQUEST)
+        with self._talking():
+            assert self._process.stdin is not None
+            self._piped(self._requests.write_batch, request)
+            self._piped(self._process.stdin.flush)
+            message, rows = self._hear()
+            scores = self._piped(self._answers.read_next_batch)
+        if "error" in message:
+            raise InputError(self._engine.reworded(message["error"]))
+        return rows, scores
+
+    def _matrix(self, given: Controls) -> NDArray[np.float64]:
         names = self.controls.index
+        if isinstance(given, str | os.PathLike):
+            return self._ask(f"read {os.path.abspath(given)}", np.zeros((1, 1)))[0].reshape(-1, len(names))
+        controls: Any = as_pandas(given) if is_frame(given) else given
+        if isinstance(controls, pd.Series) and controls.index.isin(names).any():
+            controls = controls.to_frame().T  # such as a result's compromise
         if isinstance(controls, pd.DataFrame) and not controls.columns.equals(names):
+            controls = controls.assign(**{n: x for n, x in self._defaults.items() if n not in controls})
             missing = names.difference(controls.columns, sort=False)
             if len(missing):
                 raise InputError(f"missing column: {', '.join(missing[:5])}")
@@ -108,23 +142,29 @@ class Evaluator:
             raise InputError(f"row {row + 1}: {names[column]} is {matrix[row, column]}")
         return matrix
 
-    def evaluate(self, controls: pd.DataFrame | ArrayLike) -> pd.DataFrame:
-        """Returns the objectives, `violation` and `feasible` of each row.
+    def evaluate(self, controls: Controls) -> pd.DataFrame:
+        """Returns the objectives, `violation` and `feasible` of each row as it is, without repair.
 
-        A DataFrame's columns are found by name, and its index is kept. An array's columns are in
-        the order of `controls`. Where the power flow fails, objectives are NaN and violation is inf.
+        A DataFrame's index is kept. Where the power flow fails, objectives are NaN and violation is inf.
         """
-        matrix = self._matrix(controls)
-        offsets = np.arange(0, matrix.size + 1, matrix.shape[1], dtype=np.int64)
-        lists = pa.LargeListArray.from_arrays(offsets, matrix.reshape(-1))
-        with self._talking():
-            self._requests.write_batch(pa.record_batch([lists], schema=_REQUEST))
-            assert self._process.stdin is not None
-            self._process.stdin.flush()
-            answer = self._answers.read_next_batch()
-        columns = [column.to_numpy(zero_copy_only=False, writable=True) for column in answer.columns]
-        index = controls.index if isinstance(controls, pd.DataFrame) else None
-        return pd.DataFrame(dict(zip(answer.schema.names, columns, strict=True)), index=index, copy=False)
+        return _scores(self._ask("evaluate", self._matrix(controls))[1], controls)
+
+    def states(self, controls: Controls) -> States:
+        """Returns the voltages, outputs and flows of each row as arrays, with NaN if it has no solution."""
+        return States(self._ask("states", self._matrix(controls))[0], self._layout)
+
+    def snap(self, controls: Controls) -> pd.DataFrame:
+        """Returns the controls, each moved into its range and onto its nearest step."""
+        return self._named(self._ask("snap", self._matrix(controls))[0], controls)
+
+    def repair(self, controls: Controls) -> pd.DataFrame:
+        """Snaps and repairs each row as our own algorithms do, and returns its scores and new controls."""
+        rows, scores = self._ask("repair", self._matrix(controls))
+        return pd.concat([_scores(scores, controls), self._named(rows, controls)], axis=1)
+
+    def _named(self, rows: NDArray[np.float64], given: Controls) -> pd.DataFrame:
+        names = list(self.controls.index)
+        return pd.DataFrame(rows.reshape(-1, len(names)), _index(given), names)
 
     def close(self) -> None:
         self._close()
@@ -138,3 +178,12 @@ class Evaluator:
     def __deepcopy__(self, memo: object) -> Self:
         """A copy shares the engine, so that pymoo can copy an algorithm that holds one."""
         return self
+
+
+def _index(given: Controls) -> "pd.Index[Any] | None":
+    return given.index if isinstance(given, pd.DataFrame) else None
+
+
+def _scores(batch: Any, given: Controls) -> pd.DataFrame:
+    columns = [column.to_numpy(zero_copy_only=False, writable=True) for column in batch.columns]
+    return pd.DataFrame(dict(zip(batch.schema.names, columns, strict=True)), index=_index(given), copy=False)

@@ -1,27 +1,38 @@
 """Hands cases, data and settings to the engine: as they are if on disk, and otherwise as Arrow."""
 
+import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypedDict, TypeGuard
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow import feather
 
-from ._engine import InputError
+from . import _case, _pypower
+from ._engine import FUNCTIONS, InputError, Operand
+from ._origin import COLUMNS, Origin
+from ._states import Function, Objective
+from ._tables import PathLike as PathLike
+from ._tables import Table as Table
+from ._tables import as_pandas
+from ._tables import table_path as table_path
+from ._view import Viewable
 
-PathLike = str | os.PathLike[str]
-Case = PathLike | Mapping[str, Any]
-Table = PathLike | pd.DataFrame
+# A built-in name or a path; a PYPOWER dict or a pandapower net; a Case or a Result.
+Case = PathLike | Mapping[str, Any] | Viewable
+Quantity = str | Objective | Function
 
 
 class Posing(TypedDict, total=False):
-    """What to minimise, under which caps, and with which data beside the case."""
+    """What to minimise, under which limits, and with which data beside the case."""
 
-    objectives: str | Sequence[str] | None
-    caps: Mapping[str, float] | None
+    objectives: Quantity | Sequence[Quantity] | None
+    sum: Mapping[Any, float] | None
+    caps: Mapping[Any, float] | None
+    hold: str | Sequence[str] | None
+    outages: Table | None
+    dc_lines: bool
     data: Table | Sequence[Table] | None
 
 
@@ -41,76 +52,131 @@ def pairs(values: Mapping[str, object] | None) -> list[str]:
     return [f"{name}={value}" for name, value in (values or {}).items()]
 
 
-def joined(names: str | Sequence[object] | None) -> str | None:
+def joined(names: str | Iterable[object] | None) -> str | None:
     return names if names is None or isinstance(names, str) else ",".join(map(str, names))
 
 
-def flags(given: Mapping[str, Any], allowed: type, folder: Path) -> dict[str, object]:
-    """Turns keyword arguments into the command's flags."""
+def check_keywords(given: Mapping[str, Any], allowed: type) -> None:
     known = allowed.__annotations__
     for name in given.keys() - known.keys():
         raise TypeError(f"unexpected keyword argument {name!r}: choose from {', '.join(known)}")
-    rest = dict(given)
-    data = rest.pop("data", None)
+    for name in given.keys() & {"sum", "caps", "options"}:
+        if not isinstance(given[name], Mapping | None):
+            raise TypeError(f"{name} takes a dict of names and values, not a {type(given[name]).__name__}")
+
+
+class Functions(dict[str, Objective]):
+    """The user's own functions in one call, by name."""
+
+    def name(self, quantity: Quantity) -> str:
+        """Returns the name of any quantity, and notes it if it is the user's own."""
+        if isinstance(quantity, str):
+            return quantity
+        if not isinstance(quantity, Objective):
+            if not callable(quantity):
+                raise TypeError(f"an objective is a name, a function or an Objective, not {quantity!r}")
+            quantity = Objective(getattr(quantity, "__name__", ""), quantity)
+        if not quantity.name.isidentifier():
+            raise InputError('a function needs a name, as in gridfront.Objective("peak_loading", function)')
+        if self.setdefault(quantity.name, quantity).function != quantity.function:
+            raise InputError(f"two different functions are named {quantity.name}")
+        return quantity.name
+
+    def names(self, given: Quantity | Iterable[Quantity] | None) -> str | None:
+        if given is None:
+            return None
+        single = isinstance(given, str | Objective) or callable(given)
+        return joined(map(self.name, [given] if single else given))  # type: ignore[arg-type, list-item]
+
+    def pairs(self, values: Mapping[Any, float] | None) -> list[str]:
+        return [f"{self.name(quantity)}={value}" for quantity, value in (values or {}).items()]
+
+
+def flags(
+    given: Mapping[str, Any], allowed: type, folder: Path, case: Operand | None = None
+) -> dict[str, object]:
+    """Turns keyword arguments into the command's flags. With its case, a table may name a net's elements."""
+    check_keywords(given, allowed)
+    rest, own, origin = dict(given), Functions(), case.origin if case else None
+    data, outages = rest.pop("data", None), rest.pop("outages", None)
     tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
     return {
-        "objectives": joined(rest.pop("objectives", None)),
-        "cap": pairs(rest.pop("caps", None)),
+        "objectives": own.names(rest.pop("objectives", None)),
+        "cap": own.pairs(rest.pop("caps", None)),
+        "sum": joined(own.pairs(rest.pop("sum", None))) or None,
+        "hold": joined(rest.pop("hold", None)) or None,
+        "outages": None if outages is None else _path(outages, folder / "outages.arrow", origin),
         "option": pairs(rest.pop("options", None)),
         "no_repair": not rest.pop("repair", True),
-        "data": [table_path(table, folder / f"data{i}.arrow") for i, table in enumerate(tables)],
+        "data": [_path(table, folder / f"data{i}.arrow", origin) for i, table in enumerate(tables)],
+        FUNCTIONS: own,
         **rest,
     }
 
 
-def table_path(table: Table, path: Path) -> str:
-    if not isinstance(table, pd.DataFrame):
-        return os.fspath(table)
-    # A named index, such as "bus", is a column too.
-    named = [name for name in table.index.names if name is not None and name not in table.columns]
+def _path(table: Table, path: Path, origin: Origin | None) -> str:
+    if origin is None or isinstance(table, str | os.PathLike):
+        return table_path(table, path)
+    frame = as_pandas(table)
+    frame = frame.reset_index([name for name in frame.index.names if name not in (None, *frame.columns)])
+    if "bus" in frame:
+        frame["bus"] = frame["bus"].map(origin.number)
+    return table_path(_in_rows(frame, origin) if set(COLUMNS) <= set(frame.columns) else frame, path)
+
+
+def _in_rows(frame: pd.DataFrame, origin: Origin) -> pd.DataFrame:
+    """Names units and branches by their rows in the case, in place of their indices in the net."""
+    places: dict[tuple[Any, Any], list[tuple[str, int]]] = {}
+    for kind, table in (("generator", "generators"), ("branch", "branches")):
+        for row, element in enumerate(origin.rows[table], 1):
+            places.setdefault((element.type, element.label), []).append((kind, row))
+    found = []
+    for key in frame[COLUMNS].itertuples(index=False, name=None):
+        if len(places.get(key, [])) != 1:
+            raise InputError(f"the DataFrame: {key[0]} {key[1]} is not one unit or one branch of the case")
+        found.append(dict(places[key]))
+    rows = pd.DataFrame(found, frame.index)
+    return frame.drop(columns=[*COLUMNS, *rows.columns], errors="ignore").assign(**rows)
+
+
+def is_net(case: object) -> TypeGuard[Mapping[str, Any]]:
+    return isinstance(case, Mapping) and isinstance(case.get("ext_grid"), pd.DataFrame)
+
+
+def listed(cases: Case | Sequence[Case]) -> Sequence[Case]:
+    return [cases] if isinstance(cases, str | os.PathLike | Mapping | Viewable) else cases
+
+
+def case_path(case: Case, path: Path, *, flow: bool = False, q_limits: bool = False) -> Operand:
+    """Returns a name or a path as it is, and writes any other case to the given path.
+
+    With `flow`, a pandapower net is read as `runpp` reads it, and otherwise as `runopp` does.
+    """
+    if isinstance(case, str | os.PathLike):
+        return Operand(case, _stored_origin(case))
+    if is_net(case):
+        from ._pandapower import convert
+
+        case = convert(case, flow, q_limits)
+    if flow and isinstance(case, _case.Case):
+        case = case._as_in_runpp(q_limits)
+    if isinstance(case, Mapping):
+        path.write_bytes(_pypower.encode(case, flow))
+        return Operand(path)
+    if not isinstance(case, Viewable) or not hasattr(case, "_origin"):
+        raise TypeError(
+            "a case is a built-in name, a path, a gridfront.Case, a Result, a pandapower net"
+            f" or a PYPOWER dict, not a {type(case).__name__}"
+        )
+    data = case._source().operand
+    assert isinstance(data, bytes)
+    path.write_bytes(data)
+    return Operand(path, case._origin)
+
+
+def _stored_origin(path: PathLike) -> Origin | None:
     try:
-        arrow = pa.Table.from_pandas(table.reset_index(named) if named else table, preserve_index=False)
-    except (pa.ArrowException, ValueError) as error:
-        raise InputError(f"the DataFrame cannot be handed over: {error}") from error
-    feather.write_feather(arrow.replace_schema_metadata({"gridfront.source": "the DataFrame"}), path)
-    return str(path)
-
-
-def case_path(case: Case, path: Path) -> str:
-    """Returns a name or a path as it is, and writes a PYPOWER dict to the given path."""
-    if not isinstance(case, Mapping):
-        return os.fspath(case)
-    if "bus" in case and isinstance(case["bus"], pd.DataFrame) and "ext_grid" in case:
-        raise InputError("this is a pandapower network: convert it with pandapower's to_ppc first")
-    schema = pa.schema(
-        {"field": pa.string(), "numbers": pa.list_(pa.float64()), "text": pa.string()},
-        metadata={"gridfront.case": str(case.get("name", "case"))},
-    )
-    rows = [dict(zip(schema.names, row, strict=True)) for row in _rows(case, "")]
-    feather.write_feather(pa.Table.from_pylist(rows, schema), path)
-    return str(path)
-
-
-# PYPOWER and pandapower keep their working state under these keys.
-_WORKING_STATE = {"internal", "order", "om", "x", "mu", "var", "lin", "nln", "cost", "raw"}
-
-
-def _rows(fields: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any, str | None]]:
-    for key, value in fields.items():
-        name = f"{prefix}{key}"
-        if name in _WORKING_STATE or value is None:
-            continue
-        if isinstance(value, Mapping):
-            yield from _rows(value, f"{name}.")
-            continue
-        try:
-            array = np.atleast_1d(value)
-        except ValueError as error:
-            raise InputError(f"the case dict: the rows of {name} differ in length") from error
-        if array.dtype.kind == "c" and not array.imag.any():
-            array = array.real
-        if array.dtype.kind not in "biuf" or array.ndim > 2:
-            # The engine says so if it needed numbers here, and warns of what it does not know.
-            yield from ((name, None, str(cell)) for cell in array.ravel())
-        elif array.size:
-            yield from ((name, row, None) for row in array.astype(float).reshape(len(array), -1))
+        with pa.ipc.open_file(os.fspath(path)) as file:
+            return Origin.read(json.loads(file.schema.metadata[b"gridfront"])["problem"]["origin"])
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError):
+        return None  # the engine says what is wrong, if anything is

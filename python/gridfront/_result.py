@@ -1,6 +1,7 @@
 """A stored front, and the state of its points."""
 
 import json
+import operator
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,94 +9,51 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
+import numpy as np
 import pandas as pd
-import pyarrow as pa
-from pyarrow import feather
 
 from . import _engine
-from ._engine import InputError, UnsolvedError
-from ._inputs import PathLike, joined, pairs
+from ._engine import FUNCTIONS, InputError, Operand, UnsolvedError
+from ._inputs import Functions, Quantity, check_keywords, joined
+from ._origin import Origin
+from ._state import State, solved_state
+from ._tables import PathLike, decode
+from ._tables import read_table as read_table
+from ._tables import write_atomically as write_atomically
+from ._view import Source, View, Viewable, explore
 
 if TYPE_CHECKING:
+    from typing import TypeAlias
+
     from matplotlib.axes import Axes
 
-FORMAT = 1
-
-
-def decode(data: bytes, source: PathLike, kind: str) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Returns one of gridfront's Arrow tables and its description."""
-    try:
-        table = feather.read_table(pa.BufferReader(data))
-        table.validate(full=True)
-        metadata = json.loads((table.schema.metadata or {}).get(b"gridfront", b"{}"))
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise InputError(f"{source}: not a whole Arrow file of gridfront's: {error}") from error
-    if not isinstance(metadata, dict) or metadata.get("table") != kind:
-        raise InputError(f"{source}: not a gridfront {kind} table")
-    if metadata.get("format") != FORMAT:
-        raise InputError(f"{source}: format version {metadata.get('format')} needs a newer gridfront")
-    return table.to_pandas(), metadata
-
-
-def read_table(path: Path, kind: str) -> pd.DataFrame:
-    frame, metadata = decode(path.read_bytes(), path, kind)
-    frame.attrs["gridfront"] = metadata
-    return frame
-
-
-def write_atomically(path: PathLike, data: bytes) -> None:
-    target = Path(path).resolve()
-    temporary = target.with_name(f".gridfront-{os.urandom(8).hex()}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(target)
-    finally:
-        temporary.unlink(missing_ok=True)
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """A solved network. `summary` has loss_mw, gen_mw, gen_mvar, vm_min and vm_max."""
-
-    summary: dict[str, Any]
-    buses: pd.DataFrame
-    generators: pd.DataFrame
-    branches: pd.DataFrame
-    limits: pd.DataFrame | None = None
-    """For a point of a front: every limit, the worst first."""
-
-
-def solved_state(
-    command: str, operand: object, flags: Mapping[str, object], extra: Sequence[str] = ()
-) -> State:
-    with _engine.scratch() as folder:
-        paths = {kind: folder / f"{kind}.arrow" for kind in ("buses", "generators", "branches", *extra)}
-        summary = json.loads(_engine.run(command, [operand], {**flags, **paths, "json": True}))
-        return State(summary, **{kind: read_table(path, kind) for kind, path in paths.items()})
+# A row's number, "compromise", or a row of the front itself.
+Point: "TypeAlias" = "int | str | pd.Series[Any] | pd.DataFrame | None"
 
 
 class Choice(TypedDict, total=False):
     """Ways to choose a point: by weights, or as the least in one objective under caps."""
 
-    weights: Sequence[float]
-    least: str
-    caps: Mapping[str, float]
+    weights: Sequence[float] | Mapping[Any, float]
+    least: Quantity
+    caps: Mapping[Any, float]
 
 
-def _choice_flags(point: int | None, choice: Choice) -> dict[str, object]:
-    rest: dict[str, Any] = dict(choice)
-    return {
-        "point": point,
-        "weights": joined(rest.pop("weights", None)),
-        "cap": pairs(rest.pop("caps", None)),
-        **rest,
-    }
+@dataclass(frozen=True)
+class Replay:
+    """What came of running a result again. It is true if the result holds."""
+
+    holds: bool
+    """A result of this version must come out the same. One of another must give its stored figures."""
+    same: bool
+    """Every point came out bit for bit."""
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.holds
 
 
-class Result:
+class Result(Viewable):
     """A front. Get one from `solve` or `read`."""
 
     front: pd.DataFrame
@@ -103,8 +61,10 @@ class Result:
     metadata: dict[str, Any]
     """The file's whole description, as docs/arrow-format.md lists it."""
 
+    _usual_view = "result"
+
     def __init__(self, data: bytes, source: PathLike) -> None:
-        self._data = data
+        self._data, self._functions = data, Functions()
         self.front, self.metadata = decode(data, source, "front")
 
     @property
@@ -128,33 +88,106 @@ class Result:
             raise UnsolvedError("the result has no compromise point")
         return marked.iloc[0]
 
+    @property
+    def _origin(self) -> Origin | None:
+        return Origin.read(self.metadata["problem"].get("origin"))
+
+    def _source(self) -> Source:
+        return Source(self._data)
+
     @contextmanager
-    def _file(self) -> Iterator[Path]:
+    def _file(self) -> Iterator[Operand]:
         with _engine.scratch() as folder:
             path = folder / "result.arrow"
             path.write_bytes(self._data)
-            yield path
+            yield Operand(path, self._origin)
 
-    def state(self, point: int | None = None, **choice: Unpack[Choice]) -> State:
+    def _name(self, quantity: Quantity) -> str:
+        """An objective may be given by its name, its column or its function."""
+        given, objectives = Functions().name(quantity), self.metadata["problem"]["objectives"]
+        for objective in objectives:
+            if given in (objective["name"], objective["column"]):
+                return str(objective["name"])
+        raise InputError(
+            f"{given} is not among the result's objectives: {joined(o['name'] for o in objectives)}"
+        )
+
+    def _row(self, point: Point) -> int | str | None:
+        if isinstance(point, pd.DataFrame):
+            if len(point) != 1:
+                raise InputError(f"a point is one row of the front, but this DataFrame has {len(point)}")
+            point = point.iloc[0]
+        if not isinstance(point, pd.Series):
+            return point if point is None or isinstance(point, str) else operator.index(point)
+        # Its label cannot be trusted: the front may have been sorted and numbered anew.
+        front = decode(self._data, "the result", "front")[0]
+        known = front[front.columns.intersection(point.index)].select_dtypes(float)
+        same = np.isclose(known, point[known.columns].to_numpy(float), rtol=1e-12, atol=0, equal_nan=True)
+        rows = np.flatnonzero(same.all(axis=1))
+        if known.empty or not len(rows):
+            raise InputError("the point is no row of this result's front")
+        return int(rows[0])
+
+    def _choose(self, point: Point, choice: Choice) -> dict[str, object]:
+        """Returns the flags that choose a point."""
+        check_keywords(choice, Choice)
+        weights, least, caps = choice.get("weights"), choice.get("least"), choice.get("caps")
+        if (point is not None) + (weights is not None) + (least is not None or bool(caps)) > 1:
+            raise InputError("choose a point in one way: by its row, by weights, or by least and caps")
+        if isinstance(weights, Mapping):
+            by_name = {self._name(quantity): weight for quantity, weight in weights.items()}
+            weights = [by_name.get(self._name(column), 0) for column in self.objectives]
+        own = [o for o in self.metadata["problem"]["objectives"] if o["own"]]
+        return {
+            "point": self._row(point),
+            "weights": joined(weights),
+            "least": None if least is None else self._name(least),
+            "cap": [f"{self._name(quantity)}={most}" for quantity, most in (caps or {}).items()],
+            # The engine needs only the names, to choose by the user's own objectives.
+            FUNCTIONS: {o["name"]: None for o in own} | self._functions,
+        }
+
+    def state(self, point: Point = None, **choice: Unpack[Choice]) -> State:
         """Solves one point, by default the compromise. Its summary says which `point` that is."""
         with self._file() as path:
-            return solved_state("state", path, _choice_flags(point, choice), ["limits"])
+            return solved_state("state", path, Source(self._data, self._choose(point, choice)), ["limits"])
 
-    def export(self, path: PathLike, point: int | None = None, **choice: Unpack[Choice]) -> None:
+    def export(self, path: PathLike, point: Point = None, **choice: Unpack[Choice]) -> None:
         """Writes one point, by default the compromise, as a solved MATPOWER case."""
         with self._file() as source:
-            _engine.run("export", [source], {**_choice_flags(point, choice), "out": os.fspath(path)})
+            _engine.run("export", [source], {**self._choose(point, choice), "out": os.fspath(path)})
 
     def history(self) -> pd.DataFrame:
         """The front after each iteration, of a run solved with `history=True`."""
         with self._file() as path:
-            out = path.with_name("history.arrow")
+            out = Path(path).with_name("history.arrow")
             _engine.run("history", [path], {"out": out})
             return read_table(out, "history")
 
+    def replay(self, *functions: Quantity) -> Replay:
+        """Runs the result again. One that was read from a file needs your own functions, if it had any."""
+        own = Functions()
+        own.names(functions)
+        with self._file() as path:
+            try:
+                said = _engine.run("replay", [path], {"json": True, FUNCTIONS: self._functions | own})
+            except UnsolvedError as error:
+                said = error._printed
+        return Replay(**json.loads(said))
+
+    def explore(self) -> View:
+        """The explorer, for a notebook. Its `save("front.html")` needs only a browser to open."""
+        return explore(self)
+
     def save(self, path: PathLike) -> None:
-        """Writes the Arrow file as the engine made it, which `front.to_feather` would not."""
-        write_atomically(path, self._data)
+        """Writes the whole result as Arrow, which `front.to_feather` cannot. CSV and .xlsx get the front."""
+        if Path(path).suffix.lower() in ("", ".arrow", ".feather"):
+            return write_atomically(path, self._data)
+        with self._file() as source:
+            _engine.run("rewrite", [source, os.fspath(path)], {"result": True})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_functions": Functions()}  # pickle cannot store a lambda
 
     def plot(self, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
         """Draws the front with Matplotlib. Pass the axes that it returns to overlay another."""
@@ -165,7 +198,10 @@ class Result:
 
     def __repr__(self) -> str:
         name, objectives = self.metadata["problem"]["name"], ", ".join(self.objectives)
-        return f"<gridfront.Result {name}: {len(self.front)} points in {objectives}>"
+        run = f", {self.settings['algorithm']} with seed {self.settings['seed']}" * bool(
+            self.settings["algorithm"]
+        )
+        return f"<gridfront.Result {name}: {len(self.front)} points in {objectives}{run}>"
 
 
 def read(path: PathLike) -> Result:

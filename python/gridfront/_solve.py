@@ -1,11 +1,17 @@
-"""One run, or one power flow."""
+"""What can be done with one case: a run, a power flow, given points, and a case to edit or convert."""
 
-from typing import Unpack
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Unpack
 
-from . import _engine, _inputs
-from ._engine import UnsolvedError
-from ._inputs import Case, Settings
-from ._result import Result, State, read, solved_state
+from . import _case, _engine, _inputs
+from ._engine import FUNCTIONS, Operand, UnsolvedError
+from ._inputs import Case, Posing, Settings
+from ._result import Result, read
+from ._state import State, solved_state
+from ._tables import PathLike, Table, table_path
+from ._view import Source
 
 
 class InfeasibleError(UnsolvedError):
@@ -16,6 +22,19 @@ class InfeasibleError(UnsolvedError):
         self.result = result
 
 
+def _found(command: str, case: Operand, flags: dict[str, Any], folder: Path, progress: bool) -> Result:
+    out, cause = folder / "front.arrow", None
+    try:
+        _engine.run(command, [case], {**flags, "out": out}, progress)
+    except UnsolvedError as error:
+        cause = str(error)
+    result = read(out)
+    result._functions = flags[FUNCTIONS]
+    if cause is not None:
+        raise InfeasibleError(cause, result)
+    return result
+
+
 def solve(
     case: Case = "paper1",
     *,
@@ -24,28 +43,73 @@ def solve(
     progress: bool = True,
     **settings: Unpack[Settings],
 ) -> Result:
-    """Finds the front of a case: a built-in name, a MATPOWER file, or a PYPOWER dict.
+    """Finds the front of a case: a built-in name, a file, a Case, a pandapower net or a PYPOWER dict.
 
-    Keywords: `objectives` (such as ["cost", "loss"]), `caps` (such as {"loss": 5}), `data` (DataFrames
-    or CSV files of emission, valve-point, tap or shunt data), `population`, `iterations`,
-    `evaluations`, `workers`, `repair`, `history` and `options`.
+    `algorithm="auto"` picks the method that gives the best front. Keywords: `objectives` (such as
+    ["cost", "loss"], or functions of your own), `sum` (one optimum of such as {"cost": 1, "loss": 40}),
+    `caps` (such as {"loss": 5}), `hold` (such as "pg"), `outages`, `dc_lines`, `data` (frames or files of
+    emission, valve-point, tap or shunt data), `population`, `iterations`, `evaluations`, `workers`,
+    `repair`, `history` and `options`.
     """
     with _engine.scratch() as folder:
-        out = folder / "front.arrow"
-        flags = {
-            **_inputs.flags(settings, Settings, folder),
-            "algorithm": algorithm,
-            "seed": seed,
-            "out": out,
-        }
-        try:
-            _engine.run("solve", [_inputs.case_path(case, folder / "case.arrow")], flags, progress)
-        except UnsolvedError as error:
-            raise InfeasibleError(str(error), read(out)) from None
-        return read(out)
+        path = _inputs.case_path(case, folder / "case.arrow")
+        flags = {**_inputs.flags(settings, Settings, folder, path), "algorithm": algorithm, "seed": seed}
+        return _found("solve", path, flags, folder, progress)
 
 
-def flow(case: Case, *, q_limits: bool = False) -> State:
-    """Solves the power flow at a case's own set points. Raises `UnsolvedError` without convergence."""
+def evaluate(case: Case, controls: Table, **posing: Unpack[Posing]) -> Result:
+    """Evaluates the rows of a frame or a file as they are, and returns them as a result, feasible or not."""
     with _engine.scratch() as folder:
-        return solved_state("flow", _inputs.case_path(case, folder / "case.arrow"), {"q_limits": q_limits})
+        path = _inputs.case_path(case, folder / "case.arrow")
+        flags = _inputs.flags(posing, Posing, folder, path)
+        flags["controls"] = table_path(controls, folder / "controls.arrow")
+        try:
+            return _found("evaluate", path, flags, folder, False)
+        except InfeasibleError as error:
+            _engine.warn(str(error))
+            assert error.result is not None
+            return error.result
+
+
+def flow(case: Case, *, q_limits: bool = False, dc_lines: bool = False) -> State:
+    """Solves the power flow at a case's own set points.
+
+    Without convergence it raises `UnsolvedError`, which says how much of the load can be served, where
+    the grid is weakest, and what looks wrong in the data. `dc_lines` lets DC lines hold their voltages.
+    """
+    if _inputs.is_net(case):
+        q_limits = q_limits or bool(case.get("user_pf_options", {}).get("enforce_q_lims"))
+    with _engine.scratch() as folder:
+        written = folder / "case.arrow"
+        path = _inputs.case_path(case, written, flow=True, q_limits=q_limits)
+        kept = (
+            written.read_bytes()
+            if written.exists()
+            else os.path.abspath(path)
+            if os.path.exists(path)
+            else str(path)
+        )
+        return solved_state("flow", path, Source(kept, {"q_limits": q_limits, "dc_lines": dc_lines}))
+
+
+def load(case: Case, *, data: Table | Sequence[Table] | None = None) -> _case.Case:
+    """Returns any case as DataFrames to edit, with `data` added as `solve` would add it."""
+    if _inputs.is_net(case):
+        from ._pandapower import convert
+
+        case = convert(case, flow=False)
+    if isinstance(case, _case.Case) and data is None:
+        return case.copy()
+    with _engine.scratch() as folder:
+        path = _inputs.case_path(case, folder / "case.arrow")
+        flags = {"data": _inputs.flags({"data": data}, Posing, folder, path)["data"]}
+        loaded = _case.read_case(_engine.run("tables", [path, folder], flags), folder)
+    if isinstance(case, _case.Case):
+        loaded.buses = case.buses.copy()  # no data changes them, and the engine has netted the loads
+    return loaded
+
+
+def convert(case: Case, path: PathLike) -> None:
+    """Writes any case as a MATPOWER file."""
+    with _engine.scratch() as folder:
+        _engine.run("convert", [_inputs.case_path(case, folder / "case.arrow")], {"out": os.fspath(path)})

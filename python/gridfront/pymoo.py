@@ -17,10 +17,14 @@ __all__ = ["Problem"]
 
 
 class Problem(_Problem):  # type: ignore[misc]
-    """Evaluates a whole population in one batch. Its one constraint is the violation."""
+    """Evaluates a whole population in one batch. Its one constraint is the violation.
 
-    def __init__(self, evaluator: Evaluator) -> None:
-        self.evaluator = evaluator
+    A candidate is judged on its nearest steps and, with `repair`, after the repair that our own
+    algorithms have. `frame` gives the controls that its figures then belong to.
+    """
+
+    def __init__(self, evaluator: Evaluator, repair: bool = False) -> None:
+        self.evaluator, self._repairs = evaluator, repair
         super().__init__(
             n_var=len(evaluator.controls),
             n_obj=len(evaluator.objectives),
@@ -30,10 +34,15 @@ class Problem(_Problem):  # type: ignore[misc]
         )
 
     def _evaluate(self, x: NDArray[np.float64], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        scores = self.evaluator.evaluate(x)
+        scores = self.evaluator.repair(x) if self._repairs else self.evaluator.evaluate(self.frame(x))
         out["F"] = scores[self.evaluator.objectives].fillna(np.inf).to_numpy()
         out["G"] = scores[["violation"]].to_numpy()
 
     def frame(self, x: ArrayLike) -> pd.DataFrame:
-        """Names the columns of pymoo's X, as `gridfront.add_run` needs them."""
-        return pd.DataFrame(np.atleast_2d(x), columns=list(self.evaluator.controls.index))
+        """Turns pymoo's X into the named controls that were judged, as `gridfront.add_run` needs them."""
+        names = list(self.evaluator.controls.index)
+        if self._repairs:
+            return self.evaluator.repair(x)[names]
+        if self.evaluator.controls["step"].any():
+            return self.evaluator.snap(x)
+        return pd.DataFrame(np.atleast_2d(x), columns=names)

@@ -2,16 +2,24 @@ package exchange
 
 import (
 	"context"
+	"fmt"
 	"io"
+	"math"
+	"slices"
+	"strings"
+	"sync"
 
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
 )
 
-// Serve evaluates batches of candidates until its input ends. A request has one
-// column, "controls", with a list of numbers in each row. The first answer is
-// empty, and describes the problem.
-func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader, out io.Writer) error {
+// Serve answers batches of candidates until its input ends. A request has the
+// columns "controls", with a list of numbers in each row, and "action", which is
+// the same in each. Each gets a message on aside, with the rows
+// that the action gives, and then the candidates' scores on out. The first answer
+// is empty, and describes the problem.
+func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader, out, aside io.Writer) error {
 	evaluator, err := opf.NewEvaluator(problem, workers)
 	if err != nil {
 		return err
@@ -20,18 +28,90 @@ func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader,
 	if err != nil {
 		return err
 	}
-	opening := frame.Described(0, map[string]any{"controls": controls, "warnings": append([]string{}, problem.Network.Warnings...)})
+	opening := frame.Described(0, map[string]any{"controls": controls, "warnings": append([]string{}, evaluator.Warnings()...)})
 	addScores(opening, problem, nil)
+	if err := (message{Layout: layoutOf(problem.Network)}).send(aside, nil); err != nil {
+		return err
+	}
+	s := &server{problem: problem, workers: workers, evaluator: evaluator}
 	return frame.Serve(in, out, opening, func(request *frame.Frame) (*frame.Frame, error) {
-		rows, err := frame.Get[[]float64](request, "controls")
-		if err != nil {
-			return nil, err
-		}
-		points, err := evaluator.Evaluate(ctx, rows)
+		points, rows, err := s.answer(ctx, request)
 		answer := &frame.Frame{Rows: len(points)}
 		addScores(answer, problem, points)
-		return answer, err
+		if err != nil {
+			return answer, message{Error: err.Error()}.send(aside, nil)
+		}
+		return answer, message{}.send(aside, rows)
 	})
+}
+
+type server struct {
+	problem   *opf.Problem
+	workers   int
+	evaluator *opf.Evaluator
+
+	// keeper's one objective adds each state to kept, and is its place there.
+	keeper  *opf.Evaluator
+	keeping sync.Mutex
+	kept    [][]float64
+}
+
+func (s *server) answer(ctx context.Context, request *frame.Frame) (points []opf.Point, rows [][]float64, err error) {
+	given, err := frame.Get[[]float64](request, "controls")
+	if err != nil || len(given) == 0 {
+		return nil, nil, err
+	}
+	actions, err := frame.Get[string](request, "action")
+	if err != nil {
+		return nil, nil, err
+	}
+	switch action, path, _ := strings.Cut(actions[0], " "); action {
+	case "read":
+		rows, err = arrowio.ReadControls(path, s.problem)
+	case "evaluate":
+		points, err = s.evaluator.Evaluate(ctx, given)
+	case "snap":
+		rows, err = s.evaluator.Snap(given)
+	case "repair":
+		points, err = s.evaluator.Repair(ctx, given)
+		for _, p := range points {
+			rows = append(rows, p.Controls)
+		}
+	case "states":
+		rows, err = s.states(ctx, given)
+	default:
+		err = fmt.Errorf("unknown action %q", actions[0])
+	}
+	return points, rows, err
+}
+
+// states gives a row of NaN where the power flow fails.
+func (s *server) states(ctx context.Context, given [][]float64) (rows [][]float64, err error) {
+	if s.keeper == nil {
+		keep := opf.Objective{Name: "kept", Func: func(state *opf.State) float64 {
+			row := stateRow(state)
+			s.keeping.Lock()
+			defer s.keeping.Unlock()
+			s.kept = append(s.kept, row)
+			return float64(len(s.kept) - 1)
+		}}
+		problem := s.problem.Clone()
+		problem.Objectives, problem.Caps = []opf.Objective{keep}, nil
+		if s.keeper, err = opf.NewEvaluator(problem, s.workers); err != nil {
+			return nil, err
+		}
+	}
+	points, err := s.keeper.Evaluate(ctx, given)
+	unsolved := slices.Repeat([]float64{math.NaN()}, stateWidth(s.problem.Network))
+	for _, p := range points {
+		if place := p.Objectives[0]; math.IsNaN(place) {
+			rows = append(rows, unsolved)
+		} else {
+			rows = append(rows, s.kept[int(place)])
+		}
+	}
+	s.kept = nil
+	return rows, err
 }
 
 func addScores(f *frame.Frame, problem *opf.Problem, points []opf.Point) {

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/internal/frame"
+)
+
+// pythonCommands are hidden: they serve the Python package alone.
+func pythonCommands() []*cobra.Command {
+	return []*cobra.Command{serveCommand(), tablesCommand(), rewriteCommand()}
+}
+
+func serveCommand() *cobra.Command {
+	c := &cobra.Command{Use: "serve CASE", Short: "Evaluate batches from an Arrow stream", Hidden: true, Args: cobra.ExactArgs(1)}
+	posed := addProblemFlags(c)
+	workers := c.Flags().Int("workers", 0, "cores to use (default: all)")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		problem, err := posed.open(args[0])
+		if err != nil {
+			return err
+		}
+		return exchange.Serve(c.Context(), problem, *workers, c.InOrStdin(), c.OutOrStdout(), c.ErrOrStderr())
+	}
+	return c
+}
+
+func tablesCommand() *cobra.Command {
+	c := &cobra.Command{Use: "tables CASE DIR", Short: "Write a case as tables to edit", Hidden: true, Args: cobra.ExactArgs(2)}
+	data := c.Flags().StringArray("data", nil, "a table of data to add")
+	branch := c.Flags().IntSlice("take-out", nil, "a branch to take out: its buses, and perhaps its circuit")
+	unit := c.Flags().Float64Slice("add-unit", nil, "a unit to add: its bus, MW and $/MWh")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		problem, err := exchange.Open(args[0], *data)
+		if b := *branch; err == nil && len(b) >= 2 {
+			err = problem.Network.TakeOut(b[0], b[1], b[2:]...)
+		}
+		if u := *unit; err == nil && len(u) == 3 {
+			_, err = problem.Network.AddUnit(int(u[0]), u[1], u[2])
+		}
+		if err != nil {
+			return err
+		}
+		head, err := exchange.WriteTables(problem, args[1])
+		if err != nil {
+			return err
+		}
+		return printJSON(c.OutOrStdout(), head)
+	}
+	return c
+}
+
+func rewriteCommand() *cobra.Command {
+	c := &cobra.Command{Use: "rewrite TABLE.arrow OUT", Short: "Write a table in the format of a file's extension", Hidden: true, Args: cobra.ExactArgs(2)}
+	isResult := c.Flags().Bool("result", false, "the table is a result")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		if *isResult {
+			result, err := readResult(c, args[0], args[1])
+			if err != nil {
+				return err
+			}
+			return saveResult(c, result, args[1])
+		}
+		f, err := frame.ReadFile(args[0])
+		if err != nil {
+			return err
+		}
+		return f.WriteFile(args[1])
+	}
+	return c
+}
