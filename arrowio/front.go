@@ -146,7 +146,7 @@ func decode(source string, data []byte) (r *opf.Result, intact bool, err error) 
 		Settings: d.Settings, Version: d.Version, Diagnosis: d.Diagnosis, Stop: d.Stop, Evaluations: d.Evaluations,
 		Iterations: d.Iterations, Unconverged: d.Unconverged, Elapsed: seconds(d.Seconds), Warnings: append([]string(nil), d.Warnings...),
 	}
-	if r.Problem, err = d.Problem.problem(source); err != nil {
+	if r.Problem, err = d.Problem.problem(source, d.Format); err != nil {
 		return nil, false, err
 	}
 	if r.Points, err = readPoints(f, r.Problem); err != nil {

@@ -74,7 +74,7 @@ func (q quantity) objective() opf.Objective {
 // open what they can, and refuse what they would misread.
 func formatOf(p *opf.Problem) int {
 	isSum := func(o opf.Objective) bool { return o.Terms != nil }
-	if len(p.Hold)+len(p.Outages) > 0 || slices.ContainsFunc(p.Objectives, isSum) ||
+	if len(p.Hold)+len(p.Outages) > 0 || !matpower.FitsFormat1(p.Network) || slices.ContainsFunc(p.Objectives, isSum) ||
 		slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return isSum(c.Objective) }) {
 		return 2
 	}
@@ -99,8 +99,12 @@ func describeProblem(p *opf.Problem) (storedProblem, error) {
 	return described, nil
 }
 
-func (p storedProblem) problem(source string) (*opf.Problem, error) {
-	net, err := matpower.Parse(source+": the case in its metadata", []byte(p.Case))
+func (p storedProblem) problem(source string, format int) (*opf.Problem, error) {
+	parse := matpower.Parse
+	if format == 1 {
+		parse = matpower.ParseFormat1
+	}
+	net, err := parse(source+": the case in its metadata", []byte(p.Case))
 	if err != nil {
 		return nil, err
 	}

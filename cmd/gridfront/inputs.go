@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -186,7 +188,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 		if slices.ContainsFunc(taken, func(other string) bool { return sameFile(path, other) }) {
 			return fmt.Errorf("cannot write %s: this command also reads or writes that file", path)
 		}
-		if err := atomicfile.Check(path); err != nil {
+		if err := cmp.Or(frame.CheckName(path), atomicfile.Check(path)); err != nil {
 			return err
 		}
 		taken = append(taken, path)

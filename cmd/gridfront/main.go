@@ -40,7 +40,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	root.AddCommand(
 		solveCommand(), evaluateCommand(), flowCommand(), studyCommand(), scoreCommand(), exportCommand(), stateCommand(),
-		showCommand(), compareCommand(), historyCommand(), reportCommand(), replayCommand(), kernelCommand(), serveCommand(), workCommand(),
+		convertCommand(), showCommand(), compareCommand(), historyCommand(), reportCommand(), replayCommand(), kernelCommand(), serveCommand(), workCommand(),
 	)
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)

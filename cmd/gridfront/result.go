@@ -92,12 +92,14 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		point, inspection, err := choice.inspect(c, result)
-		if err == nil {
-			err = matpower.WriteFile(*out, inspection.Network())
-		}
 		if err != nil {
 			return err
 		}
+		notes, err := matpower.Export(*out, inspection.Network(), inspection.State)
+		if err != nil {
+			return err
+		}
+		warn(c, notes)
 		return printPoints(c, result, []string{""}, []int{point})
 	}
 	return c
