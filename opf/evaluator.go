@@ -95,7 +95,7 @@ func (e *Evaluator) check(controls []float64) error {
 		return fmt.Errorf("there are %d values for %d controls", len(controls), len(list))
 	}
 	for i, x := range controls {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
+		if !(math.Abs(x) <= math.MaxFloat64) {
 			return fmt.Errorf("%s is %g", list[i].Name, x)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 	"github.com/gridfront/gridfront/opf/internal/objective"
+	"github.com/gridfront/gridfront/opf/pareto"
 )
 
 // Quantity is a built-in objective, or the user's function if Func is set.
@@ -52,8 +53,11 @@ type Plan struct {
 	// These have their powers held, and no control for them.
 	heldUnits, heldLines []int
 	angleLimits          []angleLimit
-	unsupplied           float64
-	needsState           bool
+	// ranges has the controls' limits side by side. They are crossed for one with steps.
+	ranges     [][2]float64
+	powers     []int // the unit of each control of power
+	unsupplied float64
+	needsState bool
 }
 
 // NewPlan prepares the evaluation of a problem on one kernel.
@@ -65,7 +69,12 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 	}
 	p := &Plan{Spec: spec, flow: flow, taps: make([]*newton.Tap, len(m.Controls))}
 	for i, c := range m.Controls {
+		if p.ranges = append(p.ranges, [2]float64{c.Min, c.Max}); c.Step != 0 {
+			p.ranges[i] = [2]float64{math.Inf(1), math.Inf(-1)}
+		}
 		switch c.Kind {
+		case model.Power:
+			p.powers = append(p.powers, c.Index)
 		case model.Tap:
 			p.taps[i] = flow.Tap(c.Index)
 		case model.Voltage:
@@ -107,8 +116,8 @@ func (p *Plan) findStart() {
 	p.start = p.flow.NewStart()
 	w, one := p.NewWorker(), newton.FirstLanes(1)
 	w.batch.Reset(p.start)
-	w.load(0, balanced(p.Model))
-	if w.batch.Estimate(one); w.batch.Solve(one, newton.Careful, nil) != 0 && w.plausible(0) {
+	w.load([]pareto.Point{{Controls: balanced(p.Model)}})
+	if w.batch.Estimate(one); w.batch.Solve(one, newton.Careful, nil) != 0 && w.batch.Plausible().Has(0) {
 		p.start = w.batch.Snapshot()
 	}
 }

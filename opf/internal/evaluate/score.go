@@ -15,11 +15,8 @@ import (
 func (w *Worker) violation(lane int, controls []float64, excess float64) float64 {
 	p, m, base := w.plan, w.plan.Model, w.plan.Model.Network.BaseMVA
 	w.solved.Lane, w.solved.Controls = lane, controls
-	for i := range m.Controls {
-		if m.Controls[i].Kind != model.Power {
-			break
-		}
-		w.solved.MW[m.Controls[i].Index] = controls[i]
+	for i, u := range p.powers {
+		w.solved.MW[u] = controls[i]
 	}
 	for _, u := range p.slacks {
 		unit := &m.Units[u]
@@ -77,8 +74,9 @@ func (w *Worker) capExcess(c Cap, value float64) float64 {
 // controlExcess is how far controls lie outside their ranges or off their steps.
 func (w *Worker) controlExcess(controls []float64) (sum float64) {
 	m := w.plan.Model
-	for i, x := range controls {
-		if c := &m.Controls[i]; x < c.Min || x > c.Max || c.Step != 0 {
+	for i, limits := range w.plan.ranges {
+		if x := controls[i]; x < limits[0] || x > limits[1] {
+			c := &m.Controls[i]
 			sum += w.counted(math.Abs(x-c.Snap(x)) / m.Base(c))
 		}
 	}
@@ -106,6 +104,9 @@ func listAngleLimits(m *model.Model) (limits []angleLimit) {
 }
 
 func (w *Worker) angleExcess(lane int) (sum float64) {
+	if w.withinAngles.Has(lane) {
+		return 0
+	}
 	for _, limit := range w.plan.angleLimits {
 		b := limit.branch
 		z := repeatable.Mul(w.batch.Voltage(lane, b.From), repeatable.Conj(w.batch.Voltage(lane, b.To)))

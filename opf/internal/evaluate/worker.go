@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 	"github.com/gridfront/gridfront/opf/internal/objective"
@@ -19,6 +20,9 @@ type Worker struct {
 	tolerance float64
 	search    bool
 	inspected *Solved // set during Inspect
+
+	// These describe the batch as last solved.
+	operable, withinAngles newton.Lanes
 
 	solved           objective.Solved
 	objectives, caps []func(*objective.Solved) float64
@@ -77,9 +81,7 @@ const grossViolation = 0.1
 // returns the lanes that failed, or that found an implausible solution.
 func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool) (doubtful newton.Lanes) {
 	w.batch.Reset(w.plan.start)
-	for lane := range group {
-		w.load(lane, group[lane].Controls)
-	}
+	w.load(group)
 	method := newton.Quick
 	if !first {
 		w.batch.Estimate(pending)
@@ -94,6 +96,7 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved
 	excess := w.batch.Excess(w.tolerance)
+	w.operable, w.withinAngles = w.batch.Plausible(), w.batch.WithinAngles()
 	for lane := range group {
 		point := &group[lane]
 		if !solved.Has(lane) {
@@ -116,46 +119,47 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	return doubtful
 }
 
-// plausible tells an operating state from the equations' other solutions, which
-// have a collapsed voltage or a branch beyond its stable angle.
-func (w *Worker) plausible(lane int) bool {
-	const collapsed = 0.7
-	for k := range w.plan.Model.Branches {
-		b := &w.plan.Model.Branches[k]
-		from, to := w.batch.Voltage(lane, b.From), w.batch.Voltage(lane, b.To)
-		if real(from)*real(to)+imag(from)*imag(to) < 0 || min(w.batch.Vm(lane, b.From), w.batch.Vm(lane, b.To)) < collapsed {
-			return false
-		}
-	}
-	return true
-}
+func (w *Worker) plausible(lane int) bool { return w.operable.Has(lane) }
 
-func (w *Worker) load(lane int, controls []float64) {
+// load goes control by control, as a batch's memory does.
+func (w *Worker) load(group []pareto.Point) {
 	m := w.plan.Model
-	perUnit := 1 / m.Network.BaseMVA
+	var room [lanes.MaxWidth]float64
+	var rows [lanes.MaxWidth][]float64
+	for lane := range group {
+		rows[lane] = group[lane].Controls
+	}
+	values, perUnit := room[:len(group)], 1/m.Network.BaseMVA
 	for i := range m.Controls {
 		c := &m.Controls[i]
-		if c.Step != 0 && w.search {
-			controls[i] = c.Snap(controls[i])
+		for lane := 0; c.Step != 0 && w.search && lane < len(group); lane++ {
+			rows[lane][i] = c.Snap(rows[lane][i])
 		}
-		switch x := controls[i]; c.Kind {
+		for lane := range values {
+			values[lane] = rows[lane][i]
+		}
+		switch c.Kind {
 		case model.Power:
-			w.batch.AddOutput(lane, &m.Units[c.Index], float64(x*perUnit))
+			w.batch.AddOutputs(&m.Units[c.Index], values, perUnit)
 		case model.Voltage:
-			w.batch.SetVm(lane, c.Index, x)
+			w.batch.SetVms(c.Index, values)
 		case model.Tap:
-			w.batch.AddTap(lane, w.plan.taps[i], x)
+			w.batch.AddTap(w.plan.taps[i], values)
 		case model.Shunt:
-			w.batch.AddShunt(lane, c.Index, float64(x*perUnit))
+			w.batch.AddShunt(c.Index, values, perUnit)
 		case model.Transfer:
-			w.batch.AddTransfer(lane, &m.DCLines[c.Index], float64(x*perUnit))
+			for lane, x := range values {
+				w.batch.AddTransfer(lane, &m.DCLines[c.Index], float64(x*perUnit))
+			}
 		}
 	}
-	for _, u := range w.plan.heldUnits {
-		w.batch.AddOutput(lane, &m.Units[u], m.Units[u].Pg)
-	}
-	for _, k := range w.plan.heldLines {
-		w.batch.AddTransfer(lane, &m.DCLines[k], m.DCLines[k].Pf)
+	for lane := range group {
+		for _, u := range w.plan.heldUnits {
+			w.batch.AddOutput(lane, &m.Units[u], m.Units[u].Pg)
+		}
+		for _, k := range w.plan.heldLines {
+			w.batch.AddTransfer(lane, &m.DCLines[k], m.DCLines[k].Pf)
+		}
 	}
 }
 

@@ -30,6 +30,9 @@ func avx2MixedBoundExcess(memory *float64, words *uint32)
 func avx2MixedFlowExcess(memory *float64, words *uint32)
 
 //go:noescape
+func avx2MixedStrain(memory *float64, words *uint32)
+
+//go:noescape
 func avx2MixedSquaredFlows(memory *float64, words *uint32)
 
 //go:noescape
@@ -60,6 +63,9 @@ func avx2DoubleBoundExcess(memory *float64, words *uint32)
 func avx2DoubleFlowExcess(memory *float64, words *uint32)
 
 //go:noescape
+func avx2DoubleStrain(memory *float64, words *uint32)
+
+//go:noescape
 func avx2DoubleSquaredFlows(memory *float64, words *uint32)
 
 var avx2 = [2][opCount]func(memory *float64, words *uint32){
@@ -73,6 +79,7 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		Update:           avx2MixedUpdate,
 		BoundExcess:      avx2MixedBoundExcess,
 		FlowExcess:       avx2MixedFlowExcess,
+		Strain:           avx2MixedStrain,
 		SquaredFlows:     avx2MixedSquaredFlows,
 	},
 	{
@@ -85,6 +92,7 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		Update:           avx2DoubleUpdate,
 		BoundExcess:      avx2DoubleBoundExcess,
 		FlowExcess:       avx2DoubleFlowExcess,
+		Strain:           avx2DoubleStrain,
 		SquaredFlows:     avx2DoubleSquaredFlows,
 	},
 }
@@ -117,6 +125,9 @@ func avx512MixedBoundExcess(memory *float64, words *uint32)
 func avx512MixedFlowExcess(memory *float64, words *uint32)
 
 //go:noescape
+func avx512MixedStrain(memory *float64, words *uint32)
+
+//go:noescape
 func avx512MixedSquaredFlows(memory *float64, words *uint32)
 
 //go:noescape
@@ -147,6 +158,9 @@ func avx512DoubleBoundExcess(memory *float64, words *uint32)
 func avx512DoubleFlowExcess(memory *float64, words *uint32)
 
 //go:noescape
+func avx512DoubleStrain(memory *float64, words *uint32)
+
+//go:noescape
 func avx512DoubleSquaredFlows(memory *float64, words *uint32)
 
 var avx512 = [2][opCount]func(memory *float64, words *uint32){
@@ -160,6 +174,7 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		Update:           avx512MixedUpdate,
 		BoundExcess:      avx512MixedBoundExcess,
 		FlowExcess:       avx512MixedFlowExcess,
+		Strain:           avx512MixedStrain,
 		SquaredFlows:     avx512MixedSquaredFlows,
 	},
 	{
@@ -172,6 +187,7 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		Update:           avx512DoubleUpdate,
 		BoundExcess:      avx512DoubleBoundExcess,
 		FlowExcess:       avx512DoubleFlowExcess,
+		Strain:           avx512DoubleStrain,
 		SquaredFlows:     avx512DoubleSquaredFlows,
 	},
 }

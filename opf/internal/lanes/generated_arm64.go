@@ -30,6 +30,9 @@ func neonMixedBoundExcess(memory *float64, words *uint32)
 func neonMixedFlowExcess(memory *float64, words *uint32)
 
 //go:noescape
+func neonMixedStrain(memory *float64, words *uint32)
+
+//go:noescape
 func neonMixedSquaredFlows(memory *float64, words *uint32)
 
 //go:noescape
@@ -60,6 +63,9 @@ func neonDoubleBoundExcess(memory *float64, words *uint32)
 func neonDoubleFlowExcess(memory *float64, words *uint32)
 
 //go:noescape
+func neonDoubleStrain(memory *float64, words *uint32)
+
+//go:noescape
 func neonDoubleSquaredFlows(memory *float64, words *uint32)
 
 var neon = [2][opCount]func(memory *float64, words *uint32){
@@ -73,6 +79,7 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		Update:           neonMixedUpdate,
 		BoundExcess:      neonMixedBoundExcess,
 		FlowExcess:       neonMixedFlowExcess,
+		Strain:           neonMixedStrain,
 		SquaredFlows:     neonMixedSquaredFlows,
 	},
 	{
@@ -85,6 +92,7 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		Update:           neonDoubleUpdate,
 		BoundExcess:      neonDoubleBoundExcess,
 		FlowExcess:       neonDoubleFlowExcess,
+		Strain:           neonDoubleStrain,
 		SquaredFlows:     neonDoubleSquaredFlows,
 	},
 }

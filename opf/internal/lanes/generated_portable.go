@@ -706,6 +706,53 @@ func portableMixedFlowExcess(memory64 []float64, memory32 []float32, words []uin
 	memory64[(i1+40*width)>>3] = v2
 }
 
+func portableMixedStrain(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	v3 := float64(0)
+	v4 := math.Float64frombits(0xfff0000000000000)
+	v2 = v2 + v4
+	v3 = v3 + v2
+	i5 := words[1]
+	words = words[2:]
+	for range i5 {
+		i6 := int(words[0])
+		i7 := int(words[1])
+		v8 := memory64[(i6+0*width)>>3]
+		v9 := memory64[(i6+8*width)>>3]
+		v10 := memory64[(i7+0*width)>>3]
+		v11 := memory64[(i7+8*width)>>3]
+		v12 := memory64[(i6+16*width)>>3]
+		v13 := memory64[(i7+16*width)>>3]
+		v14 := float64(v8 * v10)
+		v14 = math.FMA(v9, v11, v14)
+		v15 := float64(v9 * v10)
+		v15 = math.FMA(-v8, v11, v15)
+		v16 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		v17 := math.Float64frombits(uint64(words[4+1])<<32 | uint64(words[4]))
+		v18 := float64(v16 * v14)
+		v18 = math.FMA(v17, v15, v18)
+		v19 := math.Float64frombits(uint64(words[6+1])<<32 | uint64(words[6]))
+		v20 := float64(v12 * v13)
+		v21 := float64(v19 * v20)
+		v22 := v21 - v18
+		v3 = larger(v22, v3)
+		v23 := float64(0)
+		v24 := v23 - v12
+		v25 := float64(0)
+		v26 := v25 - v13
+		v27 := larger(v24, v26)
+		v2 = larger(v27, v2)
+		words = words[8:]
+	}
+	v28 := float64(0)
+	v29 := v28 - v2
+	v30 := float64(0)
+	v31 := v30 - v3
+	memory64[(i1+56*width)>>3] = v29
+	memory64[(i1+64*width)>>3] = v31
+}
+
 func portableMixedSquaredFlows(memory64 []float64, memory32 []float32, words []uint32, width int) {
 	i1 := int(words[0])
 	i2 := words[1]
@@ -1422,6 +1469,53 @@ func portableDoubleFlowExcess(memory64 []float64, memory32 []float32, words []ui
 	memory64[(i1+40*width)>>3] = v2
 }
 
+func portableDoubleStrain(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	v3 := float64(0)
+	v4 := math.Float64frombits(0xfff0000000000000)
+	v2 = v2 + v4
+	v3 = v3 + v2
+	i5 := words[1]
+	words = words[2:]
+	for range i5 {
+		i6 := int(words[0])
+		i7 := int(words[1])
+		v8 := memory64[(i6+0*width)>>3]
+		v9 := memory64[(i6+8*width)>>3]
+		v10 := memory64[(i7+0*width)>>3]
+		v11 := memory64[(i7+8*width)>>3]
+		v12 := memory64[(i6+16*width)>>3]
+		v13 := memory64[(i7+16*width)>>3]
+		v14 := float64(v8 * v10)
+		v14 = math.FMA(v9, v11, v14)
+		v15 := float64(v9 * v10)
+		v15 = math.FMA(-v8, v11, v15)
+		v16 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		v17 := math.Float64frombits(uint64(words[4+1])<<32 | uint64(words[4]))
+		v18 := float64(v16 * v14)
+		v18 = math.FMA(v17, v15, v18)
+		v19 := math.Float64frombits(uint64(words[6+1])<<32 | uint64(words[6]))
+		v20 := float64(v12 * v13)
+		v21 := float64(v19 * v20)
+		v22 := v21 - v18
+		v3 = larger(v22, v3)
+		v23 := float64(0)
+		v24 := v23 - v12
+		v25 := float64(0)
+		v26 := v25 - v13
+		v27 := larger(v24, v26)
+		v2 = larger(v27, v2)
+		words = words[8:]
+	}
+	v28 := float64(0)
+	v29 := v28 - v2
+	v30 := float64(0)
+	v31 := v30 - v3
+	memory64[(i1+56*width)>>3] = v29
+	memory64[(i1+64*width)>>3] = v31
+}
+
 func portableDoubleSquaredFlows(memory64 []float64, memory32 []float32, words []uint32, width int) {
 	i1 := int(words[0])
 	i2 := words[1]
@@ -1505,6 +1599,7 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		Update:           portableMixedUpdate,
 		BoundExcess:      portableMixedBoundExcess,
 		FlowExcess:       portableMixedFlowExcess,
+		Strain:           portableMixedStrain,
 		SquaredFlows:     portableMixedSquaredFlows,
 	},
 	{
@@ -1517,6 +1612,7 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		Update:           portableDoubleUpdate,
 		BoundExcess:      portableDoubleBoundExcess,
 		FlowExcess:       portableDoubleFlowExcess,
+		Strain:           portableDoubleStrain,
 		SquaredFlows:     portableDoubleSquaredFlows,
 	},
 }

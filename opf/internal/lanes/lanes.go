@@ -27,6 +27,7 @@ const (
 	Update
 	BoundExcess
 	FlowExcess
+	Strain
 	SquaredFlows
 	opCount
 )

@@ -86,69 +86,6 @@ func (b *Batch) Reset(start *Start) {
 	start.fill.Run(b.memory)
 }
 
-// AddPower adds active power to a bus's set injection.
-func (b *Batch) AddPower(lane, bus int, p float64) {
-	*b.bus(lane, bus, slot.PSet) += p
-	b.stale = true
-}
-
-// AddOutput adds to the active power of a unit that is no slack, and to the
-// reactive power that is tied to it.
-func (b *Batch) AddOutput(lane int, unit *model.Unit, p float64) {
-	if b.AddPower(lane, unit.Bus, p); unit.Tied {
-		*b.cell(lane, b.plan.load[b.plan.position[unit.Bus]]+slot.Tied) += float64(unit.QPerP * p)
-	}
-}
-
-// AddTransfer connects a dispatched DC line, once after each Reset.
-func (b *Batch) AddTransfer(lane int, line *model.DCLine, pf float64) {
-	b.AddPower(lane, line.From, -pf)
-	b.AddPower(lane, line.To, line.Received(pf))
-}
-
-// AddSetPoints connects all units and DC lines at the model's set points.
-func (b *Batch) AddSetPoints(lane int) {
-	m := b.plan.model
-	for u := range m.Units {
-		if unit := &m.Units[u]; !unit.Slack {
-			b.AddOutput(lane, unit, unit.Pg)
-		}
-	}
-	for k := range m.DCLines {
-		if line := &m.DCLines[k]; line.Dispatched {
-			b.AddTransfer(lane, line, line.Pf)
-		}
-	}
-}
-
-// SetVm sets a bus's voltage magnitude and keeps its angle.
-func (b *Batch) SetVm(lane, bus int, vm float64) {
-	old := b.bus(lane, bus, slot.Vm)
-	scale := vm / *old
-	*b.bus(lane, bus, slot.E) *= scale
-	*b.bus(lane, bus, slot.F) *= scale
-	*old = vm
-}
-
-// AddTap connects a controlled branch at a ratio, once after each Reset.
-func (b *Batch) AddTap(lane int, tap *Tap, ratio float64) {
-	inverse := 1 / ratio
-	*b.cell(lane, tap.inverseRatio) = inverse
-	b.addAdmittance(lane, tap.ff, tap.yff, inverse*inverse)
-	b.addAdmittance(lane, tap.ft, tap.yft, inverse)
-	b.addAdmittance(lane, tap.tf, tap.ytf, inverse)
-}
-
-func (b *Batch) addAdmittance(lane, at int, y complex128, scale float64) {
-	*b.cell(lane, at) += float64(real(y) * scale)
-	*b.cell(lane, at+1) += float64(imag(y) * scale)
-}
-
-// AddShunt connects a controlled susceptance, once after each Reset.
-func (b *Batch) AddShunt(lane, bus int, bs float64) {
-	*b.cell(lane, b.plan.own[b.plan.rows[b.plan.position[bus]]]+1) += bs
-}
-
 // HoldReactive makes a bus hold its reactive injection and give up its voltage.
 func (b *Batch) HoldReactive(lane, bus int, q float64) {
 	*b.bus(lane, bus, slot.QSet) = q
@@ -158,7 +95,10 @@ func (b *Batch) HoldReactive(lane, bus int, q float64) {
 
 // HoldVm makes a bus hold a voltage magnitude.
 func (b *Batch) HoldVm(lane, bus int, vm float64) {
-	b.SetVm(lane, bus, vm)
+	scale := vm / b.Vm(lane, bus)
+	*b.bus(lane, bus, slot.E) *= scale
+	*b.bus(lane, bus, slot.F) *= scale
+	*b.bus(lane, bus, slot.Vm) = vm
 	b.setFree(lane, bus, magnitude, false)
 	b.stale = true
 }
@@ -204,6 +144,29 @@ func (b *Batch) Excess(tolerance float64) []float64 {
 	b.plan.boundExcess.Run(b.memory)
 	b.plan.flowExcess.Run(b.memory)
 	return b.vector(header + slot.Excess)
+}
+
+// Plausible returns the lanes that hold an operating state. The equations' other
+// solutions have a collapsed voltage, or a branch beyond its stable angle.
+func (b *Batch) Plausible() Lanes {
+	const collapsed = 0.7
+	b.plan.stability.Run(b.memory)
+	return b.above(slot.AngleMargin, 0) & b.above(slot.LowestVm, collapsed)
+}
+
+// WithinAngles returns the lanes in which no branch reaches a limit on its angle.
+func (b *Batch) WithinAngles() Lanes {
+	b.plan.angles.Run(b.memory)
+	return b.above(slot.AngleMargin, 0)
+}
+
+func (b *Batch) above(field int, threshold float64) (which Lanes) {
+	for lane, x := range b.vector(header + field) {
+		if x > threshold {
+			which |= 1 << lane
+		}
+	}
+	return which
 }
 
 // Angles fills in every bus's angle. Each is taken from its neighbour's, so

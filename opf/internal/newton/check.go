@@ -53,12 +53,15 @@ func trial(kernel lanes.Kernel) (bits []uint64) {
 	b, squares := p.newBatch(p.size+len(m.Branches)), p.squaresProgram()
 	b.Reset(p.NewStart())
 	for _, steps := range []string{"N", "sNc"} {
-		for lane := range b.width {
-			b.AddOutput(lane, &m.Units[1], float64(lane)/20)
-			b.AddTap(lane, p.Tap(1), 1+float64(lane)/300)
+		ratios := make([]float64, b.width)
+		for lane := range ratios {
+			ratios[lane] = 1 + float64(lane)/300
 		}
+		b.AddOutputs(&m.Units[1], ratios, 0.3)
+		b.AddTap(p.Tap(1), ratios)
 		b.Solve(FirstLanes(b.width)&^2, Method{steps, 0.1, 0.1}, nil)
 		b.Excess(model.Tolerance)
+		b.Plausible()
 		squares.Run(b.memory)
 		for _, x := range b.memory {
 			bits = append(bits, math.Float64bits(x))

@@ -43,7 +43,7 @@ type Tap struct {
 }
 
 // maxStiffness is that up to which float32 factors cost no further steps to speak of.
-const maxStiffness = 2e6
+const maxStiffness = 3e5
 
 // NewPlan analyses a model for one kernel. It takes that kernel's Double where
 // impedances differ too widely for float32.

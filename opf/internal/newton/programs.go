@@ -4,14 +4,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
+	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
 // Each program here mirrors its kernel in lanes/generate/kernels.go, word by word.
 type programs struct {
-	loading, mismatch, factorise, substitute, update, boundExcess, flowExcess lanes.Program
+	loading, mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, angles lanes.Program
 }
 
 const header = 0
@@ -20,6 +22,8 @@ func (p *Plan) writePrograms() {
 	p.loading, p.mismatch = p.loadsProgram(), p.mismatchProgram()
 	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
 	p.boundExcess, p.flowExcess = p.boundProgram(), p.flowProgram()
+	p.stability = p.strainProgram(func(*model.Branch) (_, _ float64) { return -math.Pi / 2, math.Pi / 2 })
+	p.angles = p.strainProgram(func(b *model.Branch) (_, _ float64) { return b.AngleMin, b.AngleMax })
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position))
 }
@@ -203,6 +207,25 @@ func (p *Plan) flowProgram() lanes.Program {
 	for _, k := range rated {
 		p.writeFlow(&w, k)
 		w.Wide(p.model.Branches[k].Rating)
+	}
+	return w
+}
+
+func (p *Plan) strainProgram(limits func(*model.Branch) (lower, upper float64)) lanes.Program {
+	var limited []*model.Branch
+	for k := range p.model.Branches {
+		if lower, upper := limits(&p.model.Branches[k]); lower > -math.Pi || upper < math.Pi {
+			limited = append(limited, &p.model.Branches[k])
+		}
+	}
+	w := p.program(lanes.Strain, header)
+	w.Count(len(limited))
+	for _, b := range limited {
+		lower, upper := limits(b)
+		lower, upper = max(lower, -math.Pi), min(upper, math.Pi)
+		sin, cos := repeatable.Sincos((lower + upper) / 2)
+		w.Address(p.busAt(p.position[b.From]), p.busAt(p.position[b.To]))
+		w.Wide(cos, sin, repeatable.Cos(max(upper-lower, 0)/2))
 	}
 	return w
 }

@@ -152,7 +152,7 @@ func (b *Batch) takeStep(active Lanes, method Method) {
 // MATPOWER does, or else afresh. It reports whether that converged.
 func (b *Batch) SolveSetPoints(afresh bool) bool {
 	b.Reset(b.plan.NewStart())
-	b.AddSetPoints(0)
+	b.addSetPoints(0)
 	method := Plain
 	if afresh {
 		b.Estimate(FirstLanes(1))

@@ -98,9 +98,7 @@ func (v *Variants) IsReference(lane, bus int) bool { return !v.isFree(lane, bus,
 func (v *Variants) HoldsVm(lane, bus int) bool { return !v.isFree(lane, bus, magnitude) }
 
 // Magnitudes returns a bus's voltage magnitude in each lane.
-func (b *Batch) Magnitudes(bus int) []float64 {
-	return b.memory[b.places[bus].fields+slot.Vm*b.width:][:b.width]
-}
+func (b *Batch) Magnitudes(bus int) []float64 { return b.field(bus, slot.Vm) }
 
 // SquaredFlows returns, by branch and then by lane, the square of what the
 // branch's rating bounds at its worse end.

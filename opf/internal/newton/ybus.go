@@ -85,23 +85,31 @@ func behindTap(b model.Branch, ratio float64) (yff, yft, ytf, ytt complex128) {
 // Rounding a bus's pivot is like a stray shunt there, whose current has to find
 // its way to the reference. The impedance of the shortest way overstates that.
 func (n *network) stiffness() float64 {
-	distance, sum := make([]float64, len(n.position)), 0.0
-	size := make([]float64, len(n.position))
+	size, distance := make([]float64, len(n.position)), slices.Repeat([]float64{math.Inf(1)}, len(n.position))
 	for _, b := range n.model.Branches {
 		y := repeatable.Abs(b.Series)
 		size[b.From] += y
 		size[b.To] += y
 	}
-	for _, link := range n.walk {
-		if link.Parent < 0 {
-			continue
+	// A few sweeps outwards find ways that are short enough.
+	sum := 0.0
+	for range 4 {
+		sum = 0
+		for _, link := range n.walk {
+			i := n.position[link.Bus]
+			if link.Parent < 0 {
+				distance[i] = 0
+			}
+			for k, j := range n.neighbours[i] {
+				if y := repeatable.Abs(n.ybus[n.rows[i]+1+k]); y > 0 {
+					distance[i] = min(distance[i], distance[j]+1/y)
+				} else { // a controlled tap
+					distance[i] = min(distance[i], distance[j])
+				}
+			}
+			stray := size[link.Bus] * distance[i]
+			sum += float64(stray * stray)
 		}
-		distance[link.Bus] = distance[link.Parent]
-		if y := repeatable.Abs(n.ybus[n.entry(link.Bus, link.Parent)]); y > 0 {
-			distance[link.Bus] += 1 / y
-		}
-		stray := size[link.Bus] * distance[link.Bus]
-		sum += float64(stray * stray)
 	}
 	return math.Sqrt(sum)
 }

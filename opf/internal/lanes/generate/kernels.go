@@ -1,6 +1,10 @@
 package main
 
-import "github.com/gridfront/gridfront/opf/internal/lanes/slot"
+import (
+	"math"
+
+	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
+)
 
 // Newton's method in polar form, without trigonometry.
 //
@@ -37,6 +41,7 @@ var kernels = []struct {
 	{"Update", update},
 	{"BoundExcess", byParts(boundExcess)},
 	{"FlowExcess", byParts(flowExcess)},
+	{"Strain", byParts(strain)},
 	{"SquaredFlows", byParts(squaredFlows)},
 }
 
@@ -278,6 +283,27 @@ func flowExcess(k *kernel) {
 		k.addTo(sum, k.keepAbove(k.sub(k.sqrt(squaredFlow(k)), k.scalar(wide)), tolerance))
 	})
 	k.store(header, slot.Excess, sum)
+}
+
+// strain finds the lowest voltage at the ends of some branches, and the least of
+// cos(d - middle) - cos(half), scaled by the voltages. That is positive if each
+// angle difference d is within half a range of its middle.
+func strain(k *kernel) {
+	header := k.address()
+	minusVm, minusMargin := k.zero(wide), k.zero(wide)
+	k.addTo(minusVm, k.constant(wide, math.Inf(-1)))
+	k.addTo(minusMargin, minusVm)
+	k.loop(func() {
+		from, to := k.address(), k.address()
+		fromE, fromF := k.loadPair(wide, from, slot.E)
+		toE, toF := k.loadPair(wide, to, slot.E)
+		fromVm, toVm := k.load(wide, from, slot.Vm), k.load(wide, to, slot.Vm)
+		re, im := k.timesConjugate(fromE, fromF, toE, toF)
+		along := k.dot(k.scalar(wide), re, k.scalar(wide), im)
+		k.raise(minusMargin, k.sub(k.mul(k.scalar(wide), k.mul(fromVm, toVm)), along))
+		k.raise(minusVm, k.max(k.neg(fromVm), k.neg(toVm)))
+	})
+	k.store(header, slot.LowestVm, k.neg(minusVm), k.neg(minusMargin))
 }
 
 // squaredFlows stores what squaredFlow gives for each branch.

@@ -10,6 +10,8 @@ const (
 	StepScale // 0 in the lanes that an update leaves alone
 	Excess    // the sum of the excesses above Tolerance
 	Tolerance
+	LowestVm
+	AngleMargin
 	One
 	PerHeader
 )
