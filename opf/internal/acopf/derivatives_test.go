@@ -29,7 +29,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			spec.Objectives = all[seed : seed+1]
 		}
 		spec.Model = testkit.Must(model.ForOptimisation(unusual(seed)))
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkDerivatives(t, newFormulation(spec), rand.New(rand.NewPCG(seed, 1))) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkDerivatives(t, newFormulation(spec, nil), rand.New(rand.NewPCG(seed, 1))) })
 	}
 }
 

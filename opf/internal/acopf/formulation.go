@@ -21,6 +21,7 @@ import (
 // formulation is the read-only description of one problem.
 type formulation struct {
 	interior.Structure
+	spec               evaluate.Spec
 	model              *model.Model
 	lower, upper       []float64 // of the variables
 	rowLower, rowUpper []float64 // of the inequalities
@@ -89,22 +90,23 @@ func magnitude(bus int) int { return 2*bus + 1 }
 const leeway = model.Tolerance / 20
 
 // pose lists the variables and rows, given how many of the rows are equalities.
-func pose(spec evaluate.Spec, equalities int) *formulation {
-	f := &formulation{model: spec.Model, level: -1, lIndex: -1}
+func pose(spec evaluate.Spec, watched []bool, equalities int) *formulation {
+	f := &formulation{spec: spec, model: spec.Model, level: -1, lIndex: -1}
 	f.Equalities, f.Rows = equalities, equalities
 	f.addBuses()
 	f.addUnits()
 	f.addSources()
 	f.addControls()
-	f.addBalances()
+	f.addBalances(watched)
 	f.addShares()
 	f.addQuantities(spec)
 	return f
 }
 
-func newFormulation(spec evaluate.Spec) *formulation {
+// newFormulation has the branch limits that a screen watches, or all if that is nil.
+func newFormulation(spec evaluate.Spec, watched []bool) *formulation {
 	// The solver wants the equalities first, so a first draft counts them.
-	f := pose(spec, len(pose(spec, 0).partners[0]))
+	f := pose(spec, watched, len(pose(spec, watched, 0).partners[0]))
 	f.Partners = slices.Concat(f.partners[0], f.partners[1])
 
 	x, problem := f.middle(), f.newProblem()
@@ -257,7 +259,7 @@ func (f *formulation) addControls() {
 }
 
 // addBalances adds the intact network, with its units and its limits.
-func (f *formulation) addBalances() {
+func (f *formulation) addBalances(watched []bool) {
 	m := f.model
 	terminals := make([]terminal, len(m.Buses))
 	for i, swapped := range resistive(m) {
@@ -283,10 +285,10 @@ func (f *formulation) addBalances() {
 	f.angleRows = slices.Repeat([]int{-1}, len(m.Branches))
 	for k, place := range f.addNetwork(terminals, nil) {
 		b := &m.Branches[k]
-		if !math.IsInf(b.Rating, 1) {
+		if !math.IsInf(b.Rating, 1) && (watched == nil || watched[2*k]) {
 			f.limitFlow(place, b.Rating, b.Rating/2+leeway)
 		}
-		if !math.IsInf(b.AngleMin, 0) || !math.IsInf(b.AngleMax, 0) {
+		if (!math.IsInf(b.AngleMin, 0) || !math.IsInf(b.AngleMax, 0)) && (watched == nil || watched[2*k+1]) {
 			row := f.limitRow(b.AngleMin-leeway, b.AngleMax+leeway)
 			f.angleRows[k] = row
 			f.add(row, angle(b.From), 1)

@@ -40,6 +40,7 @@ func (s *Solver) Front(ctx context.Context, size int, progress func(*Front)) *Fr
 		// Where points are best placed shows only afterwards, so there are some to spare.
 		t.wanted += size / 2
 	}
+	t.screen = s.newScreen(solved)
 	t.settleEnds(ends, solved[0])
 	if len(ends) == 2 && len(t.Solutions) == 2 {
 		t.divide()
@@ -70,6 +71,7 @@ type tracer struct {
 	ctx      context.Context
 	progress func(*Front)
 	wanted   int
+	screen   *screen
 }
 
 // job is a solve that starts a share of the way from one solution to another.
@@ -98,8 +100,23 @@ func (t *tracer) count(s *Solution) bool {
 
 // round solves the jobs, and returns their solutions, with nil for each that did not converge.
 func (t *tracer) round(jobs []job) []*Solution {
-	solutions := make([]*Solution, len(jobs))
-	t.team.Run(len(jobs), func(worker, i int) { solutions[i] = t.solveJob(worker, jobs[i]) })
+	jobs = slices.Clone(jobs)
+	solutions, done := make([]*Solution, len(jobs)), make([]bool, len(jobs))
+	for slices.Contains(done, false) {
+		t.team.Run(len(jobs), func(worker, i int) {
+			if done[i] {
+				return
+			}
+			s := t.solveJob(worker, jobs[i])
+			if solutions[i] != nil {
+				s.Iterations += solutions[i].Iterations
+			}
+			if solutions[i], done[i] = s, !t.screen.breaks(s); !done[i] {
+				jobs[i].from, jobs[i].to = s, s
+			}
+		})
+		t.screen.watch(solutions)
+	}
 	for i, s := range solutions {
 		if t.count(s) {
 			t.admit(s)
@@ -118,7 +135,7 @@ func (t *tracer) solveJob(worker int, j job) *Solution {
 	var s Solution
 	for _, start := range []interior.Iterate{warm, {X: warm.X}, {X: t.cold}} {
 		start.X = p.levelled(start.X)
-		s = t.solve(t.ctx, worker, p, start)
+		s = t.screen.solve(t.ctx, worker, p, start)
 		if spent += s.Iterations; s.Converged {
 			s.markRates(j.aim)
 			break

@@ -56,21 +56,33 @@ func (t *tracer) cover(ends []*Solution) {
 // addEdges finds where each pair's front ends. That differs from an end of the whole
 // front if the end's objective leaves room to choose.
 func (c *coverer) addEdges(ends []*Solution) {
+	// Each is sought from both of the pair's ends, which may lead to different local optima.
 	var jobs []job
 	var pairs [][2]int
+	towards := func(a, b int) {
+		end := c.aimAtEnd(a)
+		end.ties[b] = 100 * tieBreak
+		jobs = append(jobs, job{end, ends[a], ends[a], 0}, job{end, ends[b], ends[b], 0})
+	}
 	for a := range ends {
 		for b := range a {
 			if ends[a] != nil && ends[b] != nil {
 				pairs = append(pairs, [2]int{a, b})
-				first, second := job{c.aimAtEnd(a), ends[a], ends[a], 0}, job{c.aimAtEnd(b), ends[b], ends[b], 0}
-				first.ties[b], second.ties[a] = 100*tieBreak, 100*tieBreak
-				jobs = append(jobs, first, second)
+				towards(a, b)
+				towards(b, a)
 			}
 		}
 	}
 	solved := c.round(jobs)
+	best := func(m, first int) *Solution {
+		own, other := cmp.Or(solved[first], ends[m]), solved[first+1]
+		if other != nil && other.Objectives[m] < own.Objectives[m]-float64(resolution*c.whole.Span[m]) {
+			return other
+		}
+		return own
+	}
 	for i, pair := range pairs {
-		from, to := cmp.Or(solved[2*i], ends[pair[0]]), cmp.Or(solved[2*i+1], ends[pair[1]])
+		from, to := best(pair[0], 4*i), best(pair[1], 4*i+2)
 		e := &edge{View: coverage.Pair(pair[0], pair[1], from.Objectives, to.Objectives)}
 		c.widen(e.View)
 		e.add(from)

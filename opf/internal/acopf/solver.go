@@ -41,10 +41,13 @@ type Solution struct {
 
 // NewSolver analyses a problem, once for all its solves.
 func NewSolver(spec evaluate.Spec, workers int) *Solver {
-	s := &Solver{formulation: newFormulation(spec), team: team.New(workers)}
-	s.analysis, s.cold = interior.Analyse(s.Structure), s.coldStart()
-	s.workers = make([]*interior.Solver, s.team.Size())
+	s := newSolver(newFormulation(spec, nil), team.New(workers))
+	s.cold = s.coldStart()
 	return s
+}
+
+func newSolver(f *formulation, workers *team.Team) *Solver {
+	return &Solver{formulation: f, analysis: interior.Analyse(f.Structure), team: workers, workers: make([]*interior.Solver, workers.Size())}
 }
 
 func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interior.Iterate) Solution {
