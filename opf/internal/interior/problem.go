@@ -43,6 +43,9 @@ type Iterate struct {
 	// Multipliers has one for each row. Lower and Upper have one for each bound.
 	// Without them, a solve starts cold.
 	Multipliers, Lower, Upper []float64
+	// Parts are for a caller that poses more or fewer blocks from one solve to the
+	// next. Blend carries them along, and a solve passes over them.
+	Parts map[[2]int]Iterate
 }
 
 // Blend returns the point a share of the way from a to b. It has multipliers
@@ -58,7 +61,25 @@ func Blend(a, b Iterate, share float64) Iterate {
 		}
 		return w
 	}
-	return Iterate{mix(a.X, b.X), mix(a.Multipliers, b.Multipliers), mix(a.Lower, b.Lower), mix(a.Upper, b.Upper)}
+	blend := Iterate{X: mix(a.X, b.X), Multipliers: mix(a.Multipliers, b.Multipliers), Lower: mix(a.Lower, b.Lower), Upper: mix(a.Upper, b.Upper)}
+	if len(a.Parts)+len(b.Parts) > 0 {
+		blend.Parts = make(map[[2]int]Iterate)
+	}
+	for _, parts := range []map[[2]int]Iterate{a.Parts, b.Parts} {
+		for key, part := range parts {
+			blend.Parts[key] = Blend(a.part(key, part), b.part(key, part), share)
+		}
+	}
+	return blend
+}
+
+// part returns one of the parts. One that is absent is like another's, but binds nothing.
+func (it Iterate) part(key [2]int, like Iterate) Iterate {
+	if part, found := it.Parts[key]; found {
+		return part
+	}
+	zeros := func(v []float64) []float64 { return make([]float64, len(v)) }
+	return Iterate{X: like.X, Multipliers: zeros(like.Multipliers), Lower: zeros(like.Lower), Upper: zeros(like.Upper)}
 }
 
 // Scaled returns the iterate for an objective that is greater by a factor. The two

@@ -71,7 +71,7 @@ func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Resu
 	s.begin(problem, start)
 	status, iterations := s.iterate(ctx)
 	return Result{
-		Iterate: Iterate{slices.Clone(s.point.w[:s.Variables]), slices.Clone(s.multipliers), slices.Clone(s.zLower), slices.Clone(s.zUpper)},
+		Iterate: Iterate{X: slices.Clone(s.point.w[:s.Variables]), Multipliers: slices.Clone(s.multipliers), Lower: slices.Clone(s.zLower), Upper: slices.Clone(s.zUpper)},
 		Status:  status, Objective: s.point.objective, Iterations: iterations,
 	}
 }

@@ -8,4 +8,7 @@ type Solved struct {
 	Lane  int
 	// Controls are in the model's order, and MW has each unit's output.
 	Controls, MW []float64
+
+	outages  *screened
+	screened bool // for this candidate
 }
