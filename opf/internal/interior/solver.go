@@ -58,7 +58,7 @@ type point struct {
 func (a *Analysis) NewSolver() *Solver {
 	k := a.newSystem()
 	vector := func(n int) []float64 { return make([]float64, n) }
-	n, all := len(k.barrier), len(k.residual)
+	n, all := len(k.barrier), len(k.barrier)+a.Rows
 	return &Solver{
 		system: k, zLower: vector(n), zUpper: vector(n), gradient: vector(n), balance: vector(n), fixed: make([]bool, n),
 		multipliers: vector(a.Rows), rowScale: vector(a.Rows), rhs: vector(all), step: vector(all), other: vector(all),
