@@ -10,6 +10,7 @@ import (
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/matpower"
+	"github.com/gridfront/gridfront/opf/psse"
 	"github.com/gridfront/gridfront/opf/systems"
 )
 
@@ -18,6 +19,7 @@ import (
 var readers = map[string]func(path string) (*grid.Network, error){
 	".m":   matpower.ReadFile,
 	".mat": matpower.ReadFile,
+	".raw": psse.ReadFile,
 }
 
 // Load returns a built-in system such as "ieee30", the network of a trial

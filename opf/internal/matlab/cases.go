@@ -11,8 +11,8 @@ import (
 	"github.com/gridfront/gridfront/internal/textfile"
 )
 
-// read returns the name of a file's function, and the struct that is its case.
-func (s *session) read(source string, data []byte) (function string, mpc *value, err error) {
+// read returns a parsed file, and the struct that is its case.
+func (s *session) read(source string, data []byte) (f file, mpc *value, err error) {
 	defer func() {
 		switch e := recover().(type) {
 		case nil:
@@ -30,15 +30,15 @@ func (s *session) read(source string, data []byte) (function string, mpc *value,
 	m := &machine{session: s, variables: make(map[string]*value)}
 	if isMAT(source, data) {
 		m.readMAT(data)
-		return "", m.result(nil), nil
+		return f, m.result(nil), nil
 	}
 	text, err := textfile.Decode(source, data)
 	if err != nil {
-		return "", nil, err
+		return f, nil, err
 	}
-	file := parse(text)
-	file.body.run(m)
-	return file.function, m.result(file.outputs), nil
+	f = parse(text)
+	f.body.run(m)
+	return f, m.result(f.outputs), nil
 }
 
 // version1 has the outputs of a case function in version 1 of the format.

@@ -27,8 +27,9 @@ func (v *Value) IsText() bool { return v.Texts != nil }
 
 // Case is what a file defines.
 type Case struct {
-	// Function is the name on the "function" line, if there is one.
+	// Function and Outputs come from the "function" line, if there is one.
 	Function string
+	Outputs  []string
 	// Fields has nested fields under dotted names, such as "reserves.req".
 	Fields map[string]*Value
 }
@@ -41,11 +42,11 @@ type Folder func(name string) (path string, data []byte, err error)
 // other. An error starts with source, and the line if there is one.
 func Read(source string, data []byte, folder Folder) (*Case, error) {
 	s := &session{folder: folder, loaded: make(map[string]*value), work: baseWork, largest: baseCells}
-	function, mpc, err := s.read(source, data)
+	f, mpc, err := s.read(source, data)
 	if err != nil {
 		return nil, err
 	}
-	c := &Case{Function: function, Fields: make(map[string]*Value)}
+	c := &Case{Function: f.function, Outputs: f.outputs, Fields: make(map[string]*Value)}
 	mpc.flatten("", c.Fields)
 	return c, nil
 }

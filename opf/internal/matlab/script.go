@@ -12,5 +12,5 @@ func Evaluate(source, text string) (*Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Script{Variables: c.Fields}, nil
+	return &Script{Outputs: c.Outputs, Variables: c.Fields}, nil
 }
