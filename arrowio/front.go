@@ -77,6 +77,9 @@ func frontFrame(r *opf.Result) (*frame.Frame, error) {
 		addColumns(f, rates, func(i int) []float64 { return r.Points[i].Rates[min(1, len(r.Points[i].Rates)):] })
 		addColumns(f, capRates, func(i int) []float64 { return r.Points[i].CapRates })
 	}
+	if err := addCertificate(f, r); err != nil {
+		return nil, err
+	}
 	if len(r.History) > 0 {
 		history, err := historyFrame(r).Encode()
 		if err != nil {
@@ -158,6 +161,9 @@ func decode(source string, data []byte) (r *opf.Result, intact bool, err error) 
 		}
 	}
 	if r.History, err = readHistory(f, r.Problem); err != nil {
+		return nil, false, err
+	}
+	if r.Certificate, err = readCertificate(f, r.Problem); err != nil {
 		return nil, false, err
 	}
 	intact = len(d.Checksum) == len(blankChecksum) &&

@@ -35,6 +35,7 @@ type storedProblem struct {
 	Case    string       `json:"case"`
 	Hold    []string     `json:"hold,omitempty"`
 	Outages []opf.Outage `json:"outages,omitempty"`
+	Origin  string       `json:"origin,omitempty"`
 }
 
 // quantity is an objective or a cap.
@@ -88,6 +89,7 @@ func describeProblem(p *opf.Problem) (storedProblem, error) {
 		return storedProblem{}, err
 	}
 	described := storedProblem{Name: p.Network.Name, Caps: []quantity{}, Iterations: p.Iterations, Case: string(text), Hold: p.Hold, Outages: p.Outages}
+	described.Origin = p.Network.Origin
 	for _, o := range p.Objectives {
 		described.Objectives = append(described.Objectives, quantityOf(o))
 	}
@@ -108,6 +110,7 @@ func (p storedProblem) problem(source string, format int) (*opf.Problem, error) 
 	if err != nil {
 		return nil, err
 	}
+	net.Origin = p.Origin
 	problem := &opf.Problem{Network: net, Iterations: p.Iterations, Hold: p.Hold, Outages: p.Outages}
 	for _, q := range p.Objectives {
 		problem.Objectives = append(problem.Objectives, q.objective())

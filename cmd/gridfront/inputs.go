@@ -44,7 +44,7 @@ func (f *problemFlags) open(name string) (*opf.Problem, error) {
 	var objectives []opf.Objective
 	caps, err := parseCaps(f.caps)
 	if err == nil && f.command.Flags().Changed("objectives") {
-		objectives, err = opf.ParseObjectives(f.objectives)
+		objectives, err = exchange.ParseObjectives(f.objectives)
 	}
 	if err == nil && f.command.Flags().Changed("sum") {
 		objectives, err = parseSum(f.sum)
@@ -108,7 +108,7 @@ func parseCaps(texts []string) (caps []opf.Cap, err error) {
 // parseFigure reads a text such as "loss=5".
 func parseFigure(text, meaning string) (opf.Objective, float64, error) {
 	name, value, _ := strings.Cut(text, "=")
-	objectives, err := opf.ParseObjectives(name)
+	objectives, err := exchange.ParseObjectives(name)
 	if err != nil {
 		return opf.Objective{}, 0, err
 	}

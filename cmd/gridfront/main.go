@@ -38,10 +38,11 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		Use: "gridfront", Short: "Multi-objective AC optimal power flow", Version: opf.Version,
 		SilenceErrors: true, SilenceUsage: true, DisableSuggestions: true,
 	}
-	root.AddCommand(
-		solveCommand(), evaluateCommand(), flowCommand(), studyCommand(), scoreCommand(), exportCommand(), stateCommand(),
-		convertCommand(), showCommand(), compareCommand(), historyCommand(), reportCommand(), replayCommand(), kernelCommand(), serveCommand(), workCommand(),
-	)
+	root.AddCommand(solveCommand(), evaluateCommand(), flowCommand(), convertCommand())
+	root.AddCommand(showCommand(), stateCommand(), exportCommand(), historyCommand(), compareCommand(), replayCommand())
+	root.AddCommand(certifyCommand(), reportCommand(), kernelCommand())
+	root.AddCommand(studyCommand(), scoreCommand(), workCommand())
+	root.AddCommand(pythonCommands()...)
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)
 	root.SetOut(stdout)

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/arrowio"
+	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/matpower"
 )
@@ -21,6 +22,7 @@ func readResult(c *cobra.Command, path string, outputs ...string) (*opf.Result, 
 	result, err := arrowio.ReadFile(path)
 	if err == nil {
 		warn(c, result.Warnings)
+		exchange.LinkFunctions(result.Problem)
 	}
 	return result, err
 }
