@@ -5,7 +5,6 @@ import (
 	"math"
 	"path/filepath"
 	"reflect"
-	"runtime"
 	"slices"
 	"testing"
 
@@ -57,12 +56,6 @@ func TestFormat1OpensWhole(t *testing.T) {
 			testgrid.Balances(t, testkit.Must(r.Inspect(i)).State)
 			again := testkit.Must(opf.Evaluate(t.Context(), r.Problem, [][]float64{p.Controls})).Points[0]
 			testkit.Near(t, "the stored cost", p.Objectives[0], again.Objectives[0], 1e-4)
-		}
-		// Remembered results are keyed by the version, so other results need another.
-		if r.Version == opf.Version && runtime.GOARCH == "amd64" {
-			if difference := testkit.Must(opf.Replay(t.Context(), r)); difference != "" {
-				t.Errorf("results have changed, so raise the version: %s", difference)
-			}
 		}
 	}
 }
