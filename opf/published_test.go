@@ -60,5 +60,6 @@ func TestTheLIndexCountsTheCandidatesShunts(t *testing.T) {
 func TestTheRenewableSystemGivesItsPublishedCost(t *testing.T) {
 	controls := []float64{27.0699, 42.9420, 10, 36.2679, 38.0055, 1.0720, 1.0570, 1.0348, 1.0396, 1.0982, 1.0556}
 	point := figure(t, testkit.Must(opf.Open("ieee30_renewable")), opf.ValveCost, controls)
-	testkit.Near(t, "the cost", point.Objectives[0], 782.4593, 5e-5)
+	// The unrounded vector is published with 782.4593. This is PYPOWER's power flow with SciPy's quadrature.
+	testkit.Near(t, "the cost", point.Objectives[0], 782.4592234, 1e-6)
 }

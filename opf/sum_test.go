@@ -69,7 +69,7 @@ func TestBadSumsAreNamed(t *testing.T) {
 }
 
 func TestHeldControlsStayAtTheCasesValues(t *testing.T) {
-	problem := testkit.Must(opf.Open("ieee30_v105", opf.Loss))
+	problem := testkit.Must(opf.Open("ieee30", opf.Loss))
 	for i, mw := range []float64{80, 50, 20, 20, 20} {
 		problem.Network.Generators[i+1].Pg = mw
 	}
