@@ -2,111 +2,154 @@ package sparse
 
 import (
 	"math"
-	"slices"
+	"runtime"
+	"sync/atomic"
+
+	"github.com/gridfront/gridfront/internal/team"
 )
 
-// Pattern is the analysis of a symmetric matrix of 2×2 blocks: unknowns 2k and
-// 2k+1 form block k. The blocks are the pivots, so a caller who pairs the
-// unknowns well can factorise an indefinite matrix with no search for pivots.
-// A Pattern is read-only, and may be shared.
-type Pattern struct {
-	position []int
-	lower    Graph
-	// Column j holds its diagonal block at start[j], then the blocks below it.
-	start []int
-	rows  []int32
-}
-
-// Analyse orders a graph of blocks and finds the pattern of its factor.
-func Analyse(g Graph) *Pattern {
-	order := Order(g)
-	lower, upper := Fill(g, order)
-	p := &Pattern{position: Positions(order), lower: lower, start: make([]int, len(g)+1)}
-	for j, column := range upper {
-		p.rows = append(append(p.rows, int32(j)), column...)
-		p.start[j+1] = len(p.rows)
-	}
-	return p
-}
-
-// Slot returns where a matrix holds entry (i, j) and its mirror image. The
-// entry must be in the graph that was analysed.
-func (p *Pattern) Slot(i, j int) int32 {
-	i, j = p.permuted(i), p.permuted(j)
-	if i < j {
-		i, j = j, i
-	}
-	k, _ := slices.BinarySearch(p.rows[p.start[j/2]:p.start[j/2+1]], int32(i/2))
-	return int32(4*(p.start[j/2]+k) + 2*(i%2) + j%2)
-}
-
-func (p *Pattern) permuted(i int) int { return 2*p.position[i/2] + i%2 }
-
+// block is a 2×2 matrix, row by row.
 type block = [4]float64
 
-// LDL is a matrix on a Pattern, and its factors L D Lᵀ.
+// LDL is a matrix on a Pattern, and its factors W D⁻¹ Wᵀ, where W is L D.
+//
+// Each panel takes the updates of the panels before it (left-looking). Every entry
+// takes its products in the order of their columns, so the factors are the same
+// to the last bit for any kernel and any number of workers.
 type LDL struct {
 	// Values is the matrix, by Slot. Factorise leaves it as it is.
-	Values  []float64
-	pattern *Pattern
-	// Below the diagonal, factor holds L and scaled holds L D. On it, factor
-	// holds the inverse of D.
-	factor, scaled []block
-	column         []block
-	next           []int
-	work           [][2]float64
+	Values []float64
+	// Team shares the factorisation, if it is set.
+	Team *team.Team
+
+	pattern          *Pattern
+	factor, inverses []block
+	work             [][2]float64
+	workers          []*eliminator
+	// done[s] is round once panel s is factorised.
+	done               []atomic.Uint32
+	round              uint32
+	negative, singular atomic.Int64
+}
+
+// eliminator is one worker's room.
+type eliminator struct {
+	// offsets has each row's place in the panel at hand.
+	offsets []int32
+	product product
+	scaled  [2 * widestPanel]block
 }
 
 // NewLDL returns a zero matrix.
 func (p *Pattern) NewLDL() *LDL {
-	n, blocks := len(p.position), len(p.rows)
+	n := len(p.position)
 	return &LDL{
-		Values: make([]float64, 4*blocks), pattern: p, factor: make([]block, blocks), scaled: make([]block, blocks),
-		column: make([]block, n), next: make([]int, n), work: make([][2]float64, n),
+		Values: make([]float64, 4*len(p.rows)), pattern: p, inverses: make([]block, n), work: make([][2]float64, n),
+		factor: make([]block, p.blocks+1), // the kernels read a little beyond the last
+		done:   make([]atomic.Uint32, len(p.panels)),
 	}
 }
 
 // Factorise returns the number of negative eigenvalues, or false if a pivot is
 // singular.
 func (f *LDL) Factorise() (negative int, ok bool) {
-	p := f.pattern
-	for j, earlier := range p.lower {
-		first, end := p.start[j], p.start[j+1]
-		for at := first; at < end; at++ {
-			f.column[p.rows[at]] = block(f.Values[4*at:])
-		}
-		for _, k := range earlier {
-			at := f.next[k]
-			f.next[k]++
-			w, rows := f.scaled[at], p.rows[at:p.start[k+1]]
-			factor := f.factor[at:][:len(rows)]
-			for n, i := range rows {
-				l, target := &factor[n], &f.column[i]
-				target[0] -= l[0]*w[0] + l[1]*w[1]
-				target[1] -= l[0]*w[2] + l[1]*w[3]
-				target[2] -= l[2]*w[0] + l[3]*w[1]
-				target[3] -= l[2]*w[2] + l[3]*w[3]
+	p, workers := f.pattern, 1
+	if f.Team != nil && len(p.tasks) > 4 {
+		workers = f.Team.Size()
+	}
+	for len(f.workers) < workers {
+		f.workers = append(f.workers, &eliminator{offsets: make([]int32, len(p.position))})
+	}
+	f.round++
+	f.negative.Store(0)
+	f.singular.Store(0)
+	if workers == 1 {
+		f.eliminate(f.workers[0], 0, int32(len(p.panels)), false)
+	} else {
+		f.Team.Run(len(p.tasks), func(worker, task int) { f.eliminate(f.workers[worker], p.tasks[task][0], p.tasks[task][1], true) })
+	}
+	if f.singular.Load() > 0 {
+		return 0, false
+	}
+	return int(f.negative.Load()), true
+}
+
+func (f *LDL) eliminate(e *eliminator, first, end int32, shared bool) {
+	p, negative := f.pattern, 0
+	for s := first; s < end; s++ {
+		target := &p.panels[s]
+		f.load(e, target)
+		for _, u := range p.updates[target.updates:target.updatesEnd] {
+			for u.source < first && f.done[u.source].Load() != f.round {
+				runtime.Gosched()
+			}
+			source := &p.panels[u.source]
+			for row := u.from; row < u.from+u.count; row += 2 {
+				f.subtract(e, target, source, row, min(row+1, u.from+u.count-1), 0, source.width)
 			}
 		}
-		a, b, d := f.column[j][0], f.column[j][2], f.column[j][3]
-		determinant := a*d - b*b
-		switch {
-		case determinant == 0 || math.IsNaN(determinant) || math.IsInf(determinant, 0):
-			return 0, false
-		case determinant < 0:
-			negative++
-		case a < 0:
-			negative += 2
+		for j := int32(0); j < target.width; j += 2 {
+			next := min(j+1, target.width-1)
+			if j > 0 {
+				f.subtract(e, target, target, j, next, 0, j)
+			}
+			if negative += f.invert(target, j); next > j {
+				f.subtract(e, target, target, next, next, j, 1)
+				negative += f.invert(target, next)
+			}
 		}
-		a, b, d = d/determinant, -b/determinant, a/determinant
-		f.factor[first], f.next[j] = block{a, b, b, d}, first+1
-		for at := first + 1; at < end; at++ {
-			w := f.column[p.rows[at]]
-			f.scaled[at] = w
-			f.factor[at] = block{w[0]*a + w[1]*b, w[0]*b + w[1]*d, w[2]*a + w[3]*b, w[2]*b + w[3]*d}
+		if shared {
+			f.done[s].Store(f.round)
 		}
 	}
-	return negative, true
+	f.negative.Add(int64(negative))
+}
+
+// load fills a panel with its part of the matrix.
+func (f *LDL) load(e *eliminator, s *panel) {
+	p := f.pattern
+	for r, row := range p.rowsOf(s) {
+		e.offsets[row] = int32(r) * s.width
+	}
+	blocks := f.factor[s.at:][:int(s.width)*int(s.height)]
+	clear(blocks)
+	for j := range s.width {
+		for at := p.start[s.first+j]; at < p.start[s.first+j+1]; at++ {
+			blocks[e.offsets[p.rows[at]]+j] = block(f.Values[4*int(at):])
+		}
+	}
+}
+
+// subtract takes depth columns of a source, from the given one, off the two columns
+// of the target that the source's rows a and b stand for. They may be the same.
+func (f *LDL) subtract(e *eliminator, target, source *panel, a, b, column, depth int32) {
+	rows, width := f.pattern.rowsOf(source), int(source.width)
+	blocks := f.factor[source.at+int(column):]
+	// Field by field, as a literal would be built and then copied.
+	job := &e.product
+	job.target, job.offsets, job.rows = f.factor[target.at:], e.offsets, rows[a:]
+	job.source, job.second, job.inverses = blocks[int(a)*width:], blocks[int(b)*width:], f.inverses[source.first+column:][:depth]
+	job.stride, job.columns[0], job.columns[1] = width, int(rows[a]-target.first), int(rows[b]-target.first)
+	multiply(job, &e.scaled)
+}
+
+// invert returns the number of a pivot's negative eigenvalues.
+func (f *LDL) invert(s *panel, j int32) (negative int) {
+	pivot := &f.factor[s.at+int(j*s.width+j)]
+	a, b, d := pivot[0], pivot[2], pivot[3]
+	determinant := float64(a*d) - float64(b*b)
+	switch {
+	case determinant == 0 || math.IsNaN(determinant) || math.IsInf(determinant, 0):
+		f.singular.Store(1)
+	case determinant < 0:
+		negative = 1
+	case a < 0:
+		negative = 2
+	}
+	inverse := &f.inverses[s.first+j]
+	inverse[0], inverse[1], inverse[3] = d/determinant, -b/determinant, a/determinant
+	inverse[2] = inverse[1]
+	return negative
 }
 
 // Solve replaces a right-hand side with the solution.
@@ -115,26 +158,51 @@ func (f *LDL) Solve(x []float64) {
 	for k, position := range p.position {
 		f.work[position] = [2]float64(x[2*k:])
 	}
-	for j := range f.work {
-		u, v := f.work[j][0], f.work[j][1]
-		for at := p.start[j] + 1; at < p.start[j+1]; at++ {
-			l, target := &f.factor[at], &f.work[p.rows[at]]
-			target[0] -= l[0]*u + l[1]*v
-			target[1] -= l[2]*u + l[3]*v
-		}
-		inverse := &f.factor[p.start[j]]
-		f.work[j] = [2]float64{inverse[0]*u + inverse[1]*v, inverse[2]*u + inverse[3]*v}
+	for s := range p.panels {
+		f.forward(&p.panels[s])
 	}
-	for j := len(f.work) - 1; j >= 0; j-- {
-		u, v := f.work[j][0], f.work[j][1]
-		for at := p.start[j] + 1; at < p.start[j+1]; at++ {
-			l, known := &f.factor[at], &f.work[p.rows[at]]
-			u -= l[0]*known[0] + l[2]*known[1]
-			v -= l[1]*known[0] + l[3]*known[1]
-		}
-		f.work[j] = [2]float64{u, v}
+	for s := len(p.panels) - 1; s >= 0; s-- {
+		f.backward(&p.panels[s])
 	}
 	for k, position := range p.position {
 		x[2*k], x[2*k+1] = f.work[position][0], f.work[position][1]
+	}
+}
+
+func times(m *block, u, v float64) (float64, float64) {
+	return float64(m[0]*u) + float64(m[1]*v), float64(m[2]*u) + float64(m[3]*v)
+}
+
+// forward solves W z = x for a panel's unknowns.
+func (f *LDL) forward(s *panel) {
+	own, blocks := f.work[s.first:][:s.width], f.factor[s.at:]
+	for r, row := range f.pattern.rowsOf(s) {
+		known := own[:min(r, len(own))]
+		line, target := blocks[r*len(own):][:len(known)], &f.work[row]
+		u, v := target[0], target[1]
+		for k := range known {
+			du, dv := times(&line[k], known[k][0], known[k][1])
+			u, v = u-du, v-dv
+		}
+		if r < len(own) {
+			u, v = times(&f.inverses[row], u, v)
+		}
+		target[0], target[1] = u, v
+	}
+}
+
+// backward solves Wᵀ x = D z for a panel's unknowns.
+func (f *LDL) backward(s *panel) {
+	own, blocks, rows := f.work[s.first:][:s.width], f.factor[s.at:], f.pattern.rowsOf(s)
+	for k := len(own) - 1; k >= 0; k-- {
+		u, v, at := 0.0, 0.0, k*len(own)+k
+		for _, row := range rows[k+1:] {
+			at += len(own)
+			w, known := &blocks[at], &f.work[row]
+			u += float64(w[0]*known[0]) + float64(w[2]*known[1])
+			v += float64(w[1]*known[0]) + float64(w[3]*known[1])
+		}
+		u, v = times(&f.inverses[int(s.first)+k], u, v)
+		own[k][0], own[k][1] = own[k][0]-u, own[k][1]-v
 	}
 }

@@ -1,12 +1,14 @@
 package sparse
 
 import (
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/internal/testkit"
 )
 
@@ -61,5 +63,96 @@ func TestOrderKeepsFillLow(t *testing.T) {
 	// A tree needs no fill, and a mesh taken row by row has about side³ entries.
 	if inTree, inMesh := entries(tree), entries(mesh); inTree != side*side-1 || inMesh > side*side*side/3 {
 		t.Errorf("the factors have %d and %d entries", inTree, inMesh)
+	}
+}
+
+// meshMatrix has pairs of blocks on a mesh, as a grid's Newton system has, and so wide panels.
+func meshMatrix(side int) *LDL {
+	r, graph := rand.New(rand.NewPCG(2, 2)), make(Graph, 2*side*side)
+	for i := range graph {
+		for _, node := range []int{i / 2, i/2 - min(i/2%side, 1), i/2 - side*min(i/2/side, 1)} {
+			graph.Connect(i, 2*node)
+			graph.Connect(i, 2*node+1)
+		}
+	}
+	graph.Tidy()
+	pattern := Analyse(graph)
+	ldl := pattern.NewLDL()
+	for i := range ldl.Values {
+		ldl.Values[i] = r.NormFloat64()
+	}
+	for i := range 2 * len(graph) {
+		ldl.Values[pattern.Slot(i, i)] = float64(40 - 80*(i%2))
+	}
+	return ldl
+}
+
+func TestFactorsDependOnNeitherKernelNorWorkers(t *testing.T) {
+	fastest, ldl := multiply, meshMatrix(40)
+	defer func() { multiply = fastest }()
+	solve := func() []float64 {
+		x := slices.Repeat([]float64{1, -2}, len(ldl.work))
+		if negative, ok := ldl.Factorise(); !ok || negative != len(x)/2 {
+			t.Fatalf("found %d negative eigenvalues (%t), want %d", negative, ok, len(x)/2)
+		}
+		ldl.Solve(x)
+		return x
+	}
+	multiply = multiplyPortable
+	want := solve()
+	for i, x := range apply(ldl, want) {
+		testkit.Near(t, "A x", x, float64(1-3*(i%2)), 1e-13)
+	}
+	for _, kernel := range []func(*product, *[2 * widestPanel]block){multiplyPortable, fastest} {
+		for workers := 1; workers <= 3; workers++ {
+			clear(ldl.factor)
+			if multiply, ldl.Team = kernel, team.New(workers); !slices.Equal(solve(), want) || len(ldl.workers) < workers {
+				t.Errorf("the solution differs with %d workers, of which %d worked", workers, len(ldl.workers))
+			}
+		}
+	}
+	clear(ldl.Values[:4])
+	if _, ok := ldl.Factorise(); ok {
+		t.Error("a zero pivot passed")
+	}
+}
+
+// apply multiplies by the matrix, entry by entry.
+func apply(ldl *LDL, x []float64) []float64 {
+	p, y := ldl.pattern, make([]float64, len(x))
+	order := Positions(p.position)
+	for column, j := range order {
+		for _, row := range p.column(column) {
+			for part := range 4 {
+				r, c := 2*order[row]+part/2, 2*j+part%2
+				if y[r] += ldl.Values[p.Slot(r, c)] * x[c]; order[row] != j {
+					y[c] += ldl.Values[p.Slot(r, c)] * x[r]
+				}
+			}
+		}
+	}
+	return y
+}
+
+func TestComplexLUSolvesAMatrixThatIsNotSymmetric(t *testing.T) {
+	r, graph := rand.New(rand.NewPCG(3, 3)), make(Graph, 40)
+	for range 80 {
+		graph.Connect(r.IntN(len(graph)), r.IntN(len(graph)))
+	}
+	graph.Tidy()
+	lu, want, x := NewComplexLU(graph), make([]complex128, len(graph)), make([]complex128, len(graph))
+	for i := range want {
+		want[i] = complex(r.NormFloat64(), r.NormFloat64())
+	}
+	for i := range graph {
+		for _, j := range append(graph[i], int32(i)) {
+			entry := complex(r.NormFloat64(), r.NormFloat64())
+			lu.Values[lu.Slot(i, int(j))], x[i] = entry, x[i]+entry*want[j]
+		}
+	}
+	lu.Factorise()
+	lu.Solve(x)
+	for i := range x {
+		testkit.Near(t, "the error", cmplx.Abs(x[i]-want[i]), 0, 1e-10)
 	}
 }

@@ -1,0 +1,211 @@
+package sparse
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Pattern is the analysis of a symmetric matrix of 2×2 blocks: unknowns 2k and
+// 2k+1 form block k. The blocks are the pivots, so a caller who pairs the
+// unknowns well can factorise an indefinite matrix with no search for pivots.
+// A Pattern is read-only, and may be shared.
+type Pattern struct {
+	position []int
+	// Column j of the matrix holds its diagonal block at start[j], then those below it.
+	start, rows []int32
+
+	panels []panel
+	// panelRows has the rows of each panel in turn, and updates what each takes from earlier ones.
+	panelRows []int32
+	updates   []update
+	blocks    int // of the factor
+	// tasks are ranges of panels, in an order that lets several workers share them.
+	tasks [][2]int32
+}
+
+// panel is neighbouring columns of the factor that have the same rows below them
+// (a supernode). It is stored as a dense matrix, row by row.
+type panel struct {
+	first, width        int32
+	rows, height        int32 // in panelRows; the first rows are the panel's own columns
+	updates, updatesEnd int32
+	at                  int
+}
+
+// update says that count rows of an earlier panel, from the given one, are columns of this panel.
+type update struct{ source, from, count int32 }
+
+// widestPanel keeps the columns that are being updated in the first-level cache.
+const widestPanel = 16
+
+// Analyse orders a graph of blocks and finds the pattern of its factor.
+func Analyse(g Graph) *Pattern {
+	order := Order(g)
+	order = postorder(order, eliminationTree(g, order))
+	p := &Pattern{position: Positions(order), start: make([]int32, len(g)+1)}
+	for j, node := range order {
+		p.rows = append(p.rows, int32(j))
+		for _, i := range g[node] {
+			if p.position[i] > j {
+				p.rows = append(p.rows, int32(p.position[i]))
+			}
+		}
+		p.start[j+1] = int32(len(p.rows))
+		slices.Sort(p.column(j))
+	}
+	p.findPanels()
+	p.findTasks(p.findUpdates())
+	return p
+}
+
+func (p *Pattern) column(j int) []int32 { return p.rows[p.start[j]:p.start[j+1]] }
+
+func (p *Pattern) rowsOf(s *panel) []int32 { return p.panelRows[s.rows:][:s.height] }
+
+// Slot returns where a matrix holds entry (i, j) and its mirror image. The
+// entry must be in the graph that was analysed.
+func (p *Pattern) Slot(i, j int) int32 {
+	i, j = p.permuted(i), p.permuted(j)
+	if i < j {
+		i, j = j, i
+	}
+	k, _ := slices.BinarySearch(p.column(j/2), int32(i/2))
+	return 4*(p.start[j/2]+int32(k)) + int32(2*(i%2)+j%2)
+}
+
+func (p *Pattern) permuted(i int) int { return 2*p.position[i/2] + i%2 }
+
+// eliminationTree returns each position's parent, or the number of nodes for a root.
+func eliminationTree(g Graph, order []int) (parents []int) {
+	n, positions := len(g), Positions(order)
+	parents, ancestors := slices.Repeat([]int{n}, n), slices.Repeat([]int{n}, n)
+	for j, node := range order {
+		for _, neighbour := range g[node] {
+			for i := positions[neighbour]; i < j; {
+				if ancestors[i] == n {
+					parents[i] = j
+				}
+				i, ancestors[i] = ancestors[i], j
+			}
+		}
+	}
+	return parents
+}
+
+// postorder gives the same fill, with every subtree in one piece.
+func postorder(order, parents []int) []int {
+	n := len(order)
+	sizes, ends := slices.Repeat([]int{1}, n+1), make([]int, n+1)
+	for j, parent := range parents {
+		sizes[parent] += sizes[j]
+	}
+	ends[n] = n
+	reordered := make([]int, n)
+	for j, parent := range slices.Backward(parents) {
+		ends[j] = ends[parent] - 1
+		ends[parent] -= sizes[j]
+		reordered[ends[j]] = order[j]
+	}
+	return reordered
+}
+
+// findPanels takes each column's rows from the matrix and from its children in
+// the elimination tree. A column that adds none to the one before joins its panel.
+func (p *Pattern) findPanels() {
+	n := len(p.position)
+	children, inOpen := make([][]int32, n), make([]int32, n) // inOpen[i] is the number of panels, if the last has row i
+	below := func(s int32) []int32 { return p.rowsOf(&p.panels[s])[p.panels[s].width:] }
+	isNew := func(i int32) bool { return inOpen[i] != int32(len(p.panels)) }
+	for j := range n {
+		if last := int32(len(p.panels) - 1); last >= 0 && len(below(last)) > 0 {
+			parent := below(last)[0]
+			if parent == int32(j) && p.panels[last].width < widestPanel && !slices.ContainsFunc(p.column(j), isNew) &&
+				!slices.ContainsFunc(children[j], func(s int32) bool { return slices.ContainsFunc(below(s), isNew) }) {
+				p.panels[last].width++
+				continue
+			}
+			children[parent] = append(children[parent], last)
+		}
+		begin := len(p.panelRows)
+		p.panels = append(p.panels, panel{first: int32(j), width: 1, rows: int32(begin)})
+		gather := func(rows []int32) {
+			for _, i := range rows {
+				if isNew(i) {
+					p.panelRows, inOpen[i] = append(p.panelRows, i), int32(len(p.panels))
+				}
+			}
+		}
+		for _, s := range slices.Backward(children[j]) {
+			gather(below(s))
+		}
+		gather(p.column(j))
+		slices.Sort(p.panelRows[begin:])
+		p.panels[len(p.panels)-1].height = int32(len(p.panelRows) - begin)
+	}
+}
+
+// findUpdates lays the panels out, and returns how many products of blocks each takes.
+func (p *Pattern) findUpdates() (work []int) {
+	panelOf, lists := make([]int32, len(p.position)), make([][]update, len(p.panels))
+	for s, panel := range p.panels {
+		for j := range panel.width {
+			panelOf[panel.first+j] = int32(s)
+		}
+	}
+	const overhead = 30 // of a call, in products
+	work = make([]int, len(p.panels))
+	for s := range p.panels {
+		source := &p.panels[s]
+		source.at, source.updates = p.blocks, int32(len(p.updates))
+		p.blocks, p.updates = p.blocks+int(source.width)*int(source.height), append(p.updates, lists[s]...)
+		source.updatesEnd = int32(len(p.updates))
+		work[s] += int(source.width) * (overhead + int(source.width)*int(source.height))
+		for rows, from := p.rowsOf(source), source.width; from < source.height; {
+			target, count := panelOf[rows[from]], int32(1)
+			for from+count < source.height && panelOf[rows[from+count]] == target {
+				count++
+			}
+			lists[target] = append(lists[target], update{int32(s), from, count})
+			work[target] += overhead + int(count*source.width)*int(source.height-from)
+			from += count
+		}
+	}
+	return work
+}
+
+// findTasks cuts the elimination tree into runs of whole subtrees, which need
+// nothing from each other, and then the panels above them one by one.
+func (p *Pattern) findTasks(work []int) {
+	const pieces, leastWork = 32, 20_000
+	total, subtree := 0, slices.Clone(work)
+	for s, panel := range p.panels {
+		total += work[s]
+		if panel.width < panel.height {
+			parent, found := slices.BinarySearchFunc(p.panels, p.rowsOf(&panel)[panel.width], startsAt)
+			if !found {
+				parent--
+			}
+			subtree[parent] += subtree[s]
+		}
+	}
+	var top [][2]int32
+	limit, sum := max(total/pieces, leastWork), 0
+	// Going down from the last panel, a subtree ends where the work of its root is used up.
+	for s, left := len(p.panels)-1, 0; s >= 0; s-- {
+		if left == 0 && subtree[s] > limit {
+			top, sum = append(top, [2]int32{int32(s), int32(s + 1)}), limit
+			continue
+		}
+		if left == 0 {
+			if left = subtree[s]; len(p.tasks) == 0 || sum+left > limit {
+				p.tasks, sum = append(p.tasks, [2]int32{0, int32(s + 1)}), 0
+			}
+			sum += left
+		}
+		p.tasks[len(p.tasks)-1][0], left = int32(s), left-work[s]
+	}
+	p.tasks = append(top, p.tasks...)
+	slices.Reverse(p.tasks)
+}
+
+func startsAt(s panel, column int32) int { return cmp.Compare(s.first, column) }
