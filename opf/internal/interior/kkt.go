@@ -2,111 +2,10 @@ package interior
 
 import (
 	"math"
-	"slices"
 
+	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
-
-// The Newton system, in the steps of variables x, slacks s and multipliers y, is
-//
-//	(H + Dx) dx         + Jᵀ dy = rx
-//	             Ds ds  -    dy = rs
-//	    J    dx  -  ds          = rc
-//
-// with diagonal barrier terms D. The slacks are always eliminated. An inequality
-// row with few entries is too, which adds Jᵀ Ds J to H; a longer one would fill
-// the matrix, and stays as a row with -1/Ds on its diagonal.
-
-const longestCondensedRow = 8
-
-// Analysis is the symbolic work for one Structure. It is read-only, so that one
-// serves all the solves of a front, on all workers.
-type Analysis struct {
-	Structure
-	pattern *sparse.Pattern
-	size    int
-	// The unknown of the factorised system for each variable and for each row,
-	// or -1 for a condensed row. Spare unknowns fill up unpaired blocks.
-	variable, row, spare []int
-	condensed            []condensedRow
-
-	hessianSlot, jacobianSlot, diagonalSlot []int32
-}
-
-type condensedRow struct {
-	row     int
-	entries []int   // in the Jacobian
-	slots   []int32 // for each entry with itself and each before it
-}
-
-// Analyse orders and analyses the Newton system of a structure.
-func Analyse(s Structure) *Analysis {
-	a := &Analysis{Structure: s, variable: slices.Repeat([]int{-1}, s.Variables), row: slices.Repeat([]int{-1}, s.Rows)}
-	a.assignUnknowns()
-	graph := make(sparse.Graph, a.size/2)
-	a.place(func(i, j int) int32 {
-		graph.Connect(i/2, j/2)
-		return 0
-	})
-	graph.Tidy()
-	a.pattern = sparse.Analyse(graph)
-	a.place(a.pattern.Slot)
-	return a
-}
-
-func (a *Analysis) assignUnknowns() {
-	entries := make([][]int, a.Rows)
-	for k, e := range a.Jacobian {
-		if e.Row >= a.Equalities {
-			entries[e.Row] = append(entries[e.Row], k)
-		}
-	}
-	alone := func() int {
-		a.spare, a.size = append(a.spare, a.size+1), a.size+2
-		return a.size - 2
-	}
-	for r, partner := range a.Partners {
-		switch {
-		case partner >= 0:
-			a.variable[partner], a.row[r], a.size = a.size, a.size+1, a.size+2
-		case r >= a.Equalities && len(entries[r]) <= longestCondensedRow:
-			a.condensed = append(a.condensed, condensedRow{row: r, entries: entries[r]})
-		default:
-			a.row[r] = alone()
-		}
-	}
-	for i, unknown := range a.variable {
-		if unknown < 0 {
-			a.variable[i] = alone()
-		}
-	}
-}
-
-// place visits every entry of the system and keeps the slot given for it.
-func (a *Analysis) place(slot func(i, j int) int32) {
-	a.hessianSlot, a.jacobianSlot = make([]int32, len(a.Hessian)), make([]int32, len(a.Jacobian))
-	a.diagonalSlot = make([]int32, a.size)
-	for i := range a.size {
-		a.diagonalSlot[i] = slot(i, i)
-	}
-	for k, e := range a.Hessian {
-		a.hessianSlot[k] = slot(a.variable[e.Row], a.variable[e.Col])
-	}
-	for k, e := range a.Jacobian {
-		if a.jacobianSlot[k] = -1; a.row[e.Row] >= 0 {
-			a.jacobianSlot[k] = slot(a.row[e.Row], a.variable[e.Col])
-		}
-	}
-	for c := range a.condensed {
-		row := &a.condensed[c]
-		row.slots = row.slots[:0]
-		for n, k := range row.entries {
-			for _, l := range row.entries[:n+1] {
-				row.slots = append(row.slots, slot(a.variable[a.Jacobian[k].Col], a.variable[a.Jacobian[l].Col]))
-			}
-		}
-	}
-}
 
 // system is the numerical Newton system. Its vectors run over x, s and y.
 type system struct {
@@ -114,22 +13,32 @@ type system struct {
 	ldl               *sparse.LDL
 	hessian, jacobian []float64
 	barrier           []float64 // D, over x and s
-	shift             float64   // added to Dx to make the system convex enough
-	packed            []float64
-	residual, update  []float64
+	// exact is the matrix without its condensed rows and its floors, and then those rows.
+	exact []float64
+	// These go by unknown.
+	target, residual  []float64
+	solution, refined solution
+}
+
+// solution is a step by unknown, with ds and dy of each condensed row.
+type solution struct {
+	unknowns  []float64
+	condensed [][2]float64
 }
 
 func (a *Analysis) newSystem() *system {
-	primal := a.Variables + a.Rows - a.Equalities
+	vector := func(n int) []float64 { return make([]float64, n) }
 	return &system{
-		Analysis: a, ldl: a.pattern.NewLDL(), hessian: make([]float64, len(a.Hessian)), jacobian: make([]float64, len(a.Jacobian)),
-		barrier: make([]float64, primal), packed: make([]float64, a.size),
-		residual: make([]float64, primal+a.Rows), update: make([]float64, primal+a.Rows),
+		Analysis: a, ldl: a.pattern.NewLDL(), hessian: vector(len(a.Hessian)), jacobian: vector(len(a.Jacobian)),
+		barrier: vector(a.Variables + a.Rows - a.Equalities), exact: vector(a.pattern.Slots() + len(a.condensedUnknown)),
+		target: vector(a.size), residual: vector(a.size),
+		solution: solution{vector(a.size), make([][2]float64, len(a.condensed))},
+		refined:  solution{vector(a.size), make([][2]float64, len(a.condensed))},
 	}
 }
 
-// slack returns the index of an inequality row's slack.
-func (a *Analysis) slack(row int) int { return a.Variables + row - a.Equalities }
+// Share lets a team, or nil for none, share the factorisations. It changes no result.
+func (k *system) Share(workers *team.Team) { k.ldl.Team = workers }
 
 // These keep pivots from zero. Refinement takes their effect out again.
 const (
@@ -137,48 +46,48 @@ const (
 	dualFloor   = 1e-12
 )
 
-// factorise reports whether the step will be one of descent: the system must
-// have exactly one negative eigenvalue for each of its rows.
+// factorise adds a shift to Dx, and reports whether the step will be one of
+// descent: the system must have exactly one negative eigenvalue for each of its rows.
 func (k *system) factorise(shift float64) bool {
-	k.shift = shift
-	values := k.ldl.Values
-	clear(values)
-	for n, slot := range k.hessianSlot {
-		values[slot] += k.hessian[n]
+	exact, values := k.exact, k.ldl.Values
+	clear(exact)
+	scatter(exact, k.hessianSlot, k.hessian)
+	scatter(exact, k.jacobianSlot, k.jacobian)
+	for i, unknown := range k.variable {
+		exact[k.diagonalSlot[unknown]] += k.barrier[i] + shift
 	}
-	for n, slot := range k.jacobianSlot {
-		if slot >= 0 {
-			values[slot] += k.jacobian[n]
-		}
+	for _, unknown := range k.spare {
+		exact[k.diagonalSlot[unknown]] = 1
 	}
-	for _, row := range k.condensed {
-		weight, slots := k.barrier[k.slack(row.row)], row.slots
-		for n, entry := range row.entries {
-			for m, other := range row.entries[:n+1] {
-				product := weight * k.jacobian[entry] * k.jacobian[other]
-				if m != n && k.Jacobian[entry].Col == k.Jacobian[other].Col {
-					product *= 2 // both this entry and its mirror image lie on the diagonal
-				}
-				values[slots[m]] += product
+	for _, r := range k.long {
+		exact[k.diagonalSlot[k.row[r]]] = -1 / k.barrier[k.slack(int(r))]
+	}
+	entries, slots, weights := exact[copy(values, exact):], k.condensedSlot, k.barrier[k.Variables:]
+	for _, c := range k.condensed {
+		row, weight := entries[:c.length], weights[int(c.row)-k.Equalities]
+		for n, entry := range row {
+			entry *= weight
+			for m, slot := range slots[:n+1] {
+				values[slot] += float64(entry * row[m])
 			}
 			slots = slots[n+1:]
 		}
+		entries = entries[c.length:]
 	}
-	for i, unknown := range k.variable {
-		values[k.diagonalSlot[unknown]] += k.barrier[i] + shift + primalFloor
+	for _, unknown := range k.variable {
+		values[k.diagonalSlot[unknown]] += primalFloor
 	}
-	for _, unknown := range k.spare {
-		values[k.diagonalSlot[unknown]] = 1
-	}
-	for r, unknown := range k.row {
-		if r < k.Equalities {
-			values[k.diagonalSlot[unknown]] = -dualFloor
-		} else if unknown >= 0 {
-			values[k.diagonalSlot[unknown]] = -1 / k.barrier[k.slack(r)]
-		}
+	for _, unknown := range k.row[:k.Equalities] {
+		values[k.diagonalSlot[unknown]] = -dualFloor
 	}
 	negative, ok := k.ldl.Factorise()
 	return ok && negative == k.Rows-len(k.condensed)
+}
+
+func scatter(sums []float64, slots []int32, values []float64) {
+	for n, slot := range slots[:len(values)] {
+		sums[slot] += values[n]
+	}
 }
 
 // solve refines the step against the whole system, and returns its residual
@@ -186,102 +95,104 @@ func (k *system) factorise(shift float64) bool {
 func (k *system) solve(rhs, step []float64) float64 {
 	const goal, rounds = 1e-10, 8
 	scale := max(largest(rhs), math.SmallestNonzeroFloat64)
-	k.substitute(rhs, step)
-	best := k.findResidual(rhs, step) / scale
+	k.condense(rhs)
+	best := k.improve() / scale
+	k.solution, k.refined = k.refined, k.solution
 	for round := 0; round < rounds && best > goal; round++ {
-		k.substitute(k.residual, k.update)
-		for i, x := range step {
-			k.update[i] += x
-		}
-		refined := k.findResidual(rhs, k.update) / scale
+		refined := k.improve() / scale
 		if !(refined < best) {
 			break
 		}
-		copy(step, k.update)
+		k.solution, k.refined = k.refined, k.solution
 		stagnates := refined > best/2
 		if best = refined; stagnates {
 			break
 		}
 	}
+	k.expand(rhs, step)
 	return best
 }
 
-func (k *system) substitute(rhs, step []float64) {
-	rc, dy := rhs[len(k.barrier):], step[len(k.barrier):]
+// condense starts from dx = 0. The equations of the slacks and the condensed rows
+// then give their ds and dy, and keep holding as dx changes.
+func (k *system) condense(rhs []float64) {
+	rc := rhs[len(k.barrier):]
 	for i, unknown := range k.variable {
-		k.packed[unknown] = rhs[i]
+		k.target[unknown] = rhs[i]
 	}
-	for r, unknown := range k.row {
-		if r < k.Equalities {
-			k.packed[unknown] = rc[r]
-		} else if s := k.slack(r); unknown >= 0 {
-			k.packed[unknown] = rc[r] + rhs[s]/k.barrier[s]
+	for r, unknown := range k.row[:k.Equalities] {
+		k.target[unknown] = rc[r]
+	}
+	for _, r := range k.long {
+		s := k.slack(int(r))
+		k.target[k.row[r]] = rc[r] + rhs[s]/k.barrier[s]
+	}
+	residual, entries, unknowns := k.residual, k.exact[len(k.ldl.Values):], k.condensedUnknown
+	copy(residual, k.target)
+	clear(k.solution.unknowns)
+	for n, c := range k.condensed {
+		s := k.slack(int(c.row))
+		dy := -float64(k.barrier[s]*rc[c.row]) - rhs[s]
+		k.solution.condensed[n] = [2]float64{-rc[c.row], dy}
+		for m, entry := range entries[:c.length] {
+			residual[unknowns[m]] -= float64(entry * dy)
 		}
-	}
-	for _, row := range k.condensed {
-		s := k.slack(row.row)
-		pull := k.barrier[s]*rc[row.row] + rhs[s]
-		for _, entry := range row.entries {
-			k.packed[k.variable[k.Jacobian[entry].Col]] += k.jacobian[entry] * pull
-		}
-	}
-	k.ldl.Solve(k.packed)
-	for _, unknown := range k.spare {
-		k.packed[unknown] = 0
-	}
-	for i, unknown := range k.variable {
-		step[i] = k.packed[unknown]
-	}
-	for r, unknown := range k.row {
-		if unknown < 0 {
-			continue
-		}
-		dy[r] = k.packed[unknown]
-		if s := k.slack(r); r >= k.Equalities {
-			step[s] = (rhs[s] + dy[r]) / k.barrier[s]
-		}
-	}
-	for _, row := range k.condensed {
-		s, ds := k.slack(row.row), -rc[row.row]
-		for _, entry := range row.entries {
-			ds += k.jacobian[entry] * step[k.Jacobian[entry].Col]
-		}
-		step[s], dy[row.row] = ds, k.barrier[s]*ds-rhs[s]
+		entries, unknowns = entries[c.length:], unknowns[c.length:]
 	}
 }
 
-func (k *system) findResidual(rhs, step []float64) float64 {
-	copy(k.residual, rhs)
-	rc, dy := k.residual[len(k.barrier):], step[len(k.barrier):]
-	for i, d := range k.barrier {
-		k.residual[i] -= d * step[i]
-	}
-	for i := range k.Variables {
-		k.residual[i] -= k.shift * step[i]
-	}
-	for n, e := range k.Hessian {
-		k.residual[e.Row] -= k.hessian[n] * step[e.Col]
-		if e.Row != e.Col {
-			k.residual[e.Col] -= k.hessian[n] * step[e.Row]
+// improve solves for the residual of the solution, and puts their sum in refined.
+// It leaves the new residual, and returns its size.
+func (k *system) improve() float64 {
+	change, residual := k.refined.unknowns, k.residual
+	copy(change, residual)
+	k.ldl.SolvePermuted(change)
+	copy(residual, k.target)
+	entries, unknowns, weights := k.exact[len(k.ldl.Values):], k.condensedUnknown, k.barrier[k.Variables:]
+	for n, c := range k.condensed {
+		row, places, ds := entries[:c.length], unknowns[:c.length], 0.0
+		for m, entry := range row {
+			ds += float64(entry * change[places[m]])
 		}
+		before := &k.solution.condensed[n]
+		dy := before[1] + float64(weights[int(c.row)-k.Equalities]*ds)
+		k.refined.condensed[n] = [2]float64{before[0] + ds, dy}
+		for m, entry := range row {
+			residual[places[m]] -= float64(entry * dy)
+		}
+		entries, unknowns = entries[c.length:], unknowns[c.length:]
 	}
-	for n, e := range k.Jacobian {
-		k.residual[e.Col] -= k.jacobian[n] * dy[e.Row]
-		rc[e.Row] -= k.jacobian[n] * step[e.Col]
+	for i, x := range k.solution.unknowns {
+		change[i] += x
 	}
-	for r := k.Equalities; r < k.Rows; r++ {
-		k.residual[k.slack(r)] += dy[r]
-		rc[r] += step[k.slack(r)]
+	k.pattern.SubtractProduct(k.exact, k.refined.unknowns, residual)
+	return largest(residual)
+}
+
+func (k *system) expand(rhs, step []float64) {
+	dy, unknowns := step[len(k.barrier):], k.solution.unknowns
+	for i, unknown := range k.variable {
+		step[i] = unknowns[unknown]
 	}
-	return largest(k.residual)
+	for r, unknown := range k.row[:k.Equalities] {
+		dy[r] = unknowns[unknown]
+	}
+	for _, r := range k.long {
+		s := k.slack(int(r))
+		dy[r] = unknowns[k.row[r]]
+		step[s] = (rhs[s] + dy[r]) / k.barrier[s]
+	}
+	for n, c := range k.condensed {
+		step[k.slack(int(c.row))], dy[c.row] = k.solution.condensed[n][0], k.solution.condensed[n][1]
+	}
 }
 
 // largest returns the greatest magnitude, or NaN if there is one.
-func largest(values []float64) (most float64) {
+func largest(values []float64) float64 {
+	// Without their signs, numbers are ordered as their bits are, with NaN on top.
+	var most uint64
 	for _, x := range values {
-		if x = math.Abs(x); x > most || math.IsNaN(x) {
-			most = x
-		}
+		most = max(most, math.Float64bits(x)<<1)
 	}
-	return most
+	return math.Float64frombits(most >> 1)
 }

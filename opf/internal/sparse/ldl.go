@@ -24,7 +24,7 @@ type LDL struct {
 
 	pattern          *Pattern
 	factor, inverses []block
-	work             [][2]float64
+	work             []float64
 	workers          []*eliminator
 	// done[s] is round once panel s is factorised.
 	done               []atomic.Uint32
@@ -44,7 +44,7 @@ type eliminator struct {
 func (p *Pattern) NewLDL() *LDL {
 	n := len(p.position)
 	return &LDL{
-		Values: make([]float64, 4*len(p.rows)), pattern: p, inverses: make([]block, n), work: make([][2]float64, n),
+		Values: make([]float64, p.Slots()), pattern: p, inverses: make([]block, n), work: make([]float64, 2*n),
 		factor: make([]block, p.blocks+1), // the kernels read a little beyond the last
 		done:   make([]atomic.Uint32, len(p.panels)),
 	}
@@ -152,57 +152,3 @@ func (f *LDL) invert(s *panel, j int32) (negative int) {
 	return negative
 }
 
-// Solve replaces a right-hand side with the solution.
-func (f *LDL) Solve(x []float64) {
-	p := f.pattern
-	for k, position := range p.position {
-		f.work[position] = [2]float64(x[2*k:])
-	}
-	for s := range p.panels {
-		f.forward(&p.panels[s])
-	}
-	for s := len(p.panels) - 1; s >= 0; s-- {
-		f.backward(&p.panels[s])
-	}
-	for k, position := range p.position {
-		x[2*k], x[2*k+1] = f.work[position][0], f.work[position][1]
-	}
-}
-
-func times(m *block, u, v float64) (float64, float64) {
-	return float64(m[0]*u) + float64(m[1]*v), float64(m[2]*u) + float64(m[3]*v)
-}
-
-// forward solves W z = x for a panel's unknowns.
-func (f *LDL) forward(s *panel) {
-	own, blocks := f.work[s.first:][:s.width], f.factor[s.at:]
-	for r, row := range f.pattern.rowsOf(s) {
-		known := own[:min(r, len(own))]
-		line, target := blocks[r*len(own):][:len(known)], &f.work[row]
-		u, v := target[0], target[1]
-		for k := range known {
-			du, dv := times(&line[k], known[k][0], known[k][1])
-			u, v = u-du, v-dv
-		}
-		if r < len(own) {
-			u, v = times(&f.inverses[row], u, v)
-		}
-		target[0], target[1] = u, v
-	}
-}
-
-// backward solves Wᵀ x = D z for a panel's unknowns.
-func (f *LDL) backward(s *panel) {
-	own, blocks, rows := f.work[s.first:][:s.width], f.factor[s.at:], f.pattern.rowsOf(s)
-	for k := len(own) - 1; k >= 0; k-- {
-		u, v, at := 0.0, 0.0, k*len(own)+k
-		for _, row := range rows[k+1:] {
-			at += len(own)
-			w, known := &blocks[at], &f.work[row]
-			u += float64(w[0]*known[0]) + float64(w[2]*known[1])
-			v += float64(w[1]*known[0]) + float64(w[3]*known[1])
-		}
-		u, v = times(&f.inverses[int(s.first)+k], u, v)
-		own[k][0], own[k][1] = own[k][0]-u, own[k][1]-v
-	}
-}

@@ -11,7 +11,8 @@ type Graph [][]int32
 
 // Connect adds an edge. Call Tidy after the last one.
 func (g Graph) Connect(i, j int) {
-	if i != j {
+	// Most repeats follow closely, and are cheaper to skip than to sort.
+	if i != j && !slices.Contains(g[i][max(len(g[i])-4, 0):], int32(j)) {
 		g[i], g[j] = append(g[i], int32(j)), append(g[j], int32(i))
 	}
 }

@@ -62,10 +62,13 @@ func (p *Pattern) column(j int) []int32 { return p.rows[p.start[j]:p.start[j+1]]
 
 func (p *Pattern) rowsOf(s *panel) []int32 { return p.panelRows[s.rows:][:s.height] }
 
+// Slots returns the length of a matrix.
+func (p *Pattern) Slots() int { return 4 * len(p.rows) }
+
 // Slot returns where a matrix holds entry (i, j) and its mirror image. The
 // entry must be in the graph that was analysed.
 func (p *Pattern) Slot(i, j int) int32 {
-	i, j = p.permuted(i), p.permuted(j)
+	i, j = p.Permuted(i), p.Permuted(j)
 	if i < j {
 		i, j = j, i
 	}
@@ -73,7 +76,8 @@ func (p *Pattern) Slot(i, j int) int32 {
 	return 4*(p.start[j/2]+int32(k)) + int32(2*(i%2)+j%2)
 }
 
-func (p *Pattern) permuted(i int) int { return 2*p.position[i/2] + i%2 }
+// Permuted returns the place of an unknown in the order of elimination.
+func (p *Pattern) Permuted(i int) int { return 2*p.position[i/2] + i%2 }
 
 // eliminationTree returns each position's parent, or the number of nodes for a root.
 func eliminationTree(g Graph, order []int) (parents []int) {

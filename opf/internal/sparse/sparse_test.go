@@ -91,7 +91,7 @@ func TestFactorsDependOnNeitherKernelNorWorkers(t *testing.T) {
 	fastest, ldl := multiply, meshMatrix(40)
 	defer func() { multiply = fastest }()
 	solve := func() []float64 {
-		x := slices.Repeat([]float64{1, -2}, len(ldl.work))
+		x := slices.Repeat([]float64{1, -2}, len(ldl.work)/2)
 		if negative, ok := ldl.Factorise(); !ok || negative != len(x)/2 {
 			t.Fatalf("found %d negative eigenvalues (%t), want %d", negative, ok, len(x)/2)
 		}
