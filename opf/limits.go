@@ -65,6 +65,7 @@ func (e *Evaluator) limits(solved evaluate.Solved, prices *acopf.Prices) []Limit
 	list.addBuses()
 	list.addBranches()
 	list.addDevices(solved.Controls)
+	list.addUnsolved(solved.Unsolved)
 	for i, c := range e.problem.Caps {
 		quantity := measure{c.Objective.Name, c.Objective.Unit, cmp.Or(math.Abs(c.Max), 1)}
 		list.add(element{"cap", "cap", i}, quantity, solved.Capped[i], noBound, bound{c.Max, prices.Caps[i]})

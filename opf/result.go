@@ -94,10 +94,12 @@ type Snapshot struct {
 
 func (e *Evaluator) newResult(settings Settings) *Result {
 	settings.Progress, settings.Workers = nil, 0
-	return &Result{
+	r := &Result{
 		Problem: e.problem.Clone(), Settings: settings, Version: Version,
 		Warnings: e.Warnings(),
 	}
+	r.noteOutages(e.plan.Model)
+	return r
 }
 
 // Feasible reports whether any point is feasible.

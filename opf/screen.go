@@ -96,7 +96,7 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 	if cause := m.LackOfSupply(); cause != "" {
 		return nil, fmt.Errorf("%w: %s", ErrNoPowerFlow, cause)
 	}
-	if m.Outages, s.Warnings = options.Outages, slices.Concat(net.Warnings, m.Warnings); retyped > 0 {
+	if m.Outages, s.Warnings = options.Outages, slices.Concat(net.Warnings, m.Warnings, kernelWarnings); retyped > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%d load buses have a live unit, and hold its voltage here, unlike in a plain power flow", retyped))
 	}
 	list, intact, outcomes, err := outage.ScreenAll(ctx, m, outage.Options{Kernel: kernel, Workers: options.Workers, QLimits: options.QLimits})
@@ -104,6 +104,9 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 		return nil, fmt.Errorf("%w, even without an outage", ErrNoPowerFlow)
 	} else if err != nil {
 		return nil, err
+	}
+	if idle := list.Idle(); len(idle) > 0 {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("%d of the outages change nothing, as their elements are not live: %s", len(idle), describeOutages(m, idle)))
 	}
 	s.Intact, s.Outages = newOutageResult(m, &intact, nil), make([]OutageResult, len(outcomes))
 	for place, k := range bySeverity(list, outcomes) {

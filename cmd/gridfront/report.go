@@ -30,6 +30,7 @@ type subject struct {
 
 	choice    *choiceFlags
 	qLimits   bool
+	outages   string
 	indicator string
 }
 
@@ -43,6 +44,7 @@ func reportCommand() *cobra.Command {
 	name := flags.String("view", "", "one of "+names+" (default: explorer in HTML, and otherwise front)")
 	flags.StringArrayVar(&s.fronts.Names, "name", nil, "a name for each result in turn, such as a scenario's; may be repeated")
 	flags.StringVar(&s.fronts.Title, "title", "", "the title over fronts")
+	flags.StringVar(&s.outages, "outages", "", "for the views of outages: "+outagesHelp)
 	marks := flags.StringArray("mark", nil, "a further point beside fronts, such as claimed=795,5; may be repeated")
 	flags.BoolVar(&s.qLimits, "q-limits", false, "in a case's power flow, hold generators within their reactive limits")
 	flags.StringVar(&s.indicator, "indicator", "", "the figure of a study's runs to show (default: hypervolume_ratio, or with one objective, objective)")

@@ -40,6 +40,25 @@ func (o Outage) Clone() Outage {
 	return Outage{o.Name, slices.Clone(o.Branches), slices.Clone(o.Generators)}
 }
 
+// Kind is "branch" or "generator" for the outage of one element, and otherwise "multiple".
+func (o Outage) Kind() string {
+	switch {
+	case len(o.Branches)+len(o.Generators) != 1:
+		return "multiple"
+	case len(o.Branches) == 1:
+		return "branch"
+	}
+	return "generator"
+}
+
+// Row is that of the outage's one element, or 0 if it has several.
+func (o Outage) Row() int {
+	if rows := slices.Concat(o.Branches, o.Generators); len(rows) == 1 {
+		return rows[0]
+	}
+	return 0
+}
+
 // Check says why the outage cannot befall a network, or returns nil.
 func (o Outage) Check(n *Network) error {
 	if len(o.Branches)+len(o.Generators) == 0 {

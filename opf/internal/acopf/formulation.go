@@ -50,6 +50,9 @@ type formulation struct {
 	followers []func(x []float64)
 	cornered  []term // smooth between their corners only
 
+	// security is nil unless an objective or a cap depends on outages.
+	security *security
+
 	objectives []*quantity
 	caps       []capRow
 	// With several objectives, each has a row that the variable level bounds.

@@ -36,7 +36,7 @@ func (s *Solver) Front(ctx context.Context, size int, progress func(*Front)) *Fr
 		return &t.Front
 	}
 	s.scaleTo(objectivesOf(solved))
-	if len(ends) > 2 {
+	if len(ends) > 2 && s.security == nil {
 		// Where points are best placed shows only afterwards, so there are some to spare.
 		t.wanted += size / 2
 	}

@@ -34,6 +34,7 @@ func NoPrices(m *model.Model, caps int) *Prices {
 func (s *Solver) Prices(solution Solution) *Prices {
 	m, base := s.model, s.model.Network.BaseMVA
 	r, prices := s.readMultipliers(solution), NoPrices(m, len(s.caps))
+	solution.copies.addTo(r)
 	for i, bus := range m.Buses {
 		voltage := r.variable(magnitude(i), 1)
 		prices.Buses[bus.Row] = grid.BusPrices{

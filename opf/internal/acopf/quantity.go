@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/objective"
+	"github.com/gridfront/gridfront/opf/internal/outage"
 )
 
 // quantity is an objective in the user's units: a constant, and a sum of
@@ -100,6 +101,8 @@ func (f *formulation) newQuantity(form objective.Form) *quantity {
 			variable = f.transfer[t.Index]
 		case objective.Stability:
 			variable = f.lIndexVariable()
+		case objective.Worst:
+			variable = f.worstVariable(outage.Quantity(t.Index))
 		}
 		if t.Lines != nil {
 			f.addEpigraph(q, variable, t.Lines)

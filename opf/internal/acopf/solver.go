@@ -37,6 +37,7 @@ type Solution struct {
 
 	weights []float64 // of the objectives in the Lagrangian
 	iterate interior.Iterate
+	copies  *copyShare
 }
 
 // NewSolver analyses a problem, once for all its solves.
@@ -50,12 +51,25 @@ func newSolver(f *formulation, workers *team.Team) *Solver {
 	return &Solver{formulation: f, analysis: interior.Analyse(f.Structure), team: workers, workers: make([]*interior.Solver, workers.Size())}
 }
 
-func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interior.Iterate) Solution {
-	if s.workers[worker] == nil {
-		s.workers[worker] = s.analysis.NewSolver()
+func (s *Solver) worker(index int) *interior.Solver {
+	if s.workers[index] == nil {
+		s.workers[index] = s.analysis.NewSolver()
 	}
-	s.workers[worker].Magnitude = p.magnitude
-	result := s.workers[worker].Solve(ctx, p, start)
+	return s.workers[index]
+}
+
+func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interior.Iterate) Solution {
+	if s.security != nil {
+		r := s.solveSecure(ctx, worker, p, start)
+		solution := s.solution(p, r.result)
+		solution.copies = r.share()
+		return solution
+	}
+	s.worker(worker).Magnitude = p.magnitude
+	return s.solution(p, s.worker(worker).Solve(ctx, p, start))
+}
+
+func (s *Solver) solution(p *problem, result interior.Result) Solution {
 	solution := Solution{Converged: result.Status == interior.Optimal, Iterations: result.Iterations, iterate: result.Iterate}
 	if !solution.Converged {
 		return solution

@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -15,6 +16,7 @@ import (
 func (w *Worker) violation(lane int, controls []float64, excess float64) float64 {
 	p, m, base := w.plan, w.plan.Model, w.plan.Model.Network.BaseMVA
 	w.solved.Lane, w.solved.Controls = lane, controls
+	w.solved.Begin()
 	for i, u := range p.powers {
 		w.solved.MW[u] = controls[i]
 	}
@@ -45,7 +47,9 @@ func (w *Worker) score(lane int, point *pareto.Point, violation float64) {
 			point.Violation = math.Inf(1)
 		}
 	}
+	point.Violation += float64(len(w.solved.Unsolved()))
 	if solved := w.inspected; solved != nil {
+		solved.Unsolved = slices.Clone(w.solved.Unsolved())
 		reader := newton.NewStateReader(w.plan.Model)
 		reader.Read(w.batch, lane, point.Controls)
 		solved.State, solved.Capped = &reader.State, nil

@@ -170,6 +170,8 @@ type Solved struct {
 	State *grid.State
 	// Capped has the value of each capped quantity.
 	Capped []float64
+	// Unsolved lists the outages that have no power flow.
+	Unsolved []int
 }
 
 // Inspect evaluates one control vector, and keeps its state.

@@ -8,6 +8,8 @@
 // inertia correction, after Wächter and Biegler (2006). It knows nothing of grids.
 package interior
 
+import "maps"
+
 // Entry is a place in a sparse matrix. Entries at the same place are summed.
 type Entry struct{ Row, Col int }
 
@@ -93,6 +95,10 @@ func (it Iterate) Scaled(factor float64) Iterate {
 		return w
 	}
 	it.Multipliers, it.Lower, it.Upper = scale(it.Multipliers), scale(it.Lower), scale(it.Upper)
+	it.Parts = maps.Clone(it.Parts)
+	for key, part := range it.Parts {
+		it.Parts[key] = part.Scaled(factor)
+	}
 	return it
 }
 

@@ -22,6 +22,7 @@ const (
 	Source                // the reactive power of a unit whose bus shares at least cost
 	Transfer              // what leaves the From end of a dispatched DC line
 	Stability             // a bound on the L-index of every load bus, with no Index
+	Worst                 // bounds an outage.Quantity, the Index, over all outages
 )
 
 // Term is a function of one variable x: the greatest of its Lines in x, if it has

@@ -218,3 +218,13 @@ func (l *List) VoltageLimits(bus int) (lower, upper float64) {
 	b := &l.Model.Network.Buses[l.Model.Buses[bus].Row]
 	return b.Vmin, b.Vmax
 }
+
+// Idle lists the outages that take out nothing that is live.
+func (l *List) Idle() (outages []int) {
+	for k := range l.Events {
+		if len(l.Events[k].Branches)+len(l.Events[k].Units) == 0 {
+			outages = append(outages, k)
+		}
+	}
+	return outages
+}

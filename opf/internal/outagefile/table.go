@@ -96,7 +96,9 @@ func (r *tableReader) whole(c column) int {
 }
 
 // id undoes what pandas makes of a column of numbers with gaps.
-func (r *tableReader) id() string { return strings.TrimSuffix(strings.Trim(r.text(idColumn), `'" `), ".0") }
+func (r *tableReader) id() string {
+	return strings.TrimSuffix(strings.Trim(r.text(idColumn), `'" `), ".0")
+}
 
 func (r *tableReader) outage() (o grid.Outage, err error) {
 	isBranch, isGenerator := false, false

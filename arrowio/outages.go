@@ -1,0 +1,66 @@
+package arrowio
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/grid"
+)
+
+// ReadOutages is opf.LoadOutages, which also takes a workbook or an Arrow table.
+func ReadOutages(net *grid.Network, list string) ([]opf.Outage, error) {
+	return opf.LoadOutagesWith(net, list, frame.ReadTable)
+}
+
+// WriteOutages writes a screening, a row for each outage, the worst first.
+// ReadOutages takes the table, or some of its rows, as a list.
+func WriteOutages(path string, s *opf.Screening) error {
+	if s == nil {
+		return errors.New("there is no screening to write")
+	}
+	rows := s.Outages
+	f := frame.Described(len(rows), frame.NewHeader("outages"))
+	frame.Add(f, "kind", func(i int) string { return rows[i].Outage.Kind() })
+	addWhole(f, "row", func(i int) (int, bool) { return rows[i].Outage.Row(), rows[i].Outage.Row() > 0 })
+	frame.Add(f, "name", func(i int) string { return rows[i].Outage.Name })
+	frame.Add(f, "elements", func(i int) string {
+		unnamed := rows[i].Outage
+		unnamed.Name = ""
+		return unnamed.Describe(s.Network)
+	})
+	frame.Add(f, "status", func(i int) string { return string(rows[i].Status) })
+	extreme := func(value, at string, of func(*opf.OutageResult) opf.Extreme) {
+		frame.Add(f, value, func(i int) float64 { return of(&rows[i]).Value })
+		addWhole(f, at, func(i int) (int, bool) { return of(&rows[i]).At, of(&rows[i]).At != 0 })
+	}
+	extreme("loading_pct", "loading_branch", func(r *opf.OutageResult) opf.Extreme { return r.Loading })
+	addWhole(f, "overloads", func(i int) (int, bool) { return rows[i].Overloads, rows[i].Status == opf.OutageSolved })
+	extreme("vm_min_pu", "vm_min_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMin })
+	extreme("vm_max_pu", "vm_max_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMax })
+	extreme("voltage_excess_pu", "voltage_excess_bus", func(r *opf.OutageResult) opf.Extreme { return r.VoltageExcess })
+	extreme("reactive_excess_mvar", "reactive_excess_bus", func(r *opf.OutageResult) opf.Extreme { return r.ReactiveExcess })
+	frame.Add(f, "shortfall_mw", func(i int) float64 { return rows[i].Shortfall })
+	frame.Add(f, "cut_buses", func(i int) int64 { return int64(rows[i].CutBuses) })
+	frame.Add(f, "cut_load_mw", func(i int) float64 { return rows[i].CutLoad })
+	return f.WriteFile(path)
+}
+
+// addWhole adds integers or, as pandas has it where some are missing, floats with NaN.
+func addWhole(f *frame.Frame, name string, value func(row int) (x int, present bool)) {
+	values := make([]float64, f.Rows)
+	for row := range values {
+		if x, present := value(row); present {
+			values[row] = float64(x)
+		} else {
+			values[row] = math.NaN()
+		}
+	}
+	if slices.ContainsFunc(values, math.IsNaN) {
+		frame.Add(f, name, func(row int) float64 { return values[row] })
+	} else {
+		frame.Add(f, name, func(row int) int64 { return int64(values[row]) })
+	}
+}

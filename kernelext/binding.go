@@ -1,0 +1,134 @@
+package kernelext
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/gridfront/gridfront/opf"
+)
+
+// bindingRow is an outage with the element that it drives to the worst value, and
+// the first objective of the points where it does.
+type bindingRow struct {
+	name   string
+	series int
+	at     []float64
+}
+
+// Binding shows a front that depends on outages, and below it which of them bind
+// where: those that set an objective's value, or that reach a cap.
+func Binding(result *opf.Result) *Figure {
+	if result == nil || !result.Problem.Secure() || !result.Feasible() {
+		return failed("this picture needs feasible points of a problem with an objective or a cap on outages").Show()
+	}
+	rows, err := bindingRows(result)
+	if err != nil {
+		return failed("%w", err).Show()
+	}
+	const most = 18
+	title := "the outages that bind, and on what"
+	if len(rows) == 0 {
+		title = "no outage binds"
+	} else if len(rows) > most {
+		title = fmt.Sprintf("the %d of %d outages that bind most often, and on what", most, len(rows))
+		slices.SortStableFunc(rows, func(a, b *bindingRow) int { return cmp.Compare(len(b.at), len(a.at)) })
+		rows = rows[:most]
+	}
+	slices.SortStableFunc(rows, func(a, b *bindingRow) int {
+		return cmp.Or(cmp.Compare(b.at[0], a.at[0]), cmp.Compare(slices.Max(b.at), slices.Max(a.at)))
+	})
+	objectives := result.Problem.Objectives
+	where := newChart(title, objectives[0].String(), "")
+	for k, row := range rows {
+		where.Add(dots(glyph(shapes[row.series], seriesColour(row.series), 2.5), mapped(row.at, func(x float64) plotter.XY { return xy(x, float64(k)) })...))
+	}
+	for _, values := range result.Front() {
+		where.X.Min, where.X.Max = min(where.X.Min, values[0]), max(where.X.Max, values[0])
+	}
+	pad(&where.X)
+	namedTicks(&where.Y, append(mapped(rows, func(row *bindingRow) string { return row.name }), make([]string, max(1-len(rows), 0))...), most)
+	where.Y.Tick.Label.Font.Size = 8
+	figure := single(where)
+	if len(objectives) > 1 {
+		front := newChart(result.Problem.Network.Name, "", objectives[1].String())
+		front.Add(dots(glyph(circle, black, 2), mapped(result.Front(), func(f []float64) plotter.XY { return xy(f[0], f[1]) })...))
+		pad(&front.Y)
+		front.X.Min, front.X.Max = where.X.Min, where.X.Max
+		figure = newFigure([]*plot.Plot{front}, []*plot.Plot{where})
+	}
+	figure.Width, figure.Height = 21*vg.Centimeter, vg.Length(len(figure.Plots))*max(6*vg.Centimeter, 2*vg.Centimeter+vg.Length(10*len(rows)))
+	for series, q := range outageQuantities {
+		if slices.ContainsFunc(rows, func(row *bindingRow) bool { return row.series == series }) {
+			figure.explain(q.objective.String(), dots(glyph(shapes[series], seriesColour(series), 2.5)))
+		}
+	}
+	return figure.Show()
+}
+
+var outageQuantities = []struct {
+	objective opf.Objective
+	of        func(*opf.OutageResult) opf.Extreme
+	// near is how far from the worst a value still binds.
+	near float64
+}{
+	{opf.OutageLoading, func(r *opf.OutageResult) opf.Extreme { return r.Loading }, 0.01},
+	{opf.OutageVoltage, func(r *opf.OutageResult) opf.Extreme { return r.VoltageExcess }, 1e-5},
+	{opf.OutageReactive, func(r *opf.OutageResult) opf.Extreme { return r.ReactiveExcess }, 0.01},
+}
+
+func bindingRows(result *opf.Result) (rows []*bindingRow, err error) {
+	byName := make(map[string]*bindingRow)
+	for point, p := range result.Points {
+		if !p.Feasible() {
+			continue
+		}
+		s, err := result.Screen(context.Background(), point, opf.ScreenOptions{})
+		if err != nil {
+			return nil, err
+		}
+		for series, q := range outageQuantities {
+			level := bindingLevel(result.Problem, q.objective, s, q.of)
+			for i := range s.Outages {
+				e := q.of(&s.Outages[i])
+				if e.At == 0 || !(e.Value > level-q.near) {
+					continue
+				}
+				name := fmt.Sprintf("%s: %s at bus %d", s.Outages[i].Outage.Describe(s.Network), [...]string{1: "voltage", 2: "reactive power"}[series], e.At)
+				if series == 0 {
+					name = s.Outages[i].Outage.Describe(s.Network) + ": flow on " + branchName(s, e.At)
+				}
+				if byName[name] == nil {
+					byName[name] = &bindingRow{name: name, series: series}
+					rows = append(rows, byName[name])
+				}
+				byName[name].at = append(byName[name].at, p.Objectives[0])
+			}
+		}
+	}
+	return rows, nil
+}
+
+// bindingLevel is a quantity's worst value if it is minimised, or else its cap, or else +Inf.
+func bindingLevel(p *opf.Problem, o opf.Objective, s *opf.Screening, of func(*opf.OutageResult) opf.Extreme) float64 {
+	is := func(other opf.Objective) bool {
+		return other.Name == o.Name || slices.ContainsFunc(other.Terms, func(t opf.Term) bool { return t.Objective.Name == o.Name && t.Weight > 0 })
+	}
+	if slices.ContainsFunc(p.Objectives, is) {
+		worst := 0.0
+		for i := range s.Count(opf.OutageSolved) {
+			worst = max(worst, of(&s.Outages[i]).Value)
+		}
+		return worst
+	}
+	if i := slices.IndexFunc(p.Caps, func(c opf.Cap) bool { return c.Objective.Name == o.Name }); i >= 0 {
+		return p.Caps[i].Max
+	}
+	return math.Inf(1)
+}

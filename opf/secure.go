@@ -1,0 +1,158 @@
+package opf
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/objective"
+	"github.com/gridfront/gridfront/opf/internal/outage"
+)
+
+// The objectives of security. Each is the worst over the Problem's Outages, with
+// the controls left as they are: see Screen. An outage that splits the grid does
+// not count. One without a power flow adds 1 to the point's violation.
+var (
+	// OutageLoading is the flow at a branch's worse end, in % of its emergency rating.
+	OutageLoading = fromBuiltin(objective.OutageLoading)
+	// OutageVoltage is a bus's excess over its voltage limits in p.u.
+	OutageVoltage = fromBuiltin(objective.OutageVoltage)
+	// OutageReactive is a generator bus's excess over its reactive limits in MVAr.
+	OutageReactive = fromBuiltin(objective.OutageReactive)
+)
+
+// Secure reports whether an objective or a cap of the problem depends on outages.
+func (p *Problem) Secure() bool {
+	return slices.ContainsFunc(p.quantities(), func(o Objective) bool { return o.builtin().Screens() })
+}
+
+// noteOutages writes the list into a result, and says what of it does not count.
+func (r *Result) noteOutages(m *model.Model) {
+	if !r.Problem.Secure() {
+		return
+	}
+	list := outage.NewList(m)
+	if len(r.Problem.Outages) == 0 {
+		r.Problem.Outages = list.Outages
+	}
+	var splitting []int
+	for k := range list.Events {
+		if list.Events[k].Cut != nil {
+			splitting = append(splitting, k)
+		}
+	}
+	if len(splitting) > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of the %d outages split the grid, and count in no objective or cap: %s",
+			len(splitting), len(list.Outages), describeOutages(m, splitting)))
+	}
+}
+
+func describeOutages(m *model.Model, outages []int) string {
+	all := outage.Of(m)
+	return some(len(outages), func(i int) string { return all[outages[i]].Describe(m.Network) })
+}
+
+// some lists the first few of many texts.
+func some(count int, text func(int) string) string {
+	const shown = 5
+	var texts []string
+	for i := range min(count, shown) {
+		texts = append(texts, text(i))
+	}
+	if count > shown {
+		texts = append(texts, fmt.Sprintf("and %d more", count-shown))
+	}
+	return strings.Join(texts, "; ")
+}
+
+// addUnsolved lists each outage without a power flow as a broken limit.
+func (list *limitList) addUnsolved(outages []int) {
+	if len(outages) == 0 {
+		return
+	}
+	all := outage.Of(list.model)
+	for _, k := range outages {
+		e := element{"the outage of " + all[k].Describe(list.model.Network), "outage", k}
+		list.add(e, measure{"divergence", "power flow", 1}, 1, noBound, bound{})
+	}
+}
+
+// explainInsecurity finds out what keeps a finished run from any feasible point, if
+// it is the outages. The point that comes nearest then takes the place of the run's.
+func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
+	if result.Feasible() || result.Stop != Completed || !result.Problem.Secure() || shortage(r.evaluator.plan.Model) != "" {
+		return
+	}
+	whole := r.evaluator.plan.Spec
+	part, _ := builtinPart(whole)
+	part = relaxed(part)
+	// Each cap on outages is tried under those before it, and under all other caps.
+	screens := func(c evaluate.Cap) bool { return c.Builtin.Screens() }
+	part.Caps = slices.DeleteFunc(part.Caps, screens)
+	for i, c := range whole.Caps {
+		if !screens(c) {
+			continue
+		}
+		part.Objectives = []evaluate.Quantity{c.Quantity}
+		obstacle := acopf.FindObstacle(ctx, part)
+		if !obstacle.Converged || obstacle.Objectives[0] > acopf.JustUnder(c.Max) {
+			r.blame(result, obstacle, &result.Problem.Caps[i])
+			return
+		}
+		part.Caps = append(part.Caps, c)
+	}
+	if !slices.ContainsFunc(whole.Caps, screens) {
+		part.Objectives = []evaluate.Quantity{{Builtin: objective.OutageVoltage}}
+		if obstacle := acopf.FindUnsolvable(ctx, part); !obstacle.Converged {
+			r.blame(result, obstacle, nil)
+		}
+	}
+}
+
+func (r *Run) blame(result *Result, obstacle acopf.Obstacle, limit *Cap) {
+	m := r.evaluator.plan.Model
+	switch {
+	case len(obstacle.Unsolvable) > 0:
+		result.Diagnosis = fmt.Sprintf("no point was found at which these outages have a power flow: %s. To leave them out, write the list with "+
+			"\"gridfront outages CASE --out list.csv\", delete their rows, and solve with \"--outages list.csv\"; in Go, delete them from Problem.Outages",
+			describeOutages(m, obstacle.Unsolvable))
+	case obstacle.Converged:
+		all := outage.Of(m)
+		result.Diagnosis = fmt.Sprintf("the cap %v cannot be met: the least that was found is %s", limit,
+			strings.TrimSpace(fmt.Sprintf("%.6g %s", roundUp(obstacle.Objectives[0]), limit.Objective.Unit)))
+		if len(obstacle.Binding) > 0 {
+			result.Diagnosis += ", set by " + some(len(obstacle.Binding), func(i int) string {
+				b := obstacle.Binding[i]
+				return describeElement(m, b.Quantity, b.Element) + " after the outage of " + all[b.Outage].Describe(m.Network)
+			})
+		}
+	default:
+		return
+	}
+	if obstacle.Controls != nil {
+		for i := range obstacle.Controls {
+			obstacle.Controls[i] = m.Controls[i].Snap(obstacle.Controls[i])
+		}
+		result.Points = distinctFront(append(r.verify([]Point{{Controls: obstacle.Controls}}), result.Points...))
+	}
+	if result.Feasible() {
+		result.Diagnosis = ""
+	}
+}
+
+func describeElement(m *model.Model, q outage.Quantity, element int) string {
+	switch q {
+	case outage.Loading:
+		return "the flow on " + Outage{Branches: []int{m.Branches[element].Row + 1}}.Describe(m.Network)
+	case outage.Voltage:
+		return fmt.Sprint("the voltage at bus ", m.BusNumber(element))
+	}
+	return fmt.Sprint("the reactive power at bus ", m.BusNumber(element))
+}
+
+// roundUp makes a least value one that can be typed as a cap, and be met.
+func roundUp(x float64) float64 { return x + float64(1e-5*x) }
