@@ -23,6 +23,11 @@ func printStudy(c *cobra.Command, s *study.Study) error {
 		} else {
 			printFronts(c, g, s, r)
 		}
+		for _, row := range s.Statistics {
+			if row.Case == r.Case && row.Indicator == study.ProvenGap {
+				g.row(fmt.Sprintf("%s of %s: %s", row.Indicator, row.Algorithm, spread(row)))
+			}
+		}
 		for _, test := range s.Tests {
 			if test.Case == r.Case && test.Indicator == r.Main() {
 				g.row(fmt.Sprintf("%s, %s against %s: Holm's p = %.2g, better: %s%s",

@@ -39,6 +39,7 @@ func studyCommand() *cobra.Command {
 	c.Flags().IntVar(&plan.Seeds, "seeds", 30, "run seeds 1 to this")
 	c.Flags().StringVar(&plan.Dir, "dir", "", "the study's folder")
 	c.Flags().BoolVar(&plan.NoReferenceRun, "no-reference-run", false, "leave the interior-point front out of the reference")
+	c.Flags().BoolVar(&plan.Certify, "certify", false, "prove bounds for each case, and give each run its proven gap")
 	jobs := c.Flags().String("jobs", "", "write the missing runs as jobs into this folder, for the Python package")
 	cobra.CheckErr(c.Flags().MarkHidden("jobs"))
 	required(c, "dir")

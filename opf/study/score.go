@@ -220,6 +220,9 @@ func (s *Study) addCase(name string) error {
 	}
 	scores = scores[:runs]
 	workers.Run(runs, func(_, i int) { reference.measure(fronts[i], scores[i].Values) })
+	if err := addProvenGaps(folder, want, reference, fronts, scores); err != nil {
+		return err
+	}
 	slices.SortStableFunc(scores, func(a, b Score) int {
 		return cmp.Or(cmp.Compare(a.Algorithm, b.Algorithm), cmp.Compare(a.Seed, b.Seed))
 	})

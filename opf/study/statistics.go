@@ -45,6 +45,9 @@ func (s *Study) addStatistics(reference Reference) {
 		summed, tested = slices.Concat(indicators, optimumIndicators), []Indicator{GD, Objective}
 	}
 	algorithms, unequal := s.Algorithms(name), s.checkBudgets(name)
+	if len(s.Values(name, algorithms[0], ProvenGap)) > 0 {
+		summed = slices.Concat(summed, []Indicator{ProvenGap})
+	}
 	for _, algorithm := range algorithms {
 		for _, indicator := range summed {
 			values, none := slices.DeleteFunc(s.Values(name, algorithm, indicator), math.IsNaN), math.NaN()

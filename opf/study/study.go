@@ -42,6 +42,8 @@ type Plan struct {
 	// NoReferenceRun leaves out the run of IPM or Hybrid that each case's
 	// reference front otherwise includes.
 	NoReferenceRun bool
+	// Certify proves bounds for each case in the folder, and gives each run its ProvenGap.
+	Certify bool
 	// Progress is called, never twice at once, as the missing runs get done.
 	Progress func(done, total int)
 }
@@ -62,6 +64,11 @@ const MaxSeeds = 100_000
 func Run(ctx context.Context, plan Plan) (*Study, error) {
 	if _, err := plan.jobs(); err != nil { // a bad plan makes no folder
 		return nil, err
+	}
+	if plan.Certify {
+		if err := plan.checkCertifiable(ctx); err != nil {
+			return nil, err
+		}
 	}
 	unlock, err := folderlock.Lock(plan.Dir, 0)
 	if err != nil {
@@ -95,6 +102,11 @@ func Run(ctx context.Context, plan Plan) (*Study, error) {
 	})
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
+	}
+	if plan.Certify {
+		if err := certify(ctx, plan.Dir); err != nil {
+			return nil, err
+		}
 	}
 	return score(plan.Dir)
 }

@@ -48,7 +48,7 @@ func (s *Study) summaryTable() *frame.Frame {
 			frame.Add(f, string(indicator), func(i int) float64 { return rows[i].Values[indicator] })
 		}
 	}
-	for _, indicator := range optimumIndicators {
+	for _, indicator := range append([]Indicator{ProvenGap}, optimumIndicators...) {
 		frame.Add(f, string(indicator), func(i int) float64 {
 			if x, known := rows[i].Values[indicator]; known {
 				return x

@@ -31,6 +31,7 @@ def study(
     algorithms: str | Sequence[str] | None = None,
     seeds: int = 30,
     reference_run: bool = True,
+    certify: bool = False,
     client: "Client | None" = None,
     progress: bool = True,
     **settings: Unpack[Settings],
@@ -48,6 +49,7 @@ def study(
             "algorithms": _inputs.joined(algorithms),
             "seeds": seeds,
             "no_reference_run": not reference_run,
+            "certify": certify,
             "dir": os.fspath(dir),
         }
         if client is not None:
