@@ -22,6 +22,14 @@ func Solve(ctx context.Context, problem *Problem, settings Settings) (*Result, e
 	if err != nil {
 		return nil, err
 	}
+	result, err := r.solve(ctx)
+	if err == nil {
+		r.explainInsecurity(ctx, result)
+	}
+	return result, err
+}
+
+func (r *Run) solve(ctx context.Context) (result *Result, err error) {
 	switch r.settings.Algorithm {
 	case IPM:
 		return r.solveInterior(ctx), nil
