@@ -1,24 +1,43 @@
 package opf
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/powerflow"
 )
 
 // shortage says why no dispatch can serve the load, if that is plain from the data.
 func shortage(m *model.Model) string {
-	if cause := m.LackOfSupply(); cause != "" {
+	if cause := cmp.Or(m.LackOfSupply(), m.LackOfVoltage()); cause != "" {
 		return cause
 	}
 	for _, island := range m.Islands {
 		load, capacity := 0.0, 0.0
 		for _, i := range island {
 			bus := &m.Buses[i]
-			load += bus.Pd + min(bus.Gs*bus.Vmin*bus.Vmin, bus.Gs*bus.Vmax*bus.Vmax, 0)
+			least := func(factor, power float64) float64 {
+				if factor == 0 {
+					return 0
+				}
+				return min(factor*repeatable.Pow(max(bus.Vmin, 0), power), factor*repeatable.Pow(bus.Vmax, power))
+			}
+			load += bus.Pd + least(bus.Ip, 1) + least(bus.Zp, 2) + min(least(bus.Gs, 2), 0)
 			for _, u := range bus.Units {
 				capacity += m.Units[u].Pmax
+			}
+		}
+		for _, line := range m.DCLines {
+			switch from, to := slices.Contains(island, line.From), slices.Contains(island, line.To); {
+			case !line.Dispatched || from == to:
+			case from:
+				capacity -= line.Pmin
+			default:
+				capacity += line.Received(line.Pmax)
 			}
 		}
 		if where := ""; capacity < load-model.Tolerance {
@@ -37,20 +56,39 @@ func (e *Evaluator) diagnose(r *Result) string {
 	if r.Feasible() {
 		return ""
 	}
-	if cause := shortage(e.plan.Model); cause != "" {
-		return cause
-	}
-	cause := "no point converged"
+	cause, plain := "no point converged", shortage(e.plan.Model)
+	var inspection *Inspection
 	if len(r.Points) > 0 {
 		cause = "the power flow converged for no point"
-		if inspection, err := e.Inspect(r.Points[r.Compromise()].Controls); err == nil {
-			cause = brokenLimits(inspection.Limits)
+		inspection, _ = e.Inspect(r.Points[r.Compromise()].Controls) // nil without a power flow
+	}
+	if inspection == nil {
+		if flow := whyNoFlow(e.plan.Model); flow != "" {
+			return cmp.Or(plain, cause) + "; at the case's own set points, " + flow
 		}
+	} else {
+		cause = brokenLimits(inspection.Limits)
+	}
+	if plain != "" {
+		return plain
 	}
 	if r.Settings.Algorithm != IPM && r.Settings.Algorithm != Hybrid && r.Stop == Completed {
 		cause += "; the algorithm hybrid starts from interior-point solutions, and may find a feasible point"
 	}
 	return cause
+}
+
+// whyNoFlow diagnoses the power flow of a model's set points, if it has no solution.
+func whyNoFlow(m *model.Model) string {
+	net := m.Network.Clone()
+	for _, bus := range m.Buses {
+		net.Buses[bus.Row].Type = bus.Type
+	}
+	solution, err := powerflow.Solve(net, powerflow.Options{})
+	if err != nil || solution.Diagnosis == nil {
+		return ""
+	}
+	return solution.Diagnosis.String()
 }
 
 func brokenLimits(limits []Limit) string {

@@ -18,9 +18,9 @@ type stateFlags struct{ buses, generators, branches string }
 
 func addStateFlags(c *cobra.Command) *stateFlags {
 	f := &stateFlags{}
-	c.Flags().StringVar(&f.buses, "buses", "", "write the buses to this Arrow file")
-	c.Flags().StringVar(&f.generators, "generators", "", "write the generators to this Arrow file")
-	c.Flags().StringVar(&f.branches, "branches", "", "write the branches to this Arrow file")
+	c.Flags().StringVar(&f.buses, "buses", "", "write the buses to this table (.arrow, .csv or .xlsx)")
+	c.Flags().StringVar(&f.generators, "generators", "", "write the generators to this table (.arrow, .csv or .xlsx)")
+	c.Flags().StringVar(&f.branches, "branches", "", "write the branches to this table (.arrow, .csv or .xlsx)")
 	return f
 }
 
@@ -41,6 +41,7 @@ func flowCommand() *cobra.Command {
 	c := &cobra.Command{Use: "flow CASE", Short: "Solve the power flow at a case's own set points", Args: cobra.ExactArgs(1)}
 	var options powerflow.Options
 	c.Flags().BoolVar(&options.QLimits, "q-limits", false, "hold generators within their reactive limits")
+	dcLines := c.Flags().Bool("dc-lines", false, "let DC lines hold their voltages")
 	asJSON, tables := c.Flags().Bool("json", false, "print the summary as JSON"), addStateFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		problem, err := exchange.Open(args[0], nil)
@@ -49,6 +50,9 @@ func flowCommand() *cobra.Command {
 		}
 		if err != nil {
 			return err
+		}
+		if *dcLines {
+			problem.Network.ControlDCLines()
 		}
 		solution, err := powerflow.Solve(problem.Network, options)
 		if err != nil {
@@ -92,5 +96,18 @@ func printFigures(c *cobra.Command, figures map[string]any, asJSON bool) error {
 func printFlow(c *cobra.Command, solution *powerflow.Solution, asJSON bool) error {
 	figures := flowFigures(solution.State)
 	figures["converged"], figures["iterations"] = solution.Converged, solution.Iterations
+	if d := solution.Diagnosis; d != nil {
+		figures["load_share"] = d.LoadShare
+		if asJSON {
+			weakest := []map[string]any{}
+			for _, b := range d.Weakest {
+				weakest = append(weakest, map[string]any{"bus": b.Bus, "vm_pu": b.Vm})
+			}
+			figures["weakest_buses"], figures["suspects"] = weakest, append([]string{}, d.Suspects...)
+		}
+	}
+	if asJSON && !solution.Converged {
+		figures["cause"] = solution.Cause
+	}
 	return printFigures(c, figures, asJSON)
 }

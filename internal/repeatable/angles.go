@@ -22,7 +22,7 @@ func Sincos(x float64) (sin, cos float64) {
 	}
 	k := math.Floor(float64(x*(2/math.Pi)) + 0.5)
 	sin, cos = nearZero(x - float64(k*quarterHigh) - float64(k*quarterMiddle) - float64(k*quarterLow))
-	switch int64(k) & 3 {
+	switch Int(k) & 3 {
 	case 1:
 		return cos, -sin
 	case 2:
@@ -81,6 +81,15 @@ func Atan2(y, x float64) float64 {
 	}
 	return math.Copysign(angle, y)
 }
+
+// Atan returns the arc tangent of x.
+func Atan(x float64) float64 { return Atan2(x, 1) }
+
+// Asin returns the arc sine of x.
+func Asin(x float64) float64 { return Atan2(x, math.Sqrt((1-x)*(1+x))) }
+
+// Acos returns the arc cosine of x.
+func Acos(x float64) float64 { return Atan2(math.Sqrt((1-x)*(1+x)), x) }
 
 // atan takes a t from 0 to 1.
 func atan(t float64) float64 {

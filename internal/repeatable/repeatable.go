@@ -4,7 +4,7 @@
 //
 // Everything here is made of operations that IEEE 754 rounds in one way, and each
 // product is converted, which forbids fusing it. Results are good to a few units
-// in the last place.
+// in the last place. The command in the folder check finds code that should use them.
 package repeatable
 
 import "math"
@@ -41,10 +41,11 @@ func Exp(x float64) float64 {
 	middle := 1.0/720 + float64(r*(1.0/5040)) + float64(r2*(1.0/40320+float64(r*(1.0/362880))))
 	high := 1.0/3628800 + float64(r*(1.0/39916800)) + float64(r2*(1.0/479001600+float64(r*(1.0/6227020800))))
 	y := 1 + (r + float64(r2*(low+float64(r4*(middle+float64(r4*high))))))
+	exponent := int(k) //repeatable:exempt it is in range
 	if math.Abs(k) > 1000 {
-		return math.Ldexp(y, int(k))
+		return math.Ldexp(y, exponent)
 	}
-	return float64(y * math.Float64frombits(uint64(int64(k)+1023)<<52))
+	return float64(y * math.Float64frombits(uint64(exponent+1023)<<52))
 }
 
 // oddSeries has the coefficients of (artanh(s) - s)/s³ in s², and so in -s² those
@@ -79,13 +80,43 @@ func Log(x float64) float64 {
 // Log10 returns the decimal logarithm of x.
 func Log10(x float64) float64 { return Log(x) / math.Ln10 }
 
-// Pow returns base**exponent, for a base that is not negative. Its error grows
-// with the logarithm of the result.
+// Pow returns base**exponent. Unless the exponent is a small whole number, its
+// error grows with the logarithm of the result.
 func Pow(base, exponent float64) float64 {
-	if exponent == 0 {
+	switch whole := exponent == math.Trunc(exponent); {
+	case base == 1:
 		return 1
+	case whole && math.Abs(exponent) <= 64:
+		power := 1.0
+		for n := Int(math.Abs(exponent)); n > 0; n, base = n>>1, base*base {
+			if n&1 == 1 {
+				power *= base
+			}
+		}
+		if exponent < 0 {
+			return 1 / power
+		}
+		return float64(power)
+	case whole && base < 0 && math.Abs(math.Mod(exponent, 2)) == 1:
+		return -Pow(-base, exponent)
+	case whole:
+		base = math.Abs(base)
 	}
 	return Exp(float64(exponent * Log(base)))
+}
+
+// Int is int(x), but with NaN as 0 and with the ends of the range for what lies
+// beyond. There, processors differ.
+func Int(x float64) int {
+	switch {
+	case x >= math.MaxInt:
+		return math.MaxInt
+	case x <= math.MinInt:
+		return math.MinInt
+	case math.IsNaN(x):
+		return 0
+	}
+	return int(x) //repeatable:exempt it is in range
 }
 
 // Hypot returns the square root of x² + y².

@@ -21,6 +21,10 @@ func TestFunctionsAgreeWithPackageMath(t *testing.T) {
 		{"Log far", Log, math.Log, 0, 1e300, 5e-16},
 		{"Log10", Log10, math.Log10, 2, 1e9, 7e-16},
 		{"Pow", second(Pow, 1.0/21), second(math.Pow, 1.0/21), 0, 9, 5e-16},
+		{"Pow whole", second(Pow, -3), second(math.Pow, -3), -9, 9, 5e-16},
+		{"Pow odd", second(Pow, 101), second(math.Pow, 101), -9, -1, 1e-13},
+		{"Asin", Asin, func(x float64) float64 { return math.Atan2(x, math.Cos(math.Asin(x))) }, -0.9, 0.9, 1e-15},
+		{"Acos", Acos, math.Acos, -0.9, 0.9, 2e-15},
 		{"Sin", Sin, math.Sin, -100, 100, 7e-16},
 		{"Cos", Cos, math.Cos, -100, 100, 7e-16},
 		{"Tan", Tan, math.Tan, -1.5, 1.5, 1e-15},
@@ -71,6 +75,14 @@ func TestComplexArithmetic(t *testing.T) {
 			if !(cmplx.Abs(pair[0]/pair[1]-1) < 1e-15) {
 				t.Errorf("operation %d with %g gives %g, not %g", i, b, pair[0], pair[1])
 			}
+		}
+	}
+}
+
+func TestIntIsDefinedEverywhere(t *testing.T) {
+	for x, want := range map[float64]int{-2.9: -2, 1e19: math.MaxInt, math.Inf(-1): math.MinInt, math.NaN(): 0} {
+		if Int(x) != want {
+			t.Errorf("Int(%g) is %d, not %d", x, Int(x), want)
 		}
 	}
 }

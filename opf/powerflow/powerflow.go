@@ -30,10 +30,12 @@ type Solution struct {
 	State    *grid.State
 	Cause    string
 	Warnings []string
+	// Diagnosis is set if Newton's method found no solution. Cause ends with its text.
+	Diagnosis *Diagnosis
 }
 
 // Solve starts from the network's own voltages, and tries a linear estimate if that
-// fails. The error is for invalid data; not converging is no error.
+// fails, and then a load that rises step by step. The error is for invalid data; not converging is no error.
 func Solve(net *grid.Network, options Options) (*Solution, error) {
 	if err := net.ValidateFlow(); err != nil {
 		return nil, err
@@ -52,29 +54,38 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &flow{model: m, batch: plan.NewBatch(), reader: newton.NewStateReader(m), solution: solution}
+	f := &flow{model: m, options: options, batch: plan.NewBatch(), reader: newton.NewStateReader(m), solution: solution}
 	if !f.solve(false) && !f.solve(true) {
-		solution.Cause = "Newton's method converged neither from the case's voltages nor from a linear estimate"
-		return solution, nil
+		solution.Cause = "Newton's method does not converge"
+	} else if options.QLimits {
+		solution.Cause = f.enforceReactiveLimits()
 	}
-	if options.QLimits {
-		if solution.Cause = f.enforceReactiveLimits(); solution.Cause != "" {
+	if solution.Cause != "" {
+		spent := solution.Iterations
+		if solution.Diagnosis = f.diagnose(model.ForFlow(m.Network)); solution.Diagnosis != nil {
+			solution.Cause, solution.Iterations = solution.Cause+"; "+solution.Diagnosis.String(), spent
 			return solution, nil
 		}
+		solution.Warnings = append(solution.Warnings, "the power flow was found only by raising the load step by step: check its voltages")
 	}
-	solution.Converged, solution.State = true, &f.reader.State
+	solution.Converged, solution.State, solution.Cause = true, &f.reader.State, ""
 	return solution, nil
 }
 
 type flow struct {
 	model    *model.Model
+	options  Options
 	batch    *newton.Batch
 	reader   *newton.StateReader
 	solution *Solution
 }
 
 func (f *flow) solve(afresh bool) bool {
-	converged := f.batch.SolveSetPoints(afresh)
+	return f.read(f.batch.SolveSetPoints(afresh))
+}
+
+// read takes in the outcome of a solve, and passes it on.
+func (f *flow) read(converged bool) bool {
 	f.solution.Iterations += f.batch.Iterations[0]
 	if converged {
 		f.reader.Read(f.batch, 0, nil)
@@ -121,7 +132,7 @@ func (f *flow) enforceReactiveLimits() string {
 			}
 		}
 		if !f.solve(false) {
-			return "Newton's method did not converge once units were held at their reactive limits"
+			return "Newton's method does not converge once units are held at their reactive limits"
 		}
 	}
 	// The first reference keeps its angle, even if it has handed on its role.

@@ -251,3 +251,21 @@ func (m *Model) LackOfSupply() string {
 	}
 	return ""
 }
+
+// LackOfVoltage names a bus whose upper limit no voltage can meet, or returns "".
+func (m *Model) LackOfVoltage() string {
+	var dead []int
+	for i, bus := range m.Buses {
+		if bus.Vmax <= 0 {
+			dead = append(dead, i)
+		}
+	}
+	if len(dead) == 0 {
+		return ""
+	}
+	text := fmt.Sprintf("bus %d has a Vmax of %g, which no voltage can meet", m.BusNumber(dead[0]), m.Buses[dead[0]].Vmax)
+	if len(dead) > 1 {
+		text += fmt.Sprintf(" (and %d more like it)", len(dead)-1)
+	}
+	return text
+}

@@ -50,9 +50,11 @@ func (b *Batch) AddTransfer(lane int, line *model.DCLine, pf float64) {
 	b.AddPower(lane, line.To, line.Received(pf))
 }
 
-// addSetPoints connects all units and DC lines at the model's set points.
-func (b *Batch) addSetPoints(lane int) {
+// loadSetPoints resets the batch, with lane 0 at the model's set points.
+func (b *Batch) loadSetPoints() {
+	const lane = 0
 	m := b.plan.model
+	b.Reset(b.plan.NewStart())
 	for u := range m.Units {
 		if unit := &m.Units[u]; !unit.Slack {
 			b.AddOutput(lane, unit, unit.Pg)

@@ -13,13 +13,13 @@ import (
 
 // Each program here mirrors its kernel in lanes/generate/kernels.go, word by word.
 type programs struct {
-	loading, mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, angles lanes.Program
+	mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, angles lanes.Program
 }
 
 const header = 0
 
 func (p *Plan) writePrograms() {
-	p.loading, p.mismatch = p.loadsProgram(), p.mismatchProgram()
+	p.mismatch = p.mismatchProgram()
 	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
 	p.boundExcess, p.flowExcess = p.boundProgram(), p.flowProgram()
 	p.stability = p.strainProgram(func(*model.Branch) (_, _ float64) { return -math.Pi / 2, math.Pi / 2 })

@@ -111,7 +111,7 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 }
 
 func (b *Batch) findMismatch() {
-	b.plan.loading.Run(b.memory)
+	b.start.loading.Run(b.memory)
 	b.plan.mismatch.Run(b.memory)
 	b.stale = false
 }
@@ -151,12 +151,16 @@ func (b *Batch) takeStep(active Lanes, method Method) {
 // SolveSetPoints solves lane 0 as the model stands: from its own voltages as
 // MATPOWER does, or else afresh. It reports whether that converged.
 func (b *Batch) SolveSetPoints(afresh bool) bool {
-	b.Reset(b.plan.NewStart())
-	b.addSetPoints(0)
-	method := Plain
-	if afresh {
-		b.Estimate(FirstLanes(1))
-		method = Careful
+	if !afresh {
+		return b.SolveSetPointsBy(Plain)
 	}
+	b.loadSetPoints()
+	b.Estimate(FirstLanes(1))
+	return b.Solve(FirstLanes(1), Careful, nil) != 0
+}
+
+// SolveSetPointsBy is SolveSetPoints from the model's own voltages, by any method.
+func (b *Batch) SolveSetPointsBy(method Method) bool {
+	b.loadSetPoints()
 	return b.Solve(FirstLanes(1), method, nil) != 0
 }

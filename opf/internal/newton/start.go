@@ -1,8 +1,6 @@
 package newton
 
 import (
-	"slices"
-
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
@@ -11,15 +9,16 @@ import (
 
 // Start is a set of voltages, bus types and injections for all lanes.
 type Start struct {
-	values []float64 // of the wide vectors from the first bus's on
-	types  []grid.BusType
-	fill   lanes.Program
+	values        []float64 // of the wide vectors from the first bus's on
+	types         []grid.BusType
+	fill, loading lanes.Program
 	// shared, if set, substitutes with the Jacobian's factors at this start.
 	shared *lanes.Program
 }
 
 func (p *Plan) emptyStart() *Start {
-	s := &Start{values: make([]float64, p.free-p.buses), types: make([]grid.BusType, len(p.position)), fill: p.program(lanes.Fill)}
+	s := &Start{values: make([]float64, p.free-p.buses), types: make([]grid.BusType, len(p.position))}
+	s.fill, s.loading = p.program(lanes.Fill), p.loadsProgram()
 	for i := range p.model.Buses {
 		s.types[p.position[i]] = p.model.Buses[i].Type
 	}
@@ -69,7 +68,9 @@ func (b *Batch) Snapshot() *Start {
 	p := b.plan
 	p.factorise.Run(b.memory)
 	shared := p.substituteProgram(b)
-	s := &Start{values: slices.Clone(b.start.values), types: b.start.types, fill: p.program(lanes.Fill), shared: &shared}
+	s := p.emptyStart()
+	copy(s.values, b.start.values)
+	s.shared = &shared
 	for i := range p.position {
 		for _, field := range []int{slot.E, slot.F, slot.Vm} {
 			s.values[slot.PerBus*i+field] = *b.cell(0, p.busAt(i)+field)

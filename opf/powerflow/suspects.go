@@ -1,0 +1,98 @@
+package powerflow
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// suspects lists what looks wrong in a model, given the largest share of its load
+// that has a solution and the voltages there, which may be nil.
+func suspects(m *model.Model, share float64, reached []grid.BusState) (found []string) {
+	// first names the first element of which describe has something to say.
+	first := func(elements int, describe func(int) string) {
+		text, count := "", 0
+		for i := range elements {
+			if one := describe(i); one != "" {
+				if count++; count == 1 {
+					text = one
+				}
+			}
+		}
+		if count > 1 {
+			text += fmt.Sprintf(" (and %d more like it)", count-1)
+		}
+		if count > 0 {
+			found = append(found, text)
+		}
+	}
+	branches := func(describe func(b *model.Branch) string) {
+		first(len(m.Branches), func(k int) string {
+			b := &m.Branches[k]
+			if text := describe(b); text != "" {
+				return fmt.Sprintf("branch %d (%d-%d) %s", b.Row+1, m.BusNumber(b.From), m.BusNumber(b.To), text)
+			}
+			return ""
+		})
+	}
+	first(len(m.Islands), func(k int) string { return imbalance(m, m.Islands[k]) })
+	branches(func(b *model.Branch) string {
+		z := 1 / repeatable.Abs(b.Series)
+		return when(z < 1.01e-6, "has a tiny impedance of %.2g p.u.: join its buses, or give it 1e-5", z)
+	})
+	branches(func(b *model.Branch) string {
+		return when(b.Ratio < 0.5 || b.Ratio > 2, "has a tap ratio of %g, where one in p.u. is near 1", b.Ratio)
+	})
+	first(len(m.Buses), func(i int) string {
+		b := &m.Buses[i]
+		return when(b.Type != grid.PQ && (b.Vm < 0.8 || b.Vm > 1.25), "bus %d has a voltage set point of %g, where one in p.u. is near 1", m.BusNumber(i), b.Vm)
+	})
+	if text := m.LackOfVoltage(); text != "" {
+		found = append(found, text)
+	}
+	branches(func(b *model.Branch) string {
+		if reached == nil {
+			return ""
+		}
+		across := math.Abs(math.Remainder(reached[m.Buses[b.From].Row].Va-reached[m.Buses[b.To].Row].Va-m.Network.Branches[b.Row].Shift, 360))
+		return when(across > 40, "has %.0f degrees across it at that load, with an impedance of %.3g p.u.", across, 1/repeatable.Abs(b.Series))
+	})
+	if share > 0 && share < 0.05 {
+		found = append(found, "so small a share suggests loads in kW, impedances in ohms or a wrong baseMVA")
+	}
+	return found
+}
+
+func when(condition bool, format string, args ...any) string {
+	if !condition {
+		return ""
+	}
+	return fmt.Sprintf(format, args...)
+}
+
+// imbalance says if an island's slack is left with far more than it is set to or can give.
+func imbalance(m *model.Model, island []int) string {
+	var load, set, meant, least, most float64
+	slack := -1
+	for _, i := range island {
+		p, _ := m.Buses[i].Load(1)
+		load += p + m.Buses[i].Gs
+		for _, u := range m.Buses[i].Units {
+			if unit := &m.Units[u]; unit.Slack {
+				slack, meant, least, most = i, meant+unit.Pg, least+unit.Pmin, most+unit.Pmax
+			} else {
+				set += unit.Pg
+			}
+		}
+	}
+	left, size, base := load-set, max(math.Abs(load), math.Abs(set)), m.Network.BaseMVA
+	beyond := max(left-most, least-left) > size/10
+	if !beyond && (set == 0 && meant == 0 || math.Abs(left-meant) < size/4) {
+		return ""
+	}
+	return fmt.Sprintf("the dispatch is unbalanced: of %.6g MW of load, the other units leave %.6g MW to the slack at bus %d, which is set to %.6g MW%s",
+		load*base, left*base, m.BusNumber(slack), meant*base, when(beyond, " and ranges from %.6g to %.6g", least*base, most*base))
+}
