@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/testgrid"
 	"github.com/gridfront/gridfront/opf/pareto"
@@ -64,6 +65,9 @@ func TestEmissionWithItsExponentialTerm(t *testing.T) {
 func TestScoresFollowFromTheState(t *testing.T) {
 	for seed := range uint64(40) {
 		problem := &Problem{Network: testgrid.Random(seed), Objectives: builtins}
+		if seed%2 == 1 {
+			problem.Network = testgrid.Rich(seed)
+		}
 		for row := range problem.Network.Branches {
 			b := &problem.Network.Branches[row]
 			b.Rating, b.AngleMax = b.Rating/5, 2 // so that every kind of limit breaks
@@ -73,7 +77,7 @@ func TestScoresFollowFromTheState(t *testing.T) {
 			state := testkit.Must(e.Inspect(point.Controls))
 			testgrid.Balances(t, state.State)
 			for m, want := range objectivesOf(state.State) {
-				testkit.Near(t, builtins[m].Name, point.Objectives[m], want, 1e-6*(1+want))
+				testkit.Near(t, builtins[m].Name, point.Objectives[m], want, 1e-6*(1+math.Abs(want)))
 			}
 			listed := 0.0
 			for _, limit := range state.Limits {
@@ -93,7 +97,12 @@ func objectivesOf(s *State) []float64 {
 	for row, g := range s.Network.Generators {
 		p := s.Generators[row].Pg
 		cost, ripple = cost+g.Cost.At(p)+g.ReactiveCost.At(s.Generators[row].Qg), ripple+g.Valve.At(p, g.Pmin)
-		emission, generates[g.Bus] = emission+g.Emission.At(p, 100), true
+		emission, generates[g.Bus] = emission+g.Emission.At(p, 100), generates[g.Bus] || !g.FixedPowerFactor
+	}
+	for row, line := range s.Network.DCLines {
+		if line.Dispatched {
+			cost, generates[line.From], generates[line.To] = cost+line.Cost.At(s.DCLines[row].Pf), true, true
+		}
 	}
 	for row, b := range s.Network.Buses {
 		if !generates[b.Number] {
@@ -105,19 +114,26 @@ func objectivesOf(s *State) []float64 {
 
 func violationOf(s *State) (sum float64) {
 	beyond := func(x, lower, upper float64) float64 { return max(lower-x, x-upper, 0) }
-	angles := make(map[int]float64)
+	at := make(map[int]grid.BusState)
 	for row, b := range s.Network.Buses {
-		sum, angles[b.Number] = sum+beyond(s.Buses[row].Vm, b.Vmin, b.Vmax), s.Buses[row].Va
+		sum, at[b.Number] = sum+beyond(s.Buses[row].Vm, b.Vmin, b.Vmax), s.Buses[row]
 	}
 	for row, g := range s.Network.Generators {
 		sum += (beyond(s.Generators[row].Pg, g.Pmin, g.Pmax) + beyond(s.Generators[row].Qg, g.Qmin, g.Qmax)) / 100
 	}
+	for row, line := range s.Network.DCLines {
+		if solved := s.DCLines[row]; line.HoldsVoltage {
+			sum += (beyond(solved.Qf, line.QminF, line.QmaxF) + beyond(solved.Qt, line.QminT, line.QmaxT)) / 100
+		}
+	}
 	for row, b := range s.Network.Branches {
-		if b.Rating > 0 {
+		if f := s.Branches[row]; b.Rating > 0 && b.RatesCurrent {
+			sum += beyond(max(math.Hypot(f.Pf, f.Qf)/at[b.From].Vm, math.Hypot(f.Pt, f.Qt)/at[b.To].Vm), 0, b.Rating) / 100
+		} else if b.Rating > 0 {
 			sum += beyond(s.Branches[row].MVA(), 0, b.Rating) / 100
 		}
 		if !b.OutOfService {
-			sum += beyond(angles[b.From]-angles[b.To], b.AngleMin, b.AngleMax) * math.Pi / 180
+			sum += beyond(at[b.From].Va-at[b.To].Va, b.AngleMin, b.AngleMax) * math.Pi / 180
 		}
 	}
 	return sum
@@ -136,7 +152,7 @@ func TestAllKernelsAgreeBitForBit(t *testing.T) {
 	var first []string
 	onEachKernel(t, func(t *testing.T) {
 		var got []string
-		for _, problem := range []*Problem{open("paper2"), open("paper6"), {Network: testgrid.Random(5), Objectives: builtins}} {
+		for _, problem := range []*Problem{open("paper2"), open("paper6"), {Network: testgrid.Rich(5), Objectives: builtins}} {
 			got = append(got, bits(testkit.Must(Evaluate(t.Context(), problem, randomControls(problem, 21))).Points))
 			got = append(got, bits(solve(t, problem, Settings{Seed: 3, Population: 30, Iterations: 8}).Points))
 		}

@@ -70,9 +70,9 @@ func (f *flow) diagnose(whole *model.Model) *Diagnosis {
 	r := &ramp{flow: f, buses: whole.Buses, units: whole.Units, lines: whole.DCLines}
 	// A grid with much compensation may have no solution at light load. A case in kW has one near 0.001.
 	if slices.ContainsFunc([]float64{0.5, 0.8, 0.2, 0.05, 5e-3, 5e-4, 5e-5}, r.try) {
-		for step := min(r.share, (1-r.share)/2); step > 5e-4*r.share; {
-			if !r.try(min(r.share+step, 1)) {
-				step = float64(min(step, 1-r.share) / 2)
+		for step := (1 - r.share) / 2; step > 5e-4*r.share; {
+			if next := min(r.share+min(step, r.share), 1); !r.try(next) {
+				step = (next - r.share) / 2
 			} else if r.share == 1 {
 				return nil
 			}

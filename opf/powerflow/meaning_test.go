@@ -37,7 +37,10 @@ func TestTwoBusesMatchTheClosedForm(t *testing.T) {
 
 func TestPowerBalancesOnRandomNetworks(t *testing.T) {
 	for seed := range uint64(200) {
-		testgrid.Balances(t, testkit.Must(powerflow.Solve(testgrid.Random(seed), powerflow.Options{QLimits: seed%2 == 0})).State)
+		for _, net := range []*grid.Network{testgrid.Random(seed), testgrid.Rich(seed)} {
+			solution := testkit.Must(powerflow.Solve(net, powerflow.Options{QLimits: seed%2 == 0}))
+			testgrid.Balances(t, solution.State)
+		}
 	}
 }
 

@@ -43,6 +43,33 @@ func Random(seed uint64) *grid.Network {
 	return net
 }
 
+// Rich returns Random with what MATPOWER's plain model lacks: ZIP loads, limits on
+// current, asymmetric branches, dispatchable loads and DC lines of each kind.
+func Rich(seed uint64) *grid.Network {
+	net, r := Random(seed), rand.New(rand.NewPCG(seed, 1))
+	within := func(low, high float64) float64 { return low + (high-low)*r.Float64() }
+	bus := func(row int) int { return net.Buses[row].Number }
+	for i := 0; i < len(net.Buses); i += 2 {
+		net.Buses[i].ZIP = grid.ZIP{Zp: within(0, 0.5), Ip: within(0, 0.5), Zq: within(0, 0.5), Iq: within(0, 0.5)}
+	}
+	for k := 1; k < len(net.Branches); k += 2 {
+		b := &net.Branches[k]
+		b.RatesCurrent, b.RAsym, b.XAsym = r.IntN(3) > 0, within(0, 0.002), within(0, 0.005)
+		b.GFrom, b.BFrom, b.GTo, b.BTo = within(0, 0.003), within(-0.02, 0.02), within(0, 0.003), within(-0.02, 0.02)
+	}
+	for _, row := range []int{0, 2, 4} {
+		load := randomUnit(bus(row), 0, within)
+		load.FixedPowerFactor, load.Pmin, load.Pmax, load.Qmin, load.Qmax, load.Pg, load.Qg = true, -10, 0, -4, 0, -5, -2
+		net.Generators = append(net.Generators, load)
+	}
+	controlled := grid.DCLine{
+		From: bus(4), To: bus(3), Pf: 6, Loss0: 0.2, Loss1: 0.02, Dispatched: true, Pmin: 1, Pmax: 12, Cost: &grid.Cost{Coefficients: []float64{1, 2}},
+		HoldsVoltage: true, Vf: 1.02, Vt: 1.015, QminF: -20, QmaxF: 30, QminT: -60, QmaxT: 60,
+	}
+	net.DCLines = []grid.DCLine{{From: bus(1), To: bus(5), Pf: 4, Pt: 3.5, Qf: 1, Qt: -2}, controlled}
+	return net
+}
+
 func randomUnit(bus, row int, within func(low, high float64) float64) grid.Generator {
 	g := grid.Generator{
 		Bus: bus, Pg: within(5, 15), Vg: 1.02, Pmax: 200, Qmin: -80, Qmax: within(80, 120), BaseMVA: 100,
@@ -65,26 +92,37 @@ func Balances(t testing.TB, s *grid.State) {
 	net, voltage, surplus := s.Network, make(map[int]complex128), make(map[int]complex128)
 	for row, b := range net.Buses {
 		if solved := s.Buses[row]; solved.Live {
+			vm := solved.Vm
+			zip := func(load, z, i float64) float64 { return load * (z*vm*vm + i*vm + 1 - z - i) }
 			voltage[b.Number] = cmplx.Rect(solved.Vm, solved.Va*math.Pi/180)
-			surplus[b.Number] = -complex(b.Pd+b.Gs*solved.Vm*solved.Vm, b.Qd-solved.Bs*solved.Vm*solved.Vm)
+			surplus[b.Number] = -complex(zip(b.Pd, b.ZIP.Zp, b.ZIP.Ip)+b.Gs*vm*vm, zip(b.Qd, b.ZIP.Zq, b.ZIP.Iq)-solved.Bs*vm*vm)
 		}
 	}
 	for row, g := range net.Generators {
 		surplus[g.Bus] += complex(s.Generators[row].Pg, s.Generators[row].Qg)
+		if g.FixedPowerFactor && s.Generators[row].Live {
+			testkit.Near(t, "a dispatchable load's MVAr", s.Generators[row].Qg, s.Generators[row].Pg*(g.Qmin+g.Qmax)/g.Pmin, 1e-9)
+		}
 	}
-	for _, line := range net.DCLines {
-		surplus[line.From] += complex(-line.Pf, line.Qf)
-		surplus[line.To] += complex(line.Pt, line.Qt)
+	for row, line := range net.DCLines {
+		solved := s.DCLines[row]
+		if solved.Live && line.Loss1 != 0 {
+			testkit.Near(t, "a DC line's loss", solved.Pf-solved.Pt, line.Loss0+line.Loss1*solved.Pf, 1e-9)
+		}
+		surplus[line.From] += complex(-solved.Pf, solved.Qf)
+		surplus[line.To] += complex(solved.Pt, solved.Qt)
 	}
 	for row, b := range net.Branches {
 		if solved := s.Branches[row]; solved.Live {
 			// An ideal transformer passes power on unchanged.
 			inner, far := voltage[b.From]/cmplx.Rect(solved.Ratio, b.Shift*math.Pi/180), voltage[b.To]
-			power := func(here, there complex128) complex128 {
-				return complex(net.BaseMVA, 0) * here * cmplx.Conj((here-there)/complex(b.R, b.X)+here*complex(b.G/2, b.B/2))
+			power := func(here, there, z, bus, shunt complex128) complex128 {
+				return complex(net.BaseMVA, 0) * (here*cmplx.Conj((here-there)/z+here*complex(b.G/2, b.B/2)) + bus*cmplx.Conj(bus*shunt))
 			}
 			from, to := complex(solved.Pf, solved.Qf), complex(solved.Pt, solved.Qt)
-			testkit.Near(t, fmt.Sprint("the error in the flows of branch ", row+1), cmplx.Abs(from-power(inner, far))+cmplx.Abs(to-power(far, inner)), 0, 1e-6)
+			wrong := cmplx.Abs(from-power(inner, far, complex(b.R, b.X), voltage[b.From], complex(b.GFrom, b.BFrom))) +
+				cmplx.Abs(to-power(far, inner, complex(b.R+b.RAsym, b.X+b.XAsym), far, complex(b.GTo, b.BTo)))
+			testkit.Near(t, fmt.Sprint("the error in the flows of branch ", row+1), wrong, 0, 1e-6)
 			surplus[b.From] -= from
 			surplus[b.To] -= to
 		}
