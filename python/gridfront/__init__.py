@@ -6,6 +6,7 @@ The work is done by the Go command that comes with this package, and tables cros
 from importlib.metadata import version
 
 from ._case import Case
+from ._certify import Certificate, certify
 from ._compare import Comparison, compare
 from ._engine import GridfrontError, GridfrontWarning, InputError, UnsolvedError
 from ._evaluator import Evaluator
@@ -21,6 +22,7 @@ __version__ = version("gridfront")
 
 __all__ = [
     "Case",
+    "Certificate",
     "Comparison",
     "Evaluator",
     "GridfrontError",
@@ -35,6 +37,7 @@ __all__ = [
     "UnsolvedError",
     "View",
     "add_run",
+    "certify",
     "compare",
     "convert",
     "evaluate",

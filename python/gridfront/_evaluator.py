@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _engine, _inputs
 from ._engine import GridfrontError, InputError
-from ._inputs import Case, Posing
+from ._inputs import AnyCase, Posing
 from ._states import States
 from ._tables import Table, as_pandas, is_frame
 
@@ -48,7 +48,7 @@ class Evaluator:
     objectives: list[str]
     """The objectives' column names."""
 
-    def __init__(self, case: Case, *, workers: int | None = None, **posing: Unpack[Posing]) -> None:
+    def __init__(self, case: AnyCase, *, workers: int | None = None, **posing: Unpack[Posing]) -> None:
         self._lock = threading.RLock()
         self._busy = False
         with _engine.scratch() as folder:

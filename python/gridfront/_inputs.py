@@ -20,7 +20,8 @@ from ._tables import table_path as table_path
 from ._view import Viewable
 
 # A built-in name or a path; a PYPOWER dict or a pandapower net; a Case or a Result.
-Case = PathLike | Mapping[str, Any] | Viewable
+AnyCase = PathLike | Mapping[str, Any] | Viewable
+Case = AnyCase
 Quantity = str | Objective | Function
 
 
@@ -119,35 +120,41 @@ def _path(table: Table, path: Path, origin: Origin | None) -> str:
         return table_path(table, path)
     frame = as_pandas(table)
     frame = frame.reset_index([name for name in frame.index.names if name not in (None, *frame.columns)])
-    if "bus" in frame:
-        frame["bus"] = frame["bus"].map(origin.number)
-    return table_path(_in_rows(frame, origin) if set(COLUMNS) <= set(frame.columns) else frame, path)
+    for column in frame.columns.intersection(["bus", "from_bus", "to_bus"]):
+        frame[column] = frame[column].map(origin.number)
+    # A table of outages has the case's own rows beside the net's indices.
+    by_element = set(COLUMNS) <= set(frame.columns) and not {"kind", "row"} <= set(frame.columns)
+    return table_path(_in_rows(frame, origin, path.stem == "outages") if by_element else frame, path)
 
 
-def _in_rows(frame: pd.DataFrame, origin: Origin) -> pd.DataFrame:
+def _in_rows(frame: pd.DataFrame, origin: Origin, are_outages: bool) -> pd.DataFrame:
     """Names units and branches by their rows in the case, in place of their indices in the net."""
-    places: dict[tuple[Any, Any], list[tuple[str, int]]] = {}
+    places: dict[tuple[Any, Any], list[dict[str, int]]] = {}
     for kind, table in (("generator", "generators"), ("branch", "branches")):
         for row, element in enumerate(origin.rows[table], 1):
-            places.setdefault((element.type, element.label), []).append((kind, row))
-    found = []
-    for key in frame[COLUMNS].itertuples(index=False, name=None):
-        if len(places.get(key, [])) != 1:
-            raise InputError(f"the DataFrame: {key[0]} {key[1]} is not one unit or one branch of the case")
-        found.append(dict(places[key]))
-    rows = pd.DataFrame(found, frame.index)
-    return frame.drop(columns=[*COLUMNS, *rows.columns], errors="ignore").assign(**rows)
+            places.setdefault((element.type, element.label), []).append({kind: row})
+    rows = []
+    for cells in frame.to_dict("records"):
+        kind, label = (cells.pop(column) for column in COLUMNS)
+        found = places.get((kind, label), [])
+        if not found or len(found) > 1 and not are_outages:
+            raise InputError(f"the DataFrame: {kind} {label} is not one unit or one branch of the case")
+        # The windings of a transformer go out together, under one name.
+        rows += [
+            {**({"name": f"{kind} {label}"} if are_outages else {}), **cells, **place} for place in found
+        ]
+    return pd.DataFrame(rows)
 
 
 def is_net(case: object) -> TypeGuard[Mapping[str, Any]]:
     return isinstance(case, Mapping) and isinstance(case.get("ext_grid"), pd.DataFrame)
 
 
-def listed(cases: Case | Sequence[Case]) -> Sequence[Case]:
+def listed(cases: AnyCase | Sequence[AnyCase]) -> Sequence[AnyCase]:
     return [cases] if isinstance(cases, str | os.PathLike | Mapping | Viewable) else cases
 
 
-def case_path(case: Case, path: Path, *, flow: bool = False, q_limits: bool = False) -> Operand:
+def case_path(case: AnyCase, path: Path, *, flow: bool = False, q_limits: bool = False) -> Operand:
     """Returns a name or a path as it is, and writes any other case to the given path.
 
     With `flow`, a pandapower net is read as `runpp` reads it, and otherwise as `runopp` does.

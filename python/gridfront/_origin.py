@@ -100,6 +100,8 @@ class Origin:
         if table == "limits":
             elements = [self._named(text) for text in frame["element"]]
             return with_elements(frame.assign(element=frame["element"].map(self.reworded)), elements)
+        if table == "outages":
+            return self._label_outages(frame)
         frame = self.name_rows(table, frame)
         for column in frame.columns.intersection(["bus", "from_bus", "to_bus"]):
             numbers = enumerate(frame[column].tolist(), 1)
@@ -111,6 +113,22 @@ class Origin:
             return self.element(TABLES[match[1]], int(match[2]))
         bus = re.match(r"bus (\d+)", text)
         return Element("bus", int(bus[1])) if bus and int(bus[1]) in self.buses else Element()
+
+    def _label_outages(self, frame: pd.DataFrame) -> pd.DataFrame:
+        def element(kind: str, row: float) -> Element:
+            return self.element(TABLES[kind], int(row)) if kind in TABLES and row >= 1 else Element()
+
+        lost = list(map(element, frame["kind"], frame["row"]))
+        loaded = [element("branch", row) for row in frame["loading_branch"]]
+        # The engine reads the text of a multiple outage back, so that stays in its terms.
+        texts = [
+            self.reworded(text) if e.type else text for e, text in zip(lost, frame["elements"], strict=True)
+        ]
+        frame = with_elements(frame.assign(elements=texts), lost)
+        frame.attrs = self.reworded_within(frame.attrs)
+        return frame.assign(
+            element_name=[e.name for e in lost], loading_element=[str(e) if e.type else "" for e in loaded]
+        )
 
     def _label_buses(self, frame: pd.DataFrame) -> pd.DataFrame:
         rows = self.bus_rows(frame["bus"].tolist())

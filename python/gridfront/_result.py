@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
     from matplotlib.axes import Axes
 
+    from ._certify import Certificate, Figures
+
 # A row's number, "compromise", or a row of the front itself.
 Point: "TypeAlias" = "int | str | pd.Series[Any] | pd.DataFrame | None"
 
@@ -174,6 +176,23 @@ class Result(Viewable):
             except UnsolvedError as error:
                 said = error._printed
         return Replay(**json.loads(said))
+
+    @property
+    def certificate(self) -> "Certificate | None":
+        """What is proven of the problem, if the result has been certified."""
+        from ._certify import certificate_of
+
+        return certificate_of(self)
+
+    def certify(
+        self, *, claims: "Figures | Sequence[Figures]" = (), solves: int | None = None, progress: bool = True
+    ) -> "Result":
+        """Returns the result with proven bounds, as `gridfront.certify` does."""
+        from ._certify import certify
+
+        certified = certify(self, claims=claims, solves=solves, progress=progress)
+        certified._functions = self._functions
+        return certified
 
     def explore(self) -> View:
         """The explorer, for a notebook. Its `save("front.html")` needs only a browser to open."""

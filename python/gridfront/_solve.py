@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from . import _case, _engine, _inputs
 from ._engine import FUNCTIONS, Operand, UnsolvedError
-from ._inputs import Case, Posing, Settings
+from ._inputs import AnyCase, Posing, Settings
 from ._result import Result, read
 from ._state import State, solved_state
 from ._tables import PathLike, Table, table_path
@@ -36,7 +36,7 @@ def _found(command: str, case: Operand, flags: dict[str, Any], folder: Path, pro
 
 
 def solve(
-    case: Case = "paper1",
+    case: AnyCase = "paper1",
     *,
     algorithm: str = "monba",
     seed: int = 1,
@@ -57,7 +57,7 @@ def solve(
         return _found("solve", path, flags, folder, progress)
 
 
-def evaluate(case: Case, controls: Table, **posing: Unpack[Posing]) -> Result:
+def evaluate(case: AnyCase, controls: Table, **posing: Unpack[Posing]) -> Result:
     """Evaluates the rows of a frame or a file as they are, and returns them as a result, feasible or not."""
     with _engine.scratch() as folder:
         path = _inputs.case_path(case, folder / "case.arrow")
@@ -71,7 +71,7 @@ def evaluate(case: Case, controls: Table, **posing: Unpack[Posing]) -> Result:
             return error.result
 
 
-def flow(case: Case, *, q_limits: bool = False, dc_lines: bool = False) -> State:
+def flow(case: AnyCase, *, q_limits: bool = False, dc_lines: bool = False) -> State:
     """Solves the power flow at a case's own set points.
 
     Without convergence it raises `UnsolvedError`, which says how much of the load can be served, where
@@ -92,7 +92,7 @@ def flow(case: Case, *, q_limits: bool = False, dc_lines: bool = False) -> State
         return solved_state("flow", path, Source(kept, {"q_limits": q_limits, "dc_lines": dc_lines}))
 
 
-def load(case: Case, *, data: Table | Sequence[Table] | None = None) -> _case.Case:
+def load(case: AnyCase, *, data: Table | Sequence[Table] | None = None) -> _case.Case:
     """Returns any case as DataFrames to edit, with `data` added as `solve` would add it."""
     if _inputs.is_net(case):
         from ._pandapower import convert
@@ -109,7 +109,12 @@ def load(case: Case, *, data: Table | Sequence[Table] | None = None) -> _case.Ca
     return loaded
 
 
-def convert(case: Case, path: PathLike) -> None:
-    """Writes any case as a MATPOWER file."""
+def convert(case: AnyCase, path: PathLike, *, data: Table | Sequence[Table] | None = None) -> None:
+    """Writes any case as a MATPOWER file, with `data` added."""
     with _engine.scratch() as folder:
-        _engine.run("convert", [_inputs.case_path(case, folder / "case.arrow")], {"out": os.fspath(path)})
+        source = _inputs.case_path(case, folder / "case.arrow")
+        flags = {
+            "data": _inputs.flags({"data": data}, Posing, folder, source)["data"],
+            "out": os.fspath(path),
+        }
+        _engine.run("convert", [source], flags)

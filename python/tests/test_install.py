@@ -10,6 +10,8 @@ from pathlib import Path
 import nbformat
 import pytest
 from conftest import ROOT
+from packaging.tags import mac_platforms
+from packaging.utils import parse_wheel_filename
 
 pytestmark = pytest.mark.install
 
@@ -68,6 +70,21 @@ def test_the_wheel_needs_no_go(wheel):
     assert int(run(only / "python", "-c", SOLVE, PATH="")) > 90
 
 
+def test_pip_install_target_finds_the_engine(wheel):
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", "libraries", wheel)
+    code = f"{SOLVE}; print(gridfront._engine.binary())"
+    points, engine = run(sys.executable, "-c", code, PYTHONPATH="libraries", PATH="").splitlines()
+    assert int(points) > 90 and Path(engine).resolve() == Path("libraries/bin/gridfront").resolve()
+
+
+def test_a_wheel_for_macos_has_a_tag_that_pip_accepts(repository):
+    run(sys.executable, "-m", "build", "--wheel", "--outdir", ".", repository, GOOS="darwin", GOARCH="arm64")
+    [built] = Path().glob("*.whl")
+    [tag] = parse_wheel_filename(built.name)[3]
+    assert tag.platform in mac_platforms((15, 1), "arm64")
+    assert tag.platform not in [*mac_platforms((15, 1), "x86_64"), *mac_platforms((11, 7), "arm64")]
+
+
 def test_pip_from_git(repository):
     assert int(run(new_environment(f"git+{repository.as_uri()}") / "python", "-c", SOLVE)) > 90
 
@@ -111,7 +128,7 @@ def test_the_kernel_from_the_wheel(wheel, tmp_path):
 
 @pytest.mark.parametrize(
     ("system", "processor", "magic"),
-    [("darwin", "arm64", b"\xcf\xfa\xed\xfe"), ("windows", "amd64", b"MZ"), ("linux", "arm64", b"\x7fELF")],
+    [("windows", "amd64", b"MZ"), ("linux", "arm64", b"\x7fELF")],
 )
 def test_the_command_cross_compiles(system, processor, magic, tmp_path):
     run("go", "build", "-o", tmp_path / "built", "./cmd/gridfront", cwd=ROOT, GOOS=system, GOARCH=processor)

@@ -10,8 +10,14 @@ from typing import Any
 from .._case import Case
 from .._engine import InputError
 from .._origin import Origin
-from . import costs, network, units
-from .reading import Reading
+
+try:
+    from . import costs, network, units
+    from .reading import Reading
+except ImportError as error:
+    raise ImportError(
+        f'gridfront cannot use this pandapower ({error}): pip install "pandapower>=3.5,<4"'
+    ) from error
 
 __all__ = ["convert"]
 

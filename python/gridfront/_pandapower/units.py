@@ -19,8 +19,9 @@ def generators(reading: Reading) -> pd.DataFrame:
     if reading.flow:
         shared = slacks["element"][slacks["bus"].duplicated()]
         reading.warn("the first slack at a bus balances alone, without {}", shared)
-    parts += [_units(reading, table, net[table][reading.dispatched(table)]) for table in FLEXIBLE]
     parts.append(_equivalents(reading))
+    # These come last, so that the others have the same rows in a power flow, which lacks them.
+    parts += [_units(reading, table, net[table][reading.dispatched(table)]) for table in FLEXIBLE]
     if not reading.flow:
         sgen = net.sgen
         beyond = (column(sgen, "p_mw") < column(sgen, "min_p_mw")) | (
