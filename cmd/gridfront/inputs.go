@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/internal/atomicfile"
 	"github.com/gridfront/gridfront/internal/frame"
@@ -72,7 +73,7 @@ func (f *problemFlags) open(name string) (*opf.Problem, error) {
 		}
 	}
 	if f.command.Flags().Changed("outages") {
-		if problem.Outages, err = opf.LoadOutages(problem.Network, f.outages); err != nil {
+		if problem.Outages, err = arrowio.ReadOutages(problem.Network, f.outages); err != nil {
 			return nil, err
 		}
 	}

@@ -59,11 +59,13 @@ func studyCommand() *cobra.Command {
 				return err
 			}
 			nameAfterFile(problem, name)
-			warn(c, problem.Network.Warnings)
 			plan.Problems = append(plan.Problems, problem)
 		}
 		if *jobs != "" {
 			return handOutJobs(c, plan, *jobs)
+		}
+		for _, problem := range plan.Problems {
+			warn(c, problem.Network.Warnings)
 		}
 		report, end := progress.start(c)
 		plan.Progress = func(done, total int) { report(float64(done) / float64(total)) }

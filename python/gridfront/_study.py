@@ -2,22 +2,26 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+import subprocess
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
 import pandas as pd
 
 from . import _engine, _inputs
-from ._inputs import Case, PathLike, Posing, Settings, Table
-from ._result import read_table, write_atomically
+from ._inputs import Case, Posing, Settings
+from ._tables import PathLike, Table, read_table, table_path, write_atomically
 
 if TYPE_CHECKING:
     from distributed import Client
 
 
-def read_study(dir: PathLike, table: Literal["summary", "statistics", "tests"] = "summary") -> pd.DataFrame:
-    """Reads a study's table: a row for each run, the means and deviations, or the rank-sum tests.
+def read_study(
+    dir: PathLike, table: Literal["summary", "statistics", "tests", "ranks"] = "summary"
+) -> pd.DataFrame:
+    """Reads a study's table: a row for each run, their statistics, the rank-sum tests, or the mean ranks.
 
     The summary's `attrs["gridfront"]["references"]` states each case's reference front and point.
     """
@@ -41,11 +45,12 @@ def study(
     Only the runs that the folder lacks are done. With a Dask `client` they are done by its workers,
     which need gridfront installed, but no shared disk. Other keywords are those of `solve`.
     """
-    listed = [cases] if isinstance(cases, str | os.PathLike | Mapping) else cases
     with _engine.scratch() as folder:
-        paths = [_inputs.case_path(case, folder / f"case{i}.arrow") for i, case in enumerate(listed)]
+        paths = [
+            _inputs.case_path(case, folder / f"case{i}.arrow") for i, case in enumerate(_inputs.listed(cases))
+        ]
         flags = {
-            **_inputs.flags(settings, Settings, folder),
+            **_inputs.flags(settings, Settings, folder, paths[0] if len(paths) == 1 else None),
             "algorithms": _inputs.joined(algorithms),
             "seeds": seeds,
             "no_reference_run": not reference_run,
@@ -53,16 +58,49 @@ def study(
             "dir": os.fspath(dir),
         }
         if client is not None:
-            jobs = json.loads(_engine.run("study", paths, {**flags, "jobs": folder}))
-            _spread(client, jobs, progress)
+            with _missing_runs(paths, {**flags, "jobs": folder}) as jobs:
+                _spread(client, jobs, progress)
         _engine.run("study", paths, flags, progress)
     return read_study(dir)
 
 
+@contextmanager
+def _missing_runs(paths: Sequence[str], flags: Mapping[str, object]) -> Iterator[list[dict[str, str]]]:
+    """Lists the jobs, and keeps other studies out of the folder while they are done."""
+    if flags[_engine.FUNCTIONS]:
+        raise _engine.InputError(
+            "a Dask client cannot run objectives or limits written in Python: leave it out"
+        )
+    engine = _engine.Engine("study", paths, flags, stdout=subprocess.PIPE)
+    assert engine.process.stdout is not None
+    try:
+        line = engine.process.stdout.readline()
+        if not line:
+            raise engine.failure()
+        yield json.loads(line)
+    finally:
+        engine.end()
+
+
 def _work(job: bytes) -> bytes:
+    """Does one run on a worker. The engine ends with the task, the worker or the worker's process."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
     with _engine.scratch() as folder:
         (folder / "job.arrow").write_bytes(job)
-        _engine.run("work", [folder / "job.arrow", folder / "run.arrow"], {})
+        engine = _engine.Engine("work", [folder / "job.arrow", folder / "run.arrow"], {})
+        try:
+            while engine.process.poll() is None:
+                if task.state == "cancelled" or worker.status.name in ("closing", "closed"):
+                    raise _engine.GridfrontError("the run was cancelled")
+                with suppress(subprocess.TimeoutExpired):
+                    engine.process.wait(0.1)
+            if engine.process.returncode:
+                raise engine.failure()
+        finally:
+            engine.end()
         return (folder / "run.arrow").read_bytes()
 
 
@@ -76,7 +114,7 @@ def _spread(client: "Client", jobs: Sequence[Mapping[str, str]], progress: bool)
     }
     try:
         with _engine.progress_bar("study", progress, len(places)) as bar:
-            for future in as_completed(list(places)):
+            for future in as_completed(list(places), loop=client.loop):
                 write_atomically(places.pop(future), future.result())
                 future.release()
                 bar.update()
@@ -100,14 +138,15 @@ def add_run(
     The engine evaluates the controls itself, and scores those that are feasible.
     """
     with _engine.scratch() as folder:
+        operand = _inputs.case_path(case, folder / "case.arrow")
         flags = {
-            **_inputs.flags(posing, Posing, folder),
-            "controls": _inputs.table_path(controls, folder / "controls.arrow"),
+            **_inputs.flags(posing, Posing, folder, operand),
+            "controls": table_path(controls, folder / "controls.arrow"),
             "algorithm": algorithm,
             "seed": seed,
             "evaluations": evaluations,
             "seconds": seconds,
             "dir": os.fspath(dir),
         }
-        _engine.run("score", [_inputs.case_path(case, folder / "case.arrow")], flags)
+        _engine.run("score", [operand], flags)
     return read_study(dir)

@@ -1,6 +1,8 @@
+import signal
 import subprocess
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import moocore
@@ -14,7 +16,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.indicators.spacing import SpacingIndicator
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
-from scipy.stats import mannwhitneyu
+from scipy.stats import friedmanchisquare, mannwhitneyu
 
 import gridfront
 from gridfront._engine import binary
@@ -54,6 +56,20 @@ def test_indicators_and_tests_match_other_libraries(case, seeds):
             expected = mannwhitneyu(runs.loc[test.first, indicator], runs.loc[test.second, indicator])
             assert (test.u, test.p) == pytest.approx((expected.statistic, expected.pvalue))
         assert list(family["p_holm"]) == pytest.approx(list((family["p"] * [3, 2, 1]).cummax().clip(upper=1)))
+
+
+def test_mean_ranks_and_one_objective_match_scipy():
+    cases = ["ieee30", "ieee30_v105", "ieee57"]
+    runs = gridfront.study(cases, "study", objectives="loss", seeds=3, evaluations=1500, reference_run=False)
+    medians = runs.fillna({"objective": np.inf}).pivot_table("objective", "case", "algorithm", "median")
+    ranks, expected = gridfront.read_study("study", "ranks"), friedmanchisquare(*medians.to_numpy().T)
+    assert list(ranks["mean_rank"]) == pytest.approx(list(medians.rank(axis=1).mean()))
+    assert (ranks["friedman"][0], ranks["p"][0]) == pytest.approx((expected.statistic, expected.pvalue))
+    runs = runs[runs["case"] == "ieee30"].set_index("algorithm")["objective"]
+    test = (
+        gridfront.read_study("study", "tests").query("case == 'ieee30' and indicator == 'objective'").iloc[0]
+    )
+    assert test["p"] == pytest.approx(mannwhitneyu(runs[test["first"]], runs[test["second"]]).pvalue)
 
 
 def test_the_table_that_nsga2_is_held_to_is_pymoos():
@@ -106,14 +122,14 @@ def test_after_a_kill_only_the_missing_runs_are_done(undisturbed):
     assert_same_files("study", undisturbed)
 
 
+def local_cluster(**options):
+    return LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", **options
+    )
+
+
 def test_dask_loses_no_run_with_a_worker(undisturbed):
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
+    with local_cluster() as cluster, Client(cluster, set_as_default=False) as client:
         victim, runs_at_kill = psutil.Process(cluster.workers[0].pid), []
 
         def kill():
@@ -127,3 +143,28 @@ def test_dask_loses_no_run_with_a_worker(undisturbed):
         assert len({task["key"] for task in client.get_task_stream() if task["status"] == "OK"}) == 31
     assert runs_at_kill[0] < 30
     assert_same_files("study", undisturbed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("processes", [True, False])
+def test_an_interrupt_ends_the_engines_of_a_cluster_and_frees_the_folder(processes):
+    engines, refusals = [], []
+
+    def interrupt():
+        deadline = time.monotonic() + 120
+        while len(engines) < 2 and time.monotonic() < deadline:
+            with suppress(psutil.Error):
+                engines[:] = [p for p in psutil.Process().children(recursive=True) if "work" in p.cmdline()]
+            time.sleep(0.05)
+        second = subprocess.run([binary(), "study", "paper1", "--dir=study"], capture_output=True, text=True)
+        refusals.append(second.stderr)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    with local_cluster(processes=processes) as cluster, Client(cluster) as client:
+        threading.Thread(target=interrupt).start()
+        with pytest.raises(KeyboardInterrupt):
+            gridfront.study("paper6", "study", iterations=100_000, reference_run=False, client=client)
+    _, alive = psutil.wait_procs(engines, timeout=30)
+    assert len(engines) == 2 and all(p.status() == psutil.STATUS_ZOMBIE for p in alive)
+    assert "in use by another study" in refusals[0]
+    assert len(gridfront.study("paper1", "study", seeds=1, iterations=2, reference_run=False)) == 3
