@@ -73,7 +73,7 @@ func (e *Evaluator) Evaluate(ctx context.Context, rows [][]float64) ([]Point, er
 			return nil, fmt.Errorf("row %d: %w", i+1, err)
 		}
 	}
-	count, width := len(e.problem.Objectives), e.plan.Width()
+	count, width := len(e.problem.Objectives), e.plan.Chunk()
 	batch, values := make([]pareto.Point, len(rows)), make([]float64, len(rows)*count)
 	for i, row := range rows {
 		batch[i] = pareto.Point{Controls: row, Objectives: values[i*count:][:count:count]}

@@ -19,6 +19,8 @@ import (
 type Quantity struct {
 	Builtin *objective.Builtin
 	Func    func(*grid.State) float64
+	// Batch, if set, is Func for many states.
+	Batch func(states []*grid.State, values []float64)
 }
 
 // Cap is an upper limit on a quantity.

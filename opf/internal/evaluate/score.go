@@ -41,6 +41,7 @@ func (w *Worker) violation(lane int, controls []float64, excess float64) float64
 
 func (w *Worker) score(lane int, point *pareto.Point, violation float64) {
 	point.Violation = violation
+	w.keepState(point)
 	for i, measure := range w.objectives {
 		x := measure(&w.solved)
 		if point.Objectives[i] = x; math.IsNaN(x) || math.IsInf(x, 0) {
@@ -126,6 +127,9 @@ func (w *Worker) angleExcess(lane int) (sum float64) {
 // measurers prepares a worker's way to the value of each quantity.
 func (w *Worker) measurers() (objectives, caps []func(*objective.Solved) float64) {
 	measurer := func(q Quantity) func(*objective.Solved) float64 {
+		if q.Batch != nil {
+			return w.postponed(q)
+		}
 		if q.Func != nil {
 			return func(*objective.Solved) float64 { return q.Func(&w.reader.State) }
 		}

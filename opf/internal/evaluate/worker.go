@@ -20,6 +20,8 @@ type Worker struct {
 	tolerance float64
 	search    bool
 	inspected *Solved // set during Inspect
+	// waiting has the states that batch functions have yet to see. It is nil without any.
+	waiting map[*pareto.Point]*grid.State
 
 	// These describe the batch as last solved.
 	operable, withinAngles newton.Lanes
@@ -58,6 +60,9 @@ func (p *Plan) NewSearchWorker(repairs bool) *Worker {
 // Evaluate fills in the objectives and violation of each point. A point whose
 // power flow fails has NaN objectives and an infinite violation.
 func (w *Worker) Evaluate(points []pareto.Point) {
+	if w.batching() {
+		defer w.finishBatch(points)
+	}
 	for width := w.plan.Width(); len(points) > 0; {
 		group := points[:min(width, len(points))]
 		points = points[len(group):]
