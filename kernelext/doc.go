@@ -1,5 +1,6 @@
-// Package kernelext shows gridfront's results in a GoNB notebook: pictures,
-// tables, and runs with live progress.
+// Package kernelext shows gridfront's results in a GoNB notebook: the explorer,
+// pictures, tables, and runs with live progress. The command and the Python
+// package get theirs from here too.
 //
 // Each picture and table is one call. In a notebook the call displays it, and
 // anywhere it returns a value to adjust or save:

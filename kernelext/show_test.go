@@ -9,13 +9,16 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/kernelext"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/study"
 )
 
@@ -73,10 +76,10 @@ func TestEachPictureInEachFormat(t *testing.T) {
 			figure.Plot().X.Label.Text += " adjusted"
 			testkit.Contains(t, textOf(t, saved(t, figure, ".svg")), want, markup, "adjusted")
 			testkit.Contains(t, string(saved(t, figure, ".pdf")[:5]), "%PDF-")
-			if size := testkit.Must(png.DecodeConfig(bytes.NewReader(saved(t, figure, ".png")))); size.Width < 1500 {
-				t.Errorf("the picture is %d wide", size.Width)
-			}
 		})
+	}
+	if size := testkit.Must(png.DecodeConfig(bytes.NewReader(saved(t, kernelext.Diagram(state), ".png")))); size.Width < 1500 {
+		t.Errorf("the picture is %d wide", size.Width)
 	}
 }
 
@@ -102,7 +105,7 @@ func TestEachTable(t *testing.T) {
 		kernelext.Case(exact.Problem):                                      {markup, "283.4 MW", "5 powers, 6 voltages, 4 taps, 9 shunts"},
 		kernelext.Points(exact, 3):                                         {markup, "798.915", "best compromise", "least loss", "$/h per MW"},
 		kernelext.Controls(exact.Problem, kernelext.Compromises(exact)...): {markup, "qc_29_mvar", "interior point"},
-		kernelext.Limits(testkit.Must(exact.Inspect(0)), 0):                {"bus 1voltage1.1000", "at its upper limit"},
+		kernelext.Limits(testkit.Must(exact.Inspect(0)), 0):                {"bus 1voltage1.1000", "at its upper limit", "more room saves ($/h)"},
 		kernelext.Statistics(s, study.GD):                                  {"four_bus", "NSGA-II"},
 	} {
 		testkit.Contains(t, textOf(t, []byte(table.HTML())), parts...)
@@ -118,10 +121,31 @@ func TestWhatCannotBeShownSaysWhy(t *testing.T) {
 		"different objectives": kernelext.Front(two, solved(t, opf.IPM, opf.Cost)),
 		"no rates":             kernelext.Rates(two),
 		"no result has a hist": kernelext.Convergence(solved(t, opf.IPM)),
+		"no prices to draw":    kernelext.Prices(testkit.Must(two.Inspect(0))),
+		"three objectives":     kernelext.Plane(two),
+		"2 names for 1 result": kernelext.Fronts{Results: []*opf.Result{two}, Names: []string{"a", "b"}}.Front(),
+		"use .html":            kernelext.Explore(two),
 		"no solved state":      kernelext.Diagram(nil),
 		"does not fit":         kernelext.Controls(two.Problem, kernelext.Column{Name: "short"}),
 	} {
 		testkit.Fails(t, item.Save(filepath.Join(t.TempDir(), "x.png")), cause)
 	}
 	testkit.Fails(t, kernelext.Front(two).Save(filepath.Join(t.TempDir(), "x.gif")), "unknown picture format")
+}
+
+func TestScenariosWithOtherControlsAreComparedUnderTheirNames(t *testing.T) {
+	today, problem := solved(t, opf.IPM), testkit.Must(opf.Open("ieee30"))
+	problem.Network.Generators[2].OutOfService = true // at bus 5
+	problem.Network.Shunts = append(problem.Network.Shunts, grid.ShuntControl{Bus: 30, Max: 5})
+	later := testkit.Must(opf.Solve(t.Context(), problem, opf.Settings{Algorithm: opf.IPM, Population: 3}))
+	table := kernelext.Fronts{Results: []*opf.Result{today, later}, Names: []string{"today", "later"}}.Controls()
+	lacking := map[string][]string{}
+	for _, row := range table.Rows {
+		if column := slices.Index(row, "-"); column > 0 {
+			lacking[table.Header[column]] = append(lacking[table.Header[column]], row[0])
+		}
+	}
+	if want := (map[string][]string{"today": {"qc_30_mvar"}, "later": {"pg_5_mw", "vg_5_pu"}}); !reflect.DeepEqual(lacking, want) {
+		t.Errorf("the columns lack %v", lacking)
+	}
 }

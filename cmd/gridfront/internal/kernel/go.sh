@@ -8,8 +8,9 @@ get | "get -t")
 	;;
 "build -o "*)
 	# Debugging tables are much of a cell's link time. Stack traces do not need them.
+	# LoadOrRun needs the source's true paths, to notice an edit.
 	shift
-	exec "$go" build -ldflags="-s -w" "$@"
+	exec "$go" build -trimpath=false -ldflags="-s -w" "$@"
 	;;
 esac
 exec "$go" "$@"

@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/internal/version"
 )
 
 // The tools have a module file of their own, which keeps their dependencies out
@@ -47,9 +48,9 @@ func Install(ctx context.Context, options Options) (string, error) {
 	if runtime.GOOS == "windows" {
 		return "", errors.New("GoNB does not run on Windows itself: install gridfront inside WSL")
 	}
-	goPath, err := exec.LookPath("go")
+	goPath, err := findGo()
 	if err != nil {
-		return "", errors.New("the kernel needs Go, which is not on the PATH: install Go 1.26 or later from https://go.dev/dl")
+		return "", err
 	}
 	dir, err := kernelFolder(ctx, options.Prefix)
 	if err != nil {
@@ -84,6 +85,35 @@ func Install(ctx context.Context, options Options) (string, error) {
 		}
 	}
 	return dir, writeSpec(dir, source, goPath)
+}
+
+// findGo passes over the stand-in that is first on the PATH inside any of our kernels.
+// Made the kernel's Go, it would call itself for ever.
+func findGo() (string, error) {
+	var candidates []string
+	for _, folder := range filepath.SplitList(os.Getenv("PATH")) {
+		candidates = append(candidates, filepath.Join(folder, "go"))
+	}
+	for _, candidate := range append(candidates, os.Getenv(goVariable)) {
+		if path, err := exec.LookPath(candidate); err == nil && filepath.IsAbs(path) && !isStandIn(path) {
+			return path, nil
+		}
+	}
+	return "", errors.New("the kernel needs Go, which is not on the PATH: install Go 1.26 or later from https://go.dev/dl")
+}
+
+// goVariable tells the stand-in where Go is.
+const goVariable = "GRIDFRONT_GO"
+
+func isStandIn(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start := make([]byte, 512)
+	n, _ := file.Read(start)
+	return bytes.Contains(start[:n], []byte("${"+goVariable))
 }
 
 func checkout(path string) (string, error) {
@@ -128,7 +158,9 @@ func buildTools(ctx context.Context, goPath, bin string) error {
 	if err := errors.Join(
 		os.WriteFile(filepath.Join(module, "go.mod"), toolsMod, 0o666),
 		os.WriteFile(filepath.Join(module, "go.sum"), toolsSum, 0o666),
-		os.WriteFile(filepath.Join(bin, "go"), goWrapper, 0o777),
+		// A running kernel may be reading the old one, so it is replaced whole.
+		os.WriteFile(filepath.Join(bin, "go.new"), goWrapper, 0o777),
+		os.Rename(filepath.Join(bin, "go.new"), filepath.Join(bin, "go")),
 	); err != nil {
 		return err
 	}
@@ -155,8 +187,9 @@ func writeSpec(dir, source, goPath string) error {
 		"display_name":   "Go (gridfront)",
 		"language":       "go",
 		"interrupt_mode": "message",
+		"metadata":       map[string]any{"gridfront": map[string]string{"version": version.Number}},
 		"argv":           []string{filepath.Join(dir, "bin", "gonb"), "--kernel", "{connection_file}", "--go_work", source},
-		"env":            map[string]string{"PATH": literal(filepath.Join(dir, "bin")) + ":${PATH}", "GRIDFRONT_GO": literal(goPath)},
+		"env":            map[string]string{"PATH": literal(filepath.Join(dir, "bin")) + ":${PATH}", goVariable: literal(goPath)},
 	}, "", "  ")
 	if err != nil {
 		return err

@@ -28,3 +28,23 @@ func TestTheKernelHasTheGoNBThatCellsLink(t *testing.T) {
 	}
 	testkit.Contains(t, string(toolsMod), string(linked))
 }
+
+func TestInsideAKernelTheRealGoIsFound(t *testing.T) {
+	kernelBin, goPath := t.TempDir(), testkit.Must(exec.LookPath("go"))
+	standIn := filepath.Join(kernelBin, "go")
+	testkit.Check(t, os.WriteFile(standIn, goWrapper, 0o777))
+	for _, env := range []struct{ path, variable string }{
+		{kernelBin + string(os.PathListSeparator) + filepath.Dir(goPath), goPath},
+		{kernelBin + string(os.PathListSeparator) + filepath.Dir(goPath), standIn}, // a kernel that already loops
+		{kernelBin, goPath},
+	} {
+		t.Setenv("PATH", env.path)
+		t.Setenv(goVariable, env.variable)
+		if found := testkit.Must(findGo()); found != goPath {
+			t.Errorf("with %+v, Go is %s", env, found)
+		}
+	}
+	t.Setenv(goVariable, standIn)
+	_, err := findGo()
+	testkit.Fails(t, err, "install Go")
+}

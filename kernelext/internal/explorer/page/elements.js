@@ -1,7 +1,7 @@
 // Dispatch, voltages, loading and prices: a chart of each element against its limits, and a table.
 
 import { entry, marker, Paths, shapes } from "./colour.js";
-import { loadingOf } from "./data.js";
+import { loadingOf, wordsOf } from "./data.js";
 import { choice, decimals, extent, fill, fixed, html, note } from "./dom.js";
 import { Plane, widened } from "./plane.js";
 import { Table } from "./table.js";
@@ -22,6 +22,7 @@ import { Table } from "./table.js";
  * @property {"generators" | "buses" | "branches"} parts
  * @property {(point: Point) => Gauge[]} gauges None if the point has no prices.
  * @property {boolean} [greatestFirst]
+ * @property {(data: import("./data.js").Data) => string} [about]
  */
 
 /** @type {Topic[]} */
@@ -72,6 +73,9 @@ export const topics = [
     name: "Prices",
     parts: "buses",
     greatestFirst: true,
+    about: ({ objectives: [first, ...others] }) =>
+      `What one more MW or MVAr of load at a bus adds to ${wordsOf(first)}` +
+      (others.length ? `, with no more ${others.map(wordsOf).join(" or ")} than here.` : "."),
     gauges: ({ run: { prices }, state }) => {
       if (!prices || !state.price) return [];
       const digits = Math.min(decimals(Math.max(...extent(state.price).map(Math.abs)), 5), 7);
@@ -123,15 +127,15 @@ export class ElementsTab {
     this.plane = new Plane(`${topic.name}, as a chart. The table below has the same figures.`);
     this.table = new Table(topic.name.toLowerCase(), session);
     this.content = html("div", {}, [this.#tools, this.plane.node, this.table.node]);
-    this.lacking = note("");
-    this.node = html("div", { class: "elements" }, [this.lacking, this.content]);
+    this.about = note("");
+    this.node = html("div", { class: "elements" }, [this.about, this.content]);
   }
 
   show() {
-    const { chosen, other } = this.session;
+    const { chosen, other, data } = this.session;
     const [gauges, parts] = [this.topic.gauges(chosen), chosen.run[this.topic.parts]];
-    [this.content.hidden, this.lacking.hidden] = [!gauges.length, gauges.length > 0];
-    this.lacking.textContent = gauges.length ? "" : `No prices: ${chosen.unpriced}.`;
+    this.content.hidden = !gauges.length;
+    this.about.textContent = gauges.length ? (this.topic.about?.(data) ?? "") : `No prices: ${chosen.unpriced}.`;
     if (!gauges.length) return;
     this.#offer(gauges.map((gauge) => gauge.label));
     const gauge = gauges[this.#shown];

@@ -66,12 +66,10 @@ export class LimitsTab {
       { label: "limit", key: "bound", digits: 4, value: (row) => limit(row).bound, cell: bound },
     ];
     if (!unpriced) {
-      const [label, value] = [
-        `price (${data.objectives[0].unit} per unit)`,
-        (/** @type {number} */ r) => binding[r][1],
-      ];
-      const cell = (/** @type {number} */ row) => (value(row) < 1e-6 ? "0" : brief(value(row)));
-      columns.push({ label, key: "price", digits: 4, value, cell });
+      const value = (/** @type {number} */ row) => binding[row][1];
+      /** @param {number} row */
+      const cell = (row) => (value(row) < 1e-6 ? "0" : `${brief(value(row))} per ${limit(row).unit || "unit"}`);
+      columns.push({ label: `price (${data.objectives[0].unit})`, key: "price", digits: 4, value, cell });
     }
     columns.push({ label: "points", key: "points", digits: 0, value: (row) => where(row).size });
     const theirs = new Set(other?.binding.map(([place]) => limitName(other.run.limits[place])));
@@ -83,7 +81,7 @@ export class LimitsTab {
     const released = [...theirs].filter((name) => !ours.has(name));
     const order = unpriced
       ? `No prices: ${unpriced}.`
-      : "The costliest come first. A price is what one unit more room saves.";
+      : "A price is what more room would save, and the costliest per 0.01 p.u. come first.";
     const some = `${released.slice(0, 4).join("; ")}${released.length > 4 ? "; …" : "."}`;
     fill(this.#about, [
       note(`Limits that bind or are broken: ${binding.length}. ${order} Click one to see where on the front it binds.`),

@@ -61,7 +61,14 @@ export class Plane {
   #drag = null;
   #tip = html("div", { class: "tip", hidden: true });
   #box = html("div", { class: "box", hidden: true });
-  #reset = button("Reset", () => this.reset(), { "aria-label": "Reset the zoom" });
+  #reset = button(
+    "Reset",
+    () => {
+      this.reset();
+      this.canvas.focus(); // the button is gone now
+    },
+    { "aria-label": "Reset the zoom" },
+  );
 
   /**
    * @param {string} label

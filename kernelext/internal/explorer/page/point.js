@@ -50,7 +50,7 @@ function cardsOf({ data, measures, chosen, other }) {
    * @param {number | null} rate
    */
   const rateOf = ({ unit }, rate) =>
-    rate === null ? "" : `less costs ${brief(rate)} ${first.unit} per ${unit || "unit"}`;
+    rate === null ? "" : `trade-off: ${brief(rate)} ${first.unit} per ${unit || "unit"}`;
   /**
    * @param {string} name
    * @param {import("./dom.js").Child[]} figure
@@ -90,7 +90,7 @@ function comparisonOf(session) {
   const [dear, gain] = measures.slice(0, 2).map(({ of }) => of(chosen) - of(other));
   const tradeOff =
     data.objectives.length === 2 && dear * gain < 0 && chosen.run === other.run
-      ? ` Between them, less ${wordsOf(second)} costs ${brief(-dear / gain)} ${first.unit} per ${second.unit || "unit"}.`
+      ? ` Between them, the trade-off is ${brief(-dear / gain)} ${first.unit} per ${second.unit || "unit"}.`
       : "";
   return note(`Pinned: ${session.nameOf(other)}.${tradeOff}`);
 }

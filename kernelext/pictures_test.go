@@ -1,0 +1,223 @@
+package kernelext
+
+import (
+	"bytes"
+	"fmt"
+	"image/png"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/powerflow"
+	"github.com/gridfront/gridfront/opf/study"
+)
+
+var allObjectives = []opf.Objective{opf.Cost, opf.Loss, opf.Emission, opf.VoltageDeviation, {Name: "a_long_name_of_the_users_own", Unit: "MVAr"}}
+
+// curve is a made-up front, along which each objective runs over some width from low.
+func curve(algorithm opf.Algorithm, objectives int, low, width float64) *opf.Result {
+	r := &opf.Result{
+		Problem:  &opf.Problem{Network: &grid.Network{Name: "made up"}, Objectives: allObjectives[:objectives]},
+		Settings: opf.Settings{Algorithm: algorithm, Seed: 7}, Stop: opf.Completed, Evaluations: 1_250_000,
+	}
+	for i := range 40 {
+		share, point := float64(i)/39, opf.Point{Rates: []float64{1, math.Pow(1.4, float64(i))}}
+		for m := range objectives {
+			point.Objectives = append(point.Objectives, low+width*math.Pow(math.Abs(float64(m%2)-share), 3))
+		}
+		r.Points = append(r.Points, point)
+	}
+	r.History = []opf.Snapshot{{Evaluations: 100, Points: r.Points[:3]}, {Evaluations: r.Evaluations, Points: r.Points}}
+	return r
+}
+
+func flowOf(t *testing.T, name string, edit func(*grid.Network)) *opf.State {
+	net := testkit.Must(opf.Load(name))
+	if edit != nil {
+		edit(net)
+	}
+	solution := testkit.Must(powerflow.Solve(net, powerflow.Options{}))
+	if !solution.Converged {
+		t.Fatal(solution.Cause)
+	}
+	return solution.State
+}
+
+func onACircle(net *grid.Network) {
+	for row := range net.Buses {
+		sin, cos := math.Sincos(float64(row / 2)) // two buses at each site
+		net.Buses[row].Position = &grid.Position{X: 10 + cos, Y: 50 + sin}
+	}
+	net.Buses[3].Position = nil
+}
+
+func TestNoLabelsOverlap(t *testing.T) {
+	figures := map[string]*Figure{"box plots": BoxPlots(testkit.Must(study.Read(testkit.Path("testdata", "format1", "study"))), study.GD)}
+	for _, size := range [][2]float64{{800, 170}, {0.2, 0.004}, {180_000, 14_000}, {2_462_790, 65}, {-3e7, 9e7}} {
+		for objectives := 1; objectives <= 5; objectives++ {
+			both := []*opf.Result{curve(opf.IPM, objectives, size[0], size[1]), curve(opf.MONBA, objectives, size[0]+size[1]/500, size[1])}
+			name := fmt.Sprint(" of ", objectives, " at ", size)
+			figures["front"+name], figures["parallel"+name] = Front(both...), Parallel(both...)
+			if objectives == 3 {
+				figures["pairs"+name], figures["plane"+name], figures["rates"+name] = Pairs(both...), Plane(both...), Rates(both[0])
+				figures["convergence"+name] = Convergence(both...)
+			}
+		}
+		narrow := Front(curve(opf.IPM, 2, size[0], size[1]))
+		narrow.Width, narrow.Height = 6*vg.Centimeter, 5*vg.Centimeter
+		figures[fmt.Sprint("one column at ", size)] = narrow
+	}
+	for name, state := range map[string]*opf.State{
+		"30": flowOf(t, "ieee30", nil), "118": flowOf(t, "ieee118", nil), "a map": flowOf(t, "ieee57", onACircle),
+		"1354": flowOf(t, testkit.PublicCase(t, "case1354pegase"), nil),
+	} {
+		figures["diagram of "+name], figures["dispatch of "+name] = Diagram(state), Dispatch(state)
+		figures["voltages of "+name], figures["loading of "+name] = Voltages(state), Loading(state)
+	}
+	for name, figure := range figures {
+		if faults := drawn(t, figure).faults(); faults != nil {
+			t.Errorf("%s: %s", name, strings.Join(faults, "; "))
+		}
+	}
+	crowded := Front(curve(opf.IPM, 2, 180_000, 14_000))
+	crowded.Plot().X.Tick.Marker = plot.ConstantTicks{{Value: 185_000, Label: "185000"}, {Value: 185_500, Label: "185500"}}
+	if drawn(t, crowded).faults() == nil {
+		t.Error("an overlap goes unnoticed")
+	}
+}
+
+func TestEachBusNumberLiesWithinItsBus(t *testing.T) {
+	page := drawn(t, Diagram(flowOf(t, "ieee118", nil)))
+	for number := 1; number <= 118; number++ {
+		if bus := page.under(t, strconv.Itoa(number)); boundsOf(bus.corners).Size().X > 20 {
+			t.Errorf("the number %d sticks out", number)
+		}
+	}
+}
+
+func TestDiagramsShareTheirScaleAndTheirPlaces(t *testing.T) {
+	before := drawn(t, Diagram(flowOf(t, "ieee30", nil)))
+	after := drawn(t, Diagram(flowOf(t, "ieee30", func(net *grid.Network) {
+		net.ScaleLoad(1.3)
+		net.Branches[4].OutOfService = true
+	})))
+	// Bus 13 holds its voltage, while that of bus 30 sags.
+	if before.under(t, "13").colour != after.under(t, "13").colour || before.under(t, "30").colour == after.under(t, "30").colour {
+		t.Error("a colour does not stand for one voltage")
+	}
+	if before.place(t, "30") != after.place(t, "30") {
+		t.Error("an outage has moved a bus")
+	}
+	after.place(t, "out of service")
+}
+
+func TestADiagramHasTheCasesPositionsAndTheDirectionOfFlow(t *testing.T) {
+	for _, swapped := range []bool{false, true} {
+		net := &grid.Network{Name: "pair", BaseMVA: 100,
+			Buses: []grid.Bus{
+				{Number: 71, Type: grid.PQ, Pd: 30, Vm: 1, Vmax: 2, Position: &grid.Position{X: 5, Y: 9}},
+				{Number: 72, Type: grid.Reference, Vm: 1, Vmax: 2, Position: &grid.Position{X: 8, Y: 7}},
+			},
+			Generators: []grid.Generator{{Bus: 72, Vg: 1, Pmax: 99}}, Branches: []grid.Branch{{From: 71, To: 72, X: 0.1, Rating: 40}},
+		}
+		if swapped {
+			net.Branches[0].From, net.Branches[0].To = 72, 71
+		}
+		page := drawn(t, Diagram(testkit.Must(powerflow.Solve(net, powerflow.Options{})).State))
+		way := middle(page.place(t, "71")).Sub(middle(page.place(t, "72")))
+		if testkit.Near(t, "the slope between the buses", float64(way.Y/way.X), -2.0/3, 0.01); way.X > 0 {
+			t.Error("the western bus is on the right")
+		}
+		arrow := page.fills[slices.IndexFunc(page.fills, func(f filled) bool { return f.colour == sky })].corners
+		if arrow[0].Sub(arrow[1].Add(arrow[2]).Scale(0.5)).Dot(way) <= 0 {
+			t.Errorf("the arrow points at the generator (swapped: %t)", swapped)
+		}
+	}
+}
+
+func TestALargeDiagramNamesTheDearestLimit(t *testing.T) {
+	state := flowOf(t, testkit.PublicCase(t, "case1354pegase"), nil)
+	net := state.Network
+	state.Prices = &grid.Prices{Buses: make([]grid.BusPrices, len(net.Buses)), Branches: make([]grid.BranchPrices, len(net.Branches))}
+	for row := range net.Branches {
+		if net.Branches[row].Rating = 0; row%40 == 0 {
+			net.Branches[row].Rating = state.Branches[row].RatedFlow
+		}
+	}
+	dearest := net.Branches[1600]
+	state.Prices.Branches[1600].To = 5
+	drawn(t, Diagram(state)).place(t, fmt.Sprintf("branch %d-%d: 100%%", dearest.From, dearest.To))
+}
+
+func TestAnAlgorithmKeepsItsLook(t *testing.T) {
+	exact, evolved := curve(opf.IPM, 2, 800, 100), curve(opf.NSGA2, 2, 900, 100)
+	for _, results := range [][]*opf.Result{{exact}, {exact, evolved}, {evolved, exact}, {evolved, evolved, evolved, evolved, exact}} {
+		if n := drawn(t, Front(results...)).count(purple, diamond.corners); n != len(exact.Points)+1 { // and one in the legend
+			t.Errorf("among %d results, %d marks look like the interior-point method's", len(results), n)
+		}
+	}
+}
+
+func TestAnInsetIsDrawnOnlyWhereFrontsOverprint(t *testing.T) {
+	for shift, want := range map[float64]bool{0.3: true, 8: false} {
+		page := drawn(t, Front(curve(opf.IPM, 2, 800, 100), curve(opf.NSGA2, 2, 800+shift, 100)))
+		if twice := page.count(purple, diamond.corners) - 41; (twice >= 4) != want {
+			t.Errorf("with fronts %g apart, %d points are drawn again", shift, twice)
+		}
+	}
+}
+
+func TestTheSeedIsShown(t *testing.T) {
+	first, second := curve(opf.MONBA, 2, 800, 100), curve(opf.MONBA, 2, 900, 100)
+	drawn(t, Fronts{Results: []*opf.Result{first, second}, Names: []string{"today", "2030"}}.Front()).place(t, "seed 7")
+	second.Settings.Seed = 0
+	page := drawn(t, Fronts{Results: []*opf.Result{first, second}, Names: []string{"today", "2030"}}.Front())
+	page.place(t, "today, seed 7")
+	page.place(t, "2030, seed 0")
+	testkit.Contains(t, Points(second, 2).Title, "seed 0")
+	testkit.Contains(t, summary(second, "completed", "it is dear"), "seed 0", "Check: it is dear.")
+}
+
+func TestWhatIsShadedIsProvenOutOfReach(t *testing.T) {
+	r := curve(opf.IPM, 3, 0, 1)
+	r.Certificate = &opf.Certificate{Proofs: []opf.Proof{
+		{Weights: []float64{1, 0, 0}, Least: 0.1}, {Weights: []float64{1, 2, 0.5}, Least: 1.2}, {Weights: []float64{0, 1, 0}, Least: 0.05},
+	}}
+	for _, at := range (Fronts{Results: []*opf.Result{r}}).proven()[0].in(0, 1).outline(span{0, 1}, span{0, 1})[2:] {
+		want := max((1.2-0.5-at.X)/2, 0.05) // the third objective is at its worst, 1
+		if at.X < 0.1 {
+			want = 1
+		}
+		testkit.Near(t, fmt.Sprint("the edge at ", at.X), at.Y, want, 1e-12)
+	}
+	drawn(t, Plane(r)).place(t, "proven out of reach")
+}
+
+func TestRatesThatMeanNothingAreLeftOut(t *testing.T) {
+	r := curve(opf.IPM, 2, 800, 100)
+	r.Points[5].Rates[1], r.Points[6].Rates = math.NaN(), nil
+	if n := drawn(t, Rates(r)).count(purple, diamond.corners); n != 36 {
+		t.Errorf("%d of 40 rates are drawn, with two ends and two missing", n)
+	}
+	for i, row := range Points(r, 0).Rows {
+		if (row[3] == "-") != slices.Contains([]int{0, 5, 6, 39}, i) {
+			t.Errorf("point %d has the rate %s", i, row[3])
+		}
+	}
+}
+
+func TestANotebookGetsTwoPixelsForEachOfItsOwn(t *testing.T) {
+	d := testkit.Must(Front(curve(opf.IPM, 2, 800, 100)).display())
+	pixels := testkit.Must(png.DecodeConfig(bytes.NewReader(d.Data["image/png"].([]byte)))).Width
+	if shown := d.Metadata["image/png"].(map[string]int)["width"]; shown < 600 || pixels < 2*shown {
+		t.Errorf("%d pixels are shown %d wide", pixels, shown)
+	}
+}
