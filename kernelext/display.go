@@ -69,13 +69,11 @@ func (o *output) html(markup string) {
 func save(path string, shown func() (display, error), render func(extension string) ([]byte, error)) error {
 	extension := strings.ToLower(filepath.Ext(path))
 	if extension == ".json" {
-		render = func(string) ([]byte, error) {
-			d, err := shown()
-			if err != nil {
-				return nil, err
-			}
-			return json.Marshal(d)
+		d, err := shown()
+		if err != nil {
+			return err // a notebook's reader knows of no file
 		}
+		render = func(string) ([]byte, error) { return json.Marshal(d) }
 	}
 	data, err := render(extension)
 	if err != nil {

@@ -1,4 +1,4 @@
-"""Executes notebooks in order, in one folder, so that a later one can read what an earlier one wrote."""
+"""Executes notebooks, each alone: in a new folder, and with nothing remembered."""
 
 import argparse
 import os
@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
@@ -32,17 +33,19 @@ def main() -> None:
     parser.add_argument("--out", type=Path, help="keep what they write, and each as HTML, in this folder")
     parser.add_argument("--in-place", action="store_true", help="store the outputs in the notebooks")
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ["GRIDFRONT_CACHE"] = str(Path(scratch, "cache"))
-        folder = arguments.out or Path(scratch)
-        folder.mkdir(parents=True, exist_ok=True)
-        for path in arguments.notebooks:
+    for path in arguments.notebooks:
+        with tempfile.TemporaryDirectory() as scratch:
             print("executing", path, flush=True)
+            os.environ["GRIDFRONT_CACHE"] = str(Path(scratch, "cache"))
+            folder = arguments.out or Path(scratch, "work")
+            folder.mkdir(parents=True, exist_ok=True)
             if "data/" in path.read_text(encoding="utf-8"):
                 shutil.copytree(Path(__file__).with_name("data"), folder / "data", dirs_exist_ok=True)
             notebook = execute(path, folder)
-            if arguments.in_place:
-                nbformat.write(notebook, path)
+        notebook.metadata["gridfront"] = {"version": version("gridfront")}
+        if arguments.in_place:
+            nbformat.write(notebook, path)
+        if arguments.out:
             page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": path.stem}})
             (folder / f"{path.stem}.html").write_text(page, encoding="utf-8")
 

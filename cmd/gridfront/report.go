@@ -28,10 +28,10 @@ type subject struct {
 	problem *opf.Problem
 	study   *study.Study
 
-	choice    *choiceFlags
-	qLimits   bool
-	outages   string
-	indicator string
+	choice           *choiceFlags
+	qLimits, dcLines bool
+	outages          string
+	indicator        string
 }
 
 func reportCommand() *cobra.Command {
@@ -47,6 +47,7 @@ func reportCommand() *cobra.Command {
 	flags.StringVar(&s.outages, "outages", "", "for the views of outages: "+outagesHelp)
 	marks := flags.StringArray("mark", nil, "a further point beside fronts, such as claimed=795,5; may be repeated")
 	flags.BoolVar(&s.qLimits, "q-limits", false, "in a case's power flow, hold generators within their reactive limits")
+	flags.BoolVar(&s.dcLines, "dc-lines", false, "in a case's power flow, let DC lines hold their voltages")
 	flags.StringVar(&s.indicator, "indicator", "", "the figure of a study's runs to show (default: hypervolume_ratio, or with one objective, objective)")
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) (err error) {
@@ -67,6 +68,12 @@ func reportCommand() *cobra.Command {
 		if err := s.read(args); err != nil {
 			return err
 		}
+		// A notebook has had the warnings already, when it solved or read the result.
+		for _, result := range s.fronts.Results {
+			if filepath.Ext(*out) != ".json" {
+				warn(c, result.Warnings)
+			}
+		}
 		shown, err := show(s)
 		if err != nil {
 			return err
@@ -84,13 +91,14 @@ func (s *subject) read(paths []string) (err error) {
 	for _, path := range paths {
 		result, err := arrowio.ReadFile(path)
 		if err != nil && len(paths) == 1 && len(s.fronts.Names) == 0 {
-			s.problem, err = exchange.Open(path, nil)
+			if s.problem, err = exchange.Open(path, nil); err == nil && s.dcLines {
+				s.problem.Network.ControlDCLines()
+			}
 			return err
 		}
 		if err != nil {
 			return err
 		}
-		warn(s.command, result.Warnings)
 		s.files = append(s.files, filepath.Base(path))
 		s.fronts.Results, s.problem = append(s.fronts.Results, result), cmp.Or(s.problem, result.Problem)
 	}

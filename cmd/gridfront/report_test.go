@@ -33,7 +33,7 @@ func TestReportWritesEachView(t *testing.T) {
 		"result exact.arrow":                 "seed 5",
 		"dispatch exact.arrow --least loss":  "reactive power",
 		"voltages grid.m --q-limits":         "voltage (p.u.)",
-		"loading exact.arrow --point 2":      "% of rating",
+		"loading exact.arrow --point 2":      "point 2, seed 5",
 		"diagram ieee30":                     "generator bus",
 		"prices exact.arrow":                 "price ($/MWh)",
 		"price-map exact.arrow --point 0":    "price ($/MWh)",

@@ -92,8 +92,28 @@ func ofPoint[T shown](show func(*opf.Inspection) T) view {
 		if err != nil {
 			return nil, err
 		}
-		return show(point), nil
+		return s.credited(show(point)), nil
 	}
+}
+
+// credited says on a picture or table which point it shows, which a state does not know.
+func (s *subject) credited(item shown) shown {
+	if len(s.fronts.Results) == 0 {
+		return item
+	}
+	result := s.fronts.Results[0]
+	point, _ := s.choice.choose(result) // it has been chosen before
+	note := fmt.Sprint("point ", point)
+	if result.Stop != opf.Evaluated {
+		note += fmt.Sprint(", seed ", result.Settings.Seed)
+	}
+	switch item := item.(type) {
+	case *kernelext.Figure:
+		item.Note = note
+	case *kernelext.Table:
+		item.Title += " (" + note + ")"
+	}
+	return item
 }
 
 func ofState[T shown](show func(*opf.State) T) view {

@@ -213,7 +213,7 @@ class Result(Viewable):
         from ._plot import plot_front
 
         label = label or self.settings["algorithm"] or "given points"
-        return plot_front(self.front, self.metadata["problem"], ax, label)
+        return plot_front(self, ax, label)
 
     def __repr__(self) -> str:
         name, objectives = self.metadata["problem"]["name"], ", ".join(self.objectives)

@@ -93,7 +93,9 @@ def view(
     named = [pair for s in subjects for pair in (s.items() if isinstance(s, Mapping) else [("", s)])]
     for _, subject in named:
         if not isinstance(subject, Viewable | str | os.PathLike):
-            raise TypeError(f"cannot show a {type(subject).__name__}: give results, a state, a case or a path")
+            raise TypeError(
+                f"cannot show a {type(subject).__name__}: give results, a state, a case or a path"
+            )
     if not named:
         raise TypeError("there is nothing to show: give results, a state, a case or a path")
     sources = [s._source() if isinstance(s, Viewable) else Source(os.fspath(s)) for _, s in named]
