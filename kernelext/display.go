@@ -16,7 +16,7 @@ import (
 )
 
 // display is one output of a cell, as Jupyter stores it. Python's notebooks get
-// the very same, as a JSON file.
+// the very same, through a file.
 type display struct {
 	Data     map[protocol.MIMEType]any `json:"data"`
 	Metadata map[string]any            `json:"metadata"`
@@ -65,10 +65,10 @@ func (o *output) html(markup string) {
 	o.show(func() (display, error) { return htmlDisplay(markup), nil })
 }
 
-// save writes a file in the format of its extension. JSON is a notebook's output.
+// save writes a file in the format of its extension. A .display file is a notebook's output, as JSON.
 func save(path string, shown func() (display, error), render func(extension string) ([]byte, error)) error {
 	extension := strings.ToLower(filepath.Ext(path))
-	if extension == ".json" {
+	if extension == ".display" {
 		d, err := shown()
 		if err != nil {
 			return err // a notebook's reader knows of no file

@@ -70,7 +70,7 @@ func reportCommand() *cobra.Command {
 		}
 		// A notebook has had the warnings already, when it solved or read the result.
 		for _, result := range s.fronts.Results {
-			if filepath.Ext(*out) != ".json" {
+			if filepath.Ext(*out) != ".display" {
 				warn(c, result.Warnings)
 			}
 		}

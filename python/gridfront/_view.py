@@ -35,8 +35,8 @@ class View:
     def _shown(self) -> dict[str, Any]:
         if self._output is None:
             with _engine.scratch() as folder:
-                self.save(folder / "output.json")
-                self._output = dict(json.loads((folder / "output.json").read_bytes()))
+                self.save(folder / "output.display")
+                self._output = dict(json.loads((folder / "output.display").read_bytes()))
         return self._output
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:

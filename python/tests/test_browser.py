@@ -1,18 +1,19 @@
-"""The quick start and a long run, in a real JupyterLab."""
+"""The quick start, a long run and the explorer, in a real JupyterLab."""
 
 import json
 import os
 import re
 import secrets
-import shutil
 import subprocess
 import sys
 import time
 
 import nbformat
+import pandas as pd
 import pytest
-from conftest import ROOT
-from playwright.sync_api import expect, sync_playwright
+from browsing import Explorer, chromium, screenshot
+from conftest import ROOT, command
+from playwright.sync_api import expect
 
 import gridfront
 
@@ -28,7 +29,7 @@ def lab(tmp_path):
     settings = tmp_path / "settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
     (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')  # draws every cell
-    folders = ["JUPYTER_RUNTIME", "JUPYTER_CONFIG", "JUPYTERLAB_WORKSPACES"]
+    folders = ["JUPYTER_RUNTIME", "JUPYTER_CONFIG", "JUPYTERLAB_WORKSPACES", "JUPYTER_DATA"]
     env = {
         **os.environ,
         **{f"{name}_DIR": str(tmp_path / "state") for name in folders},
@@ -57,37 +58,82 @@ def choose(page, menu, item):
     page.locator(".lm-Menu").get_by_text(item, exact=True).click()
 
 
-def test_run_all_see_the_pictures_and_interrupt(lab, tmp_path):
+@pytest.fixture
+def page():
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 1500, "height": 1000})
+        page.set_default_timeout(90_000)
+        yield page
+
+
+def run_all(page, lab, path, kernel):
+    page.goto(f"{lab['url']}lab/tree/{path}?token={lab['token']}")
+    # The state can stay unknown until the first cell.
+    expect(page.get_by_text(re.compile(rf"{re.escape(kernel)} \| (Idle|Unknown)"))).to_be_visible()
+    choose(page, "Run", "Run All Cells")
+
+
+def use_the_explorer(page):
+    frame = page.get_by_title("gridfront explorer").first
+    frame.evaluate("frame => frame.scrollIntoView({block: 'center'})")
+    explorer = Explorer(page, frame.content_frame)
+    explorer.front.get_by_role("application").hover()  # waits until the notebook has stopped scrolling
+    explorer.click(20)
+    expect(explorer.title).to_have_text("Point 20")
+    page.keyboard.press("ArrowRight")
+    expect(explorer.title).to_have_text("Point 21")
+    expect(explorer.tab("Prices")).to_contain_text("price ($/MWh)")
+    point = pd.read_csv(explorer.download("Download CSV"), float_precision="round_trip")
+    assert point.cost_usd_h[0] == gridfront.read("front.arrow").front.cost_usd_h[21]
+    return explorer
+
+
+def test_go_run_all_interrupt_and_explore(lab, page, tmp_path):
     notebook = nbformat.read(ROOT / "notebooks/01_quickstart.ipynb", as_version=4)
     sources = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
     notebook.cells = [nbformat.v4.new_code_cell(source) for source in [*sources, LONG_RUN]]
     nbformat.write(notebook, "start.ipynb")
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    assert chromium, "this test needs Chromium on the PATH"
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.goto(f"{lab['url']}lab/tree/start.ipynb?token={lab['token']}")
-        # The state can stay unknown until the first cell.
-        expect(page.get_by_text(re.compile(r"Go \(gridfront\) \| (Idle|Unknown)"))).to_be_visible()
-        choose(page, "Run", "Run All Cells")
+    run_all(page, lab, "start.ipynb", "Go (gridfront)")
 
-        live = page.get_by_alt_text("the front so far")
-        expect(page.locator(".jp-OutputArea progress")).to_have_count(1)
-        expect(live).not_to_have_attribute("src", live.get_attribute("src"))
-        expect(live).to_have_count(1)  # updated in place
-        pictures = page.locator(".jp-RenderedImage img")
-        assert pictures.evaluate_all("images => images.map(image => image.naturalWidth > 600)") == [
-            True,
-            True,
-        ]
-        expect(page.locator(".jp-OutputArea table")).to_contain_text("best compromise")
-        live.scroll_into_view_if_needed()
-        page.screenshot(path=tmp_path / "running.png")
+    last = page.locator(".jp-CodeCell").last
+    live = last.get_by_alt_text("the front so far")
+    expect(last.locator("progress")).to_have_count(1)
+    expect(live).not_to_have_attribute("src", live.get_attribute("src"))
+    expect(live).to_have_count(1)  # updated in place
+    pictures = page.locator(".jp-RenderedImage img")
+    sharp = "images => images.map(image => image.width > 600 && image.naturalWidth >= 2 * image.width)"
+    assert pictures.evaluate_all(sharp) == [True, True]
+    expect(page.locator(".jp-OutputArea table").first).to_contain_text("best compromise")
 
-        choose(page, "Kernel", "Interrupt Kernel")
-        expect(page.get_by_text("paper1 interrupted")).to_be_visible()
-        expect(page.get_by_text("Go (gridfront) | Idle")).to_be_visible()
+    choose(page, "Kernel", "Interrupt Kernel")
+    expect(page.get_by_text("paper1 interrupted")).to_be_visible()
+    expect(page.get_by_text("Go (gridfront) | Idle")).to_be_visible()
     partial = gridfront.read("partial.arrow")
     assert partial.metadata["stop"] == "interrupted" and len(partial.front) > 50
     assert not list(tmp_path.glob("cache/*/*"))
+    use_the_explorer(page)
+    screenshot(page, "lab_go")
+
+
+def test_python_explore_follow_the_theme_and_show_a_picture_if_not_trusted(lab, page):
+    command("new", ".")
+    run_all(page, lab, "start_python.ipynb", "Python 3 (ipykernel)")
+    expect(page.locator(".jp-InputPrompt").last).to_have_text("[4]:")
+    explorer = use_the_explorer(page)
+    choose(page, "Settings", "Theme")
+    page.locator(".lm-Menu").get_by_text("JupyterLab Dark", exact=True).click()
+    expect(explorer.root.get_by_role("button", name="Light theme")).to_be_visible()
+    expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+    screenshot(page, "lab_python_dark")
+
+    # A notebook from someone else is not trusted, so JupyterLab drops its frames.
+    data, metadata = gridfront.explore("front.arrow")._repr_mimebundle_()
+    output = nbformat.v4.new_output("display_data", data, metadata=metadata)
+    cell = nbformat.v4.new_code_cell("result.explore()", outputs=[output])
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=kernel), "theirs.ipynb")
+    page.goto(f"{lab['url']}lab/workspaces/theirs/tree/theirs.ipynb")
+    expect(page.get_by_alt_text("Where scripts may run")).to_be_visible()
+    expect(page.get_by_title("gridfront explorer")).to_have_count(0)
+    expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+    screenshot(page, "lab_untrusted")
