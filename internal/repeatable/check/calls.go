@@ -13,7 +13,7 @@ var exact = map[string]string{
 	"math": "Abs Ceil Copysign Dim FMA Float32bits Float32frombits Float64bits Float64frombits Floor Frexp Ilogb Inf IsInf IsNaN " +
 		"Ldexp Logb Max Min Mod Modf NaN Nextafter Nextafter32 Pow10 Remainder Round RoundToEven Signbit Sqrt Trunc",
 	"math/cmplx":                "Conj Inf IsInf IsNaN NaN",
-	"gonum.org/v1/gonum/floats": "Add AddTo Argsort Equal HasNaN Max MaxIdx Min MinIdx Reverse Sub SubTo",
+	"gonum.org/v1/gonum/floats": "Add AddConst AddTo Argsort Div DivTo Equal HasNaN Max MaxIdx Min MinIdx Mul MulTo Reverse Scale ScaleTo Sub SubTo",
 }
 
 // replaced lists those that package repeatable has under the same name.

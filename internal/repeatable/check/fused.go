@@ -84,8 +84,8 @@ func (f *file) isProduct(e ast.Expr) bool {
 }
 
 // conversions returns the likeliest cure that a line has not had. That is to convert
-// the products in its sums, then those that were assigned to its variables, and at
-// last any other operand.
+// the products in its sums, then those that were assigned to its variables, then
+// the results of calls, and at last any other operand.
 func (f *file) conversions(line int) (edits []edit) {
 	operands, variables := f.sums(line), make(map[types.Object]bool)
 	for _, e := range operands {
@@ -102,18 +102,25 @@ func (f *file) conversions(line int) (edits []edit) {
 		}
 		return true
 	})
+	if edits = f.convertAssigned(variables); len(edits) > 0 {
+		return edits
+	}
+	var others []edit
 	for _, e := range operands {
-		if b, ok := unsigned(e).(*ast.BinaryExpr); ok && (b.Op == token.ADD || b.Op == token.SUB) {
-			continue
-		}
-		if call, ok := unsigned(e).(*ast.CallExpr); !ok || !f.info.Types[call.Fun].IsType() {
-			edits = append(edits, f.convert(e)...)
+		switch inner := unsigned(e).(type) {
+		case *ast.BinaryExpr:
+		case *ast.CallExpr:
+			if !f.info.Types[inner.Fun].IsType() {
+				edits = append(edits, f.convert(e)...)
+			}
+		default:
+			others = append(others, f.convert(e)...)
 		}
 	}
-	if assigned := f.convertAssigned(variables); len(assigned) > 0 {
-		return assigned
+	if len(edits) > 0 {
+		return edits
 	}
-	return edits
+	return others
 }
 
 func (f *file) convertAssigned(variables map[types.Object]bool) (edits []edit) {

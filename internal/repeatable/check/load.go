@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 )
 
@@ -31,13 +32,20 @@ type file struct {
 	info      *types.Info
 }
 
+// compileError finds a fault among the lines of an assembly listing.
+var compileError = regexp.MustCompile(`(?m)^\S+\.(go|s):\d+:.*`)
+
 // goCommand returns the standard output, and the standard error apart.
 func goCommand(folder string, env []string, args ...string) (out, messages []byte, err error) {
 	var stderr bytes.Buffer
 	c := exec.Command("go", args...)
 	c.Dir, c.Env, c.Stderr = folder, append(os.Environ(), env...), &stderr
 	if out, err = c.Output(); err != nil {
-		err = fmt.Errorf("go %s: %w: %s", args[0], err, stderr.Bytes()[max(stderr.Len()-2000, 0):])
+		said := stderr.Bytes()
+		if faults := compileError.FindAll(said, 10); faults != nil {
+			said = bytes.Join(faults, []byte("\n"))
+		}
+		err = fmt.Errorf("%s go %s: %w: %.2000s", env, args[0], err, said)
 	}
 	return out, stderr.Bytes(), err
 }
