@@ -93,6 +93,6 @@ func (s *Study) checkBudgets(name string) bool {
 	for _, algorithm := range algorithms {
 		budgets = append(budgets, fmt.Sprintf("%s %.0f", algorithm, stat.Mean(s.Values(name, algorithm, Evaluations), nil)))
 	}
-	s.warn("%s: unequal budgets: the mean evaluations are %s", name, strings.Join(budgets, ", "))
+	s.warn("%s: unequal budgets: the mean evaluations are %s; a budget in evaluations makes them equal", name, strings.Join(budgets, ", "))
 	return true
 }

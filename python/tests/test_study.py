@@ -123,6 +123,7 @@ def test_after_a_kill_only_the_missing_runs_are_done(undisturbed):
 
 
 def local_cluster(**options):
+    options["protocol"] = "tcp"
     return LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", **options
     )
