@@ -151,4 +151,3 @@ func (f *LDL) invert(s *panel, j int32) (negative int) {
 	inverse[2] = inverse[1]
 	return negative
 }
-

@@ -26,13 +26,14 @@ func (g Graph) Tidy() {
 }
 
 // Order returns an elimination order that keeps fill low, by approximate minimum
-// degree (Amestoy, Davis and Duff, 1996). An eliminated node stays on as a
-// clique of its neighbours, so that fill is never stored edge by edge.
+// fill (Rothberg and Eisenstat, 1998) on the degrees of Amestoy, Davis and Duff
+// (1996). An eliminated node stays on as a clique of its neighbours, so that fill
+// is never stored edge by edge.
 func Order(g Graph) []int {
 	n := len(g)
 	q := quotient{
 		nodes: make(Graph, n), cliques: make(Graph, n), members: make(Graph, n),
-		mark: make([]int, n), outside: make([]int, n), outsideMark: make([]int, n), queue: newBuckets(n),
+		mark: make([]int, n), outside: make([]int, n), outsideMark: make([]int, n), degree: make([]int, n), queue: newBuckets(n),
 	}
 	// A node joined to much of the graph goes last: it would slow every step.
 	isDense := func(i int32) bool { return len(g[i]) > 16+int(10*math.Sqrt(float64(n))) }
@@ -43,7 +44,8 @@ func Order(g Graph) []int {
 			continue
 		}
 		q.nodes[i] = slices.DeleteFunc(slices.Clone(g[i]), isDense)
-		q.queue.insert(i, len(q.nodes[i]))
+		q.degree[i] = len(q.nodes[i])
+		q.queue.insert(i, q.key(q.degree[i], 0))
 	}
 	order := make([]int, 0, n)
 	for len(order) < n-len(dense) {
@@ -57,7 +59,7 @@ func Order(g Graph) []int {
 type quotient struct {
 	nodes, cliques Graph // what each node touches
 	members        Graph // of each clique; nil once absorbed
-	mark           []int
+	mark, degree   []int
 	// outside counts a clique's members beyond the newest clique.
 	outside, outsideMark []int
 	queue                *buckets
@@ -96,30 +98,31 @@ func (q *quotient) eliminate(pivot, step, remaining int) {
 		}
 		q.cliques[i] = append(q.cliques[i], int32(pivot))
 		q.queue.remove(int(i))
-		q.queue.insert(int(i), min(degree, remaining-1, q.queue.degree[i]+len(clique)-1))
+		q.degree[i] = min(degree, remaining-1, q.degree[i]+len(clique)-1)
+		q.queue.insert(int(i), q.key(q.degree[i], len(clique)-1))
 	}
 	q.members[pivot], q.nodes[pivot], q.cliques[pivot] = clique, nil, nil
 }
 
-// buckets keeps the nodes in one ring for each degree. Entry n+d heads ring d.
+// buckets keeps the nodes in one ring for each key. Entry n+k heads ring k.
 type buckets struct {
-	next, previous, degree []int
-	least                  int
+	next, previous []int
+	nodes, least   int
 }
 
 func newBuckets(n int) *buckets {
-	b := &buckets{next: make([]int, 2*n), previous: make([]int, 2*n), degree: make([]int, n)}
+	b := &buckets{next: make([]int, 2*n), previous: make([]int, 2*n), nodes: n}
 	for i := range b.next {
 		b.next[i], b.previous[i] = i, i
 	}
 	return b
 }
 
-func (b *buckets) insert(node, degree int) {
-	head := len(b.degree) + degree
+func (b *buckets) insert(node, key int) {
+	head := b.nodes + key
 	b.next[node], b.previous[node] = b.next[head], head
 	b.previous[b.next[head]], b.next[head] = node, node
-	b.degree[node], b.least = degree, min(b.least, degree)
+	b.least = min(b.least, key)
 }
 
 func (b *buckets) remove(node int) {
@@ -128,7 +131,7 @@ func (b *buckets) remove(node int) {
 
 func (b *buckets) pop() int {
 	for ; ; b.least++ {
-		if node := b.next[len(b.degree)+b.least]; node < len(b.degree) {
+		if node := b.next[b.nodes+b.least]; node < b.nodes {
 			b.remove(node)
 			return node
 		}
@@ -167,4 +170,11 @@ func Fill(g Graph, order []int) (lower, upper Graph) {
 		}
 	}
 	return lower, upper
+}
+
+// key is four times the root of the fill that eliminating a node would cause, if
+// some of its neighbours are joined already. The root keeps the keys few.
+func (q *quotient) key(neighbours, joined int) int {
+	fill := max(neighbours*(neighbours-1)-joined*(joined-1), 0) / 2
+	return min(int(4*math.Sqrt(float64(fill))), len(q.mark)-1)
 }
