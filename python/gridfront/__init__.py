@@ -10,6 +10,7 @@ from ._certify import Certificate, certify
 from ._compare import Comparison, compare
 from ._engine import GridfrontError, GridfrontWarning, InputError, UnsolvedError
 from ._evaluator import Evaluator
+from ._outages import outages
 from ._result import Replay, Result, read
 from ._solve import InfeasibleError, convert, evaluate, flow, load, solve
 from ._state import State
@@ -44,6 +45,7 @@ __all__ = [
     "explore",
     "flow",
     "load",
+    "outages",
     "read",
     "read_study",
     "save_table",

@@ -85,7 +85,11 @@ class Case(Viewable):
     def take_out(self, from_bus: int, to_bus: int, circuit: int | None = None) -> Self:
         """Takes the branch between two buses out of service. Among parallel ones, `circuit` counts from 1."""
         ends = [self._number(from_bus), self._number(to_bus), *([] if circuit is None else [circuit])]
-        self.branches["live"] = self._edited(take_out=ends).branches["live"].to_numpy()
+        # In the case, a line with an open switch ends at a bus of its own.
+        closed, inner = self.copy(), self._net.inner if self._net else {}
+        for end in ("from_bus", "to_bus"):
+            closed.branches[end] = closed.branches[end].map(lambda bus: inner.get(bus, bus))
+        self.branches["live"] = closed._edited(take_out=ends).branches["live"].to_numpy()
         return self
 
     def add_unit(self, bus: int, mw: float, cost: float = 0, **columns: object) -> Self:

@@ -14,6 +14,7 @@ COLUMNS = ["element_type", "element_index"]
 TABLES = {"generator": "generators", "branch": "branches", "DC line": "dc_lines"}
 
 _ELEMENT = re.compile(r"\b(generator|branch|DC line) (?:row )?(\d+)\b")
+_UNITS = re.compile(r"\bgenerators ((?:\d+ \(bus \d+\)(?:, | and )?)+)")
 
 
 class Element(NamedTuple):
@@ -77,7 +78,10 @@ class Origin:
             element = self.element(TABLES[match[1]], int(match[2]))
             return str(element) if element.type else match[0]
 
-        return _ELEMENT.sub(own, message)
+        def each(match: re.Match[str]) -> str:
+            return re.sub(r"(\d+) \(bus", r"generator \1 (bus", match[1])
+
+        return _ELEMENT.sub(own, _UNITS.sub(each, message))
 
     def reworded_within(self, value: Any) -> Any:
         """Rewords each text in what JSON gave."""

@@ -17,7 +17,7 @@ from ._engine import FUNCTIONS, InputError, Operand, UnsolvedError
 from ._inputs import Functions, Quantity, check_keywords, joined
 from ._origin import Origin
 from ._state import State, solved_state
-from ._tables import PathLike, decode
+from ._tables import PathLike, Table, decode
 from ._tables import read_table as read_table
 from ._tables import write_atomically as write_atomically
 from ._view import Source, View, Viewable, explore
@@ -158,6 +158,20 @@ class Result(Viewable):
         """Writes one point, by default the compromise, as a solved MATPOWER case."""
         with self._file() as source:
             _engine.run("export", [source], {**self._choose(point, choice), "out": os.fspath(path)})
+
+    def outages(
+        self,
+        point: Point = None,
+        *,
+        outages: Table | None = None,
+        q_limits: bool = False,
+        workers: int | None = None,
+        **choice: Unpack[Choice],
+    ) -> pd.DataFrame:
+        """The power flow after each outage at one point, as `gridfront.outages` gives it."""
+        from . import _outages
+
+        return _outages.outages(self, point, outages=outages, q_limits=q_limits, workers=workers, **choice)
 
     def history(self) -> pd.DataFrame:
         """The front after each iteration, of a run solved with `history=True`."""

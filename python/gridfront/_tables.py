@@ -30,7 +30,7 @@ Table = PathLike | pd.DataFrame | ArrowFrame
 
 
 def is_frame(table: object) -> bool:
-    return hasattr(table, "columns") or hasattr(type(table), "collect_schema")
+    return hasattr(type(table), "columns")
 
 
 def as_pandas(table: Any) -> pd.DataFrame:

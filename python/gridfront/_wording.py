@@ -19,6 +19,7 @@ _NEEDS = {"ParseUint": "a whole number from 0", "ParseInt": "a whole number", "P
 _FLAG = re.compile(
     r'"(?:[^"\\]|\\.)*"|(?<![^\s(`])--([a-z][a-z-]*)(?: (auto|ipm|hybrid)\b| (\S+?)=(\S*?)(?=:))?'
 )
+_EXCLUSIVE = re.compile(r"^if any flags in the group .* \[(\w+) (\w+)\] were all set$")
 _BAD_VALUE = re.compile(r'invalid argument (".*") for "(--[a-z-]+)" flag: strconv\.(\w+):.*')
 
 
@@ -33,6 +34,8 @@ def _keyword(match: re.Match[str]) -> str:
 def in_python(message: str) -> str:
     if bad := _BAD_VALUE.fullmatch(message):
         message = f"{bad[2]} is {bad[1]}, but must be {_NEEDS.get(bad[3], 'True or False')}"
+    if both := _EXCLUSIVE.search(message):
+        message = f"give {both[1]} or {both[2]}, not both"
     scratch = re.escape(tempfile.gettempdir()) + r"[/\\]gridfront-\w{8}[/\\]([a-z]*)\d*\.arrow"
     message = re.sub(scratch, lambda match: _SCRATCH.get(match[1], "the input"), message)
     message = re.sub(r"such as ([a-z_]+)=([\d.]+)$", r'such as {"\1": \2}', message)

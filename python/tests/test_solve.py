@@ -6,15 +6,12 @@ import time
 from pathlib import Path
 
 import numpy as np
-import pandapower
-import pandapower.networks
 import pandas as pd
 import psutil
 import pytest
 from conftest import FOUR_BUS, TESTDATA, command
 from matpowercaseframes import CaseFrames
-from pandapower.converter.pypower import to_ppc
-from pypower.api import case9, case30, ppoption, runpf
+from pypower.api import case9, case30, ppoption, runopf, runpf
 
 import gridfront
 
@@ -29,24 +26,6 @@ def test_a_pypower_dict():
     assert gridfront.flow(case30()).summary["loss_mw"] == pytest.approx(pypower_loss(case30()), rel=1e-6)
     best = gridfront.solve(case9(), objectives=["cost"], algorithm="ipm").compromise
     assert best["cost_usd_h"] == pytest.approx(5296.6865, rel=1e-6)
-
-
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["case14", "case118", "example_simple", "mv_oberrhein"])
-def test_a_pandapower_network_has_pandapowers_loss(name):
-    net = getattr(pandapower.networks, name)()
-    pandapower.runpp(net, numba=False)
-    loss = net.res_line["pl_mw"].sum() + net.res_trafo["pl_mw"].sum()
-    assert gridfront.flow(to_ppc(net)).summary["loss_mw"] == pytest.approx(loss, rel=1e-6)
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_a_pandapower_network_has_pandapowers_optimum():
-    net = pandapower.networks.case9()
-    net.ext_grid["controllable"] = True
-    found = gridfront.solve(to_ppc(net, init="flat", mode="opf"), objectives="cost", algorithm="ipm")
-    pandapower.runopp(net, numba=False)
-    assert found.compromise["cost_usd_h"] == pytest.approx(net.res_cost, rel=1e-4)
 
 
 @pytest.mark.parametrize("case", ["paper1", "paper4", FOUR_BUS])
@@ -115,3 +94,72 @@ def test_an_older_processor_gives_the_same_front(algorithm):
     words = ["ieee30", "--objectives=cost,emission", "--iterations=40", f"--algorithm={algorithm}"]
     command("solve", *words, "--out", Path("front.arrow"))
     assert "same" in command("replay", "front.arrow", env={**os.environ, "GODEBUG": "cpu.all=off"}).stdout
+
+
+def test_a_point_is_chosen_as_pandas_users_would(result):
+    front, best = result.front, result.compromise
+
+    def chosen(*point, **choice):
+        return result.state(*point, **choice).summary["point"]
+
+    assert chosen(best) == best.name
+    assert chosen(front.sort_values("loss_mw", ignore_index=True).iloc[0]) == front["loss_mw"].idxmin()
+    assert (
+        chosen(front.nsmallest(1, "cost_usd_h"))
+        == chosen(weights={"cost": 1})
+        == front["cost_usd_h"].idxmin()
+    )
+    under = front[front["loss_mw"] <= 5]
+    assert chosen(least="cost_usd_h", caps={"loss_mw": 5}) == under["cost_usd_h"].idxmin()
+    with pytest.raises(gridfront.InputError, match="no row of this result"):
+        result.state(best * 2)
+    with pytest.raises(gridfront.InputError, match="in one way"):
+        result.state(3, least="cost")
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"population": 0}, "^population is 0"),
+        ({"seed": -1}, '^seed is "-1", but must be a whole number from 0'),
+        ({"caps": {"los": 5}}, '^caps={"los": 5}: unknown objective'),
+        ({"options": {"bat.nothing": 1}}, '^options={"bat.nothing": 1}'),
+        ({"objectives": "cost", "sum": {"cost": 1}}, "^give objectives or sum, not both"),
+        ({"hold": "taps"}, 'cannot hold "taps"'),
+    ],
+)
+def test_errors_name_keywords_and_no_flags(keywords, cause):
+    with pytest.raises(gridfront.InputError, match=cause) as caught:
+        gridfront.solve(FOUR_BUS, **keywords)
+    assert "--" not in str(caught.value)
+
+
+def test_a_weighted_sum_with_held_controls_is_stored_and_replays():
+    found = gridfront.solve("ieee30", algorithm="auto", sum={"cost": 1, "loss": 40}, hold=["tap", "qc"])
+    found.save("sum.arrow")
+    best = gridfront.read("sum.arrow").compromise
+    assert found.settings["algorithm"] == "ipm" and found.front.filter(regex="^(tap|qc)_").empty
+    assert best["weighted_sum"] == pytest.approx(best["cost_usd_h"] + 40 * best["loss_mw"])
+    assert gridfront.read("sum.arrow").replay().same
+
+
+def test_prices_are_pypowers():
+    buses = gridfront.solve(case30(), objectives="cost", algorithm="auto").state().buses
+    expected = runopf(case30(), ppoption(VERBOSE=0, OUT_ALL=0))["bus"][:, 13]
+    np.testing.assert_allclose(buses["price_usd_mwh"], expected, rtol=1e-3)
+
+
+def test_a_poor_compromise_is_named():
+    with pytest.warns(gridfront.GridfrontWarning, match="% less cost.*auto") as caught:
+        gridfront.solve("ieee30", algorithm="monba2019", iterations=60)
+    assert caught[0].filename == __file__
+
+
+def test_results_are_compared_and_show_their_seed(result):
+    best = gridfront.solve("paper1", algorithm="ipm", population=20)
+    comparison = gridfront.compare({"bats": result, "best": best})
+    a, b = (r.front[r.objectives].to_numpy() for r in (result, best))
+    dominated = ((b[:, None] <= a).all(axis=2) & (b[:, None] < a).any(axis=2)).any(axis=0).mean()
+    assert not comparison.same and comparison.dominated.loc["bats", "best"] == pytest.approx(dominated)
+    assert gridfront.compare(result, result).same
+    assert "seed 1" in repr(result) and "seed" in result._repr_html_()

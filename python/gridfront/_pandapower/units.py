@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from pandapower.build_gen import _calculate_qmin_qmax_from_q_capability_characteristics
-from pandapower.pypower.idx_bus import NONE, PQ, PV
+from pandapower.pypower.idx_bus import NONE, PQ, PV, REF
 
 from .._engine import InputError
 from .reading import FLEXIBLE, Reading, column, listed
@@ -84,7 +84,7 @@ def _is_controllable(rows: pd.DataFrame, default: bool) -> "np.typing.NDArray[np
 def _equivalents(reading: Reading) -> pd.DataFrame:
     """An extended ward has a source of voltage, without active power, at an inner bus."""
     xward = reading.net.xward
-    sources = _units(reading, "xward", xward).assign(pmin_mw=0.0, pmax_mw=0.0)
+    sources = _units(reading, "xward", xward).assign(pmin_mw=0.0, pmax_mw=0.0, emission_unit="mw")
     return sources.assign(bus=reading.numbers(reading.lookups["aux"].get("xward", [])))
 
 
@@ -138,6 +138,12 @@ def hold_voltages(reading: Reading, buses: pd.DataFrame, units: pd.DataFrame, li
     if reading.flow and len(differ):
         raise InputError(
             f"the elements at bus {listed(differ)} hold different voltages, which runpp refuses too"
+        )
+    if reading.flow and reading.options["enforce_q_lims"]:
+        varies = buses.filter(like="zip_").any(axis=1) & buses.index.isin(held.index) & (buses["type"] != REF)
+        reading.warn(
+            "unlike in runpp, a unit at a reactive limit does not vary with the load at bus {}",
+            buses.index[varies],
         )
     buses["vm_pu"] = by_bus.first().reindex(buses.index).fillna(held.mean())
     buses.loc[buses.index.isin(held.index) & (buses["type"] == PQ), "type"] = PV

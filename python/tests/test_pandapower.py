@@ -1,0 +1,337 @@
+"""pandapower nets, against pandapower's own solvers. The written figures are those of its release 3.5.6."""
+
+import copy
+import functools
+import inspect
+
+import numpy as np
+import pandapower as pp
+import pandapower.networks
+import pandas as pd
+import pytest
+from pandapower.converter.pypower import to_ppc
+
+import gridfront
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def runpp(net, **options):
+    solved = copy.deepcopy(net)
+    pp.runpp(solved, numba=False, **options)
+    return solved
+
+
+def loss(net):
+    return sum(net[f"res_{table}"]["pl_mw"].sum() for table in ("line", "trafo", "trafo3w", "impedance"))
+
+
+def optimum(net, **keywords):
+    return gridfront.solve(net, objectives="cost", algorithm="ipm", **keywords)
+
+
+@functools.cache
+def _feeder():
+    net = pp.create_empty_network()
+    pp.create_buses(net, 3, 20, min_vm_pu=0.9, max_vm_pu=1.05)
+    pp.create_ext_grid(net, 0, vm_pu=1.04, min_p_mw=-30, max_p_mw=30, min_q_mvar=-30, max_q_mvar=30)
+    pp.create_line_from_parameters(net, 0, 1, 6, 0.2, 0.13, 0, 0.3)
+    pp.create_line_from_parameters(net, 1, 2, 5, 0.2, 0.13, 0, 0.3)
+    pp.create_loads(net, [1, 2], [3, 5], [1, 2])
+    return net
+
+
+def feeder(change=None, price=None):
+    net = copy.deepcopy(_feeder())
+    if price:
+        pp.create_poly_cost(net, 0, "ext_grid", price)
+    if change:
+        change(net)
+    return net
+
+
+def dispatched(net, bus, mw, most, mvar=0, create=pp.create_sgen):
+    return create(
+        net, bus, mw, controllable=True, min_p_mw=0, max_p_mw=most, min_q_mvar=-mvar, max_q_mvar=mvar
+    )
+
+
+def asymmetric(net):
+    pp.create_impedance(net, 0, 2, 0.05, 0.08, 10, rtf_pu=0.07, xtf_pu=0.1)
+
+
+def costed_flow(net):
+    pp.create_poly_cost(net, 0, "ext_grid", 30)
+    pp.create_poly_cost(net, dispatched(net, 0, 1, 4), "sgen", 70)
+
+
+def dc_line(net):
+    pp.create_dcline(net, 0, 2, 3, 2, 0.02, 1.04, 1.02)
+
+
+def zip_load(net):
+    net.load[["const_z_p_percent", "const_z_q_percent"]] = 100.0
+
+
+def current_limit(net):
+    pp.create_poly_cost(net, dispatched(net, 2, 1, 6), "sgen", 70)
+    net.line["max_loading_percent"] = 55.0
+
+
+def dispatched_dc_line(net, ends=(1, 2), mw=3, percent=2):
+    limits = {"min_q_from_mvar": -2, "max_q_from_mvar": 2, "min_q_to_mvar": -2, "max_q_to_mvar": 2}
+    return pp.create_dcline(net, *ends, mw, percent, 0.02, 1.02, 1.02, max_p_mw=5, **limits)
+
+
+def free_unit(net):
+    dispatched(net, 2, 2, 2, mvar=1)
+
+
+@pytest.mark.parametrize(
+    ("change", "mw"),
+    [(asymmetric, 0.686747), (costed_flow, 0.292285), (dc_line, 0.085849), (zip_load, 0.290783)],
+)
+def test_the_loss_that_to_ppc_gets_wrong(change, mw):
+    assert gridfront.flow(feeder(change)).summary["loss_mw"] == pytest.approx(mw, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("change", "cost"), [(current_limit, 364.747), (dispatched_dc_line, 248.074), (free_unit, 184.239)]
+)
+def test_the_cost_that_to_ppc_gets_wrong(change, cost):
+    result = optimum(feeder(change, price=30))
+    assert result.compromise["cost_usd_h"] == pytest.approx(cost, abs=1e-3)
+    assert result.replay().same
+
+
+def test_a_to_ppc_dict_still_works_and_warns():
+    net = feeder(asymmetric)
+    pp.create_line_from_parameters(net, 0, 2, 1, 0.2, 0.13, 0, 0.3, in_service=False)
+    with pytest.warns(gridfront.GridfrontWarning, match="to_ppc loses DC lines.*pass the pandapower net"):
+        assert gridfront.flow(to_ppc(net, init="flat")).summary["loss_mw"] == pytest.approx(
+            0.686747, abs=1e-6
+        )
+    with pytest.warns(gridfront.GridfrontWarning, match="ratings limit the current"):
+        found = optimum(to_ppc(feeder(free_unit, price=30), init="flat", mode="opf"))
+    assert found.compromise["cost_usd_h"] == pytest.approx(184.239, abs=1e-3)
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    """Every kind of element, with indices that are neither in order nor from 0."""
+    net = pp.create_empty_network(name="mixed", sn_mva=10)
+    for bus, kv in {50: 110, 7: 110, 31: 20, 12: 20, 90: 20, 3: 10, 4: 20, 66: 20, 8: 20, 9: 20}.items():
+        pp.create_bus(net, kv, f"bus '{bus}'", bus, geodata=(bus, 1), min_vm_pu=0.9, max_vm_pu=1.1)
+    limits = {"min_p_mw": 0, "max_p_mw": 6, "min_q_mvar": -0.5, "max_q_mvar": 0.5}
+    pp.create_ext_grid(net, 50, 1.02, 10, index=4, min_q_mvar=-0.1, max_q_mvar=60)
+    pp.create_gen(net, 90, 3, 1.01, name="Süd", index=8, scaling=0.9, **limits)
+    pp.create_gen(net, 4, 2, 1.0, index=2, in_service=False, **limits)
+    pp.create_sgen(net, 4, 1, 0.8, index=5, controllable=True, **limits)
+    pp.create_sgen(net, 3, 0.7, 0.1, index=1, controllable=False)
+    pp.create_line(net, 50, 7, 10, "149-AL1/24-ST1A 110.0", index=20, name="=1+1", parallel=2)
+    for index, ends in {3: (12, 90), 11: (90, 4), 5: (4, 31), 6: (4, 66), 40: (31, 12), 41: (4, 9)}.items():
+        pp.create_line(net, *ends, 2, "NA2XS2Y 1x185 RM/25 12/20 kV", index=index)
+    pp.create_transformer(net, 7, 31, "25 MVA 110/20 kV", tap_pos=2, index=9, name="T9")
+    net.trafo[["shift_degree", "leakage_resistance_ratio_hv", "leakage_reactance_ratio_hv"]] = 0.0, 0.3, 0.2
+    pp.create_transformer3w(net, 7, 4, 3, "63/25/38 MVA 110/20/10 kV", tap_pos=-1, index=6)
+    pp.create_switch(net, 31, 12, "b")
+    pp.create_switch(net, 4, 8, "b", z_ohm=0.01)
+    pp.create_switch(net, 31, 5, "l", closed=False)
+    net.bus.loc[66, "in_service"] = False
+    pp.create_loads(net, [12, 31, 3, 8, 9], [4, 3, 5, 1, 2], [1, 1, 2, 0.2, 0.4], scaling=1.1)
+    net.load.loc[[2, 3], ["const_z_p_percent", "const_i_q_percent"]] = 40.0, 70.0
+    pp.create_motor(net, 90, 0.8, 0.9, efficiency_percent=92)
+    pp.create_storage(net, 9, 0.4, 2)
+    pp.create_shunt(net, 3, -0.5, 0.01, step=2, max_step=3)
+    pp.create_ward(net, 8, 0.2, 0.1, 0.1, 0.05)
+    pp.create_xward(net, 3, 0.2, 0.1, 0.1, 0.05, 0, 9, 1.0)
+    pp.create_asymmetric_load(net, 9, 0.1, 0.2, 0.05)
+    pp.create_dcline(
+        net, 9, 50, -1, 1.5, 0.01, 1.0, 1.02, index=3, max_p_mw=2, min_q_from_mvar=-1, max_q_from_mvar=1
+    )
+    return net
+
+
+@pytest.mark.parametrize("q_limits", [False, True])
+def test_every_element_is_found_under_its_own_index(mixed, q_limits):
+    before = copy.deepcopy(mixed)
+    state, solved = (
+        gridfront.flow(mixed, q_limits=q_limits),
+        runpp(mixed, enforce_q_lims=q_limits, max_iteration=30),
+    )
+    assert pp.toolbox.nets_equal(mixed, before)
+
+    def same(ours, theirs):
+        pd.testing.assert_series_equal(ours.sort_index(), theirs.sort_index(), check_names=False, atol=1e-6)
+
+    same(state.buses["vm_pu"], solved.res_bus["vm_pu"])
+    same(state.buses["va_deg"], solved.res_bus["va_degree"])
+    same(state.buses["name"], mixed.bus["name"])
+    lines = state.of("line").drop(index=40)  # which switches make a shunt
+    same(lines["pf_mw"], solved.res_line["p_from_mw"].drop(index=40))
+    same(lines["loading_pct"].drop(index=6), solved.res_line["loading_percent"].drop(index=[6, 40]))
+    same(state.of("line")["to_bus"], mixed.line["to_bus"].astype("int64").replace(12, 31))
+    same(state.of("trafo")["qt_mvar"], solved.res_trafo["q_lv_mvar"])
+    same(state.of("gen")["qg_mvar"], solved.res_gen["q_mvar"])
+    same(state.of("ext_grid")["pg_mw"], solved.res_ext_grid["p_mw"])
+    assert state.of("trafo3w")["loss_mw"].sum() == pytest.approx(solved.res_trafo3w.at[6, "pl_mw"])
+    assert state.of("line").at[20, "name"] == "=1+1" and state.of("gen").at[8, "name"] == "Süd"
+
+
+def test_indices_and_names_outlive_a_file_and_an_edit(mixed):
+    case = gridfront.load(mixed).add_unit(12, 2, cost=0.5).take_out(4, 31)
+    case.branches = case.branches.iloc[::-1]
+    emission = pd.DataFrame({"element_type": ["gen", "sgen"], "element_index": [8, 5], "factor": [0.4, 0.1]})
+    with pytest.raises(gridfront.InputError, match="ext_grid 4"):
+        gridfront.solve(case, objectives="emission", data=emission)
+    result = optimum(case, data=emission)
+    result.save("mixed.arrow")
+    for stored in (gridfront.read("mixed.arrow"), result):
+        state = stored.state()
+        assert list(state.buses.index) == list(mixed.bus.index) and state.buses.at[12, "name"] == "bus '12'"
+        assert state.of("gen").at[8, "pg_mw"] == result.compromise["pg_90_mw"]
+        assert state.of("trafo").at[9, "name"] == "T9" and not state.of("line").at[5, "live"]
+        assert state.limits.query("element_type == 'sgen'")["element_index"].eq(5).all()
+        assert state.limits["element"].str.startswith("sgen 5").any()
+    assert (
+        gridfront.load("mixed.arrow").generators.query("element_type == 'gen'")["emission_beta"].max() == 0.4
+    )
+    with gridfront.Evaluator(case) as evaluator:
+        np.testing.assert_allclose(evaluator.states(result.front).vm_pu[0], state.buses["vm_pu"])
+
+
+def test_scaling_the_load_leaves_static_generators_alone():
+    net = feeder(lambda net: pp.create_sgen(net, 2, 2, 0.5))
+    state = gridfront.flow(gridfront.load(net).scale_load(1.3))
+    net.load["scaling"] = 1.3
+    assert state.summary["loss_mw"] == pytest.approx(loss(runpp(net)), rel=1e-6)
+
+
+def test_outages_go_by_the_nets_indices():
+    net = feeder(asymmetric)
+    chosen = pd.DataFrame({"element_type": ["line"], "element_index": [1]})
+    [row] = gridfront.outages(net, outages=chosen).itertuples()
+    net.line.loc[1, "in_service"] = False
+    assert (row.element_type, row.element_index) == ("line", 1)
+    assert row.vm_min_pu == pytest.approx(runpp(net).res_bus["vm_pu"].min())
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda net: pp.create_svc(net, 2, 1, -10, 1.0, 145), "has svc 0, which gridfront does not model"),
+        (lambda net: pp.create_tcsc(net, 0, 2, 1, -10, 1, 145), "has tcsc 0"),
+        (lambda net: pp.create_ssc(net, 2, 0, 5), "has ssc 0"),
+        (lambda net: pp.set_user_pf_options(net, distributed_slack=True), "distributed_slack"),
+        (lambda net: pp.create_gen(net, 0, 1, 1.0), "bus 0 hold different voltages"),
+        (lambda net: net.ext_grid.drop(index=0, inplace=True), "No reference bus"),
+    ],
+)
+def test_what_is_not_modelled_is_refused(change, cause):
+    with pytest.raises(gridfront.InputError, match=cause):
+        gridfront.flow(feeder(change))
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        (lambda net: pp.control.ConstControl(net, "load", "p_mw", 0), "controllers are not run"),
+        (lambda net: pp.create_switch(net, 2, 1, "l", closed=False), "no path leads to a slack: load 1"),
+        (lambda net: pp.create_load(net, 2, 1, const_z_p_percent=100), "plain mean .* at bus 2"),
+        (lambda net: pp.set_user_pf_options(net, consider_line_temperature=True), None),
+    ],
+)
+def test_the_loss_is_runpps_and_its_surprises_are_named(change, warning, recwarn):
+    net = feeder(change)
+    net.line[["temperature_degree_celsius", "alpha"]] = 80.0, 0.004
+    mw = gridfront.flow(net).summary["loss_mw"]
+    said = pd.Series([str(w.message) for w in recwarn if w.category is gridfront.GridfrontWarning], dtype=str)
+    assert said.str.contains(warning).any() if warning else said.empty
+    assert mw == pytest.approx(loss(runpp(net)), rel=1e-6)
+
+
+def flexible_load(net):
+    pp.create_poly_cost(net, dispatched(net, 2, 1, 9, 0.5, pp.create_load), "load", -33)
+
+
+def storage(net):
+    store = pp.create_storage(
+        net, 2, 0, 9, controllable=True, min_p_mw=-2, max_p_mw=3, min_q_mvar=0, max_q_mvar=1
+    )
+    pp.create_poly_cost(net, store, "storage", -20, cp0_eur=3, cp2_eur_per_mw2=-4)
+
+
+def piecewise(net):
+    pp.create_pwl_cost(net, dispatched(net, 2, 1, 6, 1), "sgen", [[0, 2, 10], [2, 6, 31]])
+
+
+def reactive_cost(net):
+    unit = dispatched(net, 2, 1, 6, 3)
+    pp.create_poly_cost(net, unit, "sgen", 25, cp2_eur_per_mw2=1, cq1_eur_per_mvar=0.1, cq2_eur_per_mvar2=0.2)
+
+
+def fixed_gen(net):
+    pp.create_gen(net, 2, 2, 1.01, controllable=False, min_p_mw=0, max_p_mw=9, min_q_mvar=-9, max_q_mvar=9)
+
+
+def limited_gen(net):
+    limits = {"min_p_mw": 0, "max_p_mw": 9, "min_q_mvar": -1, "max_q_mvar": 1}
+    pp.create_gen(net, 2, 2, 1.0, controllable=True, min_vm_pu=0.95, max_vm_pu=1.01, **limits)
+
+
+def second_grid(net):
+    grid = pp.create_ext_grid(net, 2, 1.03, min_p_mw=0, max_p_mw=5, min_q_mvar=-9, max_q_mvar=9)
+    pp.create_poly_cost(net, grid, "ext_grid", 29)
+
+
+def free_voltage(net):
+    net.ext_grid["controllable"] = True
+
+
+def priced_dc_line(net):
+    pp.create_poly_cost(net, dispatched_dc_line(net), "dcline", -2)
+
+
+def reversed_dc_line(net):
+    pp.create_poly_cost(net, dispatched_dc_line(net, (2, 1), -3, 0), "dcline", 0.3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "change",
+    [flexible_load, storage, piecewise, reactive_cost, fixed_gen, limited_gen, second_grid, free_voltage]
+    + [priced_dc_line, reversed_dc_line],
+)
+def test_the_cost_is_runopps(change):
+    net = feeder(change, price=30)
+    cost = optimum(net).compromise["cost_usd_h"]
+    pp.runopp(net, numba=False, init="pf")
+    assert cost == pytest.approx(net.res_cost, rel=1e-5)
+
+
+# runopp converges on these, and on ieee_european_lv_asymmetric, all of whose loads it leaves out.
+OPTIMISED = {"GBreducednetwork", "case6ww", "case9", "case14", "case24_ieee_rts", "case30", "case_ieee30"}
+OPTIMISED |= {"case33bw", "case39", "case118", "create_cigre_network_lv", "create_cigre_network_mv"}
+NO_NETS = {"create_dickert_lv_feeders", "sorted_from_json"}
+TOO_LARGE = {"case6470rte", "case6495rte", "case6515rte", "case9241pegase"}
+NETWORKS = [
+    name
+    for name, make in inspect.getmembers(pandapower.networks, inspect.isfunction)
+    if make.__module__.startswith("pandapower.networks") and name not in NO_NETS | TOO_LARGE
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NETWORKS)
+def test_pandapowers_own_networks(name):
+    net = getattr(pandapower.networks, name)()
+    # Without units that have reactive limits, those change nothing.
+    for q_limits in (False, True) if len(net.gen) or "min_q_mvar" in net.sgen else (False,):
+        try:
+            pp.runpp(net, numba=False, enforce_q_lims=q_limits)
+        except pp.LoadflowNotConverged:
+            continue
+        assert gridfront.flow(net, q_limits=q_limits).summary["loss_mw"] == pytest.approx(loss(net), rel=1e-6)
+    if name in OPTIMISED:
+        pp.runopp(net, numba=False)
+        assert optimum(net).compromise["cost_usd_h"] == pytest.approx(net.res_cost, rel=1e-5)
