@@ -98,6 +98,9 @@ func (s *Solver) singleProblem(objective int) *problem {
 // state. If both fail, it finds the least violating point instead, and goes on
 // from there if that is feasible.
 func (s *Solver) optimum(ctx context.Context, worker, objective int) Solution {
+	// The ends are solved at once. Workers that they leave over share the factorisations.
+	s.worker(worker).Share(team.New(max(s.team.Size()/len(s.objectives), 1)))
+	defer s.worker(worker).Share(nil)
 	p, spent := s.singleProblem(objective), 0
 	for _, x := range [][]float64{s.cold, s.storedStart()} {
 		solution := s.solve(ctx, worker, p, interior.Iterate{X: x})
