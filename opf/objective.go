@@ -24,6 +24,9 @@ type Objective struct {
 	// Func computes an objective of the user's own. It is called from several
 	// goroutines at once, and must neither keep nor change the state.
 	Func func(*State) float64
+	// Batch may stand beside Func, where many states at once are much cheaper than
+	// one at a time. It sets the value that Func would give for each.
+	Batch func(states []*State, values []float64)
 	// Own marks a function of the user's own that has a built-in objective's name,
 	// and that a file could not hold.
 	Own bool
@@ -144,6 +147,9 @@ func (c Cap) String() string {
 // quantity checks that the objective can be computed on a model.
 func (o Objective) quantity(m *model.Model) (evaluate.Quantity, error) {
 	q := evaluate.Quantity{Builtin: o.builtin(), Func: o.Func}
+	if o.Func != nil {
+		q.Batch = o.Batch
+	}
 	switch {
 	case o.Builtin() && o.Terms != nil && o.Name == objective.SumName:
 		return q, o.checkTerms(m)

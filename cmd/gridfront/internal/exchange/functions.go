@@ -25,9 +25,13 @@ func pythonFunction(name string) (opf.Objective, bool) {
 	if unit == nil {
 		return opf.Objective{Name: name}, found
 	}
-	batch := func(states []*opf.State) []float64 { return call(name, states) }
-	one := func(state *opf.State) float64 { return batch([]*opf.State{state})[0] }
-	return opf.Objective{Name: name, Unit: *unit, Func: one}, true
+	batch := func(states []*opf.State, values []float64) { call(name, states, values) }
+	one := func(state *opf.State) float64 {
+		var value [1]float64
+		batch([]*opf.State{state}, value[:])
+		return value[0]
+	}
+	return opf.Objective{Name: name, Unit: *unit, Func: one, Batch: batch}, true
 }
 
 // ParseObjectives is opf.ParseObjectives, which also knows the objectives' column
@@ -73,8 +77,8 @@ var calling sync.Mutex
 
 // call sends states to Python, which answers with a number for each on standard
 // input. If the function raises an exception, Python ends this process instead.
-func call(function string, states []*opf.State) []float64 {
-	rows, values := make([][]float64, len(states)), make([]float64, len(states))
+func call(function string, states []*opf.State, values []float64) {
+	rows := make([][]float64, len(states))
 	for i, s := range states {
 		rows[i] = stateRow(s)
 	}
@@ -89,5 +93,4 @@ func call(function string, states []*opf.State) []float64 {
 		fmt.Fprintf(os.Stderr, "gridfront: Python did not answer for %s: %v\n", function, err)
 		os.Exit(2)
 	}
-	return values
 }
