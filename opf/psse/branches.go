@@ -57,7 +57,9 @@ func (c *converter) winding(head, r record, busField string) winding {
 	case ofNominal:
 		w.perUnit = w.nominalRatio()
 	}
-	w.ratio = w.perUnit * r.positive("WINDV", nominal)
+	if w.ratio = w.perUnit * cmp.Or(r.number("WINDV", 0), nominal); w.ratio < 0 { // MATPOWER writes 0 for nominal
+		r.fail("WINDV is negative")
+	}
 	return w
 }
 
@@ -124,6 +126,10 @@ func (c *converter) readTransformers() {
 		other := windings[1].ratio
 		z := repeatable.Scale(c.corrected(c.impedance(head, lines[1], "1-2"), windings[0]), other*other)
 		first.To, first.OutOfService = windings[1].bus.Number, !head.inService()
+		if c.byPowerWorld && first.BFrom > 0 {
+			first.B, first.BFrom = first.BFrom, 0
+			c.remark(head, "a positive MAG2 from PowerWorld is taken as line charging, half at each end, as that program solves it")
+		}
 		c.addWinding(first, z, windings[0], other)
 	}
 }

@@ -7,9 +7,11 @@ import (
 
 // rawFile has a file's records by section. A record is its lines.
 type rawFile struct {
-	header   record
-	version  int
-	sections map[string][][]record
+	header  record
+	version int
+	// byPowerWorld is set if PowerWorld Simulator wrote the file.
+	byPowerWorld bool
+	sections     map[string][][]record
 	// endsBefore names a section that matters, if the file stops short of it without a Q.
 	endsBefore string
 }
@@ -27,7 +29,9 @@ func readRaw(s *scanner) *rawFile {
 	if strings.HasPrefix(strings.TrimSpace(s.rest), "{") {
 		s.failAt(1, "this is JSON, perhaps RAWX: save the case as a RAW file")
 	}
+	text := s.rest
 	f.header, _ = s.next(fields("IC SBASE REV XFRRAT NXFRAT"))
+	f.byPowerWorld = strings.Contains(text[:len(text)-len(s.rest)], "; Simulator Version")
 	switch f.version = f.header.integer("REV", 0); {
 	case f.version == 0:
 		f.header.fail("this line states no version: gridfront reads PSS/E RAW files of versions 32 to 35")

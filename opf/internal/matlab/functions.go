@@ -36,7 +36,7 @@ func init() { // loadcase leads back to this table
 		"mean":    reduction(numeric, func(x []float64) float64 { return total(x) / float64(len(x)) }),
 		"any":     reduction(logical, func(x []float64) float64 { return one(slices.ContainsFunc(x, isTrue)) }),
 		"all":     reduction(logical, func(x []float64) float64 { return one(!slices.Contains(x, 0)) }),
-		"max":     extreme(1), "min": extreme(-1), "mod": mod, "ismember": isMember, "unique": unique, "sortrows": sortRows,
+		"max":     extreme(1), "min": extreme(-1), "mod": mod, "ismember": isMember, "unique": unique, "sort": sort, "sortrows": sortRows,
 		"struct": newStruct, "isfield": isField, "rmfield": removeField,
 		"strcmp": compareTexts, "num2str": numberText, "sprintf": sprintf, "cellstr": cellTexts,
 		"loadcase": loadcase, "toggle_dcline": toggleDCLine, "idx_dcline": dcLineColumns,

@@ -112,6 +112,21 @@ func unique(c *call) *value {
 	return vector(slices.Compact(slices.SortedFunc(slices.Values(v.numbers), ascending)), v.rows == 1)
 }
 
+func sort(c *call) *value {
+	v := c.only()
+	if c.spendOnSorting(v); min(v.rows, v.cols) > 1 {
+		c.fail("sort is supported for a vector: for a matrix, use sortrows")
+	}
+	order := c.everything(v.count()).positions
+	slices.SortStableFunc(order, func(a, b int) int { return ascending(v.numbers[a], v.numbers[b]) })
+	places := c.newValue(numeric, v.rows, v.cols)
+	for i, from := range order {
+		places.numbers[i] = float64(from + 1)
+	}
+	c.more = []*value{places}
+	return c.gather(v, v.rows, v.cols, func(r, col int) int { return order[r+col] })
+}
+
 func sortRows(c *call) *value {
 	c.count(1, 2)
 	v := c.args[0]

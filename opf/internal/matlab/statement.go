@@ -50,6 +50,10 @@ func (r *reference) standAlone(m *machine) jump {
 			message = args[0].rowText(0)
 		}
 		m.fail("the case stops itself with the error %.200q", message)
+	case r.name == "assert":
+		if args := r.arguments(m); len(args) == 0 || !m.truth(args[0]) {
+			m.fail("this assertion fails")
+		}
 	case len(r.path) == 0 || slices.Contains(chatter, r.name):
 		m.command(r.name, nil)
 	default:
