@@ -26,34 +26,26 @@ func (f *Frame) encodeWorkbook() ([]byte, error) {
 	}
 	book := excelize.NewFile()
 	defer book.Close()
-	w, err := book.NewStreamWriter(book.GetSheetName(0))
-	if err != nil {
-		return nil, err
-	}
-	cells := make([]any, len(f.Columns))
-	for i, c := range f.Columns {
-		cells[i] = valid(c.Name)
-	}
-	if err := errors.Join(
-		w.SetColWidth(1, max(len(cells), 1), 16),
-		w.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}),
-		w.SetRow("A1", cells),
-	); err != nil {
-		return nil, err
-	}
-	for row := range f.Rows {
-		for i, c := range f.Columns {
-			cells[i] = c.cell(row)
-		}
-		if err := w.SetRow("A"+strconv.Itoa(row+2), cells); err != nil {
-			return nil, err
+	s := sheet{book, book.GetSheetName(0)}
+	for row := -1; row < f.Rows; row++ {
+		for column, c := range f.Columns {
+			var value any = valid(c.Name)
+			if row >= 0 {
+				value = c.cell(row)
+			}
+			if err := s.set(row+1, column, value); err != nil {
+				return nil, err
+			}
 		}
 	}
-	if err := w.Flush(); err != nil {
-		return nil, err
-	}
+	last, _ := excelize.ColumnNumberToName(max(len(f.Columns), 1))
 	var out bytes.Buffer
-	err = book.Write(&out)
+	err := errors.Join(
+		book.SetSheetDimension(s.name, fmt.Sprintf("A1:%s%d", last, f.Rows+1)),
+		book.SetSheetProps(s.name, &excelize.SheetPropsOptions{DefaultColWidth: new(16.0)}),
+		book.SetPanes(s.name, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}),
+		book.Write(&out),
+	)
 	return out.Bytes(), err
 }
 
@@ -101,6 +93,20 @@ func decodeWorkbook(source string, data []byte, known []string) (tables []*table
 type sheet struct {
 	book *excelize.File
 	name string
+}
+
+// set writes a cell. Rows and columns count from 0.
+func (s sheet) set(row, column int, value any) error {
+	cell, err := excelize.CoordinatesToCellName(column+1, row+1)
+	if err != nil || value == nil {
+		return err
+	}
+	// Left to itself, the library rounds to 15 digits, which can move a control across its bound.
+	if x, isFloat := value.(float64); isFloat {
+		_, decimals, _ := strings.Cut(strconv.FormatFloat(x, 'f', -1, 64), ".")
+		return s.book.SetCellFloat(s.name, cell, x, len(decimals), 64)
+	}
+	return s.book.SetCellValue(s.name, cell, value)
 }
 
 func (s sheet) rows(budget *int) (rows [][]string, err error) {

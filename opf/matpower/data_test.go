@@ -73,6 +73,11 @@ func TestBadDataGivesPlaceAndCauseAndChangesNothing(t *testing.T) {
 		{"bus,d,e\n10,,2", "data.csv:2:", "the cell is empty"},
 		{"bus,d,e,D\n10,1,2,3", "data.csv:", "both give d"},
 		{"branch,min,max\n4,1.1,0.9", "data.csv:2:", "above max"},
+		{"bus,factor,alpha,beta,gamma,p_unit\n10,1,1,2,3,mw", "data.csv:2:", "either a factor or a curve"},
+		{"bus,factor\nothers,0\nOthers,1", "data.csv:3:", "listed twice"},
+		{"bus,scale,shape\n10,9,2", "data.csv:", "a wind plant needs"},
+		{"bus,reserve,penalty,mu,sigma,standard,knee\n20,3,1,480,0.6,800,120", "data.csv:2:", "logarithm"},
+		{"bus,x,y\n11,1,2", "data.csv:2:", "unknown bus 11"},
 		{"u,v\n1,2", "data.csv:", "no header row"},
 		{"PK\x03\x04", "data.csv:", "workbook"},
 	} {
@@ -81,5 +86,26 @@ func TestBadDataGivesPlaceAndCauseAndChangesNothing(t *testing.T) {
 		if !reflect.DeepEqual(net, testkit.Must(parse(fourBus))) {
 			t.Errorf("%q changed the network", c[0])
 		}
+	}
+}
+
+func TestTablesGiveFactorsCostsPlantsAndPositions(t *testing.T) {
+	net := testkit.Must(parse(fourBus + "mpc.gen(3, :) = mpc.gen(2, :);")) // which leaves a cost row short
+	for _, text := range []string{
+		"Generator;Emission (t/MWh)\nothers;0\n2;0,4",
+		"generator,c2,c1,c0\n1,0.01,10,5\nothers,,20,",
+		"generator,price,reserve,penalty,scale,shape,cut_in,rated_speed,cut_out\n3,1.6,3,1.5,9,2,4,16,25",
+		"bus,latitude,longitude\n45,54.3,10.1",
+	} {
+		testkit.Check(t, matpower.AddData(net, testkit.Write(t, t.TempDir(), "data.csv", text)))
+	}
+	testkit.Check(t, net.Validate())
+	for i, want := range [][2]float64{{0, 530}, {20, 1000}, {0, 80}} {
+		testkit.Near(t, "the emission at 50 MW", net.Generators[i].Emission.At(50, 100), want[0], 1e-12)
+		testkit.Near(t, "the cost at 50 MW", net.Generators[i].Cost.At(50), want[1], 1e-12)
+	}
+	wind := grid.Renewable{Source: grid.Wind, Rating: 120, Reserve: 3, Penalty: 1.5, Scale: 9, Shape: 2, CutIn: 4, RatedSpeed: 16, CutOut: 25}
+	if plant, place := *net.Generators[2].Renewable, *net.Buses[3].Position; plant != wind || place != (grid.Position{X: 10.1, Y: 54.3}) {
+		t.Errorf("read %+v and %+v", plant, place)
 	}
 }
