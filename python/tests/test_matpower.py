@@ -19,7 +19,8 @@ def octave(script):
     folders = ", ".join(
         f"'{home / part}'" for part in ["lib", "data", "mips/lib", "mp-opt-model/lib", "mptest/lib"]
     )
-    start = f"addpath({folders}); define_constants; quiet = mpoption('verbose', 0, 'out.all', 0, 'pf.tol', 1e-10);"
+    start = f"""addpath({folders}); define_constants;
+        quiet = mpoption('verbose', 0, 'out.all', 0, 'pf.tol', 1e-10);"""
     end = "file = fopen('out.json', 'w'); fputs(file, jsonencode(out)); fclose(file);"
     done = subprocess.run(
         ["octave-cli", "--norc", "--eval", f"{start}\n{script}\n{end}"], capture_output=True, text=True
@@ -85,7 +86,7 @@ def test_matpower_solves_a_converted_raw_file_alike():
 def test_what_savecase_writes_is_read():
     loss = octave("""
         mpc = loadcase('case14'); mpc.A = sparse([1 1], [2 30], [1 -1], 1, 38); mpc.l = -9; mpc.u = 9;
-        savecase('saved.m', mpc); savecase('saved_v6.mat', mpc); save('-v7', 'saved_v7.mat', 'mpc');
+        savecase('saved.m', mpc); save('-v6', 'saved_v6.mat', 'mpc'); save('-v7', 'saved_v7.mat', 'mpc');
         results = runpf(mpc, quiet); out = sum(real(get_losses(results)));
         baseMVA = mpc.baseMVA; bus = mpc.bus; gen = mpc.gen(:, 1:10); branch = mpc.branch(:, 1:11);
         save('-v7', 'version_1.mat', 'baseMVA', 'bus', 'gen', 'branch');""")

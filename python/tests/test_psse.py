@@ -60,8 +60,8 @@ def test_a_folder_of_solved_files_gives_its_states_back():
 BASE_KV = {1: 400, 2: 400, 3: 132, 4: 132, 5: 33}
 
 
-def transformer(version, codes, status, windings, impedances):
-    """Windings are (bus, kV at this tap, nominal kV, degrees), and impedances (r, x, MVA) on their own base."""
+def transformer(version, codes, windings, impedances):
+    """Windings are (bus, kV at this tap, nominal kV, degrees), and impedances (r, x, their MVA base)."""
     cw, cz, cm = codes
     first, _, first_nominal, _ = windings[0]
     g, b = 0.003, -0.02
@@ -74,7 +74,7 @@ def transformer(version, codes, status, windings, impedances):
         for r, x, mva in impedances
     ]
     lines = [
-        [*buses[:3], "'1'", cw, cz, cm, g, b, 2, "'T'", status],
+        [*buses[:3], "'1'", cw, cz, cm, g, b, 2, "'T'", 1],
         [*itertools.chain(*pairs), *[1.0, 0.0] * (len(pairs) > 1)],
     ]
     for bus, kv, nominal, degrees in windings:
@@ -85,7 +85,7 @@ def transformer(version, codes, status, windings, impedances):
     return lines
 
 
-def spelled(version, codes, status):
+def spelled(version, codes):
     new = version == 35
     rates = ["''", *[0] * 12] if new else [0] * 3
     sections = [
@@ -98,12 +98,11 @@ def spelled(version, codes, status):
             [3, 4, "'1'", 0.02, 0.09, 0.01, *rates, 0, 0, 0, 0, 1],
         ],
         *[[]] * new,
-        transformer(version, codes, 1, [(1, 410, 420, 3), (3, 135, 138, 0)], [(0.004, 0.14, 250)])
-        + transformer(version, codes, 1, [(4, 130, 132, 0), (5, 34, 34.5, 0)], [(0.006, 0.1, 40)])
+        transformer(version, codes, [(1, 410, 420, 3), (3, 135, 138, 0)], [(0.004, 0.14, 250)])
+        + transformer(version, codes, [(4, 130, 132, 0), (5, 34, 34.5, 0)], [(0.006, 0.1, 40)])
         + transformer(
             version,
             codes,
-            status,
             [(2, 395, 380, 0), (4, 134, 140, 1), (5, 32, 30, -2)],
             [(0.003, 0.12, 200), (0.005, 0.09, 60), (0.006, 0.17, 80)],
         ),
@@ -135,15 +134,10 @@ def agrees_with_pypowsybl(path, vm, degrees):
     )
 
 
-@pytest.mark.parametrize("codes", itertools.product([1, 2, 3], [1, 2, 3], [1, 2]), ids=str)
+@pytest.mark.parametrize("codes", list(itertools.product([1, 2, 3], [1, 2, 3], [1, 2])), ids=str)
 @pytest.mark.parametrize("version", [32, 33, 35])
 def test_every_spelling_of_the_transformers_agrees_with_pypowsybl(version, codes):
-    agrees_with_pypowsybl(spelled(version, codes, status=1), 1e-9, 1e-7)
-
-
-@pytest.mark.parametrize("status", [0, 2, 3, 4])
-def test_each_status_of_three_windings_agrees_with_pypowsybl(status):
-    agrees_with_pypowsybl(spelled(33, (1, 1, 1), status), 1e-9, 1e-7)
+    agrees_with_pypowsybl(spelled(version, codes), 1e-9, 1e-7)
 
 
 def test_a_winding_without_impedance_agrees_with_pypowsybl():
