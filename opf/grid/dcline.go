@@ -1,5 +1,10 @@
 package grid
 
+import (
+	"slices"
+	"strings"
+)
+
 // DCLine takes Pf MW from bus From, and delivers them to bus To less its loss.
 // Unless HoldsVoltage or Dispatched is set, it is a pair of fixed injections.
 type DCLine struct {
@@ -44,8 +49,9 @@ func (d *DCLine) Received(pf float64) float64 {
 }
 
 // ControlDCLines makes every DC line hold its voltages and be dispatched, as
-// MATPOWER's toggle_dcline does.
+// MATPOWER's toggle_dcline does. It drops a reader's warning that advises this.
 func (n *Network) ControlDCLines() {
+	n.Warnings = slices.DeleteFunc(slices.Clone(n.Warnings), func(w string) bool { return strings.Contains(w, "ControlDCLines") })
 	for i := range n.DCLines {
 		n.DCLines[i].HoldsVoltage, n.DCLines[i].Dispatched = true, true
 	}
