@@ -29,11 +29,11 @@ func (c *Cost) At(power float64) float64 {
 			k++
 		}
 		a, b := points[k-1], points[k]
-		return a.Cost + (b.Cost-a.Cost)/(b.Power-a.Power)*(power-a.Power)
+		return a.Cost + float64((b.Cost-a.Cost)/(b.Power-a.Power)*(power-a.Power))
 	}
 	sum := 0.0
 	for k := len(c.Coefficients) - 1; k >= 0; k-- {
-		sum = sum*power + c.Coefficients[k]
+		sum = float64(sum*power) + c.Coefficients[k]
 	}
 	return sum
 }
@@ -75,9 +75,9 @@ func (e *Emission) At(mw, baseMVA float64) float64 {
 	if e.Unit == PerUnit {
 		p /= baseMVA
 	}
-	sum := (e.Alpha*p+e.Beta)*p + e.Gamma
+	sum := float64((float64(e.Alpha*p)+e.Beta)*p) + e.Gamma
 	if e.Eta != 0 {
-		sum += e.Eta * repeatable.Exp(e.Lambda*p)
+		sum += float64(e.Eta * repeatable.Exp(e.Lambda*p))
 	}
 	return sum
 }

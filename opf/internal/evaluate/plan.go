@@ -130,7 +130,7 @@ func balanced(m *model.Model) []float64 {
 	const typicalLoss = 0.02
 	shortfall, up, down := 0.0, 0.0, 0.0
 	for _, bus := range m.Buses {
-		shortfall += (bus.Pd + bus.Ip + bus.Zp + bus.Gs) * (1 + typicalLoss)
+		shortfall += float64((bus.Pd + bus.Ip + bus.Zp + bus.Gs) * (1 + typicalLoss))
 	}
 	for _, unit := range m.Units {
 		shortfall -= min(max(unit.Pg, unit.Pmin), unit.Pmax)
@@ -144,9 +144,9 @@ func balanced(m *model.Model) []float64 {
 	for i, c := range m.Controls {
 		x := c.Snap(c.Value)
 		if c.Kind == model.Power && shortfall > 0 {
-			x += (c.Max - x) * min(shortfall/up, 1)
+			x += float64((c.Max - x) * min(shortfall/up, 1))
 		} else if c.Kind == model.Power && shortfall < 0 {
-			x -= (x - c.Min) * min(-shortfall/down, 1)
+			x -= float64((x - c.Min) * min(-shortfall/down, 1))
 		}
 		controls[i] = x
 	}

@@ -71,7 +71,7 @@ func (w *Worker) counted(excess float64) float64 {
 // keeps a margin for the rounding between its power flow and a plain one.
 func (w *Worker) capExcess(c Cap, value float64) float64 {
 	if w.repair != nil && c.Func == nil {
-		value += 1e-6 * math.Abs(c.Max)
+		value += float64(1e-6 * math.Abs(c.Max))
 	}
 	return c.Excess(value)
 }
@@ -115,7 +115,7 @@ func (w *Worker) angleExcess(lane int) (sum float64) {
 	for _, limit := range w.plan.angleLimits {
 		b := limit.branch
 		z := repeatable.Mul(w.batch.Voltage(lane, b.From), repeatable.Conj(w.batch.Voltage(lane, b.To)))
-		if along := real(repeatable.Mul(z, limit.turn)); along > 0 && along*along > limit.inside*math.Abs(limit.inside)*(real(z)*real(z)+imag(z)*imag(z)) {
+		if along := real(repeatable.Mul(z, limit.turn)); along > 0 && along*along > limit.inside*math.Abs(limit.inside)*(float64(real(z)*real(z))+float64(imag(z)*imag(z))) {
 			continue
 		}
 		angle := repeatable.Phase(z)

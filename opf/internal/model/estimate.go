@@ -61,12 +61,12 @@ func (e *Estimator) Solve() {
 		return
 	}
 	for i := range e.model.Buses {
-		work[2*i], work[2*i+1] = e.Power[i]+e.pull[2*i]*e.model.Buses[i].Va, e.pull[2*i+1]*repeatable.Log(e.Vm[i])
+		work[2*i], work[2*i+1] = e.Power[i]+float64(e.pull[2*i]*e.model.Buses[i].Va), e.pull[2*i+1]*repeatable.Log(e.Vm[i])
 	}
 	for k, b := range e.model.Branches {
 		for part, offset := range [2]float64{b.Shift, repeatable.Log(e.Ratios[k])} {
-			work[2*b.From+part] += repeatable.Abs(b.Series) * offset
-			work[2*b.To+part] -= repeatable.Abs(b.Series) * offset
+			work[2*b.From+part] += float64(repeatable.Abs(b.Series) * offset)
+			work[2*b.To+part] -= float64(repeatable.Abs(b.Series) * offset)
 		}
 	}
 	e.matrix.Solve(work)
