@@ -1,6 +1,9 @@
 package sparse
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
 // pairs views a vector block by block.
 func pairs(x []float64) [][2]float64 {
@@ -78,15 +81,19 @@ func (f *LDL) forward(s *panel, x [][2]float64) {
 
 // backward solves Wᵀ x = D z for a panel's unknowns.
 func (f *LDL) backward(s *panel, x [][2]float64) {
-	own, blocks, rows := x[s.first:][:s.width], f.factor[s.at:], f.pattern.rowsOf(s)
-	for k := len(own) - 1; k >= 0; k-- {
-		u, v, at := 0.0, 0.0, k*len(own)+k
-		for _, row := range rows[k+1:] {
-			at += len(own)
-			du, dv := transposedTimes(&blocks[at], x[row][0], x[row][1])
-			u, v = u+du, v+dv
+	var room [widestPanel][2]float64
+	sums, blocks := room[:s.width], f.factor[s.at:]
+	for r, row := range slices.Backward(f.pattern.rowsOf(s)) {
+		u, v := x[row][0], x[row][1]
+		if r < len(sums) {
+			du, dv := times(&f.inverses[row], sums[r][0], sums[r][1])
+			u, v = u-du, v-dv
+			x[row][0], x[row][1] = u, v
 		}
-		u, v = times(&f.inverses[int(s.first)+k], u, v)
-		own[k][0], own[k][1] = own[k][0]-u, own[k][1]-v
+		line := blocks[r*len(sums):][:min(r, len(sums))]
+		for k := range line {
+			du, dv := transposedTimes(&line[k], u, v)
+			sums[k][0], sums[k][1] = sums[k][0]+du, sums[k][1]+dv
+		}
 	}
 }
