@@ -40,7 +40,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	root.AddCommand(solveCommand(), evaluateCommand(), flowCommand(), convertCommand())
 	root.AddCommand(showCommand(), stateCommand(), exportCommand(), historyCommand(), compareCommand(), replayCommand())
-	root.AddCommand(certifyCommand(), reportCommand(), kernelCommand(), outagesCommand())
+	root.AddCommand(certifyCommand(), reportCommand(), kernelCommand(), newCommand(), outagesCommand())
 	root.AddCommand(studyCommand(), scoreCommand(), workCommand())
 	root.AddCommand(pythonCommands()...)
 	root.SetArgs(append([]string{}, args...))
