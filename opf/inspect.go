@@ -114,6 +114,14 @@ func (i *Inspection) Network() *grid.Network {
 			g.Pg, g.Qg, g.Vg = solved.Pg, solved.Qg, state.Buses[rowOf[g.Bus]].Vm
 		}
 	}
+	for row, solved := range state.DCLines {
+		if d := &net.DCLines[row]; solved.Live {
+			d.Pf, d.Pt, d.Qf, d.Qt = solved.Pf, solved.Pt, solved.Qf, solved.Qt
+			if d.HoldsVoltage {
+				d.Vf, d.Vt = state.Buses[rowOf[d.From]].Vm, state.Buses[rowOf[d.To]].Vm
+			}
+		}
+	}
 	for _, tap := range net.Taps {
 		if solved := state.Branches[tap.Branch-1]; solved.Live {
 			net.Branches[tap.Branch-1].Ratio = solved.Ratio

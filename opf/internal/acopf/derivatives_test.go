@@ -12,6 +12,7 @@ import (
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/internal/testgrid"
@@ -57,15 +58,21 @@ func unusual(seed uint64) *grid.Network {
 }
 
 func checkDerivatives(t *testing.T, f *formulation, r *rand.Rand) {
-	p, x, multipliers := f.newProblem(), f.middle(), make([]float64, 1+f.Rows) // the first is the objective's
+	p := f.newProblem()
+	for m, q := range f.objectives {
+		p.weights[m], p.scales[m], p.levelWeight = r.Float64()/q.marginal, r.Float64()/q.marginal, 2
+	}
+	checkProblem(t, f.Structure, p, f.middle(), r)
+}
+
+// checkProblem does so at a point near x.
+func checkProblem(t *testing.T, f interior.Structure, p interior.Problem, x []float64, r *rand.Rand) {
+	multipliers := make([]float64, 1+f.Rows) // the first is the objective's
 	for i := range x {
 		x[i] += 0.05 * r.NormFloat64()
 	}
 	for i := range multipliers {
 		multipliers[i] = r.NormFloat64()
-	}
-	for m, q := range f.objectives {
-		p.weights[m], p.scales[m], p.levelWeight = r.Float64()/q.marginal, r.Float64()/q.marginal, 2
 	}
 	// The objective's gradient is row 0, above the Jacobian.
 	first := func(x []float64) *mat.Dense {

@@ -23,6 +23,9 @@ type Structure struct {
 	// -1. The two are eliminated together as one pivot. No variable may be the
 	// partner of two rows.
 	Partners []int
+	// Pairs lists variables, none of them a row's partner, that are eliminated two by
+	// two. That spares work where the two reach much the same rows.
+	Pairs [][2]int
 }
 
 // Problem evaluates the functions. Its slices follow the Structure's order.
