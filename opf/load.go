@@ -17,9 +17,10 @@ import (
 // readers has the reader of each case format, by the ending of its files. A file
 // with any other ending is read as a MATPOWER case.
 var readers = map[string]func(path string) (*grid.Network, error){
-	".m":   matpower.ReadFile,
-	".mat": matpower.ReadFile,
-	".raw": psse.ReadFile,
+	".m":    matpower.ReadFile,
+	".mat":  matpower.ReadFile,
+	".raw":  psse.ReadFile,
+	".rawx": psse.ReadFile, // which says how to save it
 }
 
 // Load returns a built-in system such as "ieee30", the network of a trial

@@ -37,6 +37,9 @@ func Export(path string, net *grid.Network, state *grid.State) (notes []string, 
 	net = withDCLinesAt(net, state)
 	name := casefile.Stem(path)
 	notes = notesOn(net, name)
+	if _, err := net.Bus(0); err == nil {
+		net, notes = withBusesFrom1(net), append(notes, "MATPOWER has no bus 0, so every bus number in this file is greater by 1")
+	}
 	tables, comments := standardTables(net), slices.Clone(notes)
 	if state != nil {
 		comments = append(comments, tables.addSolution(state)...)
@@ -73,6 +76,28 @@ func withDCLinesAt(net *grid.Network, state *grid.State) *grid.Network {
 			d.Pf, d.Pt, d.Qf, d.Qt = solved.Pf, solved.Pt, solved.Qf, solved.Qt
 			d.Vf, d.Vt = state.Buses[rowOf[d.From]].Vm, state.Buses[rowOf[d.To]].Vm
 		}
+	}
+	return net
+}
+
+func withBusesFrom1(net *grid.Network) *grid.Network {
+	net = net.Clone()
+	for i := range net.Buses {
+		net.Buses[i].Number++
+	}
+	for i := range net.Generators {
+		net.Generators[i].Bus++
+	}
+	for i := range net.Shunts {
+		net.Shunts[i].Bus++
+	}
+	for i := range net.Branches {
+		net.Branches[i].From++
+		net.Branches[i].To++
+	}
+	for i := range net.DCLines {
+		net.DCLines[i].From++
+		net.DCLines[i].To++
 	}
 	return net
 }

@@ -106,3 +106,14 @@ func TestAnExportSaysHowMATPOWERMustRunIt(t *testing.T) {
 	}
 	testkit.Fails(t, matpower.WriteFile(filepath.Join(folder, "grid.mat"), testkit.Must(parse(fourBus))), ".m file")
 }
+
+func TestAnExportHasNoBus0(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "grid.m")
+	notes := testkit.Must(matpower.Export(path, testkit.Must(parse(fourBus+`mpc.bus(:, 1) -= 10; mpc.gen(:, 1) -= 10; mpc.branch(:, 1:2) -= 10;
+mpc.shunt_control = [35 0 9]; mpc.dcline = [0 35 0 0 0 0 0];`)), nil))
+	testkit.Contains(t, strings.Join(notes, ""), "greater by 1")
+	net := testkit.Must(matpower.ReadFile(path))
+	if got := []int{net.Buses[0].Number, net.Generators[1].Bus, net.Branches[3].To, net.Shunts[0].Bus, net.DCLines[0].From}; !reflect.DeepEqual(got, []int{1, 11, 36, 36, 1}) {
+		t.Errorf("the buses are %v", got)
+	}
+}

@@ -123,6 +123,14 @@ func (p *parser) primary() expression {
 		}
 	case t.kind == name:
 		return p.reference().evaluate
+	case p.accept("@"): // a function handle can be stored, but never called
+		if p.token.is("(") {
+			p.arguments(")")
+			p.expression()
+		} else {
+			p.reference()
+		}
+		return constant(&value{kind: opaque, rows: 1, cols: 1})
 	case t.is("("):
 		return p.parenthesised()
 	case t.is("["):

@@ -58,9 +58,10 @@ func TestMATFilesHoldTheSameAsTheirScript(t *testing.T) {
 func TestFieldsThatNoCaseUsesMayHoldAnything(t *testing.T) {
 	c := testkit.Must(Read("x.m", []byte(`mpc.ids = [1 'G1'; 2 'G2']; mpc.units(2).name = 'b'; mpc.mixed = {1:3, {'a'}};
 mpc.A = sparse([1 2], [1 90000], [1 -1], 50000, 90000); mpc.names = ["one"; "three"];
+mpc.hook = @runpf; mpc.curve = @(p) p.^2;
 return
 not MATLAB at all: $ '`), nil))
-	for _, name := range []string{"ids", "units", "mixed", "A"} {
+	for _, name := range []string{"ids", "units", "mixed", "A", "hook", "curve"} {
 		if v := c.Fields[name]; v == nil || !v.IsText() || v.Rows*v.Cols == 0 {
 			t.Errorf("%s is %+v", name, v)
 		}
@@ -81,6 +82,7 @@ func TestWhatCannotBeEvaluatedIsRefusedWithItsLine(t *testing.T) {
 	for statement, cause := range map[string]string{
 		"system('ls');":                "unsupported statement",
 		"cd elsewhere":                 "unsupported statement",
+		"f = @system; f('ls');":        "not computed with",
 		"x = rand(2);":                 `"rand" is neither`,
 		"x = A(3, 1);":                 "outside the 2×2 matrix",
 		"x = A(0);":                    "0 is not a valid index",

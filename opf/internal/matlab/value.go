@@ -15,7 +15,7 @@ const (
 	chars
 	cell
 	structs
-	// opaque is what is kept only to be named: an object, or a huge sparse matrix.
+	// opaque is what is kept only to be named: an object, a function, or a huge sparse matrix.
 	opaque
 )
 
@@ -139,7 +139,7 @@ func (v *value) set(at int, source *value, from int) {
 
 func (m *machine) usable(v *value) *value {
 	if v.kind == opaque {
-		m.fail("an object or a large sparse matrix can be stored, but not computed with")
+		m.fail("an object, a function or a large sparse matrix can be stored, but not computed with")
 	}
 	return v
 }
