@@ -14,20 +14,21 @@ import (
 )
 
 // stateFlags name the files for the tables of a solved state.
-type stateFlags struct{ buses, generators, branches string }
+type stateFlags struct{ buses, generators, branches, dcLines string }
 
 func addStateFlags(c *cobra.Command) *stateFlags {
 	f := &stateFlags{}
 	c.Flags().StringVar(&f.buses, "buses", "", "write the buses to this table (.arrow, .csv or .xlsx)")
 	c.Flags().StringVar(&f.generators, "generators", "", "write the generators to this table (.arrow, .csv or .xlsx)")
 	c.Flags().StringVar(&f.branches, "branches", "", "write the branches to this table (.arrow, .csv or .xlsx)")
+	c.Flags().StringVar(&f.dcLines, "dc-table", "", "write the DC lines to this table (.arrow, .csv or .xlsx)")
 	return f
 }
 
-func (f *stateFlags) paths() []string { return []string{f.buses, f.generators, f.branches} }
+func (f *stateFlags) paths() []string { return []string{f.buses, f.generators, f.branches, f.dcLines} }
 
 func (f *stateFlags) write(state *opf.State) error {
-	for i, write := range []func(string, *opf.State) error{arrowio.WriteBuses, arrowio.WriteGenerators, arrowio.WriteBranches} {
+	for i, write := range []func(string, *opf.State) error{arrowio.WriteBuses, arrowio.WriteGenerators, arrowio.WriteBranches, arrowio.WriteDCLines} {
 		if path := f.paths()[i]; path != "" {
 			if err := write(path, state); err != nil {
 				return err
