@@ -7,7 +7,8 @@ KERNEL := .venv/share/jupyter/kernels/gridfront/kernel.json
 GO_SOURCES := go.mod go.sum source.go $(shell find arrowio cmd internal kernelext opf -type f ! -name '*_test.go')
 MODULE := github.com/gridfront/gridfront
 RELEASED = testdata/released/$(lastword $(shell $(BIN)/gridfront --version))
-CONCURRENT := ./internal/team ./opf/evolve ./opf/study ./opf
+JS_TOOLS := .ci/js/node_modules
+CONCURRENT := ./internal/team ./opf/internal/sparse ./opf/evolve ./opf/study ./opf
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # A kernel of the same name in the user's own folder must not win.
@@ -15,7 +16,7 @@ export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 export GRIDFRONT_REQUIRE_CASES := 1
 
 .PHONY: run lab test prepared compiled test-go test-race test-python test-notebooks test-browser test-install \
-	test-long test-api fuzz lint bench notebooks wheel release lock clean
+	test-slow test-long test-api fuzz lint bench notebooks wheel release lock clean
 .DELETE_ON_ERROR:
 
 run: $(BIN)/gridfront $(KERNEL)
@@ -54,6 +55,10 @@ test-browser: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 test-install: .venv/dev.done
 	$(BIN)/pytest -m install
 
+test-slow: .venv/dev.done $(BIN)/gridfront $(KERNEL)
+	GRIDFRONT_SLOW=1 go test -timeout 30m ./...
+	$(BIN)/pytest -m slow
+
 test-long: .venv/base.done
 	GRIDFRONT_LONG=1 go test -timeout 90m ./...
 
@@ -77,16 +82,18 @@ fuzz:
 	go test -run '^$$' -fuzz FuzzAddData -fuzztime $(FUZZTIME) ./opf/internal/casefile
 	go test -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME) ./arrowio
 
-lint: .venv/dev.done .tools/golangci-lint
-	@unformatted=$$(gofmt -l source.go arrowio benchmarks cmd internal kernelext opf); \
+lint: .venv/dev.done .tools/golangci-lint $(JS_TOOLS)/.package-lock.json
+	@unformatted=$$(gofmt -l *.go arrowio benchmarks cmd internal kernelext opf); \
 		test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet ./...
 	.tools/golangci-lint run
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(JS_TOOLS)/.bin/biome ci --error-on-warnings --config-path .ci/js/biome.json kernelext/internal/explorer/page
+	$(JS_TOOLS)/.bin/tsc -p .ci/js
 
-bench: .venv/dev.done $(BIN)/gridfront $(KERNEL)
+bench: .venv/dev.done .tools/gridfront-0.1.0 $(BIN)/gridfront $(KERNEL)
 	go build -o .tools/driver ./benchmarks/driver
 	$(BIN)/python -m benchmarks $(ONLY)
 	$(if $(ONLY),,go test -run '^$$' -bench Limit ./opf/internal/newton)
@@ -106,7 +113,7 @@ lock:
 		--constraint requirements/dev.txt requirements/base.in -o requirements/base.txt
 
 clean:
-	rm -rf .venv .tools out dist
+	rm -rf .venv .tools out dist $(JS_TOOLS)
 
 .venv/base.done: requirements/base.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gridfront needs Python 3.11 or later")'
@@ -131,3 +138,12 @@ $(KERNEL): go.mod $(wildcard cmd/gridfront/internal/kernel/*) | $(BIN)/gridfront
 
 .tools/apidiff: .ci/apidiff.mod .ci/apidiff.sum
 	go build -modfile .ci/apidiff.mod -o $@ golang.org/x/exp/cmd/apidiff
+
+$(JS_TOOLS)/.package-lock.json: .ci/js/package-lock.json
+	cd .ci/js && npm ci --ignore-scripts --no-audit --no-fund
+
+.tools/gridfront-0.1.0:
+	mkdir -p $@.source
+	git archive e50dc62 | tar -x -C $@.source
+	cd $@.source && go build -buildvcs=false -o ../$(@F) ./cmd/gridfront
+	rm -r $@.source

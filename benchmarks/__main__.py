@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 
-from . import cell, flow, optimum, scaling, trial
+from . import cell, flow, optimum, release, scaling, trial
 from .measure import cores
 
 BENCHMARKS = {
@@ -15,6 +15,8 @@ BENCHMARKS = {
     "bridge": flow.bridge,
     "trial": trial.against_pymoo,
     "optimum": optimum.against_peers,
+    "release": release.interior,
+    "evolution": release.evolution,
     "trials": scaling.trials,
     "growth": scaling.growth,
     "large": scaling.large_fronts,

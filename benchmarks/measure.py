@@ -47,10 +47,11 @@ def driver(*words: object, env: Mapping[str, str] | None = None) -> dict[str, fl
     return dict(json.loads(output))
 
 
-def solve(*words: object) -> dict[str, Any]:
+def solve(*words: object, program: Path | None = None) -> dict[str, Any]:
     """Returns the command's summary, with its peak resident memory in megabytes."""
     peak = 0.0
-    with subprocess.Popen([binary(), "solve", "--json", *map(str, words)], stdout=subprocess.PIPE) as engine:
+    line = [str(program or binary()), "solve", "--json", *map(str, words)]
+    with subprocess.Popen(line, stdout=subprocess.PIPE) as engine:
         # The system's own figure for a child includes its parent's memory from before the exec.
         while engine.poll() is None:
             for line in Path(f"/proc/{engine.pid}/status").read_text().splitlines():

@@ -70,17 +70,20 @@ def pypower(case: cases.Case) -> Any:
     return opf(padded, ppoption(VERBOSE=0, OUT_ALL=0))
 
 
-def compare(name: str) -> None:
+def compare(name: str, with_pypower: bool = True) -> None:
     path = cases.path_of(name)
     case, ours = cases.read(path), partial(solve, path, "--algorithm=ipm", "--objectives=cost")
-    peers: list[Callable[[], Any]] = [ipopt(case), partial(pypower, case)]
     cost = ours()["compromise"]["cost_usd_h"]
-    for peer in peers:
-        agree(f"the least cost of {name}", cost, float(peer()["f"]), 1e-5)
-    us, first, second = 1e3 * in_turn(
-        lambda: ours()["seconds"], *(partial(timed, peer) for peer in peers), rounds=3
+
+    def checked(peer: Callable[[], Any]) -> float:
+        return timed(lambda: agree(f"the least cost of {name}", cost, float(peer()["f"]), 1e-5))
+
+    peers = [ipopt(case), partial(pypower, case)][: 1 + with_pypower]
+    us, *others = 1e3 * in_turn(
+        lambda: ours()["seconds"], *(partial(checked, peer) for peer in peers), rounds=3
     )
-    row(name, figure(us), figure(first), spread(first / us), figure(second), spread(second / us))
+    cells = [cell for other in others for cell in (figure(other), spread(other / us))]
+    row(name, figure(us), *[*cells, "", ""][:4])
 
 
 def against_peers() -> None:
@@ -95,3 +98,4 @@ def against_peers() -> None:
     )
     compare("pglib_opf_case118_ieee")
     compare("pglib_opf_case1354_pegase")
+    compare("pglib_opf_case9241_pegase", with_pypower=False)
