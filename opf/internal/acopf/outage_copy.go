@@ -143,8 +143,8 @@ func (f *formulation) addLimit(list *outage.List, e *outage.Event, c *networkCop
 	if l.quantity == outage.Loading {
 		rating := list.Ratings[l.element]
 		row := f.limitFlow(c.places[l.element], rating, 0)
-		f.addPolynomial(row, worst, 0, 0, -rating/2)
-		f.addPolynomial(row+1, worst, 0, 0, -rating/2)
+		f.addPolynomial(row, worst, 0, 0, -rating/(2*worstUnits*worstUnits))
+		f.addPolynomial(row+1, worst, 0, 0, -rating/(2*worstUnits*worstUnits))
 		return
 	}
 	variable := c.terminals[l.element].magnitude
@@ -157,13 +157,18 @@ func (f *formulation) addLimit(list *outage.List, e *outage.Event, c *networkCop
 		if !math.IsInf(side.bound, 0) {
 			row := f.row(-inf, float64(side.sign*side.bound)+2*excessRoom)
 			f.add(row, variable, side.sign)
-			f.add(row, worst, -1)
+			f.add(row, worst, -1/worstUnits)
 		}
 	}
 }
 
 // excessRoom leaves a cap of 0 on an excess an interior, well within what counts as none.
 const excessRoom = 2 * leeway
+
+// worstUnits is what a worst value's variable has for one per unit. Hundreds of rows
+// share that variable, and the barrier of each pushes it up. Counted in per unit, it
+// would have too little weight to stand against them.
+const worstUnits = 50.0
 
 // worstVariable returns the variable that bounds a quantity over all outages.
 func (f *formulation) worstVariable(q outage.Quantity) int {
@@ -173,7 +178,7 @@ func (f *formulation) worstVariable(q outage.Quantity) int {
 	if worst := &f.security.worst[q]; *worst < 0 && q == outage.Loading {
 		*worst = f.variable(0, inf)
 	} else if *worst < 0 {
-		*worst = f.variable(-excessRoom, inf)
+		*worst = f.variable(-excessRoom*worstUnits, inf)
 	}
 	return f.security.worst[q]
 }

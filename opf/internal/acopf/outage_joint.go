@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/outage"
 )
@@ -148,6 +149,7 @@ func (j *joint) describe() {
 	p, f := j.intact, j.extra.formulation
 	j.Variables, j.Rows, j.Equalities = f.Variables, f.Rows, j.first+p.Equalities
 	j.Partners = slices.Concat(f.partners[0], p.Partners, f.partners[1])
+	j.pairControls()
 	j.lower = slices.Concat(p.lower[:p.Variables], f.lower[p.Variables:], p.lower[p.Variables:], f.rowLower)
 	j.upper = slices.Concat(p.upper[:p.Variables], f.upper[p.Variables:], p.upper[p.Variables:], f.rowUpper)
 
@@ -161,6 +163,33 @@ func (j *joint) describe() {
 	j.Jacobian, w.places = w.places, append(make([]interior.Entry, 0, room*len(p.Structure.Hessian)), p.Structure.Hessian...)
 	j.extra.hessian(x, 1, make([]float64, f.Rows), w)
 	j.Structure.Hessian = w.places
+}
+
+// pairControls makes one pivot of a generator bus's voltage and power. All copies
+// meet at these, so the factors end in a dense part with a row for each pivot's two
+// unknowns. Left as they are, with other partners or none, it would be twice as wide.
+func (j *joint) pairControls() {
+	p := j.intact
+	taken := make([]bool, j.Variables)
+	for _, partner := range j.Partners {
+		if partner >= 0 {
+			taken[partner] = true
+		}
+	}
+	for i, bus := range p.model.Buses {
+		var loose []int
+		if partner := &j.Partners[j.first+2*i+1]; bus.Type != grid.PQ && *partner == magnitude(i) && !taken[p.reactive[i]] {
+			*partner, loose = p.reactive[i], append(loose, magnitude(i))
+		}
+		for _, u := range bus.Units {
+			if !taken[p.power[u]] {
+				loose = append(loose, p.power[u])
+			}
+		}
+		for ; len(loose) > 1; loose = loose[2:] {
+			j.Pairs = append(j.Pairs, [2]int(loose))
+		}
+	}
 }
 
 // Bounds implements interior.Problem.

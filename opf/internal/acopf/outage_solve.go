@@ -2,12 +2,9 @@ package acopf
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"os"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/interior"
@@ -81,8 +78,6 @@ type rounds struct {
 	whole      interior.Iterate // of the joint
 }
 
-var debug = os.Getenv("DEBUG") != ""
-
 func (s *Solver) solveSecure(ctx context.Context, worker int, p *problem, start interior.Iterate) *rounds {
 	s.security.once.Do(func() { s.security.prepare(s.model, s.team.Size()) })
 	r := &rounds{watchlist: watchlist{security: s.security, dropped: make(map[int]bool)}, solver: s, ctx: ctx, worker: worker}
@@ -97,9 +92,6 @@ func (s *Solver) solveSecure(ctx context.Context, worker int, p *problem, start 
 		r.readLevels(x)
 		if r.unsolvable = r.unrelieved(); len(r.unsolvable) > 0 || !sc.run(s.controlsAt(x), r.level) {
 			break
-		}
-		if debug {
-			fmt.Println("   level", r.level, "worst", sc.worst, "unsolved", sc.unsolved)
 		}
 		if r.passes(sc) {
 			r.refresh(sc, r.level)
@@ -157,7 +149,7 @@ func (r *rounds) begin(p *problem, start interior.Iterate) {
 func (r *rounds) readLevels(x []float64) {
 	for q, worst := range r.worst {
 		if r.level[q] = inf; r.matters[q] {
-			r.level[q] = x[worst]
+			r.level[q] = x[worst] / worstUnits
 		}
 	}
 }
@@ -166,7 +158,7 @@ func (r *rounds) readLevels(x []float64) {
 func (r *rounds) setWorst(values [outage.Quantities]float64) {
 	for q, worst := range r.worst {
 		if worst >= 0 {
-			r.result.X[worst] = values[q]
+			r.result.X[worst] = values[q] * worstUnits
 		}
 	}
 }
@@ -188,7 +180,7 @@ func slack(q outage.Quantity) float64 {
 	return 3 * excessRoom
 }
 
-var coldFrom = 0.05
+const coldFrom = 0.05
 
 // restart prepares the next round. After a large change, the multipliers would only mislead.
 func (r *rounds) restart(sc *screening) {
@@ -205,7 +197,6 @@ func (r *rounds) restart(sc *screening) {
 
 // solve takes one round. If a warm start fails, it tries without the multipliers.
 func (r *rounds) solve() {
-	began := time.Now()
 	start, spent := r.result.Iterate, r.result.Iterations
 	var problem interior.Problem = r.problem
 	solver := r.solver.worker(r.worker)
@@ -220,15 +211,11 @@ func (r *rounds) solve() {
 		r.joint.balancePickups(start.X)
 		problem, solver = r.joint, interior.Analyse(r.joint.Structure).NewSolver()
 	}
-	setUp := time.Since(began)
 	solver.Magnitude = r.problem.magnitude
 	r.result = solver.Solve(r.ctx, problem, start)
 	if r.result.Status != interior.Optimal && r.ctx.Err() == nil && start.Multipliers != nil && r.joint != nil {
 		spent += r.result.Iterations
 		r.result = solver.Solve(r.ctx, problem, interior.Iterate{X: start.X})
-	}
-	if debug {
-		fmt.Println("round", len(r.watches), "warm", start.Multipliers != nil, "status", r.result.Status, "its", r.result.Iterations, "obj", r.result.Objective, setUp, time.Since(began))
 	}
 	if r.result.Iterations += spent; r.joint != nil {
 		r.whole, r.result.Iterate = r.result.Iterate, r.joint.gather(r.result.Iterate)

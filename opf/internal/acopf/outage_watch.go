@@ -89,7 +89,7 @@ func beyond(q outage.Quantity, value, level float64) float64 {
 }
 
 // These are in the measure of beyond.
-var (
+const (
 	// An element is watched in a copy from here on. That costs little.
 	worthALimit = -0.3
 	// An outage that is the worst for an element gets a copy from here on, and keeps

@@ -102,7 +102,7 @@ func (f *formulation) newQuantity(form objective.Form) *quantity {
 		case objective.Stability:
 			variable = f.lIndexVariable()
 		case objective.Worst:
-			variable = f.worstVariable(outage.Quantity(t.Index))
+			variable, t.Scale = f.worstVariable(outage.Quantity(t.Index)), t.Scale/worstUnits
 		}
 		if t.Lines != nil {
 			f.addEpigraph(q, variable, t.Lines)
