@@ -2,8 +2,6 @@ package arrowio
 
 import (
 	"errors"
-	"math"
-	"slices"
 
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
@@ -24,7 +22,7 @@ func WriteOutages(path string, s *opf.Screening) error {
 	rows := s.Outages
 	f := frame.Described(len(rows), frame.NewHeader("outages"))
 	frame.Add(f, "kind", func(i int) string { return rows[i].Outage.Kind() })
-	addWhole(f, "row", func(i int) (int, bool) { return rows[i].Outage.Row(), rows[i].Outage.Row() > 0 })
+	frame.AddWhole(f, "row", func(i int) (int, bool) { return rows[i].Outage.Row(), rows[i].Outage.Row() > 0 })
 	frame.Add(f, "name", func(i int) string { return rows[i].Outage.Name })
 	frame.Add(f, "elements", func(i int) string {
 		unnamed := rows[i].Outage
@@ -34,10 +32,10 @@ func WriteOutages(path string, s *opf.Screening) error {
 	frame.Add(f, "status", func(i int) string { return string(rows[i].Status) })
 	extreme := func(value, at string, of func(*opf.OutageResult) opf.Extreme) {
 		frame.Add(f, value, func(i int) float64 { return of(&rows[i]).Value })
-		addWhole(f, at, func(i int) (int, bool) { return of(&rows[i]).At, of(&rows[i]).At != 0 })
+		frame.AddWhole(f, at, func(i int) (int, bool) { return of(&rows[i]).At, of(&rows[i]).Found() })
 	}
 	extreme("loading_pct", "loading_branch", func(r *opf.OutageResult) opf.Extreme { return r.Loading })
-	addWhole(f, "overloads", func(i int) (int, bool) { return rows[i].Overloads, rows[i].Status == opf.OutageSolved })
+	frame.AddWhole(f, "overloads", func(i int) (int, bool) { return rows[i].Overloads, rows[i].Status == opf.OutageSolved })
 	extreme("vm_min_pu", "vm_min_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMin })
 	extreme("vm_max_pu", "vm_max_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMax })
 	extreme("voltage_excess_pu", "voltage_excess_bus", func(r *opf.OutageResult) opf.Extreme { return r.VoltageExcess })
@@ -46,21 +44,4 @@ func WriteOutages(path string, s *opf.Screening) error {
 	frame.Add(f, "cut_buses", func(i int) int64 { return int64(rows[i].CutBuses) })
 	frame.Add(f, "cut_load_mw", func(i int) float64 { return rows[i].CutLoad })
 	return f.WriteFile(path)
-}
-
-// addWhole adds integers or, as pandas has it where some are missing, floats with NaN.
-func addWhole(f *frame.Frame, name string, value func(row int) (x int, present bool)) {
-	values := make([]float64, f.Rows)
-	for row := range values {
-		if x, present := value(row); present {
-			values[row] = float64(x)
-		} else {
-			values[row] = math.NaN()
-		}
-	}
-	if slices.ContainsFunc(values, math.IsNaN) {
-		frame.Add(f, name, func(row int) float64 { return values[row] })
-	} else {
-		frame.Add(f, name, func(row int) int64 { return int64(values[row]) })
-	}
 }

@@ -97,7 +97,7 @@ func bindingRows(result *opf.Result) (rows []*bindingRow, err error) {
 			level := bindingLevel(result.Problem, q.objective, s, q.of)
 			for i := range s.Outages {
 				e := q.of(&s.Outages[i])
-				if e.At == 0 || !(e.Value > level-q.near) {
+				if !e.Found() || !(e.Value > level-q.near) {
 					continue
 				}
 				name := fmt.Sprintf("%s: %s at bus %d", s.Outages[i].Outage.Describe(s.Network), [...]string{1: "voltage", 2: "reactive power"}[series], e.At)

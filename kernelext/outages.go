@@ -44,7 +44,7 @@ func OutageTable(s *opf.Screening, most int) *Table {
 	}
 	for _, r := range s.Outages[:min(cmp.Or(max(most, 0), len(s.Outages)), len(s.Outages))] {
 		loaded := "-"
-		if r.Loading.At > 0 {
+		if r.Loading.Found() {
 			loaded = branchName(s, r.Loading.At)
 		}
 		t.Add(r.Outage.Describe(s.Network), r.Status, numberOrDash("%.2f", r.Loading.Value), loaded, voltage(r.VmMin), voltage(r.VmMax))

@@ -69,11 +69,14 @@ type OutageResult struct {
 }
 
 // Extreme is a value and where it is: at a branch's row, from 1, or at a bus's
-// number. At is 0 if no element has the value.
+// number.
 type Extreme struct {
 	Value float64
 	At    int
 }
+
+// Found reports whether any element has the value, which is otherwise NaN or 0.
+func (e Extreme) Found() bool { return e.Value > 0 }
 
 // Screen solves the AC power flow after each outage of a case at its own set points.
 // Every bus with a live unit holds its voltage, and a lost unit's power goes to the
@@ -92,11 +95,12 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 		return nil, err
 	}
 	s := &Screening{Network: net.Clone()}
-	m, retyped := outage.AtSetPoints(s.Network)
+	m := model.AtSetPoints(s.Network)
 	if cause := m.LackOfSupply(); cause != "" {
 		return nil, fmt.Errorf("%w: %s", ErrNoPowerFlow, cause)
 	}
-	if m.Outages, s.Warnings = options.Outages, slices.Concat(net.Warnings, m.Warnings, kernelWarnings); retyped > 0 {
+	m.Outages, s.Warnings = options.Outages, slices.Concat(net.Warnings, m.Warnings, kernelWarnings)
+	if retyped := countRetyped(m); retyped > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%d load buses have a live unit, and hold its voltage here, unlike in a plain power flow", retyped))
 	}
 	list, intact, outcomes, err := outage.ScreenAll(ctx, m, outage.Options{Kernel: kernel, Workers: options.Workers, QLimits: options.QLimits})
@@ -135,6 +139,16 @@ func (r *Result) Screen(ctx context.Context, point int, options ScreenOptions) (
 func (s *Screening) Count(status OutageStatus) (count int) {
 	for i := range s.Outages {
 		if s.Outages[i].Status == status {
+			count++
+		}
+	}
+	return count
+}
+
+// countRetyped counts the load buses of the network whose units hold their voltage in the model.
+func countRetyped(m *model.Model) (count int) {
+	for i := range m.Buses {
+		if bus := &m.Buses[i]; m.Network.Buses[bus.Row].Type == grid.PQ && len(bus.Sources) > 0 && bus.Sources[0].Unit >= 0 {
 			count++
 		}
 	}

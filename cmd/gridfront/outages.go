@@ -114,7 +114,7 @@ func (w worstCase) find(s *opf.Screening) (value float64, element, outage string
 		if math.IsNaN(e.Value) || w.sign*e.Value <= w.sign*value {
 			continue
 		}
-		if value = e.Value; e.At != 0 {
+		if value = e.Value; e.Found() {
 			element, outage = fmt.Sprint("bus ", e.At), s.Outages[i].Outage.Describe(s.Network)
 		}
 		if w.unit == "%" {

@@ -38,7 +38,9 @@ func TestRunsOfDifferentSettingsAreNeverPooled(t *testing.T) {
 	other.Settings.Evaluations = 480
 	testkit.Must(Run(t.Context(), plan))
 	testkit.Must(Run(t.Context(), other))
-	run := func(p Plan, seed int) string { return filepath.Join(p.Dir, "four_bus", fmt.Sprintf("monba-%d.arrow", seed)) }
+	run := func(p Plan, seed int) string {
+		return filepath.Join(p.Dir, "four_bus", fmt.Sprintf("monba-%d.arrow", seed))
+	}
 	testkit.Check(t, os.Rename(run(other, 4), run(plan, 4)))
 	_, err := Read(plan.Dir)
 	testkit.Fails(t, err, "monba-1.arrow and", "monba-4.arrow", "different settings")

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/team"
-	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
@@ -15,24 +14,6 @@ import (
 // ErrIntact is the error for a case whose own power flow has no solution.
 var ErrIntact = errors.New("the power flow does not converge even without an outage")
 
-// AtSetPoints returns the model of a valid network at its own set points, in
-// which every bus with a live unit holds its voltage. It also returns how many
-// of those the network has as load buses.
-func AtSetPoints(net *grid.Network) (m *model.Model, retyped int) {
-	holds := make(map[int]bool, len(net.Generators))
-	for _, g := range net.Generators {
-		holds[g.Bus] = holds[g.Bus] || !g.OutOfService && !g.FixedPowerFactor
-	}
-	typed := *net
-	typed.Buses = slices.Clone(net.Buses)
-	for i := range typed.Buses {
-		if b := &typed.Buses[i]; b.Type == grid.PQ && holds[b.Number] {
-			b.Type, retyped = grid.PV, retyped+1
-		}
-	}
-	return model.ForFlow(&typed), retyped
-}
-
 // Options says how to screen a whole list.
 type Options struct {
 	Kernel  lanes.Kernel
@@ -40,7 +21,7 @@ type Options struct {
 	QLimits bool
 }
 
-// ScreenAll solves a model of AtSetPoints without an outage, and then with each.
+// ScreenAll solves a model without controls, first intact and then with each outage.
 // The outcome of one that splits the grid is left zero.
 func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List, intact Outcome, outcomes []Outcome, err error) {
 	origin, mw, err := solveIntact(m, options.Kernel)

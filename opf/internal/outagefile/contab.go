@@ -2,7 +2,9 @@ package outagefile
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/gridfront/gridfront/opf/grid"
@@ -18,6 +20,9 @@ func ParseContab(net *grid.Network, source, text string) ([]grid.Outage, error) 
 	}
 	const name, columns = "chgtab", 7
 	changes := file.Fields[name]
+	if delete(file.Fields, "version"); len(file.Fields) == 1 {
+		changes = slices.Collect(maps.Values(file.Fields))[0] // whatever its name
+	}
 	switch {
 	case changes == nil || changes.IsText():
 		return nil, fmt.Errorf("%s: this is no change table: the file gives no matrix %s", source, name)
