@@ -60,7 +60,22 @@ func (f *file) sums(line int) (operands []ast.Expr) {
 		}
 		return true
 	})
-	return slices.DeleteFunc(operands, func(e ast.Expr) bool { return !f.is(e, types.IsFloat) })
+	return slices.DeleteFunc(operands, func(e ast.Expr) bool { return !f.is(e, types.IsFloat|types.IsComplex) })
+}
+
+// doubled returns what a line multiplies by 2, which the compiler turns into a sum.
+func (f *file) doubled(line int) (operands []ast.Expr) {
+	ast.Inspect(f.syntax, func(n ast.Node) bool {
+		if b, ok := n.(*ast.BinaryExpr); ok && b.Op == token.MUL && f.places.Line(b.OpPos) == line && f.is(b, types.IsFloat) {
+			for _, pair := range [][2]ast.Expr{{b.X, b.Y}, {b.Y, b.X}} {
+				if value := f.info.Types[pair[0]].Value; value != nil && value.String() == "2" {
+					operands = append(operands, pair[1])
+				}
+			}
+		}
+		return true
+	})
+	return operands
 }
 
 // asksToFuse reports whether all that can be fused on a line is a call of math.FMA,
@@ -106,9 +121,12 @@ func (f *file) conversions(line int) (edits []edit) {
 		return edits
 	}
 	var others []edit
-	for _, e := range operands {
+	for _, e := range append(operands, f.doubled(line)...) {
 		switch inner := unsigned(e).(type) {
 		case *ast.BinaryExpr:
+			if f.isProduct(e) {
+				edits = append(edits, f.convert(e)...)
+			}
 		case *ast.CallExpr:
 			if !f.info.Types[inner.Fun].IsType() {
 				edits = append(edits, f.convert(e)...)

@@ -63,14 +63,18 @@ func run(folder string, roots []string, wanted *regexp.Regexp, fix bool) ([]faul
 		if err != nil {
 			return nil, err
 		}
-		faults, err := code.fused()
-		if err != nil {
-			return nil, err
+		unwanted := func(f fault) bool { return !wanted.MatchString(f.file.path) || f.file.exempts(f.line) }
+		mendable := func(f fault) bool { return fix && len(f.edits) > 0 }
+		// Replacing an operation may end its line's fusing too, so that comes first.
+		faults := slices.DeleteFunc(code.unrepeatable(), unwanted)
+		if !slices.ContainsFunc(faults, mendable) {
+			fused, err := code.fused()
+			if err != nil {
+				return nil, err
+			}
+			faults = append(faults, slices.DeleteFunc(fused, unwanted)...)
 		}
-		faults = slices.DeleteFunc(append(faults, code.unrepeatable()...), func(f fault) bool {
-			return !wanted.MatchString(f.file.path) || f.file.exempts(f.line)
-		})
-		if !fix || !slices.ContainsFunc(faults, func(f fault) bool { return len(f.edits) > 0 }) {
+		if !slices.ContainsFunc(faults, mendable) {
 			return faults, nil
 		}
 		if err := mend(faults); err != nil {

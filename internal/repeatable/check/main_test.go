@@ -32,7 +32,7 @@ func TestFindsAndMendsEachKindOfFault(t *testing.T) {
 		}
 		if round.fix {
 			testkit.Contains(t, text, "float64(a*b) + i[2*k+1] - c", "product := float64(a * b)", "c = float64(c * (a + b))",
-				"c - float32(twice(a, b))", "repeatable.Div(repeatable.Mul(z, z), (z + 1))", "int64(repeatable.Int(x))")
+				"c - float32(product32(a, b))", "repeatable.Div(repeatable.Mul(z, z), (z + 1))", "int64(repeatable.Int(x))")
 		}
 	}
 }

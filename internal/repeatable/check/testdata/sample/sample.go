@@ -18,10 +18,17 @@ func Assigned(a, b, c float64) float64 {
 	return product + c // fault
 }
 
-func twice(a, b float32) float32 { return a * b }
+func product32(a, b float32) float32 { return a * b }
 
 func Inlined(a, b, c float32) float32 {
-	return c - twice(a, b) // fault
+	return c - product32(a, b) // fault
+}
+
+func scaled(z complex128, x float64) complex128 { return complex(real(z)*x, imag(z)*x) }
+
+func Hidden(a, b float32, z complex128, x float64) (float32, complex128) {
+	z += scaled(z, x)         // fault
+	return 2 * product32(a, b), z // fault
 }
 
 func Calls(x float64, z complex128) (float64, complex128, int64) {
