@@ -1,6 +1,9 @@
 package sparse
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // product is the factorisation's inner loop. With S₀ and S₁ the first rows of
 // source and second, it does for each row i and both columns c
@@ -15,8 +18,29 @@ type product struct {
 	columns                          [2]int
 }
 
-// multiply is a variable so that a vector kernel can take its place.
-var multiply = multiplyPortable
+type kernel = func(p *product, scaled *[2 * widestPanel]block)
+
+// KernelWarnings says if the vector kernel had to give way to the portable one.
+var multiply, KernelWarnings = checked(vectorKernel())
+
+func checked(vector kernel) (kernel, []string) {
+	trial := func(k kernel) []block {
+		blocks := make([]block, 32)
+		for i := range 4 * len(blocks) {
+			blocks[i/4][i%4] = 1 / float64(3+i)
+		}
+		rows := []int32{0, 1, 2, 3, 4}
+		k(&product{blocks[16:], blocks, blocks[2:], blocks[12:14], rows, []int32{8, 0, 2, 6, 4}, 2, [2]int{0, 1}}, new([2 * widestPanel]block))
+		return blocks
+	}
+	switch {
+	case vector == nil:
+		return multiplyPortable, nil
+	case !slices.Equal(trial(vector), trial(multiplyPortable)):
+		return multiplyPortable, []string{"the vector kernel for sparse matrices gives wrong results on this machine, so a slower one takes its place"}
+	}
+	return vector, nil
+}
 
 // multiplyPortable does the same fused operations as the vector kernels, in the same order.
 func multiplyPortable(p *product, scaled *[2 * widestPanel]block) {

@@ -2,10 +2,11 @@ package sparse
 
 import "golang.org/x/sys/cpu"
 
-func init() {
+func vectorKernel() kernel {
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
-		multiply = multiplyVector
+		return multiplyVector
 	}
+	return nil
 }
 
 //go:noescape

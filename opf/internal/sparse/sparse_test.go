@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
@@ -103,7 +104,7 @@ func TestFactorsDependOnNeitherKernelNorWorkers(t *testing.T) {
 	for i, x := range apply(ldl, want) {
 		testkit.Near(t, "A x", x, float64(1-3*(i%2)), 1e-13)
 	}
-	for _, kernel := range []func(*product, *[2 * widestPanel]block){multiplyPortable, fastest} {
+	for _, kernel := range []kernel{multiplyPortable, fastest} {
 		for workers := 1; workers <= 3; workers++ {
 			clear(ldl.factor)
 			if multiply, ldl.Team = kernel, team.New(workers); !slices.Equal(solve(), want) || len(ldl.workers) < workers {
@@ -154,5 +155,15 @@ func TestComplexLUSolvesAMatrixThatIsNotSymmetric(t *testing.T) {
 	lu.Solve(x)
 	for i := range x {
 		testkit.Near(t, "the error", cmplx.Abs(x[i]-want[i]), 0, 1e-10)
+	}
+}
+
+func TestAKernelThatDiffersIsNotUsed(t *testing.T) {
+	_, warnings := checked(func(p *product, scaled *[2 * widestPanel]block) {
+		multiplyPortable(p, scaled)
+		p.target[5][3] = math.Nextafter(p.target[5][3], 1)
+	})
+	if len(warnings) != 1 || KernelWarnings != nil {
+		t.Errorf("the warnings are %q, and for this machine %q", warnings, KernelWarnings)
 	}
 }
