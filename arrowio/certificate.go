@@ -17,14 +17,14 @@ const certificateKey = "gridfront.certificate"
 // storedCertificate is a certificate as a file holds it. Gap and Infeasible are for
 // other readers: they follow from the proofs.
 type storedCertificate struct {
-	Relaxation int           `json:"relaxation"`
-	Gap        *float64      `json:"gap"`
-	Infeasible bool          `json:"infeasible"`
-	Relaxed    []string      `json:"relaxed"`
-	Stop       opf.Stop      `json:"stop"`
-	Seconds    float64       `json:"seconds"`
-	Claims     []storedClaim `json:"claims"`
-	Proofs     []storedProof `json:"proofs"`
+	Relaxation opf.Relaxation `json:"relaxation"`
+	Gap        *float64       `json:"gap"`
+	Infeasible bool           `json:"infeasible"`
+	Relaxed    []string       `json:"relaxed"`
+	Stop       opf.Stop       `json:"stop"`
+	Seconds    float64        `json:"seconds"`
+	Claims     []storedClaim  `json:"claims"`
+	Proofs     []storedProof  `json:"proofs"`
 }
 
 type storedProof struct {

@@ -19,12 +19,23 @@ type Certificate struct {
 	// Relaxed has a sentence for each thing that the proofs leave out. That makes
 	// the bounds weaker, and never wrong.
 	Relaxed []string
-	// Relaxation numbers the form of the relaxation that the dual points are for.
-	Relaxation int
+	// Relaxation is the one that the dual points are for.
+	Relaxation Relaxation
 	// Stop is Completed or Interrupted.
 	Stop    Stop
 	Elapsed time.Duration
 }
+
+// Relaxation names a convex set that holds every feasible point.
+type Relaxation string
+
+const (
+	// StandardRelaxation is the literature's semidefinite one, so its gaps compare with published ones.
+	StandardRelaxation Relaxation = "standard"
+	// TightRelaxation adds limits on currents, and ties each controlled tap to its
+	// bus's balance. It proves more, in up to twice the time.
+	TightRelaxation Relaxation = "tight"
+)
 
 // Proof shows that at every feasible point, the sum of the objectives times
 // their Weights is at least Least. No weight is negative.

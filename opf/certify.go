@@ -15,8 +15,10 @@ import (
 type CertifySettings struct {
 	// Claims are figures to judge, one for each objective. +Inf leaves an objective free.
 	Claims [][]float64
-	// Solves is the most relaxations to solve for the points, beside one for each
-	// objective and claim. The default is 64, and fewer on a large grid.
+	// Relaxation is by default the standard one for one objective, and the tight one for several.
+	Relaxation Relaxation
+	// Solves is the most times to solve it for the points, beside once for each objective
+	// and claim. The default is 32 for each objective, and fewer on a large grid.
 	Solves int
 	// Progress, if set, is told the share that is done.
 	Progress func(done float64)
@@ -29,7 +31,12 @@ type CertifySettings struct {
 // When ctx ends, Certify returns what it has proven so far, and no error.
 func Certify(ctx context.Context, r *Result, settings CertifySettings) (*Result, error) {
 	began := time.Now()
-	relaxation, err := r.relaxation()
+	if settings.Relaxation == "" {
+		if settings.Relaxation = TightRelaxation; r != nil && r.Problem != nil && len(r.Problem.Objectives) == 1 {
+			settings.Relaxation = StandardRelaxation
+		}
+	}
+	relaxation, err := r.relaxation(settings.Relaxation)
 	if err == nil {
 		err = settings.validate(r.Problem)
 	}
@@ -46,7 +53,7 @@ func Certify(ctx context.Context, r *Result, settings CertifySettings) (*Result,
 	for _, figures := range settings.Claims {
 		c.Claims = append(c.Claims, r.judge(ctx, c, figures))
 	}
-	c.Relaxed, c.Relaxation, c.Stop, c.Elapsed = relaxation.Notes, relax.Version, stopOf(ctx.Err()), time.Since(began)
+	c.Relaxed, c.Relaxation, c.Stop, c.Elapsed = relaxation.Notes, settings.Relaxation, stopOf(ctx.Err()), time.Since(began)
 	certified.Certificate = c
 	if err := certified.agreesWithCertificate(); err != nil {
 		return nil, err
@@ -70,9 +77,12 @@ func (s CertifySettings) validate(p *Problem) error {
 }
 
 // relaxation needs none of the user's own functions, which it leaves out or refuses.
-func (r *Result) relaxation() (*relax.Relaxation, error) {
+func (r *Result) relaxation(kind Relaxation) (*relax.Relaxation, error) {
 	if r == nil || r.Problem == nil {
 		return nil, errors.New("there is no result")
+	}
+	if kind != StandardRelaxation && kind != TightRelaxation {
+		return nil, fmt.Errorf("unknown relaxation %.40q: this gridfront has %s and %s", kind, StandardRelaxation, TightRelaxation)
 	}
 	p := *r.Problem
 	p.Objectives, p.Caps = slices.Clone(p.Objectives), slices.Clone(p.Caps)
@@ -97,7 +107,7 @@ func (r *Result) relaxation() (*relax.Relaxation, error) {
 	if err != nil {
 		return nil, err
 	}
-	return relax.New(spec, names(p.quantities()))
+	return relax.New(spec, names(p.quantities()), kind == TightRelaxation)
 }
 
 // agreesWithCertificate fails if a point is called feasible, and proven not to be.
@@ -115,17 +125,14 @@ func (r *Result) agreesWithCertificate() error {
 // optimisation. It returns "" if all that the certificate says holds, and otherwise
 // the first thing that does not. The error is for a result that cannot be checked.
 func CheckCertificate(ctx context.Context, r *Result) (flaw string, err error) {
-	relaxation, err := r.relaxation()
+	if r == nil || r.Certificate == nil {
+		return "", errors.New("the result has no certificate")
+	}
+	relaxation, err := r.relaxation(r.Certificate.Relaxation)
 	if err != nil {
 		return "", err
 	}
 	c, count := r.Certificate, len(r.Problem.Objectives)
-	if c == nil {
-		return "", errors.New("the result has no certificate")
-	}
-	if c.Relaxation != relax.Version {
-		return "", fmt.Errorf("the certificate is for relaxation %d, and this gridfront has %d: upgrade it", c.Relaxation, relax.Version)
-	}
 	for i, p := range c.Proofs {
 		if err := ctx.Err(); err != nil {
 			return "", err

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/relax"
 )
 
@@ -24,8 +25,10 @@ type proofSearch struct {
 }
 
 func newProofSearch(prover *relax.Prover, r *Result, settings CertifySettings) *proofSearch {
-	const most, least, work = 64, 6, 4e9
-	settings.Solves = cmp.Or(settings.Solves, min(max(int(work/prover.Work), least), most))
+	// The default keeps a front of any size to a few minutes, or six solves.
+	const least, work = 6, 4e9
+	most := 32 * len(r.Problem.Objectives)
+	settings.Solves = cmp.Or(settings.Solves, min(max(repeatable.Int(work/prover.Work), least), most))
 	s := &proofSearch{prover: prover, certificate: &Certificate{}, settings: settings, front: r.Front()}
 	for _, p := range r.Points {
 		if !math.IsInf(p.Violation, 1) && len(p.Objectives) > 1 {
@@ -47,15 +50,13 @@ func (s *proofSearch) run(ctx context.Context) {
 		s.ranges = rangesOf(s.reached)
 	}
 	for _, figures := range s.settings.Claims {
-		if !s.certificate.Excludes(figures) {
-			s.prove(ctx, figures, s.ranges)
-		}
+		s.prove(ctx, figures, s.leaning(1e-3))
 	}
 	if len(s.front) > 0 {
 		s.ranges = rangesOf(s.front)
 	}
 	end := s.solves + s.settings.Solves
-	s.tightenBounds(ctx, end-s.settings.Solves/4)
+	s.tightenBounds(ctx, end-min(s.settings.Solves/3, 6))
 	s.tightenGap(ctx, end)
 	if s.settings.Progress != nil && ctx.Err() == nil {
 		s.settings.Progress(1)

@@ -19,7 +19,7 @@ func printCertificate(c *cobra.Command, r *opf.Result, asJSON bool) error {
 	if asJSON {
 		return printJSON(c.OutOrStdout(), certificateJSON(r))
 	}
-	say(c, "%s: %d proofs in %.3g s", r.Problem.Network.Name, len(certificate.Proofs), certificate.Elapsed.Seconds())
+	say(c, "%s: %d proofs by the %s relaxation, in %.3g s", r.Problem.Network.Name, len(certificate.Proofs), certificate.Relaxation, certificate.Elapsed.Seconds())
 	if certificate.Infeasible() {
 		say(c, "proven infeasible: no point meets all limits")
 	}
@@ -150,6 +150,7 @@ func certificateJSON(r *opf.Result) map[string]any {
 	}
 	return map[string]any{
 		"case": r.Problem.Network.Name, "gap": number(c.Gap(r.Front(), nil)), "infeasible": c.Infeasible(), "least": byColumn(leastOfEach(r)),
-		"bounds": bounds, "claims": claims, "relaxed": append([]string{}, c.Relaxed...), "proofs": len(c.Proofs), "stop": c.Stop, "seconds": c.Elapsed.Seconds(),
+		"bounds": bounds, "claims": claims, "relaxed": append([]string{}, c.Relaxed...),
+		"relaxation": c.Relaxation, "proofs": len(c.Proofs), "stop": c.Stop, "seconds": c.Elapsed.Seconds(),
 	}
 }

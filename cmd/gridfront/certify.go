@@ -24,12 +24,13 @@ func certifyCommand() *cobra.Command {
 	c.Flags().StringVar(&given.path, "controls", "", "certify these points: a CSV, .xlsx or Arrow file with a column for each control")
 	claims := c.Flags().StringArray("claim", nil, "judge figures such as cost=795,loss=5: impossible, reached or open; may be repeated")
 	var settings opf.CertifySettings
-	c.Flags().IntVar(&settings.Solves, "solves", 0, "the most relaxations to solve for the points (default: 64, and fewer on a large grid)")
+	c.Flags().StringVar((*string)(&settings.Relaxation), "relaxation", "", "standard or tight (default: standard for one objective, tight for several)")
+	c.Flags().IntVar(&settings.Solves, "solves", 0, "the most times to solve it for the points (default: 32 for each objective, fewer on a large grid)")
 	check := c.Flags().Bool("check", false, "check the result's stored certificate, without solving")
 	out := c.Flags().String("out", "", "write the result, with its bounds and their proofs, to this Arrow file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	progress := addProgressFlag(c)
-	for _, flag := range []string{"controls", "claim", "solves", "out"} {
+	for _, flag := range []string{"controls", "claim", "relaxation", "solves", "out"} {
 		c.MarkFlagsMutuallyExclusive("check", flag)
 	}
 	c.RunE = func(c *cobra.Command, args []string) error {
@@ -72,7 +73,7 @@ func subjectOfProof(given *controlsFlags, name string) (*opf.Result, error) {
 		return given.evaluate(name)
 	}
 	if f, err := frame.ReadFile(name); err == nil && f.Metadata["gridfront"] != "" {
-		own := slices.DeleteFunc([]string{"claim", "solves", "check", "out", "json", "progress"}, func(flag string) bool { return !c.Flags().Changed(flag) })
+		own := slices.DeleteFunc([]string{"claim", "relaxation", "solves", "check", "out", "json", "progress"}, func(flag string) bool { return !c.Flags().Changed(flag) })
 		if c.Flags().NFlag() > len(own) {
 			return nil, fmt.Errorf("%s has its own problem: to certify its points under another, name it for --controls too", name)
 		}
@@ -118,11 +119,26 @@ func checkCertificate(c *cobra.Command, result *opf.Result, path string, asJSON 
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	if flaw != "" {
+	if flaw = cmp.Or(flaw, flawInColumn(result, path)); flaw != "" {
 		return outcome{fmt.Errorf("%s: the certificate does not hold: %s", path, flaw)}
 	}
 	if !asJSON {
 		say(c, "holds: every bound follows from its stored dual point")
 	}
 	return printCertificate(c, result, asJSON)
+}
+
+// flawInColumn compares the bounds that other programs read with those that the proofs give.
+func flawInColumn(result *opf.Result, path string) string {
+	f, err := frame.ReadFile(path)
+	if err != nil {
+		return err.Error()
+	}
+	stored, _ := frame.Get[float64](f, "bound_"+result.Problem.Objectives[0].Column())
+	for i, p := range result.Points[:min(len(stored), len(result.Points))] {
+		if bound := result.Certificate.Bound(p.Objectives); stored[i] > bound {
+			return fmt.Sprintf("point %d has the bound %.10g in the table, but the proofs give %.10g", i, stored[i], bound)
+		}
+	}
+	return ""
 }

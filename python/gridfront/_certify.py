@@ -3,15 +3,16 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 import pyarrow as pa
 
 from . import _engine, _inputs
 from ._engine import InputError, UnsolvedError
-from ._inputs import Case, Posing, Table
+from ._inputs import AnyCase, Posing
 from ._result import Result, read
+from ._tables import Table
 
 Figures = Mapping[str, float]
 
@@ -21,13 +22,13 @@ class Certificate:
     """What is proven of a result's problem. Each point's bound is a column of the result's front."""
 
     gap: float | None
-    """No feasible point betters any of the result's by more than this share of the range in every objective."""
+    """No feasible point betters one of the result's by over this share of the range in every objective."""
     infeasible: bool
     """It is proven that the problem has no feasible point."""
     claims: pd.DataFrame
     """A row for each claim: its figures, its `verdict`, and those of the point that reaches it."""
     proofs: pd.DataFrame
-    """A row for each proof: at every feasible point, the objectives times these weights sum to `least` or more."""
+    """A row for each proof: any feasible point's objectives times these weights sum to `least` or more."""
     relaxed: list[str]
     """What the proofs leave out. That makes the bounds weaker, and never wrong."""
     _result: Result = field(repr=False)
@@ -36,11 +37,14 @@ class Certificate:
         """Computes the bounds again from the stored dual points, without solving. Warns of a flaw."""
         with self._result._file() as path:
             try:
-                _engine.run("certify", [path], {"check": True})
+                checked = json.loads(_engine.run("certify", [path], {"check": True, "json": True}))
             except UnsolvedError as error:
                 _engine.warn(str(error))
                 return False
-        return True
+        same = (checked["gap"], checked["infeasible"]) == (self.gap, self.infeasible)
+        if not same:
+            _engine.warn(f"the stored summary is not that of the proofs, whose gap is {checked['gap']}")
+        return same
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.3%}"
@@ -76,10 +80,11 @@ def certificate_of(result: Result) -> Certificate | None:
 
 
 def certify(
-    source: Case,
+    source: AnyCase,
     controls: Table | None = None,
     *,
     claims: Figures | Sequence[Figures] = (),
+    relaxation: Literal["standard", "tight"] | None = None,
     solves: int | None = None,
     progress: bool = True,
     **posing: Unpack[Posing],
@@ -88,18 +93,20 @@ def certify(
 
     Returns the result with a `certificate`, and with a column such as `bound_cost_usd_h`: no feasible
     point is below it that is no worse in the other objectives. Each of the `claims`, such as
-    {"cost": 795, "loss": 5}, is judged impossible, reached or open. `solves` limits the relaxations
-    that are solved for the points. Other keywords pose the problem, as those of `solve` do.
+    {"cost": 795, "loss": 5}, is judged impossible, reached or open. The `relaxation` is standard for one
+    objective and tight for several, and `solves` limits how often it is solved for the points. Other
+    keywords pose the problem, as those of `solve` do.
     """
     listed = [claims] if isinstance(claims, Mapping) else claims
     with _engine.scratch() as folder:
-        out = folder / "certified.arrow"
+        operand, out = _inputs.case_path(source, folder / "case.arrow"), folder / "certified.arrow"
         flags = {
-            **_inputs.flags(posing, Posing, folder),
+            **_inputs.flags(posing, Posing, folder, operand),
             "controls": None if controls is None else _inputs.table_path(controls, folder / "controls.arrow"),
             "claim": [",".join(f"{name}={figure}" for name, figure in claim.items()) for claim in listed],
+            "relaxation": relaxation,
             "solves": solves,
             "out": out,
         }
-        _engine.run("certify", [_inputs.case_path(source, folder / "case.arrow")], flags, progress)
+        _engine.run("certify", [operand], flags, progress)
         return read(out)

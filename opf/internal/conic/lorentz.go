@@ -1,3 +1,5 @@
+//repeatable:exempt any dual point will do: package proof decides what it shows
+
 package conic
 
 import (

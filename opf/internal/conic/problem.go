@@ -1,3 +1,5 @@
+//repeatable:exempt any dual point will do: package proof decides what it shows
+
 // Package conic minimises a linear cost over equalities, second-order cones and
 // cones of Hermitian positive semidefinite matrices. It knows no grids.
 //

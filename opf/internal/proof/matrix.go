@@ -82,7 +82,7 @@ func (m *matrix) factorise(reduced []sum, d []float64, shift float64) (doubt flo
 		clear(m.columns[j])
 	}
 	for _, e := range p.Entries {
-		i, j, z := m.position[e.Row], m.position[e.Column], complex(reduced[e.Real].value/2, reduced[e.Imag].value/2)
+		i, j, z := m.position[e.Row], m.position[e.Column], repeatable.Scale(complex(reduced[e.Real].value, reduced[e.Imag].value), 0.5)
 		if i < j {
 			i, j, z = j, i, repeatable.Conj(z)
 		}

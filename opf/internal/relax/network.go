@@ -34,6 +34,7 @@ func (r *Relaxation) addProduct(s *power, factor complex128, i, j int) {
 	if !known {
 		size := math.Sqrt(r.program.Upper[r.program.Diagonal[i]] * r.program.Upper[r.program.Diagonal[j]])
 		e = proof.Entry{Row: key[0], Column: key[1], Real: r.variable(-size, size), Imag: r.variable(-size, size)}
+		r.entryOf[e.Real], r.entryOf[e.Imag] = e, e
 		r.entries[key], r.program.Entries = e, append(r.program.Entries, e)
 	}
 	turned := complex(-imag(factor), real(factor))
@@ -88,6 +89,11 @@ func (r *Relaxation) addNetwork() error {
 			if r.equate(balance, 2*newton.Tolerance); !r.closeRanges(balance) {
 				return fmt.Errorf("a certificate needs limits on the power of the units at bus %d, of which several have none", m.BusNumber(i))
 			}
+		}
+	}
+	for _, t := range r.transformers {
+		if r.tight && t.most-t.least > 0.01 {
+			r.tightenTap(t, balances[t.to])
 		}
 	}
 	return nil
@@ -165,7 +171,7 @@ func (r *Relaxation) closeRanges(balance proof.Row) bool {
 	open := func(t proof.Term) bool { return math.IsInf(r.program.Upper[t.Variable]-r.program.Lower[t.Variable], 0) }
 	for k, t := range balance.Terms {
 		if open(t) {
-			lower, upper := r.spread(row(balance.Constant, slices.Concat(balance.Terms[:k], balance.Terms[k+1:])...))
+			lower, upper := widened(r.extent(row(balance.Constant, slices.Concat(balance.Terms[:k], balance.Terms[k+1:])...)))
 			a, b := -lower/t.Factor, -upper/t.Factor
 			least, most := &r.program.Lower[t.Variable], &r.program.Upper[t.Variable]
 			if math.IsInf(*least, 0) {
@@ -182,7 +188,7 @@ func (r *Relaxation) closeRanges(balance proof.Row) bool {
 func (r *Relaxation) addBranch(balances []power, b *model.Branch, tap *model.Control) {
 	inner, ratio := b.From, b.Ratio
 	if tap != nil {
-		inner, ratio = r.addTap(b.From, tap), 1
+		inner, ratio = r.addTap(b, tap), 1
 	}
 	behind := *b
 	behind.ShuntFrom = 0
@@ -200,26 +206,30 @@ func (r *Relaxation) addBranch(balances []power, b *model.Branch, tap *model.Con
 		}
 		r.addRating(b, bus, flow)
 	}
+	if tap == nil && (r.tight || b.RatesCurrent) {
+		r.addCurrentLimits(b)
+	}
 	r.addAngleLimits(b, inner)
 }
 
 // addTap returns the node V/t behind a tap. With t between its limits,
 // (t - least)(most - t)|V/t|² is not negative, and that is linear in W.
-func (r *Relaxation) addTap(bus int, tap *model.Control) int {
+func (r *Relaxation) addTap(b *model.Branch, tap *model.Control) int {
 	// A narrower range would leave the solver no interior.
 	room := max(tolerance, min(1e-4-(tap.Max-tap.Min), tap.Min/2))
-	least, most := tap.Min-room, tap.Max+room
+	bus, least, most := b.From, tap.Min-room, tap.Max+room
 	lower, upper := r.voltages(bus)
 	inner := r.node(0.99*lower/most, 1.01*upper/least)
 	var across power
 	r.addProduct(&across, 1, bus, inner)
 	r.equate(across[1], 0)
 	r.require(row(0, term(least+most, across[0].Terms[0].Variable), term(-1, r.program.Diagonal[bus]), term(-least*most, r.program.Diagonal[inner])))
+	r.transformers = append(r.transformers, transformer{bus, inner, b.To, 1 / most, 1 / least})
 	return inner
 }
 
 func scaled(of proof.Row, factor float64) proof.Row {
-	to := row(factor * of.Constant)
+	to := row(float64(factor * of.Constant))
 	for _, t := range of.Terms {
 		to.Terms = append(to.Terms, term(factor*t.Factor, t.Variable))
 	}

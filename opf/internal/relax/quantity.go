@@ -2,6 +2,7 @@ package relax
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -18,7 +19,7 @@ import (
 func (r *Relaxation) addQuantities(spec evaluate.Spec, names []string) error {
 	for i, q := range spec.Objectives {
 		v, marginal, err := r.quantity(q.Builtin)
-		if err != nil && i > 0 && q.Builtin != nil && underOutages(q.Builtin) {
+		if err != nil && i > 0 && q.Builtin.Screens() && q.Builtin.Parts == nil {
 			r.note("outages are left out, so the bounds hold whatever %s is", names[i])
 			v, marginal, err = r.variable(-1, 1), 0, nil
 		}
@@ -37,11 +38,11 @@ func (r *Relaxation) addQuantities(spec evaluate.Spec, names []string) error {
 	return nil
 }
 
-func underOutages(b *objective.Builtin) bool { return len(b.Name) > 7 && b.Name[:7] == "outage_" }
+var errNotConvex = errors.New("the relaxation cannot express it")
 
 func (r *Relaxation) quantity(b *objective.Builtin) (variable int, marginal float64, err error) {
 	if b == nil {
-		return 0, 0, fmt.Errorf("it is a function of the user's own")
+		return 0, 0, errors.New("it is a function of the user's own")
 	}
 	var sum proof.Row
 	parts, steepest, slopes := b.Parts, 0.0, []float64(nil)
@@ -50,10 +51,10 @@ func (r *Relaxation) quantity(b *objective.Builtin) (variable int, marginal floa
 	}
 	for _, part := range parts {
 		smooth := cmp.Or(part.Relaxation, part.Builtin)
-		if underOutages(smooth) {
-			return 0, 0, fmt.Errorf("the relaxation has no outages")
+		if smooth.Screens() {
+			return 0, 0, errors.New("the relaxation has no outages")
 		} else if smooth.Form == nil {
-			return 0, 0, fmt.Errorf("%s has no convex form", part.Name)
+			return 0, 0, errNotConvex
 		} else if smooth != part.Builtin {
 			r.note("%s is bounded by %s, without its %s", part.Name, smooth.Name, part.Obstacle(r.model))
 		}
@@ -72,9 +73,9 @@ func (r *Relaxation) quantity(b *objective.Builtin) (variable int, marginal floa
 			}
 		}
 	}
-	lower, upper := r.spread(sum)
+	lower, upper := widened(r.extent(sum))
 	if math.IsNaN(upper-lower) || math.IsInf(upper-lower, 0) {
-		return 0, 0, fmt.Errorf("it is not finite within the units' limits")
+		return 0, 0, errors.New("it is not finite within the units' limits")
 	}
 	marginal = 1
 	if slices.Sort(slopes); len(slopes) > 0 {
@@ -111,7 +112,7 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 		}
 		x = r.magnitude(t.Index)
 	default:
-		return below, 0, fmt.Errorf("the relaxation lacks one of its variables")
+		return below, 0, errNotConvex
 	}
 	lower, upper := r.rangeOf(x)
 	addGreatest := func(lines []objective.Line) {
@@ -126,7 +127,7 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 		addGreatest(underPolynomial(t, lower, upper))
 		r.note("a polynomial cost above the second degree is replaced by lines under it")
 	default:
-		below, slope = row(constant, term(linear, x)), math.Abs(linear)+math.Abs(quadratic)*min(max(-lower, upper), 10)
+		below, slope = row(constant, term(linear, x)), math.Abs(linear)+float64(math.Abs(quadratic)*min(max(-lower, upper), 10))
 		if quadratic != 0 {
 			below.Terms = append(below.Terms, term(quadratic, r.square(x)))
 		}
@@ -138,7 +139,7 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 	if t.Curve != nil {
 		lines, convex := underCurve(t, lower, upper)
 		if lines == nil {
-			return below, 0, fmt.Errorf("it has a curve that is neither convex nor concave")
+			return below, 0, errors.New("it has a curve that is neither convex nor concave")
 		}
 		if addGreatest(lines); !convex {
 			r.note("a concave curve is replaced by its chord")

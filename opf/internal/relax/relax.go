@@ -7,7 +7,7 @@
 // tolerance, and each balance by the power flow's.
 //
 // Stored dual points have a multiplier for each row of the relaxation, in order.
-// Whatever changes the rows of an existing problem needs a new Version.
+// So the rows of a problem must stay as they are: other rows need another name.
 package relax
 
 import (
@@ -21,9 +21,6 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/proof"
 )
 
-// Version names the rows and their order.
-const Version = 1
-
 // Relaxation is the convex program of one problem.
 type Relaxation struct {
 	*proof.Checker
@@ -32,8 +29,11 @@ type Relaxation struct {
 
 	program proof.Program
 	model   *model.Model
+	tight   bool
 	// The nodes of W are the buses, and then one behind each controlled tap.
-	entries map[[2]int]proof.Entry
+	entries      map[[2]int]proof.Entry
+	entryOf      map[int]proof.Entry // by variable
+	transformers []transformer
 	// These hold variables: by unit, by bus and source, and by DC line.
 	power    []int
 	reactive [][]int
@@ -46,8 +46,12 @@ type Relaxation struct {
 }
 
 // New relaxes a problem. The names are those of its objectives, and then of its caps.
-func New(spec evaluate.Spec, names []string) (*Relaxation, error) {
-	r := &Relaxation{model: spec.Model, entries: make(map[[2]int]proof.Entry), squares: make(map[int]int), roots: make(map[int]int)}
+// A tight relaxation has further rows and nodes, which the literature's lacks.
+func New(spec evaluate.Spec, names []string, tight bool) (*Relaxation, error) {
+	r := &Relaxation{
+		model: spec.Model, tight: tight,
+		entries: make(map[[2]int]proof.Entry), entryOf: make(map[int]proof.Entry), squares: make(map[int]int), roots: make(map[int]int),
+	}
 	if err := r.addNetwork(); err != nil {
 		return nil, err
 	}
@@ -89,8 +93,8 @@ func (r *Relaxation) rangeOf(v int) (lower, upper float64) {
 	return r.program.Lower[v], r.program.Upper[v]
 }
 
-// spread returns a range that holds a row's value, with room for rounding.
-func (r *Relaxation) spread(of proof.Row) (lower, upper float64) {
+// extent returns the range of a row's value, but for rounding.
+func (r *Relaxation) extent(of proof.Row) (lower, upper float64) {
 	lower, upper = of.Constant, of.Constant
 	for _, t := range of.Terms {
 		if t.Factor != 0 {
@@ -98,7 +102,7 @@ func (r *Relaxation) spread(of proof.Row) (lower, upper float64) {
 			lower, upper = lower+min(a, b), upper+max(a, b)
 		}
 	}
-	return widened(lower, upper)
+	return lower, upper
 }
 
 // widened leaves room around a range that follows from others, so that it never binds.
@@ -148,7 +152,7 @@ func (r *Relaxation) square(x int) int {
 	if _, known := r.squares[x]; !known {
 		lower, upper := r.rangeOf(x)
 		size := max(-lower, upper)
-		r.squares[x] = r.variable(widened(0, size*size))
+		r.squares[x] = r.variable(widened(0, float64(size*size)))
 		r.underParabola(r.squares[x], min(max(size, 0.01), 10), row(0, term(1, x)))
 	}
 	return r.squares[x]

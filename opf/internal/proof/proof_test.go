@@ -1,0 +1,82 @@
+package proof
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/gridfront/gridfront/internal/testkit"
+)
+
+// triangle minimises f = Re W₁₀ + Re W₂₁ + Re W₂₀ with a diagonal of ones. Three unit
+// vectors at 120° give the least, -1.5. The ranges alone would allow -3.
+func triangle() *Program {
+	p := &Program{Diagonal: []int{0, 1, 2}, Objectives: []int{9}, Entries: []Entry{{1, 0, 3, 4}, {2, 1, 5, 6}, {2, 0, 7, 8}}}
+	p.Lower, p.Upper = []float64{1, 1, 1, -1, -1, -1, -1, -1, -1, -3}, []float64{1, 1, 1, 1, 1, 1, 1, 1, 1, 3}
+	p.Constraints = []Constraint{{Equal: true, Rows: []Row{{Terms: []Term{{9, 1}, {3, -1}, {5, -1}, {7, -1}}}}}}
+	return p
+}
+
+func TestTriangle(t *testing.T) {
+	c := NewChecker(triangle())
+	for _, test := range []struct {
+		name       string
+		dual       []float64
+		want, loss float64
+	}{
+		{"the optimal point", []float64{1, 0.5, 0.5, 0.5}, -1.5, 1e-12},
+		{"no point", []float64{0, 0, 0, 0}, -3, 1e-12},
+		{"a point whose D the checker must find", []float64{1, 0, 0, 0}, -1.5, 0.15},
+		{"a point that leaves a tenth of f to its range", []float64{0.9, 0.45, 0.45, 0.45}, -1.65, 1e-12},
+	} {
+		if bound, _ := c.Bound([]float64{1}, test.dual); bound > test.want || bound < test.want-test.loss {
+			t.Errorf("%s proves %.16g, want just under %g", test.name, bound, test.want)
+		}
+	}
+}
+
+func TestSlackAndCones(t *testing.T) {
+	// x = y within 0.01, and ‖(y, 0.6)‖ ≤ 1, so that x ≥ -0.81.
+	c := NewChecker(&Program{Lower: []float64{-5, -5}, Upper: []float64{5, 5}, Objectives: []int{0}, Constraints: []Constraint{
+		{Equal: true, Slack: 0.01, Rows: []Row{{Terms: []Term{{0, 1}, {1, -1}}}}},
+		{Rows: []Row{{Constant: 1}, {Terms: []Term{{1, 1}}}, {Constant: 0.6}}},
+	}})
+	for _, head := range []float64{1.25, 0, -7} { // a head outside its cone is raised
+		bound, _ := c.Bound([]float64{1}, []float64{1, head, 1, -0.75})
+		testkit.Near(t, "the bound", bound, -0.81-1e-12, 1e-12)
+	}
+}
+
+func TestRoundingIsAllowedFor(t *testing.T) {
+	// x is 0. In plain arithmetic, these multipliers would show that it is 1 or more.
+	equal := func(constant float64) Constraint {
+		return Constraint{Equal: true, Rows: []Row{{constant, []Term{{1, -constant}}}}}
+	}
+	c := NewChecker(&Program{Lower: []float64{0, 1}, Upper: []float64{0, 1}, Objectives: []int{0}, Constraints: []Constraint{
+		equal(1), equal(1), {Equal: true, Rows: []Row{{-1, []Term{{0, 1}}}}, Slack: 1},
+	}})
+	if bound, _ := c.Bound([]float64{1}, []float64{1e17, -1e17, 1}); !(bound < -1) {
+		t.Errorf("the bound is %g, though terms of 1e17 round by more than 1", bound)
+	}
+}
+
+func TestNoNumbersProveTooMuch(t *testing.T) {
+	c, r, best := NewChecker(triangle()), rand.New(rand.NewPCG(1, 0)), math.Inf(-1)
+	odd := []float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e308, -1e308, 5e-324, 1e-170, 0}
+	for range 20000 {
+		dual, size := []float64{1, 0.5, 0.5, 0.5}, math.Pow(10, 20*r.Float64()-17)
+		for i := range dual {
+			if dual[i] += size * r.NormFloat64(); r.IntN(40) == 0 {
+				dual[i] = odd[r.IntN(len(odd))]
+			}
+		}
+		bound, _ := c.Bound([]float64{1}, dual)
+		if best = max(best, bound); !(bound <= -1.5) {
+			t.Fatalf("%v proves %.17g", dual, bound)
+		}
+	}
+	testkit.Near(t, "the best bound", best, -1.5, 1e-12)
+	if bound, _ := c.Bound([]float64{1}, []float64{1, 0.5}); !math.IsInf(bound, -1) {
+		t.Errorf("a dual point that is too short proves %g", bound)
+	}
+}
