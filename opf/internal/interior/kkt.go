@@ -92,8 +92,8 @@ func scatter(sums []float64, slots []int32, values []float64) {
 
 // solve refines the step against the whole system, and returns its residual
 // relative to the right-hand side.
-func (k *system) solve(rhs, step []float64) float64 {
-	const goal, rounds = 1e-10, 8
+func (k *system) solve(rhs, step []float64, goal float64) float64 {
+	const rounds = 8
 	scale := max(largest(rhs), math.SmallestNonzeroFloat64)
 	k.condense(rhs)
 	best := k.improve() / scale

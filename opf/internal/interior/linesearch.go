@@ -1,11 +1,43 @@
 package interior
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
 )
+
+// exactResidual is the goal of a step that the line search must be able to trust.
+const exactResidual = 1e-10
+
+// descend lowers the barrier in stages, and takes only steps that its filter accepts.
+func (s *Solver) descend(ctx context.Context) Status {
+	const patience = 25
+	s.filter.begin(s.point.violation)
+	s.sumLogs(&s.point)
+	for slow, last := 0, s.iterations+maxIterations; ; s.iterations++ {
+		e := s.assess()
+		for s.mu > 2*e.final && max(e.dual, e.primal, e.most-s.mu) <= 10*s.mu {
+			s.mu = max(e.final, min(s.mu/5, s.mu*math.Sqrt(s.mu)))
+			s.filter.entries = s.filter.entries[:0]
+		}
+		switch s.aimAll(s.mu); {
+		case s.solved(e):
+			return Optimal
+		case ctx.Err() != nil:
+			return Cancelled
+		case s.iterations == last:
+			return IterationLimit
+		case slow > patience || !s.findStep(0, exactResidual):
+			return Stalled
+		}
+		if slow++; s.searchLine() > 0.01 {
+			slow = 0
+		}
+		s.differentiate()
+	}
+}
 
 // filter holds pairs of violation and barrier objective that no later point may
 // be worse than in both.
@@ -35,11 +67,11 @@ func (s *Solver) searchLine() float64 {
 		// The right-hand side less the multipliers' part is the barrier's gradient.
 		slope += (s.gradient[i] - s.balance[i] - s.rhs[i]) * s.step[i]
 	}
-	longest := s.longestStep(s.step)
+	longest, _ := s.longest(s.step, s.reach())
 	length := longest
 	for attempt := range halvings {
-		if s.try(s.step, length); s.accepts(length, slope) {
-			s.moveTo(s.step, length)
+		if s.probe(s.step, length); s.accepts(length, slope) {
+			s.accept(s.step, length)
 			return length
 		}
 		if attempt == 0 && s.trial.violation >= s.point.violation && s.correct(length, slope) {
@@ -51,19 +83,31 @@ func (s *Solver) searchLine() float64 {
 	// the caller counts such steps and gives up after many.
 	s.filter.entries = s.filter.entries[:0]
 	for length = longest / 4; length > 1e-12; length /= 4 {
-		if s.try(s.step, length); !s.filter.bars(s.trial.violation, s.merit(&s.trial)) && s.trial.violation < 2*s.point.violation+s.filter.small {
-			s.moveTo(s.step, length)
+		if s.probe(s.step, length); !s.filter.bars(s.trial.violation, s.merit(&s.trial)) && s.trial.violation < 2*s.point.violation+s.filter.small {
+			s.accept(s.step, length)
 			break
 		}
 	}
 	return 0
 }
 
-func (s *Solver) try(step []float64, length float64) {
-	for i, x := range s.point.w {
-		s.trial.w[i] = x + length*step[i]
+// probe is try, with the barrier's value.
+func (s *Solver) probe(step []float64, length float64) {
+	s.try(step, length)
+	s.sumLogs(&s.trial)
+}
+
+// sumLogs takes one logarithm for a whole product of distances.
+func (s *Solver) sumLogs(p *point) {
+	product, exponents := 1.0, 0
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		if product *= max(b.sign*(p.w[b.index]-b.at), 0); product < 1e-200 || product > 1e200 {
+			fraction, exponent := math.Frexp(product)
+			product, exponents = fraction, exponents+exponent
+		}
 	}
-	s.measure(&s.trial)
+	p.logSum = repeatable.Log(product) + float64(float64(exponents)*math.Ln2)
 }
 
 // accepts applies the rules of Wächter and Biegler, section 2.3, to the trial point.
@@ -93,10 +137,10 @@ func (s *Solver) correct(length, slope float64) bool {
 		for r, c := range s.trial.c {
 			rc[r] = taken*rc[r] - c
 		}
-		s.solve(s.rhs, s.other)
-		taken = s.longestStep(s.other)
-		if s.try(s.other, taken); s.accepts(length, slope) {
-			s.moveTo(s.other, taken)
+		s.solve(s.rhs, s.other, exactResidual)
+		taken, _ = s.longest(s.other, s.reach())
+		if s.probe(s.other, taken); s.accepts(length, slope) {
+			s.accept(s.other, taken)
 			return true
 		}
 		if !(s.trial.violation < 0.99*before) {
@@ -106,52 +150,8 @@ func (s *Solver) correct(length, slope float64) bool {
 	return false
 }
 
-// reach is the share of its distance to a bound that one step may cover.
-func (s *Solver) reach() float64 { return max(0.99, 1-s.mu) }
-
-func (s *Solver) longestStep(step []float64) float64 {
-	length, reach, w := 1.0, s.reach(), s.point.w
-	for _, i := range s.below {
-		if room := reach * (w[i] - s.lower[i]); -step[i]*length > room {
-			length = room / -step[i]
-		}
-	}
-	for _, i := range s.above {
-		if room := reach * (s.upper[i] - w[i]); step[i]*length > room {
-			length = room / step[i]
-		}
-	}
-	return length
-}
-
-// moveTo makes the trial point the current one, and steps the multipliers.
-func (s *Solver) moveTo(step []float64, length float64) {
-	sides := []struct {
-		bounded  []int
-		z, bound []float64
-		sign     float64
-	}{{s.below, s.zLower, s.lower, 1}, {s.above, s.zUpper, s.upper, -1}}
-	change := func(z, distance, move float64) float64 { return (s.mu-z*move)/distance - z }
-	dualLength, reach := 1.0, s.reach()
-	for _, side := range sides {
-		for _, i := range side.bounded {
-			dz := change(side.z[i], side.sign*(s.point.w[i]-side.bound[i]), side.sign*step[i])
-			if -dz*dualLength > reach*side.z[i] {
-				dualLength = reach * side.z[i] / -dz
-			}
-		}
-	}
-	// No multiplier may stray further than this from its central value.
-	const stray = 1e10
-	for _, side := range sides {
-		for _, i := range side.bounded {
-			z := side.z[i] + dualLength*change(side.z[i], side.sign*(s.point.w[i]-side.bound[i]), side.sign*step[i])
-			central := s.mu / (side.sign * (s.trial.w[i] - side.bound[i]))
-			side.z[i] = min(max(z, central/stray), central*stray)
-		}
-	}
-	for r, dy := range step[len(s.point.w):] {
-		s.multipliers[r] += length * dy
-	}
-	s.point, s.trial = s.trial, s.point
+// accept moves to the trial point, which lies a length along a step.
+func (s *Solver) accept(step []float64, length float64) {
+	_, dual := s.longest(step, s.reach())
+	s.moveTo(step, length, dual)
 }

@@ -4,8 +4,9 @@
 //	                             lower ≤ c(x) ≤ upper for the others,
 //	                             lower ≤ x ≤ upper.
 //
-// It is a primal-dual interior-point method with a filter line search and
-// inertia correction, after Wächter and Biegler (2006). It knows nothing of grids.
+// It is a primal-dual interior-point method with inertia correction. It first takes
+// predictor and corrector steps. If those stall, it starts again with a filter line
+// search, after Wächter and Biegler (2006). It knows nothing of grids.
 package interior
 
 import "maps"

@@ -14,11 +14,12 @@ const (
 	dualTolerance   = 1e-7
 	// The barrier falls until it can cost the objective this share at most.
 	relativeGap = 1e-7
-	// Where rounding keeps a solve from the tolerances, it may miss them by this factor.
-	acceptable = 100
+	// Where rounding keeps a solve from the tolerances, it may miss them by this
+	// factor, once it has been within that for so many steps.
+	acceptable, nearlyThereFor = 100, 6
 
 	coldBarrier = 1.0
-	warmBarrier = 1e-3
+	warmBarrier = 1e-4
 )
 
 // Solver holds the work space for solving problems of one structure, one at a time.
@@ -27,23 +28,38 @@ type Solver struct {
 	problem Problem
 	// Magnitude is the objective's typical size, for one that may be near zero.
 	Magnitude float64
+	// Rough stops a solve well short of the tolerances, for a caller that will go on from there.
+	Rough bool
 
 	// These run over the variables and then the slacks.
-	lower, upper     []float64
-	below, above     []int // those with a finite lower bound, and upper bound
-	zLower, zUpper   []float64
-	gradient         []float64 // of the objective
-	balance          []float64 // gradient of the Lagrangian, bounds aside
-	fixed            []bool
+	lower, upper []float64
+	gradient     []float64 // of the objective
+	balance      []float64 // gradient of the Lagrangian, bounds aside
+	fixed        []int
+
+	bounds           []bound
 	fixedEntries     [2][]int // of the Jacobian and the Hessian
 	multipliers      []float64
 	rowScale         []float64
 	point, trial     point
 	rhs, step, other []float64
 
-	mu, lastShift float64
-	filter        filter
+	mu float64
+	// shift is that of the last step, and lastShift the last that was not 0.
+	shift, lastShift        float64
+	filter                  filter
+	iterations, nearlyThere int
 }
+
+// bound is a finite bound of a variable or slack that is not fixed.
+type bound struct {
+	index int
+	// The distance from it is sign (w - at). A step aims at z distance = aim.
+	sign, at, distance, z, aim float64
+}
+
+// change returns that of z, if the distance changes by move.
+func (b *bound) change(move float64) float64 { return (b.aim-float64(b.z*move))/b.distance - b.z }
 
 // point is variables and slacks, with what the line search needs to know of them.
 type point struct {
@@ -60,7 +76,7 @@ func (a *Analysis) NewSolver() *Solver {
 	vector := func(n int) []float64 { return make([]float64, n) }
 	n, all := len(k.barrier), len(k.barrier)+a.Rows
 	return &Solver{
-		system: k, zLower: vector(n), zUpper: vector(n), gradient: vector(n), balance: vector(n), fixed: make([]bool, n),
+		system: k, gradient: vector(n), balance: vector(n),
 		multipliers: vector(a.Rows), rowScale: vector(a.Rows), rhs: vector(all), step: vector(all), other: vector(all),
 		point: point{w: vector(n), c: vector(a.Rows)}, trial: point{w: vector(n), c: vector(a.Rows)},
 	}
@@ -68,42 +84,32 @@ func (a *Analysis) NewSolver() *Solver {
 
 // Solve minimises from a start. Its result depends on its arguments alone.
 func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Result {
-	s.begin(problem, start)
-	status, iterations := s.iterate(ctx)
-	return Result{
-		Iterate: Iterate{X: slices.Clone(s.point.w[:s.Variables]), Multipliers: slices.Clone(s.multipliers), Lower: slices.Clone(s.zLower), Upper: slices.Clone(s.zUpper)},
-		Status:  status, Objective: s.point.objective, Iterations: iterations,
-	}
-}
-
-func (s *Solver) iterate(ctx context.Context) (Status, int) {
-	const patience, nearlyThereFor = 25, 6
-	slow, nearlyThere := 0, 0
-	for iteration := 0; ; iteration++ {
-		distance := s.lowerBarrier()
-		if nearlyThere++; distance > acceptable {
-			nearlyThere = 0
-		}
-		switch {
-		case distance <= 1 || nearlyThere > nearlyThereFor:
-			return Optimal, iteration
-		case ctx.Err() != nil:
-			return Cancelled, iteration
-		case iteration == maxIterations:
-			return IterationLimit, iteration
-		case slow > patience || !s.findStep():
-			return Stalled, iteration
-		}
-		if slow++; s.searchLine() > 0.01 {
-			slow = 0
-		}
-		s.differentiate()
-	}
-}
-
-func (s *Solver) begin(problem Problem, start Iterate) {
-	s.problem, s.lastShift = problem, 0
+	s.problem, s.iterations = problem, 0
 	s.readBounds()
+	s.begin(start)
+	status := s.hasten(ctx)
+	if status == Stalled {
+		s.begin(start)
+		status = s.descend(ctx)
+	}
+	result := Result{Status: status, Objective: s.point.objective, Iterations: s.iterations}
+	result.X, result.Multipliers = slices.Clone(s.point.w[:s.Variables]), slices.Clone(s.multipliers)
+	result.Lower, result.Upper = make([]float64, len(s.lower)), make([]float64, len(s.upper))
+	for _, b := range s.bounds {
+		result.side(b)[b.index] = b.z
+	}
+	return result
+}
+
+func (it *Iterate) side(b bound) []float64 {
+	if b.sign > 0 {
+		return it.Lower
+	}
+	return it.Upper
+}
+
+func (s *Solver) begin(start Iterate) {
+	s.lastShift, s.nearlyThere = 0, 0
 	warm := start.Multipliers != nil
 	push := 1e-2
 	if s.mu = coldBarrier; warm {
@@ -113,57 +119,56 @@ func (s *Solver) begin(problem Problem, start Iterate) {
 	for i, x := range start.X {
 		w[i] = s.inside(i, x, push)
 	}
-	problem.Values(w[:s.Variables], s.point.c)
+	s.problem.Values(w[:s.Variables], s.point.c)
 	for r := s.Equalities; r < s.Rows; r++ {
 		w[s.slack(r)] = s.inside(s.slack(r), s.point.c[r], push)
 	}
 	clear(s.multipliers)
 	copy(s.multipliers, start.Multipliers)
-	startBounds := func(z, given []float64, bounded []int, bound []float64) {
-		clear(z)
-		for _, i := range bounded {
-			if z[i] = s.mu / math.Abs(w[i]-bound[i]); warm {
-				z[i] = max(given[i], min(z[i], 1))
-			}
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		b.distance = b.sign * (w[b.index] - b.at)
+		if b.z = s.mu / b.distance; warm {
+			b.z = max(start.side(*b)[b.index], min(b.z, 1))
 		}
 	}
-	startBounds(s.zLower, start.Lower, s.below, s.lower)
-	startBounds(s.zUpper, start.Upper, s.above, s.upper)
 	s.differentiate()
 	// Rows with steep gradients would otherwise drown the others in the filter.
 	const steep = 100
-	for r := range s.rowScale {
-		s.rowScale[r] = 1
-	}
+	clear(s.rowScale)
 	for n, e := range s.Jacobian {
-		s.rowScale[e.Row] = min(s.rowScale[e.Row], steep/math.Abs(s.jacobian[n]))
+		s.rowScale[e.Row] = max(s.rowScale[e.Row], math.Abs(s.jacobian[n]))
+	}
+	for r, slope := range s.rowScale {
+		s.rowScale[r] = min(1, steep/slope)
 	}
 	s.measure(&s.point)
-	s.filter.begin(s.point.violation)
 }
 
 func (s *Solver) readBounds() {
 	s.lower, s.upper = s.problem.Bounds()
-	s.below, s.above = s.below[:0], s.above[:0]
-	for i := range s.lower {
-		if s.fixed[i] = s.lower[i] == s.upper[i]; s.fixed[i] {
+	s.bounds, s.fixed = s.bounds[:0], s.fixed[:0]
+	for i, lower := range s.lower {
+		if lower == s.upper[i] {
+			s.fixed = append(s.fixed, i)
 			continue
 		}
-		if !math.IsInf(s.lower[i], 0) {
-			s.below = append(s.below, i)
+		if !math.IsInf(lower, 0) {
+			s.bounds = append(s.bounds, bound{index: i, sign: 1, at: lower})
 		}
 		if !math.IsInf(s.upper[i], 0) {
-			s.above = append(s.above, i)
+			s.bounds = append(s.bounds, bound{index: i, sign: -1, at: s.upper[i]})
 		}
 	}
+	fixed := func(i int) bool { return s.lower[i] == s.upper[i] }
 	inJacobian, inHessian := s.fixedEntries[0][:0], s.fixedEntries[1][:0]
 	for n, e := range s.Jacobian {
-		if s.fixed[e.Col] {
+		if fixed(e.Col) {
 			inJacobian = append(inJacobian, n)
 		}
 	}
 	for n, e := range s.Hessian {
-		if s.fixed[e.Row] || s.fixed[e.Col] {
+		if fixed(e.Row) || fixed(e.Col) {
 			inHessian = append(inHessian, n)
 		}
 	}
@@ -172,7 +177,7 @@ func (s *Solver) readBounds() {
 
 // inside moves a value away from its bounds, by a share of their distance.
 func (s *Solver) inside(i int, x, share float64) float64 {
-	margin := share * min(s.upper[i]-s.lower[i], max(1, math.Abs(x)))
+	margin := float64(share * min(s.upper[i]-s.lower[i], max(1, math.Abs(x))))
 	return min(max(x, s.lower[i]+margin), s.upper[i]-margin)
 }
 
@@ -183,23 +188,8 @@ func (s *Solver) measure(p *point) {
 		if r >= s.Equalities {
 			p.c[r] -= p.w[s.slack(r)]
 		}
-		p.violation += s.rowScale[r] * math.Abs(p.c[r])
+		p.violation += float64(s.rowScale[r] * math.Abs(p.c[r]))
 	}
-	// One logarithm serves a whole product of distances.
-	product, exponents := 1.0, 0
-	multiply := func(distance float64) {
-		if product *= max(distance, 0); product < 1e-200 || product > 1e200 {
-			fraction, exponent := math.Frexp(product)
-			product, exponents = fraction, exponents+exponent
-		}
-	}
-	for _, i := range s.below {
-		multiply(p.w[i] - s.lower[i])
-	}
-	for _, i := range s.above {
-		multiply(s.upper[i] - p.w[i])
-	}
-	p.logSum = math.Log(product) + float64(exponents)*math.Ln2
 }
 
 // differentiate leaves fixed variables out, so that their steps are zero.
@@ -208,81 +198,104 @@ func (s *Solver) differentiate() {
 	for _, n := range s.fixedEntries[0] {
 		s.jacobian[n] = 0
 	}
-	for i, fixed := range s.fixed {
-		if fixed {
-			s.gradient[i] = 0
-		}
+	for _, i := range s.fixed {
+		s.gradient[i] = 0
 	}
-	copy(s.balance, s.gradient)
+	balance, jacobian, multipliers := s.balance, s.jacobian[:len(s.Jacobian)], s.multipliers
+	copy(balance, s.gradient)
 	for n, e := range s.Jacobian {
-		s.balance[e.Col] += s.jacobian[n] * s.multipliers[e.Row]
+		balance[e.Col] += float64(jacobian[n] * multipliers[e.Row])
 	}
 	for r := s.Equalities; r < s.Rows; r++ {
-		s.balance[s.slack(r)] = -s.multipliers[r]
+		balance[s.slack(r)] = -multipliers[r]
 	}
 }
 
-// lowerBarrier lowers the barrier for as long as the point solves the barrier
-// problem. It returns how many times the final tolerances are exceeded.
-func (s *Solver) lowerBarrier() float64 {
-	dual, sum := 0.0, 0.0
-	for i, x := range s.balance {
-		dual = max(dual, math.Abs(x-s.zLower[i]+s.zUpper[i]))
-		sum += s.zLower[i] + s.zUpper[i]
+// errors says how far the point is from an optimum.
+type errors struct {
+	dual, primal float64
+	// most and mean are those of the products of a bound's distance and multiplier.
+	most, mean float64
+	// final is the least barrier needed, and excess how many times the final
+	// tolerances are exceeded.
+	final, excess float64
+}
+
+func (s *Solver) assess() (e errors) {
+	residual, sum := s.other[:len(s.balance)], 0.0
+	copy(residual, s.balance)
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		residual[b.index] -= float64(b.sign * b.z)
+		product := float64(b.z * b.distance)
+		if sum, e.mean = sum+b.z, e.mean+product; product > e.most {
+			e.most = product
+		}
 	}
-	for _, y := range s.multipliers {
+	for r, y := range s.multipliers {
 		sum += math.Abs(y)
+		if c := s.rowScale[r] * math.Abs(s.point.c[r]); c > e.primal {
+			e.primal = c
+		}
 	}
-	dual /= max(1, sum/float64(len(s.balance)+s.Rows))
-	primal, most := 0.0, 0.0
-	for r, c := range s.point.c {
-		primal = max(primal, s.rowScale[r]*math.Abs(c))
+	e.dual, e.mean = largest(residual)/max(1, sum/float64(len(s.balance)+s.Rows)), e.mean/float64(max(len(s.bounds), 1))
+	e.final = min(max(relativeGap*max(math.Abs(s.point.objective), s.Magnitude)/float64(len(s.bounds)+1), 1e-9), 1e-5)
+	if e.excess = max(e.dual/dualTolerance, largest(s.point.c)/primalTolerance, e.most/(4*e.final)); math.IsNaN(e.excess) {
+		e.dual, e.excess = math.Inf(1), math.Inf(1)
 	}
-	for _, i := range s.below {
-		most = max(most, s.zLower[i]*(s.point.w[i]-s.lower[i]))
-	}
-	for _, i := range s.above {
-		most = max(most, s.zUpper[i]*(s.upper[i]-s.point.w[i]))
-	}
-	final := relativeGap * max(math.Abs(s.point.objective), s.Magnitude) / float64(len(s.below)+len(s.above)+1)
-	final = min(max(final, 1e-9), 1e-5)
-	for s.mu > 2*final && max(dual, primal, most-s.mu) <= 10*s.mu {
-		s.mu = max(final, min(s.mu/5, s.mu*math.Sqrt(s.mu)))
-		s.filter.entries = s.filter.entries[:0]
-	}
-	if math.IsNaN(dual + primal) {
-		return math.Inf(1)
-	}
-	return max(dual/dualTolerance, largest(s.point.c)/primalTolerance, most/(4*final))
+	return e
 }
 
-// findStep solves the Newton system, shifted until its step is one of descent.
-func (s *Solver) findStep() bool {
-	w := s.point.w
-	s.problem.Hessian(w[:s.Variables], 1, s.multipliers, s.hessian)
+// solved is asked once for each step.
+func (s *Solver) solved(e errors) bool {
+	if s.nearlyThere++; e.excess > acceptable {
+		s.nearlyThere = 0
+	}
+	return e.excess <= 1 || s.nearlyThere > nearlyThereFor || s.Rough && max(e.primal, e.mean) < 1e-3
+}
+
+// aimAll has every bound aim at one product.
+func (s *Solver) aimAll(product float64) {
+	for k := range s.bounds {
+		s.bounds[k].aim = product
+	}
+}
+
+// pose sets the right-hand side of the Newton system, for the bounds' aims.
+func (s *Solver) pose() {
+	for i, x := range s.balance {
+		s.rhs[i] = -x
+	}
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		s.rhs[b.index] += float64(b.sign*b.aim) / b.distance
+	}
+	for r, c := range s.point.c {
+		s.rhs[len(s.balance)+r] = -c
+	}
+}
+
+// A step is of no use with a greater residual, relative to its right-hand side.
+const usableResidual = 1e-3
+
+// findStep solves the Newton system to a goal, shifted until its step is one of descent.
+func (s *Solver) findStep(leastShift, goal float64) bool {
+	s.problem.Hessian(s.point.w[:s.Variables], 1, s.multipliers, s.hessian)
 	for _, n := range s.fixedEntries[1] {
 		s.hessian[n] = 0
 	}
-	for i := range w {
-		if s.rhs[i], s.barrier[i] = -s.balance[i], 0; s.fixed[i] {
-			s.barrier[i] = 1
-		}
+	clear(s.barrier)
+	for _, i := range s.fixed {
+		s.barrier[i] = 1
 	}
-	for _, i := range s.below {
-		s.barrier[i] += s.zLower[i] / (w[i] - s.lower[i])
-		s.rhs[i] += s.mu / (w[i] - s.lower[i])
+	for k := range s.bounds {
+		s.barrier[s.bounds[k].index] += s.bounds[k].z / s.bounds[k].distance
 	}
-	for _, i := range s.above {
-		s.barrier[i] += s.zUpper[i] / (s.upper[i] - w[i])
-		s.rhs[i] -= s.mu / (s.upper[i] - w[i])
-	}
-	for r, c := range s.point.c {
-		s.rhs[len(w)+r] = -c
-	}
-	const usableResidual, largestShift = 1e-3, 1e14
-	for shift := 0.0; shift < largestShift; {
-		if s.factorise(shift) && s.solve(s.rhs, s.step) < usableResidual {
-			if shift > 0 {
+	s.pose()
+	const largestShift = 1e14
+	for shift := leastShift; shift < largestShift; {
+		if s.factorise(shift) && s.solve(s.rhs, s.step, goal) < usableResidual {
+			if s.shift = shift; shift > 0 {
 				s.lastShift = shift
 			}
 			return true
@@ -297,4 +310,49 @@ func (s *Solver) findStep() bool {
 		}
 	}
 	return false
+}
+
+// reach is the share of its distance to a bound that one step may cover.
+func (s *Solver) reach() float64 { return max(0.99, 1-s.mu) }
+
+// longest returns the shares of a step, up to 1, after which the distances and the
+// multipliers have covered a given share of their way to 0.
+func (s *Solver) longest(step []float64, reach float64) (primal, dual float64) {
+	primal, dual = 1/reach, 1/reach
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		move := b.sign * step[b.index]
+		if -move*primal > b.distance {
+			primal = b.distance / -move
+		}
+		if dz := b.change(move); -dz*dual > b.z {
+			dual = b.z / -dz
+		}
+	}
+	return min(primal*reach, 1), min(dual*reach, 1)
+}
+
+func (s *Solver) try(step []float64, length float64) {
+	for i, x := range s.point.w {
+		s.trial.w[i] = x + float64(length*step[i])
+	}
+	s.measure(&s.trial)
+}
+
+// moveTo makes the trial point the current one, and steps the multipliers of the rows and of the bounds.
+func (s *Solver) moveTo(step []float64, rowLength, boundLength float64) {
+	// No multiplier may stray further than this from its central value.
+	const stray = 1e10
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		b.z += float64(boundLength * b.change(b.sign*step[b.index]))
+		b.distance = b.sign * (s.trial.w[b.index] - b.at)
+		if product := b.z * b.distance; product < s.mu/stray || product > s.mu*stray {
+			b.z = min(max(product, s.mu/stray), s.mu*stray) / b.distance
+		}
+	}
+	for r, dy := range step[len(s.point.w):] {
+		s.multipliers[r] += float64(rowLength * dy)
+	}
+	s.point, s.trial = s.trial, s.point
 }

@@ -1,0 +1,76 @@
+package interior
+
+import (
+	"context"
+	"math"
+)
+
+// hasten takes Mehrotra's (1992) predictor and corrector steps, which choose the
+// barrier anew each time and need about half as many factorisations as descend.
+// No line search guards them, so it gives up when they stop making progress.
+func (s *Solver) hasten(ctx context.Context) Status {
+	const patience, mostSteps, goal = 30, 200, 1e-6
+	best, idle, leastShift := math.Inf(1), 0, 0.0
+	for ; ; s.iterations++ {
+		e := s.assess()
+		if idle++; e.primal+e.mean < 0.9*best {
+			best, idle = e.primal+e.mean, 0
+		}
+		switch s.aimAll(0); {
+		case s.solved(e):
+			return Optimal
+		case ctx.Err() != nil:
+			return Cancelled
+		case idle > patience || s.iterations == mostSteps || math.IsInf(e.excess, 0) || !s.findStep(leastShift, usableResidual):
+			return Stalled
+		}
+		s.correctAims(e)
+		s.pose()
+		s.solve(s.rhs, s.step, goal)
+		primal, dual := s.longest(s.step, s.reach())
+		s.try(s.step, primal)
+		s.moveTo(s.step, primal, dual)
+		s.differentiate()
+		// A shift that only just makes the system convex gives a long, wild step.
+		if leastShift == 0 && primal < 0.2 {
+			leastShift = 4 * s.shift
+		} else {
+			leastShift = 0
+		}
+	}
+}
+
+// correctAims takes a step that aimed at no barrier. The further that gets, the lower
+// it sets the barrier, and each bound's aim makes up for that step's second-order error.
+func (s *Solver) correctAims(e errors) {
+	primal, dual := s.longest(s.step, 1)
+	sum := 0.0
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		move := b.sign * s.step[b.index]
+		change := b.change(move)
+		sum += float64((b.distance + float64(primal*move)) * (b.z + float64(dual*change)))
+		b.aim = -move * change
+	}
+	fall := min(sum/float64(len(s.bounds))/e.mean, 1)
+	share := max(fall*fall*fall, 1e-3)
+	if s.shift > 0 {
+		share = max(share, 0.3)
+	}
+	// Far from feasible, a low barrier would jam the point against its bounds.
+	room := 0.03 * e.primal * min(1, 10*e.primal)
+	if s.mu = e.final; len(s.bounds) > 0 {
+		s.mu = max(e.final, share*e.mean, min(e.mean, room))
+	}
+	for k := range s.bounds {
+		s.bounds[k].aim += float64(s.mu * unevenness(k))
+	}
+}
+
+// unevenness weighs each bound's barrier differently, from 0.5 to 1.5. With equal
+// weights, twin variables stay equal, even where that is a saddle and no minimum. Each
+// step must then be shifted, and the solve crawls.
+func unevenness(bound int) float64 {
+	const golden = 2654435769 // 2³² over the golden ratio
+	return 0.5 + float64(float64(uint32(bound)*golden)/(1<<32))
+}
