@@ -75,6 +75,7 @@ func TestBadDataGivesPlaceAndCauseAndChangesNothing(t *testing.T) {
 		{"branch,min,max\n4,1.1,0.9", "data.csv:2:", "above max"},
 		{"bus,factor,alpha,beta,gamma,p_unit\n10,1,1,2,3,mw", "data.csv:2:", "either a factor or a curve"},
 		{"bus,factor\nothers,0\nOthers,1", "data.csv:3:", "listed twice"},
+		{"bus,c2,c1\n10,0.01,", "data.csv:2:", "column c1: the cell is empty"},
 		{"bus,scale,shape\n10,9,2", "data.csv:", "a wind plant needs"},
 		{"bus,reserve,penalty,mu,sigma,standard,knee\n20,3,1,480,0.6,800,120", "data.csv:2:", "logarithm"},
 		{"bus,x,y\n11,1,2", "data.csv:2:", "unknown bus 11"},
@@ -93,7 +94,7 @@ func TestTablesGiveFactorsCostsPlantsAndPositions(t *testing.T) {
 	net := testkit.Must(parse(fourBus + "mpc.gen(3, :) = mpc.gen(2, :);")) // which leaves a cost row short
 	for _, text := range []string{
 		"Generator;Emission (t/MWh)\nothers;0\n2;0,4",
-		"generator,c2,c1,c0\n1,0.01,10,5\nothers,,20,",
+		"generator,c2,c1,c0\n1,0.01,10,5\nothers,0,20,0",
 		"generator,price,reserve,penalty,scale,shape,cut_in,rated_speed,cut_out\n3,1.6,3,1.5,9,2,4,16,25",
 		"bus,latitude,longitude\n45,54.3,10.1",
 	} {
@@ -107,5 +108,13 @@ func TestTablesGiveFactorsCostsPlantsAndPositions(t *testing.T) {
 	wind := grid.Renewable{Source: grid.Wind, Rating: 120, Reserve: 3, Penalty: 1.5, Scale: 9, Shape: 2, CutIn: 4, RatedSpeed: 16, CutOut: 25}
 	if plant, place := *net.Generators[2].Renewable, *net.Buses[3].Position; plant != wind || place != (grid.Position{X: 10.1, Y: 54.3}) {
 		t.Errorf("read %+v and %+v", plant, place)
+	}
+}
+
+func TestAnEmptyCellIsNotFilledFromTheOthers(t *testing.T) {
+	net := testkit.Must(parse(fourBus))
+	testkit.Check(t, matpower.AddData(net, testkit.Write(t, t.TempDir(), "data.csv", "generator,factor\n1,\nothers,0")))
+	if g := net.Generators; g[0].Emission != nil || g[1].Emission == nil {
+		t.Errorf("the units emit %+v and %+v", g[0].Emission, g[1].Emission)
 	}
 }

@@ -34,7 +34,9 @@ func AddData(net *grid.Network, t *table.Table) error {
 	if err := net.ValidateFlow(); err != nil {
 		return err
 	}
-	d := &dataReader{table: t, net: net.Clone(), columns: make(map[string]int), read: make(map[int]bool), rows: make(map[target]int)}
+	d := &dataReader{
+		table: t, net: net.Clone(), columns: make(map[string]int), read: make(map[int]bool), rows: make(map[target]int), listed: make(map[int]bool),
+	}
 	for _, names := range spellings {
 		column, err := t.Column(names...)
 		if err != nil {
@@ -84,7 +86,8 @@ type dataReader struct {
 	rows    map[target]int // the table's row that set an element
 	unitsAt map[int][]int  // generator rows by bus
 	busRows map[int]int
-	others  []int // the table's rows for all units that it does not list
+	listed  map[int]bool // the generator rows that the table names
+	others  []int        // the table's rows for all units that it does not list
 	err     error
 }
 

@@ -47,19 +47,21 @@ func (d *dataReader) addUnit() {
 	if strings.EqualFold(d.text("generator")+d.text("bus"), "others") {
 		d.others = append(d.others, d.row)
 	} else if row := d.generatorRow(); d.err == nil {
+		d.listed[row] = true
 		d.setUnit(row, true)
 	}
 }
 
-// addOthers gives the data in a row named "others" to each unit that still lacks it.
+// addOthers gives the data in a row named "others" to each unit that lacks it and has no row.
 func (d *dataReader) addOthers() {
 	if len(d.others) > 1 {
 		d.row = d.others[1]
 		d.fail("the others are listed twice: see %s", d.table.Place(d.others[0]))
 	}
 	for row := 1; row <= len(d.net.Generators) && d.others != nil && d.err == nil; row++ {
-		d.row = d.others[0]
-		d.setUnit(row, false)
+		if d.row = d.others[0]; !d.listed[row] {
+			d.setUnit(row, false)
+		}
 	}
 }
 
@@ -87,18 +89,13 @@ func (d *dataReader) setUnit(row int, replace bool) {
 		g.Emission = d.emission()
 	}
 	if sets("cost", g.Cost == nil, costColumns...) {
-		g.Cost = &grid.Cost{}
-		for _, name := range costColumns {
-			g.Cost.Coefficients = append(g.Cost.Coefficients, d.numberOr(name, 0))
+		g.Cost = &grid.Cost{Coefficients: make([]float64, len(costColumns))}
+		for power, name := range costColumns {
+			if d.has(name) {
+				g.Cost.Coefficients[power] = d.number(name)
+			}
 		}
 	}
-}
-
-func (d *dataReader) numberOr(name string, otherwise float64) float64 {
-	if d.given(name) {
-		return d.number(name)
-	}
-	return otherwise
 }
 
 func (d *dataReader) emission() *grid.Emission {
@@ -122,7 +119,10 @@ func (d *dataReader) plant(g *grid.Generator) *grid.Renewable {
 			d.fail("a plant is either wind or solar, but this row has the data of both")
 		}
 	}
-	values := []float64{d.numberOr("rating", g.Pmax), d.number("reserve"), d.number("penalty")}
+	values := []float64{g.Pmax, d.number("reserve"), d.number("penalty")}
+	if d.given("rating") {
+		values[0] = d.number("rating")
+	}
 	for _, name := range columns {
 		values = append(values, d.number(name))
 	}
