@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -110,6 +111,18 @@ func TestWorkbooksAsPeopleMakeThem(t *testing.T) {
 		_, err := read(edit)
 		testkit.Fails(t, err, want)
 	}
+}
+
+func TestASmallWorkbookThatSpansTooMuchIsRefused(t *testing.T) {
+	book := excelize.NewFile()
+	defer book.Close()
+	w := testkit.Must(book.NewStreamWriter("Sheet1"))
+	for row := range 700 {
+		testkit.Check(t, w.SetRow(fmt.Sprint("XFD", row+1), []any{""}))
+	}
+	testkit.Check(t, w.Flush())
+	_, err := decodeWorkbook("t.xlsx", testkit.Must(book.WriteToBuffer()).Bytes(), []string{"bus"})
+	testkit.Fails(t, err, "t.xlsx", "span more than")
 }
 
 func FuzzWorkbook(f *testing.F) {

@@ -17,7 +17,7 @@ import (
 )
 
 // maxCells limits a workbook that is read, counting the gaps in its rows.
-const maxCells = 20_000_000
+const maxCells = 10_000_000
 
 // encodeWorkbook stores text as text, so that no cell is ever a formula.
 func (f *Frame) encodeWorkbook() ([]byte, error) {
@@ -69,6 +69,9 @@ func decodeWorkbook(source string, data []byte, known []string) (tables []*table
 	if book.SheetCount == 0 {
 		return nil, damaged("it has no sheets")
 	}
+	if spannedCells(book) > maxCells {
+		return nil, fmt.Errorf("%s: its sheets span more than the limit of %d cells: copy the table to a new workbook", source, maxCells)
+	}
 	budget := maxCells
 	for _, name := range book.GetSheetList() {
 		if visible, _ := book.GetSheetVisible(name); !visible {
@@ -88,6 +91,25 @@ func decodeWorkbook(source string, data []byte, known []string) (tables []*table
 	}
 	slices.SortStableFunc(tables, func(a, b *table.Table) int { return cmp.Compare(b.Count(known), a.Count(known)) })
 	return tables, nil
+}
+
+var cellAddress = regexp.MustCompile(`\sr\s*=\s*["']\$?([A-Za-z]{1,3})\$?(\d+)`)
+
+// spannedCells counts each row up to its last cell, even an empty one: the
+// library makes room for all of them, and cannot be stopped once it has begun.
+func spannedCells(book *excelize.File) (cells int) {
+	for _, part := range book.Pkg.Range {
+		text, _ := part.([]byte)
+		row, width := "", 0
+		for at := cellAddress.FindSubmatchIndex(text); at != nil; at = cellAddress.FindSubmatchIndex(text) {
+			if number := string(text[at[4]:at[5]]); number != row {
+				row, width = number, 0
+			}
+			column, _ := excelize.ColumnNameToNumber(string(text[at[2]:at[3]]))
+			cells, width, text = cells+max(column-width, 0), max(column, width), text[at[1]:]
+		}
+	}
+	return cells
 }
 
 type sheet struct {

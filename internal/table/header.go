@@ -50,14 +50,10 @@ func FromSheet(source string, rows [][]string, known []string, mend func(row, co
 	t := New(source, trimmed(rows[header]), nil)
 	t.Lines = []int{}
 	for r := header + 1; r < len(rows); r++ {
-		if len(rows[r]) == 0 {
-			continue
-		}
-		row := make([]string, len(t.Names)) // what stands to the right of the header is a note
-		copy(row, rows[r])
-		for column, name := range t.Names {
-			if isKnown[name] {
-				row[column] = mend(r, column, row[column])
+		row := rows[r][:min(len(rows[r]), len(t.Names))] // what stands to the right of the header is a note
+		for column, cell := range row {
+			if isKnown[t.Names[column]] {
+				row[column] = mend(r, column, cell)
 			}
 		}
 		if row = trimmed(row); len(row) > 0 && !isRepeatedHeader(row, t.Names) {

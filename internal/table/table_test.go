@@ -57,7 +57,7 @@ func TestNothingIsGuessed(t *testing.T) {
 }
 
 func TestASheetsRowsKeepTheirNumbers(t *testing.T) {
-	sheet := FromSheet("s", [][]string{{"bus"}, nil, {"", "Bus", "PG 2 MW"}, {"", " 7", "x", "a note"}, {}, {"", "8"}}, known,
+	sheet := FromSheet("s", [][]string{{"bus"}, nil, {"", "Bus", "PG 2 MW"}, {"", " 7", "x", "a note"}, {}, {"", "8", ""}}, known,
 		func(row, column int, cell string) string {
 			if row == 5 && column == 2 {
 				return "mended"
