@@ -115,6 +115,9 @@ func (a *Analysis) assignUnknowns(columns []shortRow) {
 			a.long = append(a.long, int32(r))
 		}
 	}
+	for _, two := range a.Pairs {
+		a.variable[two[0]], a.variable[two[1]] = pair()
+	}
 	for i, unknown := range a.variable {
 		if unknown < 0 {
 			a.variable[i] = alone()
