@@ -334,17 +334,13 @@ loop29:
 	FMOVQ 0(R9), F6
 	FMOVQ 16(R9), F7
 	WORD $0x6e26dc88 // FMUL v8 v4 v6
-	WORD $0x6e27dca9 // FMUL v9 v5 v7
-	WORD $0x4ea9d508 // FSUB v8 v8 v9
+	WORD $0x4ea7cca8 // FMLS v8 v5 v7
 	WORD $0x6e27dc84 // FMUL v4 v4 v7
-	WORD $0x6e26dca5 // FMUL v5 v5 v6
-	WORD $0x4e25d484 // FADD v4 v4 v5
+	WORD $0x4e26cca4 // FMLA v4 v5 v6
 	WORD $0x6e28dc05 // FMUL v5 v0 v8
-	WORD $0x6e24dc26 // FMUL v6 v1 v4
-	WORD $0x4e26d4a5 // FADD v5 v5 v6
+	WORD $0x4e24cc25 // FMLA v5 v1 v4
 	WORD $0x6e28dc26 // FMUL v6 v1 v8
-	WORD $0x6e24dc04 // FMUL v4 v0 v4
-	WORD $0x4ea4d4c6 // FSUB v6 v6 v4
+	WORD $0x4ea4cc06 // FMLS v6 v0 v4
 	MOVWU 12(R1), R9
 	ADD R0, R9
 	VEOR V4.B16, V4.B16, V4.B16
@@ -361,8 +357,8 @@ loop29:
 end29:
 	MOVWU 0(R1), R8
 	ADD $4, R1
-	CBZ R8, end60
-loop60:
+	CBZ R8, end56
+loop56:
 	MOVWU 0(R1), R9
 	ADD R0, R9
 	FMOVQ 0(R9), F4
@@ -380,17 +376,13 @@ loop60:
 	FMOVQ 0(R9), F6
 	FMOVQ 16(R9), F7
 	WORD $0x6e26dc88 // FMUL v8 v4 v6
-	WORD $0x6e27dca9 // FMUL v9 v5 v7
-	WORD $0x4ea9d508 // FSUB v8 v8 v9
+	WORD $0x4ea7cca8 // FMLS v8 v5 v7
 	WORD $0x6e27dc84 // FMUL v4 v4 v7
-	WORD $0x6e26dca5 // FMUL v5 v5 v6
-	WORD $0x4e25d484 // FADD v4 v4 v5
+	WORD $0x4e26cca4 // FMLA v4 v5 v6
 	WORD $0x6e28dc05 // FMUL v5 v0 v8
-	WORD $0x6e24dc26 // FMUL v6 v1 v4
-	WORD $0x4e26d4a5 // FADD v5 v5 v6
+	WORD $0x4e24cc25 // FMLA v5 v1 v4
 	WORD $0x6e28dc26 // FMUL v6 v1 v8
-	WORD $0x6e24dc04 // FMUL v4 v0 v4
-	WORD $0x4ea4d4c6 // FSUB v6 v6 v4
+	WORD $0x4ea4cc06 // FMLS v6 v0 v4
 	MOVWU 8(R1), R9
 	ADD R0, R9
 	VEOR V4.B16, V4.B16, V4.B16
@@ -403,16 +395,16 @@ loop60:
 	WORD $0x4e26d463 // FADD v3 v3 v6
 	ADD $12, R1
 	SUBS $1, R8
-	BNE loop60
-end60:
+	BNE loop56
+end56:
 	ADD $0, R1, R2
 	VLD1R (R2), [V4.S4]
 	ADD $4, R1, R2
 	VLD1R (R2), [V5.S4]
 	MOVWU 8(R1), R8
 	ADD $12, R1
-	CBZ R8, end98
-loop98:
+	CBZ R8, end90
+loop90:
 	MOVWU 0(R1), R9
 	ADD R0, R9
 	FMOVQ 0(R9), F6
@@ -429,11 +421,10 @@ loop98:
 	WORD $0x4e27d4a5 // FADD v5 v5 v7
 	ADD $4, R1
 	SUBS $1, R8
-	BNE loop98
-end98:
+	BNE loop90
+end90:
 	WORD $0x6e20dc00 // FMUL v0 v0 v0
-	WORD $0x6e21dc21 // FMUL v1 v1 v1
-	WORD $0x4e21d400 // FADD v0 v0 v1
+	WORD $0x4e21cc20 // FMLA v0 v1 v1
 	WORD $0x4e20d400 // FADD v0 v0 v0
 	MOVWU 0(R1), R8
 	ADD R0, R8
@@ -447,136 +438,169 @@ end98:
 	FMOVQ F4, 16(R8)
 	FMOVQ F2, 32(R8)
 	FMOVQ F0, 48(R8)
-	VEOR V0.B16, V0.B16, V0.B16
 	MOVWU 4(R1), R8
 	ADD $8, R1
-	CBZ R8, end128
-loop128:
+	CBZ R8, end118
+loop118:
 	MOVWU 0(R1), R9
 	ADD R0, R9
-	FMOVQ F0, 0(R9)
-	FMOVQ F0, 16(R9)
-	FMOVQ F0, 32(R9)
-	FMOVQ F0, 48(R9)
-	ADD $4, R1
-	SUBS $1, R8
-	BNE loop128
-end128:
-	MOVWU 0(R1), R8
-	ADD $4, R1
-	CBZ R8, end138
-loop138:
-	FMOVQ 0(R5), F0
-	FMOVQ 16(R5), F1
-	FMOVQ 32(R5), F2
-	FMOVQ 48(R5), F3
-	MOVWU 0(R1), R9
-	ADD R0, R9
-	MOVWU 4(R1), R10
+	FMOVQ 0(R9), F0
+	FMOVQ 16(R9), F1
+	FMOVQ 32(R9), F2
+	FMOVQ 48(R9), F3
+	MOVWU 4(R1), R9
 	ADD $8, R1
-	CBZ R10, end146
-loop146:
-	MOVWU 0(R1), R11
-	ADD R0, R11
+	CBZ R9, end126
+loop126:
+	MOVWU 0(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F4
+	FMOVQ 16(R10), F5
+	FMOVQ 32(R10), F6
+	FMOVQ 48(R10), F7
+	MOVWU 4(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F8
+	WORD $0x4ea8cc80 // FMLS v0 v4 v8
+	WORD $0x4ea8ccc2 // FMLS v2 v6 v8
+	FMOVQ 16(R10), F8
+	WORD $0x4ea8cc81 // FMLS v1 v4 v8
+	WORD $0x4ea8ccc3 // FMLS v3 v6 v8
+	FMOVQ 32(R10), F4
+	WORD $0x4ea4cca0 // FMLS v0 v5 v4
+	WORD $0x4ea4cce2 // FMLS v2 v7 v4
+	FMOVQ 48(R10), F4
+	WORD $0x4ea4cca1 // FMLS v1 v5 v4
+	WORD $0x4ea4cce3 // FMLS v3 v7 v4
+	ADD $8, R1
+	SUBS $1, R9
+	BNE loop126
+end126:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
+	ADD $64, R5
+	SUBS $1, R8
+	BNE loop118
+end118:
+	MOVWU 0(R1), R8
+	ADD R0, R8
+	FMOVQ 0(R8), F0
+	FMOVQ 16(R8), F1
+	FMOVQ 32(R8), F2
+	FMOVQ 48(R8), F3
+	MOVWU 4(R1), R8
+	ADD $8, R1
+	CBZ R8, end160
+loop160:
+	MOVWU 0(R1), R9
+	ADD R0, R9
 	FMOVQ 0(R9), F4
 	FMOVQ 16(R9), F5
 	FMOVQ 32(R9), F6
 	FMOVQ 48(R9), F7
-	FMOVQ 0(R11), F8
-	WORD $0x6e24dc09 // FMUL v9 v0 v4
-	WORD $0x4ea9d508 // FSUB v8 v8 v9
-	WORD $0x6e26dc29 // FMUL v9 v1 v6
-	WORD $0x4ea9d508 // FSUB v8 v8 v9
-	FMOVQ F8, 0(R11)
-	FMOVQ 16(R11), F8
-	WORD $0x6e25dc09 // FMUL v9 v0 v5
-	WORD $0x4ea9d508 // FSUB v8 v8 v9
-	WORD $0x6e27dc29 // FMUL v9 v1 v7
-	WORD $0x4ea9d508 // FSUB v8 v8 v9
-	FMOVQ F8, 16(R11)
-	FMOVQ 32(R11), F8
-	WORD $0x6e24dc44 // FMUL v4 v2 v4
-	WORD $0x4ea4d508 // FSUB v8 v8 v4
-	WORD $0x6e26dc64 // FMUL v4 v3 v6
-	WORD $0x4ea4d508 // FSUB v8 v8 v4
-	FMOVQ F8, 32(R11)
-	FMOVQ 48(R11), F4
-	WORD $0x6e25dc45 // FMUL v5 v2 v5
-	WORD $0x4ea5d484 // FSUB v4 v4 v5
-	WORD $0x6e27dc65 // FMUL v5 v3 v7
-	WORD $0x4ea5d484 // FSUB v4 v4 v5
-	FMOVQ F4, 48(R11)
-	ADD $64, R9
-	ADD $4, R1
-	SUBS $1, R10
-	BNE loop146
-end146:
-	ADD $64, R5
+	MOVWU 4(R1), R9
+	ADD R0, R9
+	FMOVQ 0(R9), F8
+	WORD $0x4ea8cc80 // FMLS v0 v4 v8
+	WORD $0x4ea8ccc2 // FMLS v2 v6 v8
+	FMOVQ 16(R9), F8
+	WORD $0x4ea8cc81 // FMLS v1 v4 v8
+	WORD $0x4ea8ccc3 // FMLS v3 v6 v8
+	FMOVQ 32(R9), F4
+	WORD $0x4ea4cca0 // FMLS v0 v5 v4
+	WORD $0x4ea4cce2 // FMLS v2 v7 v4
+	FMOVQ 48(R9), F4
+	WORD $0x4ea4cca1 // FMLS v1 v5 v4
+	WORD $0x4ea4cce3 // FMLS v3 v7 v4
+	ADD $8, R1
 	SUBS $1, R8
-	BNE loop138
-end138:
-	FMOVQ 0(R4), F0
-	FMOVQ 16(R4), F1
-	VAND V1.B16, V0.B16, V2.B16
+	BNE loop160
+end160:
+	FMOVQ 0(R4), F4
+	FMOVQ 16(R4), F5
+	VAND V5.B16, V4.B16, V6.B16
 	MOVD $0x3f800000, R2
-	VDUP R2, V3.S4
-	FMOVQ 0(R5), F4
-	FMOVQ 16(R5), F5
-	FMOVQ 32(R5), F6
-	FMOVQ 48(R5), F7
-	VMOV V0.B16, V31.B16
-	VBSL V3.B16, V4.B16, V31.B16
-	VMOV V31.B16, V4.B16
-	VMOV V1.B16, V31.B16
-	VBSL V3.B16, V7.B16, V31.B16
-	VMOV V31.B16, V7.B16
-	VAND V2.B16, V5.B16, V5.B16
-	VAND V2.B16, V6.B16, V2.B16
-	WORD $0x6e27dc86 // FMUL v6 v4 v7
-	WORD $0x6e22dca8 // FMUL v8 v5 v2
-	WORD $0x4ea8d4c6 // FSUB v6 v6 v8
-	WORD $0x6e26fc63 // FDIV v3 v3 v6
-	VEOR V6.B16, V6.B16, V6.B16
-	WORD $0x4ea3d4c6 // FSUB v6 v6 v3
-	WORD $0x6e23dce7 // FMUL v7 v7 v3
-	VAND V0.B16, V7.B16, V0.B16
-	WORD $0x6e26dca5 // FMUL v5 v5 v6
-	WORD $0x6e26dc42 // FMUL v2 v2 v6
-	WORD $0x6e23dc83 // FMUL v3 v4 v3
-	VAND V1.B16, V3.B16, V1.B16
-	FMOVQ F0, 0(R5)
-	FMOVQ F5, 16(R5)
+	VDUP R2, V7.S4
+	VMOV V4.B16, V31.B16
+	VBSL V7.B16, V0.B16, V31.B16
+	VMOV V31.B16, V0.B16
+	VMOV V5.B16, V31.B16
+	VBSL V7.B16, V3.B16, V31.B16
+	VMOV V31.B16, V3.B16
+	VAND V6.B16, V1.B16, V1.B16
+	VAND V6.B16, V2.B16, V2.B16
+	WORD $0x6e23dc06 // FMUL v6 v0 v3
+	WORD $0x4ea2cc26 // FMLS v6 v1 v2
+	WORD $0x6e26fce6 // FDIV v6 v7 v6
+	VEOR V7.B16, V7.B16, V7.B16
+	WORD $0x4ea6d4e7 // FSUB v7 v7 v6
+	WORD $0x6e26dc63 // FMUL v3 v3 v6
+	VAND V4.B16, V3.B16, V3.B16
+	WORD $0x6e27dc21 // FMUL v1 v1 v7
+	WORD $0x6e27dc42 // FMUL v2 v2 v7
+	WORD $0x6e26dc00 // FMUL v0 v0 v6
+	VAND V5.B16, V0.B16, V0.B16
+	FMOVQ F3, 0(R5)
+	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	FMOVQ F1, 48(R5)
+	FMOVQ F0, 48(R5)
+	ADD $64, R5
 	MOVWU 0(R1), R8
 	ADD $4, R1
-	CBZ R8, end211
-loop211:
-	FMOVQ 0(R6), F3
-	FMOVQ 16(R6), F4
-	FMOVQ 32(R6), F6
-	FMOVQ 48(R6), F7
-	WORD $0x6e23dc08 // FMUL v8 v0 v3
-	WORD $0x6e26dca9 // FMUL v9 v5 v6
-	WORD $0x4e29d508 // FADD v8 v8 v9
+	CBZ R8, end207
+loop207:
+	MOVWU 0(R1), R9
+	ADD R0, R9
+	FMOVQ 0(R9), F4
+	FMOVQ 16(R9), F5
+	FMOVQ 32(R9), F6
+	FMOVQ 48(R9), F7
+	MOVWU 4(R1), R9
+	ADD $8, R1
+	CBZ R9, end215
+loop215:
+	MOVWU 0(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F8
+	FMOVQ 16(R10), F9
+	FMOVQ 32(R10), F10
+	FMOVQ 48(R10), F11
+	MOVWU 4(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F12
+	WORD $0x4eaccd04 // FMLS v4 v8 v12
+	WORD $0x4eaccd46 // FMLS v6 v10 v12
+	FMOVQ 16(R10), F12
+	WORD $0x4eaccd05 // FMLS v5 v8 v12
+	WORD $0x4eaccd47 // FMLS v7 v10 v12
+	FMOVQ 32(R10), F8
+	WORD $0x4ea8cd24 // FMLS v4 v9 v8
+	WORD $0x4ea8cd66 // FMLS v6 v11 v8
+	FMOVQ 48(R10), F8
+	WORD $0x4ea8cd25 // FMLS v5 v9 v8
+	WORD $0x4ea8cd67 // FMLS v7 v11 v8
+	ADD $8, R1
+	SUBS $1, R9
+	BNE loop215
+end215:
+	WORD $0x6e24dc68 // FMUL v8 v3 v4
+	WORD $0x4e26cc28 // FMLA v8 v1 v6
 	FMOVQ F8, 0(R6)
-	WORD $0x6e24dc08 // FMUL v8 v0 v4
-	WORD $0x6e27dca9 // FMUL v9 v5 v7
-	WORD $0x4e29d508 // FADD v8 v8 v9
+	WORD $0x6e25dc68 // FMUL v8 v3 v5
+	WORD $0x4e27cc28 // FMLA v8 v1 v7
 	FMOVQ F8, 16(R6)
-	WORD $0x6e23dc43 // FMUL v3 v2 v3
-	WORD $0x6e26dc26 // FMUL v6 v1 v6
-	WORD $0x4e26d463 // FADD v3 v3 v6
-	FMOVQ F3, 32(R6)
-	WORD $0x6e24dc43 // FMUL v3 v2 v4
-	WORD $0x6e27dc24 // FMUL v4 v1 v7
-	WORD $0x4e24d463 // FADD v3 v3 v4
-	FMOVQ F3, 48(R6)
+	WORD $0x6e24dc44 // FMUL v4 v2 v4
+	WORD $0x4e26cc04 // FMLA v4 v0 v6
+	FMOVQ F4, 32(R6)
+	WORD $0x6e25dc44 // FMUL v4 v2 v5
+	WORD $0x4e27cc04 // FMLA v4 v0 v7
+	FMOVQ F4, 48(R6)
 	ADD $64, R6
 	SUBS $1, R8
-	BNE loop211
-end211:
-	ADD $64, R5
+	BNE loop207
+end207:
 	ADD $32, R3
 	ADD $32, R4
 	SUBS $1, R7
@@ -612,14 +636,10 @@ loop10:
 	FMOVQ 32(R5), F6
 	FMOVQ 48(R5), F7
 	ADD $64, R5
-	WORD $0x6e22dc84 // FMUL v4 v4 v2
-	WORD $0x4ea4d400 // FSUB v0 v0 v4
-	WORD $0x6e23dca4 // FMUL v4 v5 v3
-	WORD $0x4ea4d400 // FSUB v0 v0 v4
-	WORD $0x6e22dcc2 // FMUL v2 v6 v2
-	WORD $0x4ea2d421 // FSUB v1 v1 v2
-	WORD $0x6e23dce2 // FMUL v2 v7 v3
-	WORD $0x4ea2d421 // FSUB v1 v1 v2
+	WORD $0x4ea2cc80 // FMLS v0 v4 v2
+	WORD $0x4ea3cca0 // FMLS v0 v5 v3
+	WORD $0x4ea2ccc1 // FMLS v1 v6 v2
+	WORD $0x4ea3cce1 // FMLS v1 v7 v3
 	ADD $4, R1
 	SUBS $1, R7
 	BNE loop10
@@ -630,11 +650,9 @@ end10:
 	FMOVQ 48(R5), F5
 	ADD $64, R5
 	WORD $0x6e20dc42 // FMUL v2 v2 v0
-	WORD $0x6e21dc63 // FMUL v3 v3 v1
-	WORD $0x4e23d442 // FADD v2 v2 v3
+	WORD $0x4e21cc62 // FMLA v2 v3 v1
 	WORD $0x6e20dc80 // FMUL v0 v4 v0
-	WORD $0x6e21dca1 // FMUL v1 v5 v1
-	WORD $0x4e21d400 // FADD v0 v0 v1
+	WORD $0x4e21cca0 // FMLA v0 v5 v1
 	FMOVQ F2, 0(R4)
 	FMOVQ F0, 16(R4)
 	ADD $32, R4
@@ -647,8 +665,8 @@ end5:
 	VDUP R2, V2.S4
 	MOVWU 0(R1), R5
 	ADD $4, R1
-	CBZ R5, end49
-loop49:
+	CBZ R5, end43
+loop43:
 	ADD $-32, R4
 	MOVWU 0(R1), R6
 	ADD R0, R6
@@ -656,8 +674,8 @@ loop49:
 	FMOVQ 16(R4), F4
 	MOVWU 4(R1), R7
 	ADD $8, R1
-	CBZ R7, end56
-loop56:
+	CBZ R7, end50
+loop50:
 	MOVWU 0(R1), R8
 	ADD R0, R8
 	FMOVQ 0(R8), F5
@@ -667,18 +685,14 @@ loop56:
 	FMOVQ 32(R6), F9
 	FMOVQ 48(R6), F10
 	ADD $64, R6
-	WORD $0x6e25dce7 // FMUL v7 v7 v5
-	WORD $0x4ea7d463 // FSUB v3 v3 v7
-	WORD $0x6e26dd07 // FMUL v7 v8 v6
-	WORD $0x4ea7d463 // FSUB v3 v3 v7
-	WORD $0x6e25dd25 // FMUL v5 v9 v5
-	WORD $0x4ea5d484 // FSUB v4 v4 v5
-	WORD $0x6e26dd45 // FMUL v5 v10 v6
-	WORD $0x4ea5d484 // FSUB v4 v4 v5
+	WORD $0x4ea5cce3 // FMLS v3 v7 v5
+	WORD $0x4ea6cd03 // FMLS v3 v8 v6
+	WORD $0x4ea5cd24 // FMLS v4 v9 v5
+	WORD $0x4ea6cd44 // FMLS v4 v10 v6
 	ADD $4, R1
 	SUBS $1, R7
-	BNE loop56
-end56:
+	BNE loop50
+end50:
 	FMOVQ F3, 0(R4)
 	FMOVQ F4, 16(R4)
 	VAND V2.B16, V3.B16, V3.B16
@@ -690,8 +704,8 @@ end56:
 	VBSL V1.B16, V3.B16, V31.B16
 	VMOV V31.B16, V1.B16
 	SUBS $1, R5
-	BNE loop49
-end49:
+	BNE loop43
+end43:
 	WORD $0x0e617802 // FCVTL v2 v0
 	WORD $0x4e617800 // FCVTL2 v0 v0
 	WORD $0x0e617823 // FCVTL v3 v1
@@ -731,14 +745,10 @@ loop9:
 	VLD1R (R2), [V6.S4]
 	ADD $16, R1, R2
 	VLD1R (R2), [V7.S4]
-	WORD $0x6e22dc84 // FMUL v4 v4 v2
-	WORD $0x4ea4d400 // FSUB v0 v0 v4
-	WORD $0x6e23dca4 // FMUL v4 v5 v3
-	WORD $0x4ea4d400 // FSUB v0 v0 v4
-	WORD $0x6e22dcc2 // FMUL v2 v6 v2
-	WORD $0x4ea2d421 // FSUB v1 v1 v2
-	WORD $0x6e23dce2 // FMUL v2 v7 v3
-	WORD $0x4ea2d421 // FSUB v1 v1 v2
+	WORD $0x4ea2cc80 // FMLS v0 v4 v2
+	WORD $0x4ea3cca0 // FMLS v0 v5 v3
+	WORD $0x4ea2ccc1 // FMLS v1 v6 v2
+	WORD $0x4ea3cce1 // FMLS v1 v7 v3
 	ADD $20, R1
 	SUBS $1, R6
 	BNE loop9
@@ -752,11 +762,9 @@ end9:
 	ADD $12, R1, R2
 	VLD1R (R2), [V5.S4]
 	WORD $0x6e20dc42 // FMUL v2 v2 v0
-	WORD $0x6e21dc63 // FMUL v3 v3 v1
-	WORD $0x4e23d442 // FADD v2 v2 v3
+	WORD $0x4e21cc62 // FMLA v2 v3 v1
 	WORD $0x6e20dc80 // FMUL v0 v4 v0
-	WORD $0x6e21dca1 // FMUL v1 v5 v1
-	WORD $0x4e21d400 // FADD v0 v0 v1
+	WORD $0x4e21cca0 // FMLA v0 v5 v1
 	FMOVQ F2, 0(R4)
 	FMOVQ F0, 16(R4)
 	ADD $32, R4
@@ -770,15 +778,15 @@ end4:
 	VDUP R2, V2.S4
 	MOVWU 0(R1), R5
 	ADD $4, R1
-	CBZ R5, end47
-loop47:
+	CBZ R5, end41
+loop41:
 	ADD $-32, R4
 	FMOVQ 0(R4), F3
 	FMOVQ 16(R4), F4
 	MOVWU 0(R1), R6
 	ADD $4, R1
-	CBZ R6, end53
-loop53:
+	CBZ R6, end47
+loop47:
 	MOVWU 0(R1), R7
 	ADD R0, R7
 	FMOVQ 0(R7), F5
@@ -791,18 +799,14 @@ loop53:
 	VLD1R (R2), [V9.S4]
 	ADD $16, R1, R2
 	VLD1R (R2), [V10.S4]
-	WORD $0x6e25dce7 // FMUL v7 v7 v5
-	WORD $0x4ea7d463 // FSUB v3 v3 v7
-	WORD $0x6e26dd07 // FMUL v7 v8 v6
-	WORD $0x4ea7d463 // FSUB v3 v3 v7
-	WORD $0x6e25dd25 // FMUL v5 v9 v5
-	WORD $0x4ea5d484 // FSUB v4 v4 v5
-	WORD $0x6e26dd45 // FMUL v5 v10 v6
-	WORD $0x4ea5d484 // FSUB v4 v4 v5
+	WORD $0x4ea5cce3 // FMLS v3 v7 v5
+	WORD $0x4ea6cd03 // FMLS v3 v8 v6
+	WORD $0x4ea5cd24 // FMLS v4 v9 v5
+	WORD $0x4ea6cd44 // FMLS v4 v10 v6
 	ADD $20, R1
 	SUBS $1, R6
-	BNE loop53
-end53:
+	BNE loop47
+end47:
 	FMOVQ F3, 0(R4)
 	FMOVQ F4, 16(R4)
 	VAND V2.B16, V3.B16, V3.B16
@@ -814,8 +818,8 @@ end53:
 	VBSL V1.B16, V3.B16, V31.B16
 	VMOV V31.B16, V1.B16
 	SUBS $1, R5
-	BNE loop47
-end47:
+	BNE loop41
+end41:
 	WORD $0x0e617802 // FCVTL v2 v0
 	WORD $0x4e617800 // FCVTL2 v0 v0
 	WORD $0x0e617823 // FCVTL v3 v1
@@ -1825,123 +1829,169 @@ end82:
 	FMOVQ F4, 16(R8)
 	FMOVQ F2, 32(R8)
 	FMOVQ F0, 48(R8)
-	VEOR V0.B16, V0.B16, V0.B16
 	MOVWU 4(R1), R8
 	ADD $8, R1
-	CBZ R8, end107
-loop107:
+	CBZ R8, end106
+loop106:
 	MOVWU 0(R1), R9
 	ADD R0, R9
-	FMOVQ F0, 0(R9)
-	FMOVQ F0, 16(R9)
-	FMOVQ F0, 32(R9)
-	FMOVQ F0, 48(R9)
-	ADD $4, R1
-	SUBS $1, R8
-	BNE loop107
-end107:
-	MOVWU 0(R1), R8
-	ADD $4, R1
-	CBZ R8, end117
-loop117:
-	FMOVQ 0(R5), F0
-	FMOVQ 16(R5), F1
-	FMOVQ 32(R5), F2
-	FMOVQ 48(R5), F3
-	MOVWU 0(R1), R9
-	ADD R0, R9
-	MOVWU 4(R1), R10
+	FMOVQ 0(R9), F0
+	FMOVQ 16(R9), F1
+	FMOVQ 32(R9), F2
+	FMOVQ 48(R9), F3
+	MOVWU 4(R1), R9
 	ADD $8, R1
-	CBZ R10, end125
-loop125:
-	MOVWU 0(R1), R11
-	ADD R0, R11
+	CBZ R9, end114
+loop114:
+	MOVWU 0(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F4
+	FMOVQ 16(R10), F5
+	FMOVQ 32(R10), F6
+	FMOVQ 48(R10), F7
+	MOVWU 4(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F8
+	WORD $0x4ee8cc80 // FMLS v0 v4 v8
+	WORD $0x4ee8ccc2 // FMLS v2 v6 v8
+	FMOVQ 16(R10), F8
+	WORD $0x4ee8cc81 // FMLS v1 v4 v8
+	WORD $0x4ee8ccc3 // FMLS v3 v6 v8
+	FMOVQ 32(R10), F4
+	WORD $0x4ee4cca0 // FMLS v0 v5 v4
+	WORD $0x4ee4cce2 // FMLS v2 v7 v4
+	FMOVQ 48(R10), F4
+	WORD $0x4ee4cca1 // FMLS v1 v5 v4
+	WORD $0x4ee4cce3 // FMLS v3 v7 v4
+	ADD $8, R1
+	SUBS $1, R9
+	BNE loop114
+end114:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
+	ADD $64, R5
+	SUBS $1, R8
+	BNE loop106
+end106:
+	MOVWU 0(R1), R8
+	ADD R0, R8
+	FMOVQ 0(R8), F0
+	FMOVQ 16(R8), F1
+	FMOVQ 32(R8), F2
+	FMOVQ 48(R8), F3
+	MOVWU 4(R1), R8
+	ADD $8, R1
+	CBZ R8, end148
+loop148:
+	MOVWU 0(R1), R9
+	ADD R0, R9
 	FMOVQ 0(R9), F4
 	FMOVQ 16(R9), F5
 	FMOVQ 32(R9), F6
 	FMOVQ 48(R9), F7
-	FMOVQ 0(R11), F8
-	WORD $0x4ee4cc08 // FMLS v8 v0 v4
-	WORD $0x4ee6cc28 // FMLS v8 v1 v6
-	FMOVQ F8, 0(R11)
-	FMOVQ 16(R11), F8
-	WORD $0x4ee5cc08 // FMLS v8 v0 v5
-	WORD $0x4ee7cc28 // FMLS v8 v1 v7
-	FMOVQ F8, 16(R11)
-	FMOVQ 32(R11), F8
-	WORD $0x4ee4cc48 // FMLS v8 v2 v4
-	WORD $0x4ee6cc68 // FMLS v8 v3 v6
-	FMOVQ F8, 32(R11)
-	FMOVQ 48(R11), F4
-	WORD $0x4ee5cc44 // FMLS v4 v2 v5
-	WORD $0x4ee7cc64 // FMLS v4 v3 v7
-	FMOVQ F4, 48(R11)
-	ADD $64, R9
-	ADD $4, R1
-	SUBS $1, R10
-	BNE loop125
-end125:
-	ADD $64, R5
+	MOVWU 4(R1), R9
+	ADD R0, R9
+	FMOVQ 0(R9), F8
+	WORD $0x4ee8cc80 // FMLS v0 v4 v8
+	WORD $0x4ee8ccc2 // FMLS v2 v6 v8
+	FMOVQ 16(R9), F8
+	WORD $0x4ee8cc81 // FMLS v1 v4 v8
+	WORD $0x4ee8ccc3 // FMLS v3 v6 v8
+	FMOVQ 32(R9), F4
+	WORD $0x4ee4cca0 // FMLS v0 v5 v4
+	WORD $0x4ee4cce2 // FMLS v2 v7 v4
+	FMOVQ 48(R9), F4
+	WORD $0x4ee4cca1 // FMLS v1 v5 v4
+	WORD $0x4ee4cce3 // FMLS v3 v7 v4
+	ADD $8, R1
 	SUBS $1, R8
-	BNE loop117
-end117:
-	FMOVQ 0(R4), F0
-	FMOVQ 16(R4), F1
-	VAND V1.B16, V0.B16, V2.B16
+	BNE loop148
+end148:
+	FMOVQ 0(R4), F4
+	FMOVQ 16(R4), F5
+	VAND V5.B16, V4.B16, V6.B16
 	MOVD $0x3ff0000000000000, R2
-	VDUP R2, V3.D2
-	FMOVQ 0(R5), F4
-	FMOVQ 16(R5), F5
-	FMOVQ 32(R5), F6
-	FMOVQ 48(R5), F7
-	VMOV V0.B16, V31.B16
-	VBSL V3.B16, V4.B16, V31.B16
-	VMOV V31.B16, V4.B16
-	VMOV V1.B16, V31.B16
-	VBSL V3.B16, V7.B16, V31.B16
-	VMOV V31.B16, V7.B16
-	VAND V2.B16, V5.B16, V5.B16
-	VAND V2.B16, V6.B16, V2.B16
-	WORD $0x6e67dc86 // FMUL v6 v4 v7
-	WORD $0x4ee2cca6 // FMLS v6 v5 v2
-	WORD $0x6e66fc63 // FDIV v3 v3 v6
-	VEOR V6.B16, V6.B16, V6.B16
-	WORD $0x4ee3d4c6 // FSUB v6 v6 v3
-	WORD $0x6e63dce7 // FMUL v7 v7 v3
-	VAND V0.B16, V7.B16, V0.B16
-	WORD $0x6e66dca5 // FMUL v5 v5 v6
-	WORD $0x6e66dc42 // FMUL v2 v2 v6
-	WORD $0x6e63dc83 // FMUL v3 v4 v3
-	VAND V1.B16, V3.B16, V1.B16
-	FMOVQ F0, 0(R5)
-	FMOVQ F5, 16(R5)
+	VDUP R2, V7.D2
+	VMOV V4.B16, V31.B16
+	VBSL V7.B16, V0.B16, V31.B16
+	VMOV V31.B16, V0.B16
+	VMOV V5.B16, V31.B16
+	VBSL V7.B16, V3.B16, V31.B16
+	VMOV V31.B16, V3.B16
+	VAND V6.B16, V1.B16, V1.B16
+	VAND V6.B16, V2.B16, V2.B16
+	WORD $0x6e63dc06 // FMUL v6 v0 v3
+	WORD $0x4ee2cc26 // FMLS v6 v1 v2
+	WORD $0x6e66fce6 // FDIV v6 v7 v6
+	VEOR V7.B16, V7.B16, V7.B16
+	WORD $0x4ee6d4e7 // FSUB v7 v7 v6
+	WORD $0x6e66dc63 // FMUL v3 v3 v6
+	VAND V4.B16, V3.B16, V3.B16
+	WORD $0x6e67dc21 // FMUL v1 v1 v7
+	WORD $0x6e67dc42 // FMUL v2 v2 v7
+	WORD $0x6e66dc00 // FMUL v0 v0 v6
+	VAND V5.B16, V0.B16, V0.B16
+	FMOVQ F3, 0(R5)
+	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	FMOVQ F1, 48(R5)
+	FMOVQ F0, 48(R5)
+	ADD $64, R5
 	MOVWU 0(R1), R8
 	ADD $4, R1
-	CBZ R8, end181
-loop181:
-	FMOVQ 0(R6), F3
-	FMOVQ 16(R6), F4
-	FMOVQ 32(R6), F6
-	FMOVQ 48(R6), F7
-	WORD $0x6e63dc08 // FMUL v8 v0 v3
-	WORD $0x4e66cca8 // FMLA v8 v5 v6
+	CBZ R8, end195
+loop195:
+	MOVWU 0(R1), R9
+	ADD R0, R9
+	FMOVQ 0(R9), F4
+	FMOVQ 16(R9), F5
+	FMOVQ 32(R9), F6
+	FMOVQ 48(R9), F7
+	MOVWU 4(R1), R9
+	ADD $8, R1
+	CBZ R9, end203
+loop203:
+	MOVWU 0(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F8
+	FMOVQ 16(R10), F9
+	FMOVQ 32(R10), F10
+	FMOVQ 48(R10), F11
+	MOVWU 4(R1), R10
+	ADD R0, R10
+	FMOVQ 0(R10), F12
+	WORD $0x4eeccd04 // FMLS v4 v8 v12
+	WORD $0x4eeccd46 // FMLS v6 v10 v12
+	FMOVQ 16(R10), F12
+	WORD $0x4eeccd05 // FMLS v5 v8 v12
+	WORD $0x4eeccd47 // FMLS v7 v10 v12
+	FMOVQ 32(R10), F8
+	WORD $0x4ee8cd24 // FMLS v4 v9 v8
+	WORD $0x4ee8cd66 // FMLS v6 v11 v8
+	FMOVQ 48(R10), F8
+	WORD $0x4ee8cd25 // FMLS v5 v9 v8
+	WORD $0x4ee8cd67 // FMLS v7 v11 v8
+	ADD $8, R1
+	SUBS $1, R9
+	BNE loop203
+end203:
+	WORD $0x6e64dc68 // FMUL v8 v3 v4
+	WORD $0x4e66cc28 // FMLA v8 v1 v6
 	FMOVQ F8, 0(R6)
-	WORD $0x6e64dc08 // FMUL v8 v0 v4
-	WORD $0x4e67cca8 // FMLA v8 v5 v7
+	WORD $0x6e65dc68 // FMUL v8 v3 v5
+	WORD $0x4e67cc28 // FMLA v8 v1 v7
 	FMOVQ F8, 16(R6)
-	WORD $0x6e63dc43 // FMUL v3 v2 v3
-	WORD $0x4e66cc23 // FMLA v3 v1 v6
-	FMOVQ F3, 32(R6)
-	WORD $0x6e64dc43 // FMUL v3 v2 v4
-	WORD $0x4e67cc23 // FMLA v3 v1 v7
-	FMOVQ F3, 48(R6)
+	WORD $0x6e64dc44 // FMUL v4 v2 v4
+	WORD $0x4e66cc04 // FMLA v4 v0 v6
+	FMOVQ F4, 32(R6)
+	WORD $0x6e65dc44 // FMUL v4 v2 v5
+	WORD $0x4e67cc04 // FMLA v4 v0 v7
+	FMOVQ F4, 48(R6)
 	ADD $64, R6
 	SUBS $1, R8
-	BNE loop181
-end181:
-	ADD $64, R5
+	BNE loop195
+end195:
 	ADD $32, R3
 	ADD $32, R4
 	SUBS $1, R7

@@ -40,3 +40,18 @@ func larger[T float32 | float64](a, b T) T {
 	}
 	return b
 }
+
+// fma32 is math.FMA in float32. The product is exact in float64, but the sum is
+// rounded twice. That can only go wrong if the first rounding lands midway between
+// two float32s, and then the part that it lost breaks the tie.
+func fma32(a, b, c float32) float32 {
+	product, addend := float64(float64(a)*float64(b)), float64(c)
+	sum := product + addend
+	if math.Float64bits(sum)&(1<<28-1) == 0 {
+		share := sum - product
+		if lost := (product - (sum - share)) + (addend - share); lost > 0 || lost < 0 {
+			sum = math.Nextafter(sum, math.Copysign(math.MaxFloat64, lost))
+		}
+	}
+	return float32(sum)
+}

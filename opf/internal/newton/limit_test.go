@@ -41,7 +41,7 @@ func BenchmarkLimit(b *testing.B) {
 		flops, vectors int
 	}{
 		{"mismatch", &plan.mismatch, 8*links + 16*buses, 10 * buses},
-		{"factorise", &plan.factorise, 12*links + 17*buses + 16*updates + 12*upper, 5*buses + 4*blocks},
+		{"factorise", &plan.factorise, 14*links + 17*buses + 16*updates + 12*upper, 5*buses + 4*blocks},
 		{"substitute", &plan.substitute, 16*upper + 6*buses, 2*blocks + 4*buses},
 	} {
 		b.Run(loop.name, func(b *testing.B) {

@@ -24,7 +24,7 @@ type Plan struct {
 
 	// Where the parts of a batch's memory start, counted in wide vectors. A Start
 	// fills them from buses to the end of free.
-	buses, ratios, free, powers, steps, rounded, size int
+	buses, ratios, free, powers, steps, rounded, zeros, size int
 	lowerRow, upperRow                                []int
 	// own has the place of each entry of Ybus, and load that of each position's
 	// load. It is 0 where all lanes share the value.
@@ -82,9 +82,9 @@ func analyse(m *model.Model) *network {
 }
 
 // fits bounds the work of one factorisation, and so the program's size, and the
-// memory of the widest kernel. The largest public grid needs less than a tenth of each.
+// memory of the widest kernel. The largest public grid needs less than a fifth of each.
 func (n *network) fits() bool {
-	const maxUpdates, perBus, perBlock = 1 << 28, 32, 4
+	const maxUpdates, perBus, perBlock = 1 << 27, 32, 4
 	updates, vectors := 0, 2*len(n.ybus)+2*len(n.model.Branches)
 	for _, row := range n.upper {
 		updates, vectors = updates+len(row)*len(row), vectors+perBus+perBlock*len(row)
@@ -114,6 +114,7 @@ func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
 	p.listTaps()
 	take(len(p.taps))
 	p.free, p.powers, p.steps, p.rounded = take(pair*count), take(slot.PerPower*count), take(pair*count), take(pair*count)
+	p.zeros = take(2 * pair)
 	blocks := func(rows [][]int32, diagonal int) (starts []int) {
 		for _, row := range rows {
 			starts = append(starts, take(2*pair*(len(row)+diagonal)))

@@ -97,6 +97,7 @@ func (p *Plan) factoriseProgram() lanes.Program {
 	w.Address(p.rounded, p.free, p.lowerRow[0], p.upperRow[0])
 	w.Count(len(p.neighbours))
 	var shared, own []term
+	products := make([][]int, len(p.neighbours)) // by column, the places of their factors
 	for i, row := range p.neighbours {
 		shared, own = p.terms(i, 1, shared, own)
 		w.Count(len(shared))
@@ -109,21 +110,30 @@ func (p *Plan) factoriseProgram() lanes.Program {
 			w.Address(t.at, p.pairAt(p.rounded, int(t.column)), p.blockAt(i, t.column))
 		}
 		p.writeDiagonal(&w, i)
-		w.Count(len(p.lower[i]) + len(p.upper[i]) - len(row))
-		for _, j := range slices.Concat(p.lower[i], p.upper[i]) {
-			if _, inYbus := slices.BinarySearch(row, j); !inYbus {
-				w.Address(p.blockAt(i, j))
+		for n, k := range p.lower[i] {
+			for at, j := range p.upper[k] {
+				products[j] = append(products[j], p.pairAt(p.lowerRow[i], 2*n), p.pairAt(p.upperRow[k], 2*at))
 			}
+		}
+		eliminate := func(j int32) {
+			if _, inYbus := slices.BinarySearch(row, j); inYbus || int(j) == i {
+				w.Address(p.blockAt(i, j))
+			} else {
+				w.Address(p.zeros)
+			}
+			w.Count(len(products[j]) / 2)
+			w.Address(products[j]...)
+			products[j] = products[j][:0]
 		}
 		w.Count(len(p.lower[i]))
-		for _, k := range p.lower[i] {
-			w.Address(p.upperRow[k])
-			w.Count(len(p.upper[k]))
-			for _, j := range p.upper[k] {
-				w.Address(p.blockAt(i, j))
-			}
+		for _, j := range p.lower[i] {
+			eliminate(j)
 		}
+		eliminate(int32(i))
 		w.Count(len(p.upper[i]))
+		for _, j := range p.upper[i] {
+			eliminate(j)
+		}
 	}
 	return w
 }

@@ -109,13 +109,16 @@ func (k *kernel) loadBlock(a address) block {
 	return block{{k.load(narrow, a, 0), k.load(narrow, a, 1)}, {k.load(narrow, a, 2), k.load(narrow, a, 3)}}
 }
 
+func (k *kernel) storeBlock(a address, b block) { k.store(a, 0, b[0][0], b[0][1], b[1][0], b[1][1]) }
+
 func (k *kernel) loadNarrowed(a address, slot int) (vector, vector) {
 	return k.narrow(k.load(wide, a, slot)), k.narrow(k.load(wide, a, slot+1))
 }
 
 // factorise builds and eliminates the Jacobian one row at a time, while the row
 // is in the cache. It leaves L unscaled, each pivot inverted at the end of its
-// row of L, and U scaled by that inverse.
+// row of L, and U scaled by that inverse. Each block is finished in registers, as
+// a processor stores more slowly than it loads.
 func factorise(k *kernel) {
 	bus, rounded := k.address(), k.address()
 	k.loop(func() {
@@ -128,22 +131,14 @@ func factorise(k *kernel) {
 	k.loop(func() {
 		jacobianRow(k, voltage)
 		k.loop(func() {
-			l, u := k.loadBlock(lower), k.address()
-			k.loop(func() {
-				target, b := k.address(), k.loadBlock(u)
-				for i := range 2 {
-					for j := range 2 {
-						x := k.subProduct(k.subProduct(k.load(narrow, target, 2*i+j), l[i][0], b[0][j]), l[i][1], b[1][j])
-						k.store(target, 2*i+j, x)
-					}
-				}
-				k.advance(narrow, u, 4)
-			})
+			k.storeBlock(lower, eliminated(k))
 			k.advance(narrow, lower, 4)
 		})
-		inverse := invertPivot(k, lower, free)
+		inverse := invertPivot(k, eliminated(k), free)
+		k.storeBlock(lower, inverse)
+		k.advance(narrow, lower, 4)
 		k.loop(func() {
-			b := k.loadBlock(upper)
+			b := eliminated(k)
 			for i := range 2 {
 				for j := range 2 {
 					k.store(upper, 2*i+j, k.dot(inverse[i][0], b[0][j], inverse[i][1], b[1][j]))
@@ -151,10 +146,25 @@ func factorise(k *kernel) {
 			}
 			k.advance(narrow, upper, 4)
 		})
-		k.advance(narrow, lower, 4)
 		k.advance(narrow, voltage, 2)
 		k.advance(narrow, free, 2)
 	})
+}
+
+// eliminated returns a block less some products of a block of L and one of U.
+func eliminated(k *kernel) block {
+	x := k.loadBlock(k.address())
+	k.loop(func() {
+		l, u := k.loadBlock(k.address()), k.address()
+		for n := range 2 {
+			for j := range 2 {
+				b := k.load(narrow, u, 2*n+j)
+				k.subProduct(x[0][j], l[0][n], b)
+				k.subProduct(x[1][j], l[1][n], b)
+			}
+		}
+	})
+	return x
 }
 
 func jacobianRow(k *kernel, voltage address) {
@@ -179,20 +189,16 @@ func jacobianRow(k *kernel, voltage address) {
 	square := k.dot(e, e, f, f)
 	k.addTo(square, square)
 	k.store(k.address(), 0, k.neg(sumIm), k.add(sumRe, k.mul(square, g)), sumRe, k.sub(sumIm, k.mul(square, b)))
-	zero := k.zero(narrow)
-	k.loop(func() { k.store(k.address(), 0, zero, zero, zero, zero) })
 }
 
-func invertPivot(k *kernel, pivot, free address) block {
+func invertPivot(k *kernel, p block, free address) block {
 	angleFree, vmFree := k.loadPair(narrow, free, 0)
-	both, one, p := k.and(angleFree, vmFree), k.constant(narrow, 1), k.loadBlock(pivot)
+	both, one := k.and(angleFree, vmFree), k.constant(narrow, 1)
 	a, d := k.choose(angleFree, p[0][0], one), k.choose(vmFree, p[1][1], one)
 	b, c := k.and(p[0][1], both), k.and(p[1][0], both)
 	scale := k.div(one, k.subProduct(k.mul(a, d), b, c))
 	minus := k.neg(scale)
-	inverse := block{{k.and(k.mul(d, scale), angleFree), k.mul(b, minus)}, {k.mul(c, minus), k.and(k.mul(a, scale), vmFree)}}
-	k.store(pivot, 0, inverse[0][0], inverse[0][1], inverse[1][0], inverse[1][1])
-	return inverse
+	return block{{k.and(k.mul(d, scale), angleFree), k.mul(b, minus)}, {k.mul(c, minus), k.and(k.mul(a, scale), vmFree)}}
 }
 
 // substitute turns the residuals into the Newton step, and notes the step's

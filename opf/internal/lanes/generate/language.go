@@ -247,18 +247,12 @@ func (k *kernel) inPlace(op string, operands ...vector) vector {
 func (k *kernel) addTo(sum, a vector) vector { return k.inPlace("add", sum, sum, a) }
 func (k *kernel) raise(most, a vector)       { k.inPlace("max", most, a, most) }
 
-// addProduct fuses in float64 only, as Go has no fused operation in float32.
+// addProduct and subProduct round once.
 func (k *kernel) addProduct(sum, a, b vector) vector {
-	if sum.single {
-		return k.addTo(sum, k.mul(a, b))
-	}
 	return k.inPlace("addProduct", sum, a, b)
 }
 
 func (k *kernel) subProduct(sum, a, b vector) vector {
-	if sum.single {
-		return k.inPlace("sub", sum, sum, k.mul(a, b))
-	}
 	return k.inPlace("subProduct", sum, a, b)
 }
 
