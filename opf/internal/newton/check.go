@@ -9,11 +9,16 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
 
 // Fastest returns the fastest kernel that agrees with the portable one on this
-// machine, and a warning for each faster one that does not. The first call checks.
-var Fastest = sync.OnceValues(func() (lanes.Kernel, []string) { return firstSound(lanes.Available(), trial) })
+// machine, and a warning for each faster one that does not, here or in package
+// sparse. The first call checks.
+var Fastest = sync.OnceValues(func() (lanes.Kernel, []string) {
+	kernel, warnings := firstSound(lanes.Available(), trial)
+	return kernel, append(warnings, sparse.KernelWarnings...)
+})
 
 // firstSound takes the portable kernel last.
 func firstSound(kernels []lanes.Kernel, trial func(lanes.Kernel) []uint64) (_ lanes.Kernel, warnings []string) {
