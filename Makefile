@@ -87,6 +87,7 @@ lint: .venv/dev.done .tools/golangci-lint $(JS_TOOLS)/.package-lock.json
 		test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet ./...
 	.tools/golangci-lint run
+	go run ./internal/repeatable/check
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
