@@ -90,7 +90,11 @@ def view(
     A dict gives results names of your own, and `marks` are further points beside their fronts:
     `view("front", {"today": a, "2030": b}, marks={"published": [834.5, 5.0]})`.
     """
-    named = [pair for s in subjects for pair in (s.items() if isinstance(s, Mapping) else [("", s)])]
+    from ._inputs import is_net
+    from ._solve import flow, load
+
+    given = [(load(s) if name == "case" else flow(s)) if is_net(s) else s for s in subjects]
+    named = [pair for s in given for pair in (s.items() if isinstance(s, Mapping) else [("", s)])]
     for _, subject in named:
         if not isinstance(subject, Viewable | str | os.PathLike):
             raise TypeError(
