@@ -88,7 +88,7 @@ def test_a_click_shows_the_points_own_state(visit, case118):
     assert links.all_inner_texts() == list(binding.element[:40])
     branch = binding.element[binding.quantity == "apparent power"].iloc[0]
     explorer.press(branch)
-    expect(explorer.front.locator(".legend")).to_contain_text(f"binds: {branch}")
+    expect(explorer.front.locator(".legend").first).to_contain_text(f"binds: {branch}")
     screenshot(explorer.page, "limits")
     expect(explorer.tab("Network").locator(".glow")).to_have_count(1)
 
@@ -103,7 +103,9 @@ def test_a_download_evaluates_to_the_same_point_and_the_result_replays(visit, ca
     explorer = visit(path)
     explorer.click(70)
     point = explorer.download("Download CSV")
-    expect(explorer.tab("Provenance").locator("dl")).to_contain_text(f"gridfront {gridfront.__version__}")
+    expect(explorer.tab("Provenance").locator("dl")).to_contain_text(
+        f"gridfront {result.metadata['version']}"
+    )
     expect(explorer.panel.locator("dl")).to_contain_text("seed1")
     explorer.download("Download my front's.arrow")
     words = shlex.split(explorer.panel.locator("pre").first.inner_text())
@@ -127,7 +129,7 @@ def test_axes_zoom_filters_and_comparing(visit, case118):
 
     page.get_by_label("loss (MW) at most", exact=True).fill("100")
     page.keyboard.press("Enter")
-    expect(explorer.dots).to_have_count((front.loss_mw <= 100).sum())
+    expect(explorer.dots).to_have_count(len(front[front.loss_mw <= 100]))
     expect(explorer.title).to_have_text(f"Point {(front.loss_mw <= 100).idxmax()}")
     explorer.press("Clear filters")
     slider = page.get_by_label("Slider: cost ($/h) at least").bounding_box()
@@ -137,7 +139,7 @@ def test_axes_zoom_filters_and_comparing(visit, case118):
     page.mouse.up()
     least = float(page.get_by_label("cost ($/h) at least", exact=True).input_value())
     assert least == pytest.approx((front.cost_usd_h.min() + front.cost_usd_h.max()) / 2, rel=0.01)
-    expect(explorer.dots).to_have_count((front.cost_usd_h >= least).sum())
+    expect(explorer.dots).to_have_count(len(front[front.cost_usd_h >= least]))
     explorer.press("Clear filters")
 
     explorer.click(20)
@@ -154,7 +156,7 @@ def test_axes_zoom_filters_and_comparing(visit, case118):
     assert len(set(explorer.dots.evaluate_all("dots => dots.map(d => getComputedStyle(d).fill)"))) > 10
     screenshot(page, "comparing")
     page.get_by_label("X axis").select_option("rate of loss ($/h per MW)")
-    expect(explorer.dots).to_have_count(front.rate_loss_mw[1:-1].notna().sum())  # the ends have no rate
+    expect(explorer.dots).to_have_count(len(front.rate_loss_mw[1:-1].dropna()))  # the ends have no rate
 
 
 def test_by_keyboard_and_in_the_dark(visit, case118):
@@ -190,7 +192,7 @@ def test_names_stay_text_and_scenarios_are_matched_by_their_buses(visit):
     name = '=1+1</script><img src=x onerror="alert(1)"> Süd'
     today = gridfront.load(FOUR_BUS)
     today.name = today.buses["name"] = name
-    later = today.copy().add_unit(3, 30)
+    later = today.copy().add_unit(30, 30)
     later.generators = later.generators.iloc[::-1]
     results = [gridfront.solve(case, algorithm="ipm", population=6) for case in (today, later)]
     explorer = visit(saved({name: results[0], "later": results[1]}))

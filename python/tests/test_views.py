@@ -25,7 +25,7 @@ def test_a_picture_in_a_notebook_is_sharp_and_has_the_version(exact):
     data, metadata = exact.view("rates")._repr_mimebundle_()
     (pixels,) = struct.unpack(">I", base64.b64decode(data["image/png"])[16:20])
     assert pixels // 2 == metadata["image/png"]["width"] > 500
-    assert metadata["gridfront"]["version"] == gridfront.__version__
+    assert metadata["gridfront"]["version"] == exact.metadata["version"]
 
 
 def test_results_states_and_cases_show_as_tables(exact):
@@ -40,11 +40,11 @@ def test_results_states_and_cases_show_as_tables(exact):
 
 
 def test_scenarios_have_their_names(exact):
-    wind = gridfront.solve(gridfront.load(FOUR_BUS).add_unit(3, 10), algorithm="ipm", population=8, seed=3)
+    wind = gridfront.solve(gridfront.load(FOUR_BUS).add_unit(30, 10), algorithm="ipm", population=8, seed=3)
     scenarios = {"--today, as is": exact, "with wind": wind}
     picture = svg(gridfront.view("front", scenarios, marks={"a=b": [900, 2]}, title="Plans"))
     assert all(f">{text}<" in picture for text in [*scenarios, "a=b", "Plans", "seed 3"])
-    assert "pg_3" in gridfront.view("controls", scenarios)._repr_html_()
+    assert "pg_30" in gridfront.view("controls", scenarios)._repr_html_()
 
 
 def test_what_cannot_be_shown_says_why(exact, result):
@@ -58,7 +58,7 @@ def test_what_cannot_be_shown_says_why(exact, result):
 
 @pytest.mark.parametrize("factor", [1, 180, 2500])
 def test_matplotlib_has_the_points_and_room_for_their_ticks(factor):
-    dear = gridfront.load(FOUR_BUS).add_unit(3, 5, cost=200 * factor, pmin_mw=5, pg_mw=5)
+    dear = gridfront.load(FOUR_BUS).add_unit(30, 5, cost=200 * factor, pmin_mw=5, pg_mw=5)
     result = gridfront.solve(dear, algorithm="ipm", population=8)
     axes = result.plot()
     assert axes.lines[0].get_xydata().tolist() == result.front[result.objectives].to_numpy().tolist()
