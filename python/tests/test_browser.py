@@ -26,9 +26,13 @@ must.M(arrowio.WriteFile("partial.arrow", result))"""
 
 @pytest.fixture
 def lab(tmp_path):
-    settings = tmp_path / "settings/@jupyterlab/notebook-extension"
-    settings.mkdir(parents=True)
-    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')  # draws every cell
+    for extension, file, text in [
+        ("notebook", "tracker", '{"windowingMode": "none"}'),  # draws every cell
+        ("apputils", "notification", '{"fetchNews": "false"}'),  # asks no question over the page
+    ]:
+        settings = tmp_path / f"settings/@jupyterlab/{extension}-extension"
+        settings.mkdir(parents=True)
+        (settings / f"{file}.jupyterlab-settings").write_text(text)
     folders = ["JUPYTER_RUNTIME", "JUPYTER_CONFIG", "JUPYTERLAB_WORKSPACES", "JUPYTER_DATA"]
     env = {
         **os.environ,
@@ -59,11 +63,13 @@ def choose(page, menu, item):
 
 
 @pytest.fixture
-def page():
+def page(request):
     with chromium() as browser:
-        page = browser.new_page(viewport={"width": 1500, "height": 1000})
+        # Playwright would otherwise force the light scheme on every frame.
+        page = browser.new_page(viewport={"width": 1500, "height": 1000}, color_scheme="null")
         page.set_default_timeout(90_000)
         yield page
+        screenshot(page, request.node.name)
 
 
 def run_all(page, lab, path, kernel):
@@ -112,7 +118,6 @@ def test_go_run_all_interrupt_and_explore(lab, page, tmp_path):
     assert partial.metadata["stop"] == "interrupted" and len(partial.front) > 50
     assert not list(tmp_path.glob("cache/*/*"))
     use_the_explorer(page)
-    screenshot(page, "lab_go")
 
 
 def test_python_explore_follow_the_theme_and_show_a_picture_if_not_trusted(lab, page):
@@ -136,4 +141,3 @@ def test_python_explore_follow_the_theme_and_show_a_picture_if_not_trusted(lab, 
     expect(page.get_by_alt_text("Where scripts may run")).to_be_visible()
     expect(page.get_by_title("gridfront explorer")).to_have_count(0)
     expect(page.locator("#jupyterlab-splash")).to_have_count(0)
-    screenshot(page, "lab_untrusted")

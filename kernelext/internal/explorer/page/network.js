@@ -153,13 +153,13 @@ export class NetworkTab {
       sheet.targets.push({ x, y, tip: () => busTip(chosen, row) });
     }
 
-    // Where the buses are too many to number, the costliest limits are named.
-    for (const { kind, row, quantity } of count > 250 ? binding : []) {
-      if (labels.nodes.length >= 12) break;
-      if (quantity === "voltage") labels.add(`bus ${buses[row].key}`, at[row], 5, "name binding");
-      else if (kind === "branch" && ["full", "over"].includes(classes[row])) {
-        labels.add(branches[row].key, middles[row], 6, "name binding");
-      }
+    // Where the buses are too many to number, the costliest ratings and voltage limits are named.
+    for (const { kind, row } of count > 250 ? binding : []) {
+      const full = kind === "branch" && ["full", "over"].includes(classes[row]);
+      if (full && labels.nodes.length < 8) labels.add(branches[row].key, middles[row], 6, "name binding");
+    }
+    for (const row of count > 250 ? limited : []) {
+      if (labels.nodes.length < 12) labels.add(`bus ${buses[row].key}`, at[row], 5, "name binding");
     }
     for (const [row, bus] of buses.entries()) {
       const named = count <= 40 && bus.name && labels.add(`${bus.key} ${bus.name.slice(0, 24)}`, at[row], radius + 2);
