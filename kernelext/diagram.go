@@ -13,6 +13,7 @@ import (
 
 	"github.com/gridfront/gridfront/kernelext/internal/layout"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/grid"
 )
 
 // The classes of branches, in the order of drawing.
@@ -95,6 +96,9 @@ func diagramOf(state *opf.State, scale *colourScale, value func(row int) float64
 			figure.explain(c.name, line(c.style))
 		}
 	}
+	if slices.ContainsFunc(state.DCLines, func(l grid.DCLineState) bool { return l.Live }) {
+		figure.explain("DC line", line(dcStyle))
+	}
 	figure.explain("active power flows", dots(glyph(shapes[5], grey, 2.5)))
 	figure.explain("generator bus", dots(glyph(square, grey, 4.5)))
 	figure.explain("load bus", dots(glyph(circle, grey, 4)))
@@ -130,6 +134,7 @@ func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
 	at := mapped(d.places, func(p layout.Point) vg.Point {
 		return centre.Add(vg.Point{X: vg.Length(p.X - layout.Aspect/2), Y: vg.Length(p.Y - 0.5)}.Scale(unit))
 	})
+	d.drawDCLines(c, at)
 	if boxes := d.numberBoxes(at); boxes != nil {
 		d.drawBranches(c, at, 1, switchedOff, overRating)
 		for row, box := range boxes {
@@ -215,22 +220,43 @@ func (d *diagram) drawBranches(c draw.Canvas, at []vg.Point, thickness vg.Length
 			if earlier[pair]++; d.classes[row] != class {
 				continue
 			}
-			from, to := at[pair[0]], at[pair[1]]
-			length := vg.Length(math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y))) + 1e-9
-			along := to.Sub(from).Scale(1 / length)
-			across := vg.Point{X: -along.Y, Y: along.X}
-			shift := across.Scale(3.5 * thickness * (earlier[pair] - 1))
-			from, to = from.Add(shift), to.Add(shift)
-			c.StrokeLines(style, []vg.Point{from, to})
-			solved := d.state.Branches[row]
-			if flow := solved.Pf - solved.Pt; math.Abs(flow) > 1e-6 && (length > 14 || class >= atRating) {
-				if (flow > 0) != (b.From < b.To) {
-					along = along.Scale(-1)
-				}
-				middle, size := from.Add(to).Scale(0.5), 1.8*thickness+0.6*style.Width
-				tail := middle.Sub(along.Scale(size))
-				c.FillPolygon(style.Color, []vg.Point{middle.Add(along.Scale(1.2 * size)), tail.Add(across.Scale(size)), tail.Sub(across.Scale(size))})
+			flow := d.state.Branches[row].Pf - d.state.Branches[row].Pt
+			if b.From > b.To {
+				flow = -flow
 			}
+			link{at[pair[0]], at[pair[1]], 3.5 * thickness * (earlier[pair] - 1), flow}.draw(c, style, thickness)
 		}
 	}
+}
+
+var dcStyle = stroke(green, 1.6, 5, 2)
+
+func (d *diagram) drawDCLines(c draw.Canvas, at []vg.Point) {
+	for row, solved := range d.state.DCLines {
+		if ends := d.state.Network.DCLines[row]; solved.Live {
+			link{at[d.rowOf[ends.From]], at[d.rowOf[ends.To]], -3.5, solved.Pf}.draw(c, dcStyle, 1)
+		}
+	}
+}
+
+// link is a line that is shifted sideways, with the MW that flow from its first end.
+type link struct {
+	from, to vg.Point
+	shift    vg.Length
+	flow     float64
+}
+
+func (l link) draw(c draw.Canvas, style draw.LineStyle, thickness vg.Length) {
+	length := vg.Length(math.Hypot(float64(l.to.X-l.from.X), float64(l.to.Y-l.from.Y))) + 1e-9
+	along := l.to.Sub(l.from).Scale(1 / length)
+	across := vg.Point{X: -along.Y, Y: along.X}
+	from, to := l.from.Add(across.Scale(l.shift)), l.to.Add(across.Scale(l.shift))
+	c.StrokeLines(style, []vg.Point{from, to})
+	if isHeavy := style.Width > 3; math.Abs(l.flow) < 1e-6 || length < 14 && !isHeavy {
+		return
+	}
+	size := 1.8*thickness + 0.6*style.Width
+	centre, ahead := from.Add(to).Scale(0.5), along.Scale(size*vg.Length(math.Copysign(1, l.flow)))
+	tail := centre.Sub(ahead)
+	c.FillPolygon(style.Color, []vg.Point{centre.Add(ahead.Scale(1.2)), tail.Add(across.Scale(size)), tail.Sub(across.Scale(size))})
 }

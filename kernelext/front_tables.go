@@ -21,6 +21,12 @@ func Points(result *opf.Result, most int) *Table {
 		Notes:  remarks(result),
 		Header: append([]string{"point"}, mapped(objectives, opf.Objective.String)...),
 	}
+	terms, err := result.Terms()
+	if err != nil {
+		return noTable(err)
+	} else if terms != nil {
+		t.Header = append(t.Header, mapped(terms.Problem.Objectives, opf.Objective.String)...)
+	}
 	var priced []opf.Objective
 	if result.Settings.Algorithm == opf.IPM && result.Feasible() {
 		priced = slices.Concat(objectives[1:], mapped(result.Problem.Caps, func(c opf.Cap) opf.Objective { return c.Objective }))
@@ -40,8 +46,11 @@ func Points(result *opf.Result, most int) *Table {
 		if i%stride != 0 && len(notes[i]) == 0 {
 			continue
 		}
-		cells := []any{i}
-		for _, x := range slices.Concat(p.Objectives, rates[i][:len(priced)]) {
+		cells, values := []any{i}, p.Objectives
+		if terms != nil {
+			values = slices.Concat(values, terms.Points[i].Objectives)
+		}
+		for _, x := range slices.Concat(values, rates[i][:len(priced)]) {
 			cells = append(cells, x)
 		}
 		if result.Certificate != nil {

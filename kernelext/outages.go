@@ -124,4 +124,3 @@ func Outages(s *opf.Screening) *Figure {
 	})
 	return figure.Show()
 }
-

@@ -109,6 +109,9 @@ func TestDiagramsShareTheirScaleAndTheirPlaces(t *testing.T) {
 		net.ScaleLoad(1.3)
 		net.Branches[4].OutOfService = true
 	})))
+	drawn(t, Diagram(flowOf(t, "ieee30", func(net *grid.Network) {
+		net.DCLines = []grid.DCLine{{From: 1, To: 30, Pf: 5, Pt: 5}}
+	}))).place(t, "DC line")
 	// Bus 13 holds its voltage, while that of bus 30 sags.
 	if before.under(t, "13").colour != after.under(t, "13").colour || before.under(t, "30").colour == after.under(t, "30").colour {
 		t.Error("a colour does not stand for one voltage")

@@ -40,7 +40,7 @@ func algorithmSeries(a opf.Algorithm) int {
 // further runs, such as scenarios, those that are left.
 func runSeries(results []*opf.Result) []int {
 	own := mapped(results, func(r *opf.Result) int { return algorithmSeries(r.Settings.Algorithm) })
-	series, spare := slices.Clone(own), 0
+	series, spare := slices.Clone(own), 1
 	for i := range series {
 		if slices.Index(own, own[i]) < i {
 			for slices.Contains(series, spare) {

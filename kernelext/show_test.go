@@ -102,11 +102,12 @@ func TestEachTable(t *testing.T) {
 	exact := solved(t, opf.IPM)
 	s := testkit.Must(study.Read(testkit.Path("testdata", "format1", "study")))
 	for table, parts := range map[*kernelext.Table][]string{
-		kernelext.Case(exact.Problem):                                      {markup, "283.4 MW", "5 powers, 6 voltages, 4 taps, 9 shunts"},
-		kernelext.Points(exact, 3):                                         {markup, "798.915", "best compromise", "least loss", "$/h per MW"},
-		kernelext.Controls(exact.Problem, kernelext.Compromises(exact)...): {markup, "qc_29_mvar", "interior point"},
-		kernelext.Limits(testkit.Must(exact.Inspect(0)), 0):                {"bus 1voltage1.1000", "at its upper limit", "more room saves ($/h)"},
-		kernelext.Statistics(s, study.GD):                                  {"four_bus", "NSGA-II"},
+		kernelext.Case(exact.Problem):                                                           {markup, "283.4 MW", "5 powers, 6 voltages, 4 taps, 9 shunts"},
+		kernelext.Points(exact, 3):                                                              {markup, "798.915", "best compromise", "least loss", "$/h per MW"},
+		kernelext.Controls(exact.Problem, kernelext.Compromises(exact)...):                      {markup, "qc_29_mvar", "interior point"},
+		kernelext.Limits(testkit.Must(exact.Inspect(0)), 0):                                     {"bus 1voltage1.1000", "at its upper limit", "more room saves ($/h)"},
+		kernelext.Points(solved(t, opf.IPM, opf.Sum(opf.Cost.Times(1), opf.Loss.Times(40))), 0): {"cost ($/h)", "loss (MW)"},
+		kernelext.Statistics(s, study.GD):                                                       {"four_bus", "NSGA-II"},
 	} {
 		testkit.Contains(t, textOf(t, []byte(table.HTML())), parts...)
 		testkit.Contains(t, textOf(t, saved(t, table, ".svg")), parts[len(parts)-1])

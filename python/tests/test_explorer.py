@@ -231,9 +231,11 @@ def test_results_that_have_little_to_show(visit):
     with pytest.raises(gridfront.InfeasibleError) as failure:
         gridfront.solve(FOUR_BUS, caps={"loss": 0.01}, iterations=5)
     single = gridfront.solve(FOUR_BUS, objectives="cost", algorithm="ipm")
+    command("solve", FOUR_BUS, "--sum=cost=1,loss=40", "--algorithm=ipm", "--out=sum.arrow")
     for result, words in [
         (failure.value.result, "No feasible point"),
         (single, "Point 0"),
+        ("sum.arrow", "MWin the sum"),
         (TESTDATA / "format1" / "front.arrow", "seed 7, gridfront 0.1.0"),
     ]:
         explorer = visit(saved(result))

@@ -27,9 +27,14 @@ func Buses(net *grid.Network) []Point {
 			given++
 		}
 	}
-	for _, b := range net.Branches {
-		from, to := rowOf[b.From], rowOf[b.To]
+	join := func(from, to int) {
 		neighbours[from], neighbours[to] = append(neighbours[from], to), append(neighbours[to], from)
+	}
+	for _, b := range net.Branches {
+		join(rowOf[b.From], rowOf[b.To])
+	}
+	for _, d := range net.DCLines {
+		join(rowOf[d.From], rowOf[d.To])
 	}
 	if 2*given >= len(net.Buses) {
 		return boxed(fanned(boxed(surveyed(net, neighbours), false)), false)

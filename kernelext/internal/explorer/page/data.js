@@ -13,7 +13,7 @@ import { decimals, extent } from "./dom.js";
  * @typedef {{name: string, branches: number[], generators: number[]}} Outage
  * @typedef {{outage: number, loading: number | null, branch: number, vmin: number, vmax: number, reactive: number, binds: boolean}} Screened
  * @typedef {{total: number, overloads: number, diverged: number[], splits: number[], worst: Screened[]}} Screening
- * @typedef {"vm" | "va" | "pg" | "qg" | "pf" | "flow" | "price" | "reactivePrice"} SeriesName
+ * @typedef {"vm" | "va" | "pg" | "qg" | "pf" | "flow" | "dc" | "price" | "reactivePrice"} SeriesName
  * @typedef {{facts: string[][], settings: string, file: string, replay: string, obstacle: string, arrow: string | null}} Provenance
  *
  * @typedef {object} Point
@@ -43,6 +43,8 @@ import { decimals, extent } from "./dom.js";
  * @property {Bus[]} buses
  * @property {Unit[]} generators
  * @property {Branch[]} branches
+ * @property {{from: number, to: number, live: boolean}[]} dcLines
+ * @property {(Quantity & {values: (number | null)[]})[]} terms Those of a weighted sum, by point.
  * @property {Limit[]} limits
  * @property {Outage[]} outages
  * @property {{weights: number[], least: number | null}[]} proofs

@@ -96,6 +96,7 @@ export class NetworkTab {
     fill(this.#legend, [
       lacking ? html("span", { class: "note" }, [lacking]) : colourBar(scale),
       ...present.map(([style, name]) => entry(name, { class: `branch ${style}`, d: "M-8 0H8" })),
+      chosen.run.dcLines.some((line) => line.live) && entry("DC line", { class: "branch dc", d: "M-8 0H8" }),
       entry("generator", { class: "bus", d: marker(shapes.square, 0, 0, 4.5) }),
       entry("voltage limit", { class: "ring", d: marker(shapes.circle, 0, 0, 5.5) }),
     ]);
@@ -134,6 +135,19 @@ export class NetworkTab {
       sheet.targets.push({ ...shape.middle, tip: () => branchTip(chosen, row) });
       return shape.middle;
     });
+
+    for (const [row, { from, to, live }] of chosen.run.dcLines.entries()) {
+      if (!live) continue;
+      const mw = chosen.state.dc?.[row] ?? 0;
+      const [sending, receiving] = mw < 0 ? [to, from] : [from, to];
+      const { line, arrow, middle } = branchShape(at[sending], at[receiving], 0, 4);
+      lines.add("branch dc", line);
+      if (mw !== 0) lines.add("arrow dc", arrow);
+      sheet.targets.push({
+        ...middle,
+        tip: () => [`DC line ${row + 1}`, `${brief(Math.abs(mw))} MW out of bus ${buses[sending].key}`],
+      });
+    }
 
     const binding = chosen.binding.map(([place]) => limits[place]);
     const generating = new Set(generators.filter((unit) => unit.live).map((unit) => unit.bus));

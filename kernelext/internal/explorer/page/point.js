@@ -1,7 +1,7 @@
 // The chosen point: its figures, beside the pinned point's, and the tabs that look into it.
 
 import { wordsOf } from "./data.js";
-import { brief, button, csv, download, fill, fixed, html, note, signed } from "./dom.js";
+import { brief, button, csv, decimals, download, fill, fixed, html, note, signed } from "./dom.js";
 import { ElementsTab, topics } from "./elements.js";
 import { LimitsTab, OutagesTab } from "./limits.js";
 import { NetworkTab } from "./network.js";
@@ -65,6 +65,12 @@ function cardsOf({ data, measures, chosen, other }) {
     if (other) remark = `${signed(of(chosen) - of(other), digits)} from ${fixed(of(other), digits)}`;
     return card(wordsOf(objective), [html("b", {}, [fixed(of(chosen), digits)]), ` ${objective.unit}`], remark);
   });
+  for (const term of chosen.run.terms) {
+    const value = term.values[chosen.index];
+    cards.push(
+      card(wordsOf(term), [html("b", {}, [fixed(value, decimals(value ?? 0, 6))]), ` ${term.unit}`], "in the sum"),
+    );
+  }
   for (const [k, cap] of chosen.run.caps.entries()) {
     const rate = chosen.rates[data.objectives.length - 1 + k];
     if (rate) cards.push(card(`cap on ${wordsOf(cap)}`, ["binds"], rateOf(cap, rate)));
