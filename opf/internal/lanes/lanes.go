@@ -1,7 +1,7 @@
 // Package lanes holds the power flow's inner loops. Each works on several
 // candidates at once, one in each lane of a vector.
 //
-// The loops are written once, in generate/kernels.go, and generated for
+// The loops are written once, in the folder generate, and generated for
 // AVX-512, AVX2, NEON and plain Go. Every version does the same IEEE operations in
 // the same order, and no operation mixes lanes, so all agree bit for bit.
 package lanes
@@ -16,7 +16,7 @@ import (
 // Op names one of the loops.
 type Op int
 
-// The loops, in the order of generate/kernels.go, which documents them.
+// The loops, in the order of the list in generate/kernels.go.
 const (
 	Fill Op = iota
 	Loads

@@ -25,7 +25,7 @@ type Plan struct {
 	// Where the parts of a batch's memory start, counted in wide vectors. A Start
 	// fills them from buses to the end of free.
 	buses, ratios, free, powers, steps, rounded, zeros, size int
-	lowerRow, upperRow                                []int
+	lowerRow, upperRow                                       []int
 	// own has the place of each entry of Ybus, and load that of each position's
 	// load. It is 0 where all lanes share the value.
 	own, load []int

@@ -11,7 +11,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// Each program here mirrors its kernel in lanes/generate/kernels.go, word by word.
+// Each program here mirrors its kernel in lanes/generate, word by word.
 type programs struct {
 	mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, angles lanes.Program
 }
