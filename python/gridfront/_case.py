@@ -16,7 +16,7 @@ from pyarrow import feather
 from . import _engine
 from ._engine import InputError, Operand
 from ._origin import COLUMNS, TABLES, Element, Origin
-from ._tables import PathLike, as_pandas, encode_fields
+from ._tables import PathLike, encode_fields, flat
 from ._view import Source, Viewable
 
 _NUMBERED = {"generators": "generator", "branches": "branch"}
@@ -74,7 +74,7 @@ class Case(Viewable):
         """Multiplies the active and reactive load of some buses, or of all. Edits return the case itself."""
         if not isinstance(factor, Real) or not np.isfinite(factor):
             raise InputError(f"the factor is {factor!r}, but must be a finite number")
-        known = self.buses["bus"]
+        known = flat(self.buses)["bus"]
         chosen = known if buses is None else [self._number(bus) for bus in np.atleast_1d(_listed(buses))]
         for bus in set(chosen) - set(known):
             raise InputError(f"unknown bus {bus}")
@@ -87,6 +87,7 @@ class Case(Viewable):
         ends = [self._number(from_bus), self._number(to_bus), *([] if circuit is None else [circuit])]
         # In the case, a line with an open switch ends at a bus of its own.
         closed, inner = self.copy(), self._net.inner if self._net else {}
+        closed.branches = flat(closed.branches)
         for end in ("from_bus", "to_bus"):
             closed.branches[end] = closed.branches[end].map(lambda bus: inner.get(bus, bus))
         self.branches["live"] = closed._edited(take_out=ends).branches["live"].to_numpy()
@@ -96,10 +97,12 @@ class Case(Viewable):
         """Adds a unit of 0 to `mw` MW at `cost` $/MWh, which fits the case. Keywords set other columns."""
         edited = self._edited(add_unit=[operator.index(self._number(bus)), mw, cost]).generators
         unit = edited.iloc[-1:].dropna(axis=1).assign(**columns)  # type: ignore[arg-type]
-        label = (
-            self.generators.index.max() + 1 if self.generators.index.dtype.kind == "i" else len(edited) - 1
-        )
-        self.generators = pd.concat([self.generators, unit.set_axis([label])])
+        index = self.generators.index
+        if keys := [name for name in index.names if name in unit]:
+            unit = unit.set_index(keys, drop=keys[0] not in self.generators)
+        else:
+            unit = unit.set_axis([index.max() + 1 if index.dtype.kind == "i" and len(index) else len(index)])
+        self.generators = pd.concat([self.generators, unit])
         return self
 
     def save(self, path: PathLike) -> None:
@@ -132,7 +135,7 @@ class Case(Viewable):
         known = {(e.type, e.label): e for rows in self._net.rows.values() for e in rows}
         rows: dict[str, list[Element]] = {}
         for name in TABLES.values():
-            cells = as_pandas(getattr(self, name)).reindex(columns=[*COLUMNS, "name"]).itertuples(index=False)
+            cells = flat(getattr(self, name)).reindex(columns=[*COLUMNS, "name"]).itertuples(index=False)
             rows[name] = [known.get((t, i), Element())._replace(name=_text(n)) for t, i, n in cells]
         return replace(self._net, rows=rows)
 
@@ -141,6 +144,7 @@ class Case(Viewable):
         if self._net is None:
             return self
         case = self.copy()
+        case.buses, case.generators = flat(case.buses), flat(case.generators)
         buses, units, lines = case.buses, case.generators, case.dc_lines
         kind, live = units["element_type"], ~units["live"].isin([False])
         buses.loc[
@@ -167,14 +171,12 @@ class Case(Viewable):
         return Source(self._encode())
 
     def _encode(self) -> bytes:
-        tables, origin = {name: as_pandas(getattr(self, name)).copy() for name in _NAMES}, self._origin
+        tables, origin = {name: flat(getattr(self, name)) for name in _NAMES}, self._origin
         for name, table in tables.items():
             if table.columns.has_duplicates:
                 raise InputError(
                     f"case.{name} has the column {table.columns[table.columns.duplicated()][0]} twice"
                 )
-        if "bus" not in tables["buses"] and tables["buses"].index.name == "bus":
-            tables["buses"]["bus"] = tables["buses"].index
         tables["taps"] = _follow_branches(tables["taps"], tables["branches"])
         for load, generation in _STATIC.items():
             if generation in tables["buses"] and load in tables["buses"]:

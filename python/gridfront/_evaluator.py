@@ -124,7 +124,7 @@ class Evaluator:
             return self._ask(f"read {os.path.abspath(given)}", np.zeros((1, 1)))[0].reshape(-1, len(names))
         controls: Any = as_pandas(given) if is_frame(given) else given
         if isinstance(controls, pd.Series) and controls.index.isin(names).any():
-            controls = controls.to_frame().T  # such as a result's compromise
+            controls = as_pandas(controls)
         if isinstance(controls, pd.DataFrame) and not controls.columns.equals(names):
             controls = controls.assign(**{n: x for n, x in self._defaults.items() if n not in controls})
             missing = names.difference(controls.columns, sort=False)

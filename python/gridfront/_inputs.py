@@ -15,7 +15,7 @@ from ._origin import COLUMNS, Origin
 from ._states import Function, Objective
 from ._tables import PathLike as PathLike
 from ._tables import Table as Table
-from ._tables import as_pandas
+from ._tables import flat
 from ._tables import table_path as table_path
 from ._view import Viewable
 
@@ -118,8 +118,7 @@ def flags(
 def _path(table: Table, path: Path, origin: Origin | None) -> str:
     if origin is None or isinstance(table, str | os.PathLike):
         return table_path(table, path)
-    frame = as_pandas(table)
-    frame = frame.reset_index([name for name in frame.index.names if name not in (None, *frame.columns)])
+    frame = flat(table)
     for column in frame.columns.intersection(["bus", "from_bus", "to_bus"]):
         frame[column] = frame[column].map(origin.number)
     # A table of outages has the case's own rows beside the net's indices.

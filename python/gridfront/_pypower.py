@@ -20,13 +20,15 @@ def encode(case: Mapping[str, Any], flow: bool) -> bytes:
 
 def _from_to_ppc(ppc: Mapping[str, Any], flow: bool) -> Mapping[str, Any]:
     """Such a dict does not tell what its net held, so the warning names all that it may have lost."""
-    lost = ["DC lines", "voltage-dependent loads", "the net's indices and names"]
+    if "dcline" in ppc:
+        raise InputError("to_ppc keeps only the losses of the DC lines: pass the pandapower net itself")
+    lost = "any DC lines, how loads depend on the voltage, and the net's indices and names"
     if flow and "gencost" in ppc:
-        lost.insert(0, "the set points of controllable elements, as the net has costs")
-    if not flow:
-        lost.insert(0, "that ratings limit the current (here they limit the MVA)")
-    warn(f"a dict from to_ppc loses {'; '.join(lost)}: pass the pandapower net itself")
-    case = {key: value for key, value in ppc.items() if key != "dcline"}  # only its losses are there
+        lost = f"the set points of controllable elements (as the net has costs), {lost}"
+    warn(f"a dict from to_ppc has lost {lost}: pass the pandapower net itself")
+    case = dict(ppc)
+    # In pandapower every rating limits the current, and no load keeps its power factor.
+    case["branch_rates_current"] = [[row] for row in range(1, len(ppc["branch"]) + 1)]
     case["gen_fixed_power_factor"] = [[row, 0] for row in range(1, len(ppc["gen"]) + 1)]
     live = np.asarray(ppc["internal"]["branch_is"], bool)
     for key, value in ppc.items():

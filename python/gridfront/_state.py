@@ -49,8 +49,11 @@ class State(Viewable):
 
 def solved_state(command: str, operand: Operand, source: Source, extra: Sequence[str] = ()) -> State:
     with _engine.scratch() as folder:
-        paths = {kind: folder / f"{kind}.arrow" for kind in ("buses", "generators", "branches", *extra)}
-        summary = json.loads(_engine.run(command, [operand], {**source.flags, **paths, "json": True}))
+        paths = {
+            kind: folder / f"{kind}.arrow" for kind in ("buses", "generators", "branches", "dc_lines", *extra)
+        }
+        outputs = {"dc_table" if kind == "dc_lines" else kind: path for kind, path in paths.items()}
+        summary = json.loads(_engine.run(command, [operand], {**source.flags, **outputs, "json": True}))
         tables = {kind: read_table(path, kind) for kind, path in paths.items()}
     if origin := operand.origin:
         tables = {kind: origin.label(kind, table) for kind, table in tables.items()}

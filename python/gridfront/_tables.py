@@ -36,6 +36,8 @@ def is_frame(table: object) -> bool:
 def as_pandas(table: Any) -> pd.DataFrame:
     if isinstance(table, pd.DataFrame):
         return table
+    if isinstance(table, pd.Series):
+        return table.to_frame().T.infer_objects()  # a row, such as a result's compromise
     try:
         frame: pd.DataFrame = pa.table(table.collect() if hasattr(table, "collect") else table).to_pandas()
     except (pa.ArrowException, TypeError, ValueError) as error:
@@ -43,15 +45,19 @@ def as_pandas(table: Any) -> pd.DataFrame:
     return frame
 
 
+def flat(table: Any) -> pd.DataFrame:
+    """Returns a copy in which a named index, such as "bus", is a column too."""
+    frame = as_pandas(table)
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(named).set_axis(frame.index) if named else frame.copy()
+
+
 def table_path(table: Table, path: Path) -> str:
     """Returns a path as it is, and writes a frame to the given path."""
     if isinstance(table, str | os.PathLike):
         return os.fspath(table)
-    frame = as_pandas(table)
-    # A named index, such as "bus", is a column too.
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     try:
-        arrow = pa.Table.from_pandas(frame.reset_index(named) if named else frame, preserve_index=False)
+        arrow = pa.Table.from_pandas(flat(table), preserve_index=False)
     except (pa.ArrowException, ValueError) as error:
         raise InputError(f"the DataFrame cannot be handed over: {error}") from error
     feather.write_feather(arrow.replace_schema_metadata({"gridfront.source": "the DataFrame"}), path)

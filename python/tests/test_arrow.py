@@ -72,7 +72,8 @@ def test_state_and_history_are_tidy(result):
     loss = pytest.approx(result.front["loss_mw"][chosen], abs=1e-5)
     assert state.branches["loss_mw"].sum() == loss
     assert state.generators["pg_mw"].sum() - state.buses["pd_mw"].sum() == loss
-    assert state.limits["excess_pu"].is_monotonic_decreasing
+    assert state.limits["binds"].is_monotonic_decreasing
+    assert state.limits.query("not binds")["excess_pu"].is_monotonic_decreasing
 
     history = result.history().groupby("iteration")["evaluations"].first()
     assert list(history.index) == list(range(61))

@@ -41,6 +41,16 @@ def test_edits_give_pypowers_flow():
     assert state.generators["name"].iloc[-1] == "wind"
 
 
+def test_tables_may_be_indexed_by_bus():
+    plain, indexed = gridfront.load(FOUR_BUS), gridfront.load(FOUR_BUS)
+    indexed.buses, indexed.generators = indexed.buses.set_index("bus"), indexed.generators.set_index("bus")
+    expected, found = (
+        gridfront.flow(c.scale_load(1.2, 30).add_unit(30, 9, pg_mw=5)) for c in (plain, indexed)
+    )
+    assert found.summary == expected.summary != gridfront.flow(FOUR_BUS).summary
+    assert indexed.generators.at[30, "pmax_mw"] == 9
+
+
 def test_a_wind_farm_is_added_in_one_call():
     case = gridfront.load("ieee30").add_unit(21, 40)
     found = gridfront.solve(case, objectives=["cost", "emission"], algorithm="auto", population=3)

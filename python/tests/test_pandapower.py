@@ -3,6 +3,8 @@
 import copy
 import functools
 import inspect
+import os
+import re
 
 import numpy as np
 import pandapower as pp
@@ -107,13 +109,19 @@ def test_the_cost_that_to_ppc_gets_wrong(change, cost):
 def test_a_to_ppc_dict_still_works_and_warns():
     net = feeder(asymmetric)
     pp.create_line_from_parameters(net, 0, 2, 1, 0.2, 0.13, 0, 0.3, in_service=False)
-    with pytest.warns(gridfront.GridfrontWarning, match="to_ppc loses DC lines.*pass the pandapower net"):
+    with pytest.warns(
+        gridfront.GridfrontWarning, match="to_ppc has lost any DC lines.*pass the pandapower net"
+    ):
         assert gridfront.flow(to_ppc(net, init="flat")).summary["loss_mw"] == pytest.approx(
             0.686747, abs=1e-6
         )
-    with pytest.warns(gridfront.GridfrontWarning, match="ratings limit the current"):
-        found = optimum(to_ppc(feeder(free_unit, price=30), init="flat", mode="opf"))
-    assert found.compromise["cost_usd_h"] == pytest.approx(184.239, abs=1e-3)
+    with pytest.warns(gridfront.GridfrontWarning, match="set points of controllable elements"):
+        gridfront.flow(to_ppc(feeder(costed_flow), init="flat"))
+    for change, cost in ((current_limit, 364.747), (free_unit, 184.239)):
+        found = optimum(to_ppc(feeder(change, price=30), init="flat", mode="opf"))
+        assert found.compromise["cost_usd_h"] == pytest.approx(cost, abs=1e-3)
+    with pytest.raises(gridfront.InputError, match="only the losses of the DC lines"):
+        optimum(to_ppc(feeder(dispatched_dc_line, price=30), init="flat", mode="opf"))
 
 
 @pytest.fixture(scope="module")
@@ -174,6 +182,7 @@ def test_every_element_is_found_under_its_own_index(mixed, q_limits):
     same(state.of("trafo")["qt_mvar"], solved.res_trafo["q_lv_mvar"])
     same(state.of("gen")["qg_mvar"], solved.res_gen["q_mvar"])
     same(state.of("ext_grid")["pg_mw"], solved.res_ext_grid["p_mw"])
+    same(state.of("dcline")["pt_mw"], -solved.res_dcline["p_from_mw"])  # it runs backwards
     assert state.of("trafo3w")["loss_mw"].sum() == pytest.approx(solved.res_trafo3w.at[6, "pl_mw"])
     assert state.of("line").at[20, "name"] == "=1+1" and state.of("gen").at[8, "name"] == "Süd"
 
@@ -324,6 +333,10 @@ NETWORKS = [
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NETWORKS)
 def test_pandapowers_own_networks(name):
+    if re.match("kb_extrem|create_kerber_(land|vor)|case1[38]|case28|lv_", name) and not os.getenv(
+        "GRIDFRONT_LONG"
+    ):
+        pytest.skip("much like another network; GRIDFRONT_LONG=1 takes it too")
     net = getattr(pandapower.networks, name)()
     # Without units that have reactive limits, those change nothing.
     for q_limits in (False, True) if len(net.gen) or "min_q_mvar" in net.sgen else (False,):

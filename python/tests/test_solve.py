@@ -149,9 +149,14 @@ def test_prices_are_pypowers():
     np.testing.assert_allclose(buses["price_usd_mwh"], expected, rtol=1e-3)
 
 
+def test_the_papers_own_rules_run():
+    result = gridfront.solve(FOUR_BUS, algorithm="monba2019", iterations=20)
+    assert result.settings["algorithm"] == "monba2019" and result.replay().same
+
+
 def test_a_poor_compromise_is_named():
     with pytest.warns(gridfront.GridfrontWarning, match="% less cost.*auto") as caught:
-        gridfront.solve("ieee30", algorithm="monba2019", iterations=60)
+        gridfront.solve("ieee30", population=20, iterations=2)
     assert caught[0].filename == __file__
 
 

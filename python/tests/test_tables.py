@@ -22,7 +22,7 @@ def test_the_extension_chooses_the_format(result):
         pd.read_csv("front.csv", float_precision="round_trip"), result.front, check_dtype=False
     )
     again = gridfront.evaluate("paper1", "front.xlsx").front
-    pd.testing.assert_frame_equal(again, result.front, rtol=1e-11)
+    pd.testing.assert_frame_equal(again, result.front, check_exact=True)
     with pytest.raises(gridfront.InputError, match="only .arrow keeps the problem"):
         gridfront.read("front.xlsx")
     with pytest.raises(gridfront.InputError, match="cannot write front.parquet"):

@@ -40,7 +40,7 @@ func tableOf(net *grid.Network, name string) reflect.Value {
 }
 
 // rare columns are left out while no row uses them.
-var rare = strings.Fields(`zip_zp zip_ip zip_zq zip_iq fixed_power_factor g_pu rating_b_mva rating_c_mva rates_current
+var rare = strings.Fields(`id zip_zp zip_ip zip_zq zip_iq fixed_power_factor g_pu rating_b_mva rating_c_mva rates_current
 	r_asym_pu x_asym_pu g_from_pu b_from_pu g_to_pu b_to_pu`)
 
 // needed are the columns that have no default.
