@@ -62,6 +62,7 @@ func TestNamesWhatLooksWrong(t *testing.T) {
 	for want, statements := range map[string]string{
 		"leave -4880 MW to the slack at bus 10":         "mpc.gen(2, PG) = 5000;",
 		"branch 3 (20-30) has a tiny impedance":         "mpc.branch(3, [BR_R BR_X]) = [0 1e-13];",
+		"stalls at a mismatch of":                       "mpc.branch(3, [BR_R BR_X]) = [0 1e-10];",
 		"bus 30 has a Vmax of 0":                        "mpc.bus(3, [PD VMAX VMIN]) = [9000 0 0];",
 		"bus 20 has a voltage set point of 110":         "mpc.gen(2, VG) = 110; mpc.bus(4, PD) = 1e8;",
 		"branch 4 (30-45) has a tap ratio of 5.5":       "mpc.branch(4, TAP) = 5.5;",

@@ -57,6 +57,9 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 	f := &flow{model: m, options: options, batch: plan.NewBatch(), reader: newton.NewStateReader(m), solution: solution}
 	if !f.solve(false) && !f.solve(true) {
 		solution.Cause = "Newton's method does not converge"
+		if left := f.batch.Mismatch(0); left < stalled {
+			solution.Cause = fmt.Sprintf("Newton's method stalls at a mismatch of %.1g p.u., as it does from rounding and not from too much load", left)
+		}
 	} else if options.QLimits {
 		solution.Cause = f.enforceReactiveLimits()
 	}
@@ -71,6 +74,9 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 	solution.Converged, solution.State, solution.Cause = true, &f.reader.State, ""
 	return solution, nil
 }
+
+// stalled is a mismatch from which Newton's method needs only a step or two.
+const stalled = 1e-5
 
 type flow struct {
 	model    *model.Model
