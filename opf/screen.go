@@ -12,6 +12,7 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/outage"
+	"github.com/gridfront/gridfront/opf/powerflow"
 )
 
 // ScreenOptions says what to screen, and how.
@@ -97,7 +98,7 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 	s := &Screening{Network: net.Clone()}
 	m := model.AtSetPoints(s.Network)
 	if cause := m.LackOfSupply(); cause != "" {
-		return nil, fmt.Errorf("%w: %s", ErrNoPowerFlow, cause)
+		return nil, noIntactFlow(cause)
 	}
 	m.Outages, s.Warnings = options.Outages, slices.Concat(net.Warnings, m.Warnings, kernelWarnings)
 	if retyped := countRetyped(m); retyped > 0 {
@@ -105,7 +106,7 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 	}
 	list, intact, outcomes, err := outage.ScreenAll(ctx, m, outage.Options{Kernel: kernel, Workers: options.Workers, QLimits: options.QLimits})
 	if errors.Is(err, outage.ErrIntact) {
-		return nil, fmt.Errorf("%w, even without an outage", ErrNoPowerFlow)
+		return nil, whyNoIntactFlow(net, options.QLimits)
 	} else if err != nil {
 		return nil, err
 	}
@@ -118,6 +119,21 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 		s.Outages[place].Outage = list.Outages[k].Clone()
 	}
 	return s, nil
+}
+
+// noIntactFlow is ErrNoPowerFlow with its cause.
+type noIntactFlow string
+
+func (cause noIntactFlow) Error() string {
+	return "no power flow, even without an outage: " + string(cause)
+}
+func (noIntactFlow) Unwrap() error { return ErrNoPowerFlow }
+
+func whyNoIntactFlow(net *grid.Network, qLimits bool) error {
+	if plain, err := powerflow.Solve(net, powerflow.Options{QLimits: qLimits}); err == nil && !plain.Converged {
+		return noIntactFlow(plain.Cause)
+	}
+	return noIntactFlow("Newton's method did not converge with every unit holding its voltage")
 }
 
 // Screen is the function Screen at one of the result's points.

@@ -118,7 +118,8 @@ func (r *Run) blame(result *Result, obstacle acopf.Obstacle, limit *Cap) {
 	switch {
 	case len(obstacle.Unsolvable) > 0:
 		result.Diagnosis = fmt.Sprintf("no point was found at which these outages have a power flow: %s. To leave them out, write the list with "+
-			"\"gridfront outages CASE --out list.csv\", delete their rows, and solve with \"--outages list.csv\"; in Go, delete them from Problem.Outages",
+			"\"gridfront outages RESULT.arrow --out list.csv\", delete their rows, and solve with \"--outages list.csv\". "+
+			"In Python, give some rows of result.outages() as outages; in Go, delete them from Problem.Outages",
 			describeOutages(m, obstacle.Unsolvable))
 	case obstacle.Converged:
 		all := outage.Of(m)

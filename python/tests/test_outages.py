@@ -29,7 +29,9 @@ def read(name):
     case = {key: getattr(frames, key).to_numpy(float, copy=True) for key in ("bus", "gen", "branch")}
     case["gen"] = np.pad(case["gen"], [(0, 0), (0, 21 - case["gen"].shape[1])])
     # PYPOWER cannot share reactive power between infinite limits.
-    case["gen"][:, [idx_gen.QMIN, idx_gen.QMAX]] = case["gen"][:, [idx_gen.QMIN, idx_gen.QMAX]].clip(-1e5, 1e5)
+    case["gen"][:, [idx_gen.QMIN, idx_gen.QMAX]] = case["gen"][:, [idx_gen.QMIN, idx_gen.QMAX]].clip(
+        -1e5, 1e5
+    )
     return {"version": "2", "baseMVA": float(frames.baseMVA), **case}
 
 
@@ -61,7 +63,9 @@ def after(case, intact, kind, row, q_limits):
     if kind == "branch":
         branch[row - 1, idx_brch.BR_STATUS] = 0
     else:
-        slack = np.argmax((bus[rows_of(case, gen[:, 0]), idx_bus.BUS_TYPE] == idx_bus.REF) & (gen[:, STATUS] > 0))
+        slack = np.argmax(
+            (bus[rows_of(case, gen[:, 0]), idx_bus.BUS_TYPE] == idx_bus.REF) & (gen[:, STATUS] > 0)
+        )
         gen[slack, PG], gen[row - 1, STATUS] = intact["gen"][slack, PG], 0
         room = (gen[:, idx_gen.PMAX] - gen[:, PG]).clip(0) * gen[:, STATUS]
         gen[:, PG] += gen[row - 1, PG] * room / (room.sum() or 1)

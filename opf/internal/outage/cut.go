@@ -3,6 +3,7 @@ package outage
 import (
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
@@ -16,48 +17,53 @@ type search struct {
 	mark  []int
 	stamp int
 	sets  [2][]int
+	// way is the impedance from a set's first bus to each of its others.
+	way, impedance []float64
 }
 
 func newSearch(m *model.Model) *search {
-	s := &search{model: m, branches: make([][]int, len(m.Buses)), mark: make([]int, len(m.Buses))}
+	s := &search{model: m, branches: make([][]int, len(m.Buses)), mark: make([]int, len(m.Buses)), way: make([]float64, len(m.Buses))}
 	for k := range m.Branches {
 		b := &m.Branches[k]
+		s.impedance = append(s.impedance, 1/repeatable.Abs(b.Series))
 		s.branches[b.From], s.branches[b.To] = append(s.branches[b.From], k), append(s.branches[b.To], k)
 	}
 	return s
 }
 
-// cut returns a part that the loss of some branches separates, or nil.
-func (s *search) cut(out []int) *Cut {
-	for _, k := range out {
-		if part := s.separated(&s.model.Branches[k], out); part != nil {
-			return newCut(s.model, part)
+// explore finds an event's Cut, if it has one, and its detour.
+func (s *search) explore(e *Event) {
+	for _, k := range e.Branches {
+		part, detour := s.around(&s.model.Branches[k], e.Branches)
+		if e.detour = max(e.detour, detour); part != nil {
+			e.Cut = newCut(s.model, part)
+			return
 		}
 	}
-	return nil
 }
 
-func (s *search) separated(lost *model.Branch, out []int) []int {
+// around returns the part that is separated, or else the impedance of a short way around.
+func (s *search) around(lost *model.Branch, out []int) (part []int, detour float64) {
 	if lost.From == lost.To {
-		return nil
+		return nil, 0
 	}
 	s.stamp += 2
 	for side, bus := range [2]int{lost.From, lost.To} {
-		s.sets[side], s.mark[bus] = append(s.sets[side][:0], bus), s.stamp+side
+		s.sets[side], s.mark[bus], s.way[bus] = append(s.sets[side][:0], bus), s.stamp+side, 0
 	}
 	for next := 0; ; next++ {
 		for side := range s.sets {
 			if next == len(s.sets[side]) {
-				return s.sets[side]
+				return s.sets[side], 0
 			}
 			bus := s.sets[side][next]
 			for _, k := range s.branches[bus] {
 				switch other := s.model.Branches[k].From + s.model.Branches[k].To - bus; {
 				case s.mark[other] == s.stamp+side || slices.Contains(out, k):
 				case s.mark[other] >= s.stamp:
-					return nil
+					return nil, s.way[bus] + s.impedance[k] + s.way[other]
 				default:
-					s.sets[side], s.mark[other] = append(s.sets[side], other), s.stamp+side
+					s.sets[side], s.mark[other], s.way[other] = append(s.sets[side], other), s.stamp+side, s.way[bus]+s.impedance[k]
 				}
 			}
 		}

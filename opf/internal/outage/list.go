@@ -25,8 +25,9 @@ type List struct {
 	// Whole lists the outages that split nothing.
 	Whole []int
 
-	island    []int // by bus
-	regulated []int // the buses that hold their voltage
+	island    []int        // by bus
+	voltages  [][2]float64 // the limits of each bus
+	regulated []int        // the buses that hold their voltage
 }
 
 // Event is what an outage takes out of a model. It leaves out what is not live.
@@ -36,6 +37,8 @@ type Event struct {
 	Roles []Role
 	// Cut is nil unless the outage splits the grid.
 	Cut *Cut
+
+	detour float64 // the impedance of a way around the lost branches
 }
 
 // Role is what a bus holds after an outage, and its reactive limits then.
@@ -80,7 +83,8 @@ func NewList(m *model.Model) *List {
 		}
 	}
 	for i := range m.Buses {
-		if m.Buses[i].Type != grid.PQ {
+		own := &m.Network.Buses[m.Buses[i].Row]
+		if l.voltages = append(l.voltages, [2]float64{own.Vmin, own.Vmax}); m.Buses[i].Type != grid.PQ {
 			l.regulated = append(l.regulated, i)
 		}
 	}
@@ -100,7 +104,7 @@ func NewList(m *model.Model) *List {
 	for k, o := range l.Outages {
 		e := &l.Events[k]
 		e.Branches, e.Units = live(o.Branches, branchOf), live(o.Generators, unitOf)
-		if e.Cut = search.cut(e.Branches); e.Cut == nil {
+		if search.explore(e); e.Cut == nil {
 			l.assignRoles(e)
 		}
 		if e.Cut == nil {
@@ -215,8 +219,7 @@ func (l *List) Capacity(unit int) float64 {
 
 // VoltageLimits returns a bus's own limits, even where its voltage is held.
 func (l *List) VoltageLimits(bus int) (lower, upper float64) {
-	b := &l.Model.Network.Buses[l.Model.Buses[bus].Row]
-	return b.Vmin, b.Vmax
+	return l.voltages[bus][0], l.voltages[bus][1]
 }
 
 // Idle lists the outages that take out nothing that is live.

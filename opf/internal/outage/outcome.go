@@ -153,15 +153,23 @@ func (s *Screener) measureBranches(found *[lanes.MaxWidth]Outcome) {
 }
 
 func (s *Screener) measureVoltages(found *[lanes.MaxWidth]Outcome) {
-	for i := range s.Model.Buses {
-		lower, upper := s.VoltageLimits(i)
+	low, high := math.Inf(1), math.Inf(-1) // between which no lane has a new extreme
+	for i, limits := range s.voltages {
+		from, to, changed := max(low, limits[0]), min(high, limits[1]), false
 		for lane, vm := range s.batch.Magnitudes(i)[:len(s.group)] {
-			o := &found[lane]
-			if o.Highest.raise(vm, i); vm < o.Lowest.Value {
-				o.Lowest = Extreme{vm, i}
+			if vm < from || vm > to {
+				o := &found[lane]
+				if o.Highest.raise(vm, i); vm < o.Lowest.Value {
+					o.Lowest = Extreme{vm, i}
+				}
+				o.Worst[Voltage].raise(max(limits[0]-vm, vm-limits[1]), i)
+				changed = true
 			}
-			if vm < lower || vm > upper {
-				o.Worst[Voltage].raise(max(lower-vm, vm-upper), i)
+		}
+		if changed {
+			low, high = math.Inf(-1), math.Inf(1)
+			for lane := range s.group {
+				low, high = max(low, found[lane].Lowest.Value), min(high, found[lane].Highest.Value)
 			}
 		}
 	}

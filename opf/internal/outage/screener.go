@@ -2,7 +2,6 @@ package outage
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/newton"
@@ -17,7 +16,7 @@ type Screener struct {
 
 	batch *newton.Variants
 	power []float64 // of each unit at the point, in per unit
-	// effort is how much each branch carries at the point.
+	// effort is the square of what each branch carries at the point.
 	effort  []float64
 	sizes   []float64 // by outage
 	pickup  Pickup
@@ -48,8 +47,8 @@ func (s *Screener) Depart(from *newton.Batch, lane int, mw []float64) {
 }
 
 var (
-	// quick factorises once for the outage itself, which is enough for most.
-	quick = newton.Method{Steps: "NccNccNcNcNcNc", MaxAngleStep: 1.5, MaxVmStep: 0.4}
+	// quick solves most outages within its first two factorisations.
+	quick = newton.Method{Steps: "NcNccNcNcNc", MaxAngleStep: 1.5, MaxVmStep: 0.4}
 	// careful takes short steps, and has enough of them for a solution near the nose.
 	careful = newton.Method{Steps: "NNNNNNNNNNNNNNNNNNNNNNNN", MaxAngleStep: 0.5, MaxVmStep: 0.15}
 )
@@ -91,12 +90,11 @@ func (s *Screener) sorted(outages []int) []int {
 	return outages
 }
 
-// size is a guess at how far an outage moves the state.
+// size is a guess at the square of the angle by which an outage moves the state.
 func (s *Screener) size(outage int) (sum float64) {
 	e := &s.Events[outage]
 	for _, k := range e.Branches {
-		series := s.Model.Branches[k].Series
-		sum += s.effort[k] / math.Sqrt(float64(real(series)*real(series))+float64(imag(series)*imag(series)))
+		sum += float64(s.effort[k] * e.detour * e.detour)
 	}
 	for _, u := range e.Units {
 		sum += float64(s.power[u]*s.power[u]) + 1

@@ -51,9 +51,11 @@ func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List
 			}
 		}
 	})
-	first.Depart(origin, 0, mw)
 	if !outcomes[nothing].Solved {
 		return nil, intact, nil, ErrIntact
+	}
+	if options.QLimits {
+		first.Depart(origin, 0, mw)
 	}
 	const perTask = 256
 	tasks := slices.Collect(slices.Chunk(first.sorted(slices.Clone(list.Whole)), perTask))
