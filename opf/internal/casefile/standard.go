@@ -81,23 +81,18 @@ func (b *builder) readNames() {
 	if v := b.field("name"); v != nil && len(v.Texts) == 1 {
 		b.net.Name = v.Texts[0]
 	}
-	for i, name := range b.names("bus_name", len(b.net.Buses)) {
-		b.net.Buses[i].Name = name
-	}
-	for i, name := range b.names("gen_name", len(b.net.Generators)) {
-		b.net.Generators[i].Name = name
-	}
-	for i, name := range b.names("branch_name", len(b.net.Branches)) {
-		b.net.Branches[i].Name = name
-	}
-	for i, name := range b.names("dcline_name", len(b.net.DCLines)) {
-		b.net.DCLines[i].Name = name
-	}
-	for i, id := range b.names("gen_psse_id", len(b.net.Generators)) {
-		b.net.Generators[i].ID = id
-	}
-	for i, id := range b.names("branch_psse_id", len(b.net.Branches)) {
-		b.net.Branches[i].ID = id
+	net := b.net
+	readTexts(b, "bus_name", net.Buses, func(bus *grid.Bus) *string { return &bus.Name })
+	readTexts(b, "gen_name", net.Generators, func(g *grid.Generator) *string { return &g.Name })
+	readTexts(b, "branch_name", net.Branches, func(branch *grid.Branch) *string { return &branch.Name })
+	readTexts(b, "dcline_name", net.DCLines, func(line *grid.DCLine) *string { return &line.Name })
+	readTexts(b, "gen_psse_id", net.Generators, func(g *grid.Generator) *string { return &g.ID })
+	readTexts(b, "branch_psse_id", net.Branches, func(branch *grid.Branch) *string { return &branch.ID })
+}
+
+func readTexts[T any](b *builder, field string, items []T, place func(*T) *string) {
+	for i, text := range b.names(field, len(items)) {
+		*place(&items[i]) = text
 	}
 }
 
