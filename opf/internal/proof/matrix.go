@@ -20,24 +20,48 @@ type matrix struct {
 	updates int
 }
 
-func newMatrix(p *Program) *matrix {
-	const mostWork = 1e9
+// Graph says which nodes of W have an entry in common.
+func (p *Program) Graph() sparse.Graph {
 	graph := make(sparse.Graph, len(p.Diagonal))
 	for _, e := range p.Entries {
 		graph.Connect(e.Row, e.Column)
 	}
 	graph.Tidy()
+	return graph
+}
+
+func newMatrix(p *Program) *matrix {
+	graph := p.Graph()
 	m := &matrix{program: p, order: sparse.Order(graph), diagonal: make([]float64, len(graph))}
+	if m.position = sparse.Positions(m.order); !m.affordable(graph) {
+		return nil
+	}
 	before, below := sparse.Fill(graph, m.order)
-	m.position, m.below = sparse.Positions(m.order), below
-	work := 0
 	for j, rows := range below {
-		if work += len(rows) * len(rows); work > mostWork {
-			return nil
-		}
 		m.columns, m.updates = append(m.columns, make([]complex128, len(rows))), max(m.updates, len(before[j]))
 	}
+	m.below = below
 	return m
+}
+
+// affordable counts the updates of one factorisation without storing the factor. The
+// entries of a row lie on the paths up the elimination tree from its neighbours.
+func (m *matrix) affordable(graph sparse.Graph) bool {
+	const most = 2e8
+	parent, seen, length, work := make([]int, len(graph)), make([]int, len(graph)), make([]int, len(graph)), 0
+	for i, node := range m.order {
+		for _, other := range graph[node] {
+			for j := m.position[other]; j < i && seen[j] != i; j = parent[j] {
+				if seen[j], length[j], work = i, length[j]+1, work+length[j]; parent[j] == 0 {
+					parent[j] = i
+				}
+			}
+		}
+		if work > most {
+			return false
+		}
+	}
+	return true
 }
 
 // take removes a positive semidefinite matrix from the reduced costs. It raises d

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/gridfront/gridfront/opf/internal/proof"
 	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
 
@@ -20,15 +19,6 @@ type cover struct {
 	cliques [][]int
 	largest int
 	cut     bool
-}
-
-func graphOf(p *proof.Program) sparse.Graph {
-	graph := make(sparse.Graph, len(p.Diagonal))
-	for _, e := range p.Entries {
-		graph.Connect(e.Row, e.Column)
-	}
-	graph.Tidy()
-	return graph
 }
 
 // newCover eliminates the nodes in order. Where a clique would exceed the limit, it

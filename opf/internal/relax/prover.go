@@ -31,7 +31,7 @@ const (
 
 // NewProver covers W with the largest cliques that it can afford.
 func (r *Relaxation) NewProver() (*Prover, error) {
-	graph := graphOf(&r.program)
+	graph := r.program.Graph()
 	order := sparse.Order(graph)
 	for limit := widestClique; limit >= 2; {
 		c := newCover(graph, order, limit)

@@ -81,10 +81,12 @@ func (r *Relaxation) quantity(b *objective.Builtin) (variable int, marginal floa
 	if slices.Sort(slopes); len(slopes) > 0 {
 		marginal = slopes[len(slopes)/2]
 	}
-	// A form that takes the load for granted is out by what the power flow leaves of each balance.
+	// A form that takes the load for granted is out by what the power flow leaves of each
+	// balance. The evaluator's sum of many terms rounds, and so does the form's constant.
+	slack := float64(steepest*2*newton.Tolerance*float64(len(r.model.Buses))) + float64(1e-12*max(-lower, upper))
 	variable = r.variable(lower, upper)
 	sum.Terms = append(sum.Terms, term(-1, variable))
-	r.equate(scaled(sum, 1/marginal), steepest/marginal*2*newton.Tolerance*float64(len(r.model.Buses)))
+	r.equate(scaled(sum, 1/marginal), slack/marginal)
 	return variable, marginal, nil
 }
 

@@ -30,7 +30,7 @@ type Relaxation struct {
 	program proof.Program
 	model   *model.Model
 	tight   bool
-	// The nodes of W are the buses, and then one behind each controlled tap.
+	// The nodes of W are the buses, and then those of the controlled taps.
 	entries      map[[2]int]proof.Entry
 	entryOf      map[int]proof.Entry // by variable
 	transformers []transformer
