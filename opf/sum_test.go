@@ -39,7 +39,10 @@ func TestASumHasOneOptimumWithEveryAlgorithm(t *testing.T) {
 		if len(r.Points) != 1 || len(terms) != 3 {
 			t.Fatalf("%s found %d points, with the terms %v", algorithm, len(r.Points), terms)
 		}
-		testkit.Near(t, string(algorithm), r.Points[0].Objectives[0], 1040.1101, tolerance)
+		// The optimum is for exact limits. Evolution may use the 1e-6 p.u. by which they can be passed.
+		if above := r.Points[0].Objectives[0] - 1040.1101; above > tolerance || above < -1e-3 {
+			t.Errorf("%s ends %g above the optimum", algorithm, above)
+		}
 		testkit.Near(t, "cost + 40 × loss", terms[0]+40*terms[1], r.Points[0].Objectives[0], 1e-9)
 		replays(t, r)
 	}
