@@ -47,6 +47,26 @@ def stored_voltages(case: cases.Case) -> Any:
     return case["bus"][:, idx_bus.VM] * np.exp(1j * np.radians(case["bus"][:, idx_bus.VA]))
 
 
+def in_each_mode(grid: Any, batch: Any) -> Iterator[tuple[str, Any]]:
+    """Makes one of lightsim2grid's kinds of batch for each of its ways to solve."""
+    for mode, algorithm, policy, interval in [
+        ("Newton", "NRSing_KLU", 0, 1),
+        ("refactor every 2", "NRSing_KLU", 1, 2),
+        ("refactor every 4", "NRSing_KLU", 1, 4),
+        ("chord", "NRSing_KLU", 2, 1),
+        ("fast decoupled XB", "FDPF_XB_KLU", 0, 1),
+        ("fast decoupled BX", "FDPF_BX_KLU", 0, 1),
+    ]:
+        grid.change_algorithm(getattr(lightsim.AlgorithmType, algorithm))
+        made = batch(grid)
+        made.change_algorithm(getattr(lightsim.AlgorithmType, algorithm))
+        if policy:
+            config = made.get_algo_config()
+            config.int_params = [0, policy, 10, interval]
+            made.set_algo_config(config)
+        yield mode, made
+
+
 class Sweep:
     """lightsim2grid's batch mode: the whole loop runs in C++, from the solved base case."""
 
@@ -54,7 +74,7 @@ class Sweep:
         self.case, self.grid = case, init_from_matpower(case)
         self.start = self.grid.ac_pf(stored_voltages(case), 30, TOLERANCE)
         trials = []
-        for mode, sweep in self._modes():
+        for mode, sweep in in_each_mode(self.grid, lightsim.InjectionSweepCPP):
             self.sweep = sweep
             self.sweep.modify_gen_p(powers)
             self.sweep.modify_gen_v(voltages)
@@ -62,24 +82,6 @@ class Sweep:
             if self.sweep.nb_converged() == len(powers):
                 trials.append((seconds, mode, sweep))
         _, self.mode, self.sweep = min(trials)
-
-    def _modes(self) -> Iterator[tuple[str, Any]]:
-        for mode, algorithm, policy, interval in [
-            ("Newton", "NRSing_KLU", 0, 1),
-            ("refactor every 2", "NRSing_KLU", 1, 2),
-            ("refactor every 4", "NRSing_KLU", 1, 4),
-            ("chord", "NRSing_KLU", 2, 1),
-            ("fast decoupled XB", "FDPF_XB_KLU", 0, 1),
-            ("fast decoupled BX", "FDPF_BX_KLU", 0, 1),
-        ]:
-            self.grid.change_algorithm(getattr(lightsim.AlgorithmType, algorithm))
-            sweep = lightsim.InjectionSweepCPP(self.grid)
-            sweep.change_algorithm(getattr(lightsim.AlgorithmType, algorithm))
-            if policy:
-                config = sweep.get_algo_config()
-                config.int_params = [0, policy, 10, interval]
-                sweep.set_algo_config(config)
-            yield mode, sweep
 
     def seconds(self) -> float:
         """By its own clock, of the solver alone."""

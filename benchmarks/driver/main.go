@@ -3,6 +3,7 @@
 //
 //	driver read CASE
 //	driver evaluate CASE CONTROLS.arrow
+//	driver outages CASE LIST
 package main
 
 import (
@@ -28,8 +29,12 @@ func main() {
 		problem := must.M1(opf.Open(args[1]))
 		evaluator, rows := must.M1(opf.NewEvaluator(problem, 0)), must.M1(arrowio.ReadControls(args[2], problem))
 		work = func() { must.M1(evaluator.Evaluate(context.Background(), rows)) }
+	case len(args) == 3 && args[0] == "outages":
+		net := must.M1(opf.Load(args[1]))
+		options := opf.ScreenOptions{Outages: must.M1(opf.LoadOutages(net, args[2]))}
+		work = func() { must.M1(opf.Screen(context.Background(), net, options)) }
 	default:
-		log.Fatal("say: driver read CASE, or: driver evaluate CASE CONTROLS.arrow")
+		log.Fatal("say: driver read CASE, or: driver evaluate CASE CONTROLS.arrow, or: driver outages CASE LIST")
 	}
 	work() // to warm the caches
 	var before, after runtime.MemStats
