@@ -144,7 +144,7 @@ func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
 		}
 		return
 	}
-	radius := vg.Length(min(max(45/math.Sqrt(float64(len(at))), 1), 4))
+	radius := vg.Length(min(max(60/math.Sqrt(float64(len(at))), 1), 4))
 	d.drawBranches(c, at, min(1, radius/2.5), switchedOff, busy)
 	for row, place := range at {
 		d.drawBus(c, row, around(place, radius, radius))

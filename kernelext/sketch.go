@@ -45,7 +45,7 @@ func (s scene) sketch(r *opf.Result) *sketch {
 		Points: s.layers[0].points, Looks: []look{seriesLook(algorithmSeries(r.Settings.Algorithm))},
 	}
 	for i := range 2 * len(palette) {
-		k.Looks = append(k.Looks, seriesLook(i))
+		k.Looks = append(k.Looks, seriesLook(1+i))
 	}
 	if k.Feasible {
 		k.Compromise = [][]float64{r.Points[r.Compromise()].Objectives}

@@ -37,7 +37,7 @@ def plot_front(result: Viewable, ax: Axes | None, label: str) -> Axes:
     solid = len(sketch["axes"]) == 3
     axes: Any = ax
     if ax is None:
-        figure = plt.figure(figsize=(7.5, 4.5), layout="constrained")
+        figure = plt.figure(figsize=(8.5 if solid else 7.5, 4.5), layout="constrained")
         axes = figure.add_subplot(projection="3d" if solid else None)
     used = [line.get_color() for line in axes.lines]
     look = next((look for look in sketch["looks"] if look["colour"] not in used), sketch["looks"][0])
