@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 
-from . import cell, flow, optimum, release, scaling, trial
+from . import bounds, cell, flow, optimum, release, scaling, trial
 from .measure import cores
 
 BENCHMARKS = {
@@ -15,6 +15,8 @@ BENCHMARKS = {
     "bridge": flow.bridge,
     "trial": trial.against_pymoo,
     "optimum": optimum.against_peers,
+    "clarabel": bounds.against_clarabel,
+    "gaps": bounds.gaps,
     "release": release.interior,
     "evolution": release.evolution,
     "trials": scaling.trials,

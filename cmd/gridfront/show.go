@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -88,6 +89,9 @@ func printSettings(c *cobra.Command, r *opf.Result) error {
 	}
 	given("stop", r.Stop)
 	given("diagnosis", r.Diagnosis)
+	if r.Certificate != nil {
+		given("certificate", cmp.Or(gapSentence(r), fmt.Sprint(len(r.Certificate.Proofs), " proofs")))
+	}
 	g.row()
 	return g.Flush()
 }
