@@ -81,6 +81,10 @@ fuzz:
 	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME) ./opf/matpower
 	go test -run '^$$' -fuzz FuzzAddData -fuzztime $(FUZZTIME) ./opf/internal/casefile
 	go test -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZTIME) ./arrowio
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./opf/internal/matlab
+	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME) ./opf/psse
+	go test -run '^$$' -fuzz FuzzCosts -fuzztime $(FUZZTIME) ./opf/psse
+	go test -run '^$$' -fuzz FuzzWorkbook -fuzztime $(FUZZTIME) ./internal/frame
 
 lint: .venv/dev.done .tools/golangci-lint $(JS_TOOLS)/.package-lock.json
 	@unformatted=$$(gofmt -l *.go arrowio benchmarks cmd internal kernelext opf); \
