@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/textfile"
 )
 
@@ -192,7 +193,7 @@ func (r record) integer(name string, otherwise int) int {
 		r.fail("%s is %g, but must be a whole number", name, x)
 		return 0
 	}
-	return int(x)
+	return repeatable.Int(x)
 }
 
 // code reads a field that chooses among the numbers from least to most.

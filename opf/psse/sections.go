@@ -3,6 +3,8 @@ package psse
 import (
 	"strings"
 	"unicode"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // rawFile has a file's records by section. A record is its lines.
@@ -154,7 +156,7 @@ func (f *rawFile) restOfCorrection(r record) (lines []record) {
 func restOfGNE(r record) []record {
 	status, counts := r.continuation(fields("STAT")), 3+r.code("NTERM", 1, 1, 100)
 	for i := range 3 {
-		r.skip((int(min(r.numberAt(counts+i, "the number of values", 0), 1e6)) + 9) / 10)
+		r.skip((repeatable.Int(min(r.numberAt(counts+i, "the number of values", 0), 1e6)) + 9) / 10)
 	}
 	return []record{status}
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/matlab"
 )
@@ -191,7 +192,7 @@ func (r row) integer(column int, what string) int {
 		r.fail("%s is %g, but must be a whole number", what, x)
 		return 0
 	}
-	return int(x)
+	return repeatable.Int(x)
 }
 
 // label reads a number that only describes, and so may be anything. Nonsense is 0.

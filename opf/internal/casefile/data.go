@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/grid"
 )
@@ -153,7 +154,7 @@ func (d *dataReader) integer(name string) int {
 	if x != math.Trunc(x) || math.Abs(x) > 1<<53 {
 		d.fail("column %s: %g is not a whole number", name, x)
 	}
-	return int(x)
+	return repeatable.Int(x)
 }
 
 func (d *dataReader) claim(table string, row int) {

@@ -47,8 +47,8 @@ func (b *builder) readBranchTables() {
 	b.branchColumn("branch_g", func(branch *grid.Branch, g float64) { branch.G = g })
 	b.branchColumn("branch_r_asym", func(branch *grid.Branch, r float64) { branch.RAsym = r })
 	b.branchColumn("branch_x_asym", func(branch *grid.Branch, x float64) { branch.XAsym = x })
-	b.branchColumn("branch_g_asym", func(branch *grid.Branch, g float64) { branch.GTo += g / 2 })
-	b.branchColumn("branch_b_asym", func(branch *grid.Branch, b float64) { branch.BTo += b / 2 })
+	b.branchColumn("branch_g_asym", func(branch *grid.Branch, g float64) { branch.GTo += float64(g / 2) })
+	b.branchColumn("branch_b_asym", func(branch *grid.Branch, b float64) { branch.BTo += float64(b / 2) })
 }
 
 func (b *builder) branchColumn(field string, set func(*grid.Branch, float64)) {

@@ -3,6 +3,7 @@ package casefile
 import (
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
@@ -28,8 +29,8 @@ func (b *builder) readBuses() {
 	for _, r := range b.rows("bus", 13, true) {
 		b.net.Buses = append(b.net.Buses, grid.Bus{
 			Number: r.integer(1, "the bus number"), Type: grid.BusType(r.integer(2, "the type")),
-			Pd: r.number(3), Qd: r.number(4), Gs: r.number(5), Bs: r.number(6), Area: int(r.label(7)),
-			Vm: r.number(8), Va: r.number(9), BaseKV: r.label(10), Zone: int(r.label(11)),
+			Pd: r.number(3), Qd: r.number(4), Gs: r.number(5), Bs: r.number(6), Area: repeatable.Int(r.label(7)),
+			Vm: r.number(8), Va: r.number(9), BaseKV: r.label(10), Zone: repeatable.Int(r.label(11)),
 			Vmax: r.number(12), Vmin: r.number(13),
 		})
 	}

@@ -57,7 +57,7 @@ func power(base, exponent float64) float64 {
 		return 1 / power(base, -exponent)
 	}
 	result := 1.0
-	for n := int(exponent); n > 0; n, base = n/2, base*base {
+	for n := repeatable.Int(exponent); n > 0; n, base = n/2, base*base {
 		if n%2 == 1 {
 			result *= base
 		}
@@ -139,7 +139,7 @@ func (m *machine) sequence(first, step, last *value) *value {
 	if math.IsNaN(count) || step.numbers[0] == 0 {
 		m.fail("this range has no end")
 	}
-	result := m.newValue(numeric, 1, int(min(max(count, 0), math.MaxInt32)))
+	result := m.newValue(numeric, 1, repeatable.Int(min(max(count, 0), math.MaxInt32)))
 	for i := range result.numbers {
 		result.numbers[i] = first.numbers[0] + float64(float64(i)*step.numbers[0])
 	}

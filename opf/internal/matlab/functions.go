@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // call is one call of a function.
@@ -93,7 +95,7 @@ func (c *call) wholes(args ...*value) (list []int) {
 			if x != math.Trunc(x) {
 				c.fail("%s needs whole numbers, not %g", c.name, x)
 			}
-			list = append(list, int(max(0, min(x, math.MaxInt32))))
+			list = append(list, repeatable.Int(max(0, min(x, math.MaxInt32))))
 		}
 	}
 	return list

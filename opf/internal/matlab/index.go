@@ -3,6 +3,8 @@ package matlab
 import (
 	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // index is the positions that one argument names, from 0, and its shape.
@@ -64,7 +66,7 @@ func (m *machine) index(argument expression, size int) index {
 		if x < 1 || x != math.Trunc(x) || x > math.MaxInt32 {
 			m.fail("%g is not a valid index", x)
 		}
-		i.positions[k] = int(x) - 1
+		i.positions[k] = repeatable.Int(x) - 1
 	}
 	return i
 }

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"unicode/utf16"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // The numbers here are those of MathWorks' "MAT-File Format", for version 5,
@@ -161,7 +163,7 @@ func (r *matReader) counts(least int) (counts []int) {
 		if !(x >= 0 && x <= math.MaxInt32) {
 			r.damaged()
 		}
-		counts = append(counts, int(x))
+		counts = append(counts, repeatable.Int(x))
 	}
 	if len(counts) < least {
 		r.damaged()
@@ -220,7 +222,7 @@ func (r *matReader) sentence() *value {
 		if code > math.MaxUint16 {
 			return &value{kind: chars, rows: 1, cols: len(codes), numbers: codes}
 		}
-		units = append(units, uint16(code))
+		units = append(units, uint16(repeatable.Int(code)))
 	}
 	return text(string(utf16.Decode(units)))
 }

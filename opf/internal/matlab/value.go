@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 type kind uint8
@@ -82,7 +84,7 @@ func (v *value) isText(s string) bool { return v.kind == chars && v.rows <= 1 &&
 func (v *value) rowText(row int) string {
 	var s strings.Builder
 	for _, code := range v.numbers[row*v.cols:][:v.cols*min(v.rows, 1)] {
-		s.WriteRune(rune(max(0, min(code, 1<<21))))
+		s.WriteRune(rune(repeatable.Int(max(0, min(code, 1<<21)))))
 	}
 	return s.String()
 }
