@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
@@ -199,12 +199,17 @@ class Result(Viewable):
         return certificate_of(self)
 
     def certify(
-        self, *, claims: "Figures | Sequence[Figures]" = (), solves: int | None = None, progress: bool = True
+        self,
+        *,
+        claims: "Figures | Sequence[Figures]" = (),
+        relaxation: Literal["standard", "tight"] | None = None,
+        solves: int | None = None,
+        progress: bool = True,
     ) -> "Result":
         """Returns the result with proven bounds, as `gridfront.certify` does."""
         from ._certify import certify
 
-        certified = certify(self, claims=claims, solves=solves, progress=progress)
+        certified = certify(self, claims=claims, relaxation=relaxation, solves=solves, progress=progress)
         certified._functions = self._functions
         return certified
 
