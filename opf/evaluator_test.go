@@ -183,10 +183,17 @@ func TestNoAllocationForACandidate(t *testing.T) {
 	problem := open("paper6")
 	worker := testkit.Must(NewEvaluator(problem, 1)).plan.NewSearchWorker(true)
 	var batch []pareto.Point
-	for _, row := range randomControls(problem, 50) {
-		batch = append(batch, pareto.Point{Controls: row, Objectives: make([]float64, 2)})
+	rows := randomControls(problem, 50)
+	for _, row := range rows {
+		batch = append(batch, pareto.Point{Controls: slices.Clone(row), Objectives: make([]float64, 2)})
 	}
-	testkit.Near(t, "the allocations", testing.AllocsPerRun(3, func() { worker.Evaluate(batch) }), 0, 0)
+	// The repair changes the controls, and keeps what it learns of each limit that it meets.
+	testkit.Near(t, "the allocations", testing.AllocsPerRun(3, func() {
+		for i, row := range rows {
+			copy(batch[i].Controls, row)
+		}
+		worker.Evaluate(batch)
+	}), 0, 0)
 }
 
 func TestEvaluateNeverRepairs(t *testing.T) {

@@ -90,7 +90,7 @@ func newRun(problem *Problem, settings Settings) (r *Run, err error) {
 func (r *Run) begin(ctx context.Context, initial [][]float64) (err error) {
 	options := r.settings.evolution()
 	options.Initial = initial
-	if r.evolution, err = evolve.Start(ctx, landscape{r.evaluator.plan, !r.settings.NoRepair}, options); err == nil {
+	if r.evolution, err = evolve.Start(ctx, newLandscape(r.evaluator.plan, !r.settings.NoRepair), options); err == nil {
 		r.record()
 	}
 	return err

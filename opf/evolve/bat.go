@@ -14,7 +14,7 @@ const (
 	speeds
 )
 
-// swarm is the variation of MONBA and MOBBA. In an iteration every bat makes one
+// swarm is the Breeder of MONBA and MOBBA. In an iteration every bat makes one
 // new point, and some make a second by local search. CPNS then picks the next
 // bats from the old and the new.
 type swarm struct {
@@ -27,17 +27,24 @@ type swarm struct {
 	bats, elite []*Member
 	front       [][]float64
 	moves       []move
+
+	// These learn from the local steps so far.
+	probes probes
+	echoes echoes
+	trails trails
 }
 
 type move struct {
 	bat, leader *Member
 	local       bool
 	loud        bool // the bat passes the loudness test
+	probe       probe
 }
 
 func newSwarm(options Options, setup Setup) Breeder {
 	return &swarm{
-		BatOptions: options.Bat, basic: options.Algorithm == MOBBA, box: box{setup.Lower, setup.Upper}, inertia: options.Bat.MaxInertia,
+		BatOptions: options.Bat, basic: options.Algorithm == MOBBA, box: box{setup.Lower, setup.Upper},
+		inertia: options.Bat.MaxInertia, probes: newProbes(len(setup.Lower), options.Bat.StepSize),
 	}
 }
 
@@ -48,15 +55,16 @@ func atRest(bat *Member, loudness, pulse float64) {
 
 func (s *swarm) Plan(bats []*Member, r *Random) int {
 	s.iteration++
-	// Equation (20).
-	weight := s.MaxInertia - r.Unit()*(s.MaxInertia-s.MinInertia) + r.Unit()*(s.inertia-(s.MaxInertia+s.MinInertia)/2)
-	s.inertia = min(max(weight, s.MinInertia), s.MaxInertia)
-
+	s.inertia = s.nextInertia(r.Unit(), r.Unit())
 	s.bats, s.elite, s.front, s.moves = bats, Elite(bats), s.front[:0], s.moves[:0]
 	for _, e := range s.elite {
 		s.front = append(s.front, e.Objectives)
 	}
 	compromise, boundary := pareto.Compromise(s.front), pareto.Boundary(s.front)
+	s.echoes.rescale(s.front)
+	if s.Steps.Trail > 0 {
+		s.trails.record(s.elite, append(boundary, compromise))
+	}
 	for _, b := range bats {
 		if len(b.Memory) == 0 {
 			atRest(b, s.Loudness, s.PulseRate)
@@ -68,12 +76,24 @@ func (s *swarm) Plan(bats []*Member, r *Random) int {
 		case 2:
 			leader = r.Below(len(s.elite))
 		}
-		s.moves = append(s.moves, move{bat: b, leader: s.elite[leader]})
-		if (s.basic || b.Rank == 1 || !s.EliteSearchOnly) && r.Unit() > b.Memory[pulse] {
-			s.moves = append(s.moves, move{b, s.elite[leader], true, r.Unit() < b.Memory[loudness]})
+		first, flies := move{bat: b, leader: s.elite[leader]}, s.basic || b.Rank == 1
+		second := first
+		if first.local = !s.EliteSearchOnly; flies {
+			first.local = r.Pick(s.Moves.Flight, s.Moves.Local) == 1
+		}
+		s.moves = append(s.moves, first)
+		if (flies || !s.EliteSearchOnly) && r.Unit() > b.Memory[pulse] {
+			second.local, second.loud = true, r.Unit() < b.Memory[loudness]
+			s.moves = append(s.moves, second)
 		}
 	}
 	return len(s.moves)
+}
+
+// nextInertia is equation (20).
+func (s *swarm) nextInertia(u2, u3 float64) float64 {
+	weight := s.MaxInertia - float64(u2*(s.MaxInertia-s.MinInertia)) + float64(u3*(s.inertia-float64((s.MaxInertia+s.MinInertia)/2)))
+	return min(max(weight, s.MinInertia), s.MaxInertia)
 }
 
 func (s *swarm) Make(place int, child *Member, r *Random) {
@@ -81,13 +101,19 @@ func (s *swarm) Make(place int, child *Member, r *Random) {
 	atRest(child, m.bat.Memory[loudness], m.bat.Memory[pulse])
 	switch {
 	case m.local:
-		s.searchNear(m.leader, child, r)
+		// This is the paper's Lo_new. The step becomes the new bat's speed.
+		step := child.Memory[speeds:]
+		s.drawStep(step, m, r)
+		for d, x := range m.leader.Controls {
+			child.Controls[d] = s.box.clamp(d, x+step[d])
+			step[d] = child.Controls[d] - x
+		}
 	case s.basic || m.bat.Rank == 1:
 		s.fly(m.bat, m.leader, child, r)
 	default:
 		// Table I: a non-elite bat lands beside a random elite one.
 		for d, x := range s.elite[r.Below(len(s.elite))].Controls {
-			child.Controls[d] = s.box.clamp(d, x+s.Disturbance*x)
+			child.Controls[d] = x + float64(s.Disturbance*x)
 		}
 	}
 }
@@ -105,48 +131,56 @@ func (s *swarm) fly(from, leader, child *Member, r *Random) {
 		if perControl && d > 0 {
 			pull = s.drawPull(r)
 		}
-		speed[d] = inertia*before[d] + pull*(goal[d]-x)
-		controls[d] = s.box.clamp(d, x+speed[d])
+		speed[d] = float64(inertia*before[d]) + float64(pull*(goal[d]-x))
+		controls[d] = x + speed[d]
 	}
 }
 
 func (s *swarm) drawPull(r *Random) float64 {
-	frequency := s.MinFrequency + r.Unit()*(s.MaxFrequency-s.MinFrequency)
+	frequency := s.MinFrequency + float64(r.Unit()*(s.MaxFrequency-s.MinFrequency))
 	if s.basic {
 		return -frequency
 	}
 	return frequency * r.Unit()
 }
 
-// searchNear makes the paper's Lo_new. The step becomes the new bat's speed.
-func (s *swarm) searchNear(leader, child *Member, r *Random) {
-	x := child.Controls
-	copy(x, leader.Controls)
-	step := func(d int, by float64) {
-		x[d] = s.box.clamp(d, x[d]+by)
-		child.Memory[speeds+d] = x[d] - leader.Controls[d]
-	}
+// drawStep fills in a local step, which is all zeros at first. Where a kind of step
+// has nothing to go by yet, a few controls move.
+func (s *swarm) drawStep(step []float64, m *move, r *Random) {
+	const (
+		block = iota + 1
+		gap
+		probe
+		echo
+		trail
+	)
 	size := s.StepSize * (1 + r.Unit()) / float64(int64(2)<<r.Below(s.StepOctaves))
-	first, second := r.Below(len(x)), r.Below(len(x))
+	first, second := r.Below(len(step)), r.Below(len(step))
 	a, b := s.bats[r.Below(len(s.bats))], s.bats[r.Below(len(s.bats))]
-	switch kind := r.Pick(s.Steps.Few, s.Steps.Block, s.Steps.Swarm); {
-	case kind == 1:
+	switch kind := r.Pick(s.Steps.Few, s.Steps.Block, s.Steps.Swarm, s.Steps.Probe, s.Steps.Echo, s.Steps.Trail); {
+	case kind == block:
 		share := size * r.Signed()
 		for d := min(first, second); d <= max(first, second); d++ {
-			step(d, share*(s.box.upper[d]-s.box.lower[d]))
+			step[d] = share * s.box.span(d)
 		}
-	case kind == 2 && a != b:
+	case kind == gap && a != b:
 		const reach = 1.5
-		share := reach * r.Unit()
-		for d := range x {
-			step(d, share*(a.Controls[d]-b.Controls[d]))
-		}
+		setGap(step, reach*r.Unit(), a.Controls, b.Controls)
+	case kind == probe && s.probes.draw(step, &m.probe, m.leader, &s.box, r):
+	case kind == echo && s.echoes.draw(step, m.leader, r):
+	case kind == trail && s.trails.draw(step, m.leader, r):
 	default:
-		for d := range x {
+		for d := range step {
 			if d == first || r.Unit() < s.StepControls {
-				step(d, size*r.Signed()*(s.box.upper[d]-s.box.lower[d]))
+				step[d] = size * r.Signed() * s.box.span(d)
 			}
 		}
+	}
+}
+
+func setGap(step []float64, share float64, to, from []float64) {
+	for d := range step {
+		step[d] = share * (to[d] - from[d])
 	}
 }
 
@@ -155,13 +189,17 @@ func (s *swarm) Admit(place int, child *Member) bool {
 	if !m.local {
 		return true
 	}
-	dominates := child.Dominates(m.leader.Point)
+	dominates, paid := child.Dominates(m.leader.Point), s.echoes.paid(m.leader, child)
+	s.probes.learn(m.probe, paid)
+	if paid && s.Steps.Echo > 0 {
+		s.echoes.hear(m.leader, child)
+	}
 	if dominates && m.loud {
 		// Equations (18) and (19).
 		child.Memory[loudness] *= s.LoudnessDecay
 		child.Memory[pulse] = s.PulseRate * (1 - repeatable.Exp(-s.PulseGrowth*float64(s.iteration)))
-		m.bat.Memory[loudness], m.bat.Memory[pulse] = child.Memory[loudness], child.Memory[pulse]
+		copy(m.bat.Memory[:speeds], child.Memory)
 		return true
 	}
-	return s.Acceptance == All || s.Acceptance == Dominant && (dominates || math.IsInf(m.leader.Crowding, 1))
+	return s.Acceptance == All || s.Acceptance == Dominant && (dominates || paid || math.IsInf(m.leader.Crowding, 1))
 }

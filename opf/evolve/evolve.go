@@ -31,6 +31,19 @@ type Batcher interface {
 	BatchSize() int
 }
 
+// Starter is a Problem that knows better places to start from than any at random.
+type Starter interface {
+	// Start may change the controls of a member of the first population, which
+	// were drawn evenly from their ranges. Calls run in parallel.
+	Start(controls []float64, r *Random)
+}
+
+// Observer is a Problem that adapts to the search, say in how hard it repairs.
+type Observer interface {
+	// Observe sees the children of each iteration, while no evaluator is at work.
+	Observe(children []*Member)
+}
+
 // Func is a Problem given by one function, which must be safe to call from
 // several goroutines.
 type Func struct {

@@ -36,7 +36,8 @@ type Breeder interface {
 	Plan(population []*Member, r *Random) int
 	// Make sets the Controls of the child at a place, counted from 0. They start as
 	// those of population[place % len(population)], and are put back into their
-	// ranges afterwards. Calls run in parallel, so Make must change nothing else.
+	// ranges afterwards. Calls run in parallel, so one must change nothing
+	// that another reads.
 	Make(place int, child *Member, r *Random)
 	// Admit sees each child in turn, repaired and evaluated, and says whether it
 	// may compete with the population for a place.

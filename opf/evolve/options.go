@@ -2,6 +2,7 @@ package evolve
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 )
@@ -55,19 +56,21 @@ type BatOptions struct {
 	MaxInertia    float64 `json:"max_inertia"`    // 0.9
 	Disturbance   float64 `json:"disturbance"`    // φ, 1e-6
 
-	// The paper leaves these open.
+	// The paper leaves these open. MONBA2019 has defaults of its own: see docs/method.md.
 	Leaders Leaders `json:"leaders"` // 25 : 35 : 40
 	Draws   Draws   `json:"draws"`   // 75 : 25
-	Steps   Steps   `json:"steps"`   // 55 : 20 : 25
+	Steps   Steps   `json:"steps"`   // 15 : 6 : 7 : 25 : 40 : 7
 	// StepSize is the largest local step, as a share of each range. A step's size
 	// is drawn from the StepOctaves halvings below that.
-	StepSize    float64 `json:"step_size"`    // 0.3
-	StepOctaves int     `json:"step_octaves"` // 4
+	StepSize    float64 `json:"step_size"`    // 0.5
+	StepOctaves int     `json:"step_octaves"` // 6
 	// StepControls is the share of the controls that a Few step moves, beside one.
 	StepControls float64    `json:"step_controls"` // 0.03
 	Acceptance   Acceptance `json:"acceptance"`    // Dominant
-	// EliteSearchOnly keeps MONBA's non-elite bats from the local search, as in Table I.
-	EliteSearchOnly bool `json:"elite_search_only"`
+	// EliteSearchOnly has MONBA's non-elite bats land beside an elite one, as in
+	// Table I. Otherwise they search locally.
+	EliteSearchOnly bool  `json:"elite_search_only"`
+	Moves           Moves `json:"moves,omitzero"` // 50 : 50
 }
 
 // Leaders weighs the choices of the best bat, which each bat draws anew in each
@@ -92,6 +95,22 @@ type Steps struct {
 	Block float64 `json:"block"`
 	// Swarm takes its size in each control from the gap between two random bats.
 	Swarm float64 `json:"swarm"`
+
+	// The others learn from earlier steps, which the paper's do not.
+
+	// Probe moves one control, by a step that grows when it pays and shrinks when not.
+	Probe float64 `json:"probe,omitzero"`
+	// Echo adds up some of the last steps that paid.
+	Echo float64 `json:"echo,omitzero"`
+	// Trail goes on the way that a boundary point or the compromise has come.
+	Trail float64 `json:"trail,omitzero"`
+}
+
+// Moves weighs what a bat does that would fly by Table I.
+type Moves struct {
+	Flight float64 `json:"flight"`
+	// Local takes a local step in place of the flight.
+	Local float64 `json:"local"`
 }
 
 // Acceptance says which local points compete for a place in the population.
@@ -101,7 +120,8 @@ type Acceptance string
 const (
 	// Loud takes one that dominates its leader and passes the loudness test.
 	Loud Acceptance = "loud"
-	// Dominant takes one that dominates its leader, or was made at a boundary point.
+	// Dominant takes one that dominates its leader, leads through the front there,
+	// or was made at a boundary point.
 	Dominant Acceptance = "dominant"
 	// All takes every one.
 	All Acceptance = "all"
@@ -116,6 +136,12 @@ type GeneticOptions struct {
 	MutationIndex float64 `json:"mutation_index"` // 20
 }
 
+// printed has Table I's rules, and the open choices that suit them best.
+var printed = BatOptions{
+	Leaders: Leaders{25, 35, 40}, Draws: Draws{75, 25}, Steps: Steps{Few: 55, Block: 20, Swarm: 25}, Moves: Moves{Flight: 100},
+	StepSize: 0.3, StepOctaves: 4, StepControls: 0.03, Acceptance: Loud,
+}
+
 // WithDefaults checks the options, and fills in what is zero.
 func (o Options) WithDefaults() (Options, error) {
 	algorithm, err := o.algorithm()
@@ -127,16 +153,20 @@ func (o Options) WithDefaults() (Options, error) {
 		o.Iterations = cmp.Or(o.Iterations, 300)
 	}
 	b, g := &o.Bat, &o.Genetic
-	if o.Algorithm == MONBA2019 {
-		if b.Acceptance, b.EliteSearchOnly = cmp.Or(b.Acceptance, Loud), true; b.Acceptance != Loud {
-			return o, fmt.Errorf("monba2019 has the printed rule of acceptance, loud: use monba for %q", b.Acceptance)
-		}
+	usual := BatOptions{
+		Leaders: Leaders{25, 35, 40}, Draws: Draws{75, 25}, Steps: Steps{15, 6, 7, 25, 40, 7}, Moves: Moves{50, 50},
+		StepSize: 0.5, StepOctaves: 6, StepControls: 0.03, Acceptance: Dominant,
 	}
-	b.Leaders, b.Draws = cmp.Or(b.Leaders, Leaders{25, 35, 40}), cmp.Or(b.Draws, Draws{75, 25})
-	b.Steps, b.StepOctaves, b.Acceptance = cmp.Or(b.Steps, Steps{55, 20, 25}), cmp.Or(b.StepOctaves, 4), cmp.Or(b.Acceptance, Dominant)
+	if o.Algorithm == MONBA2019 {
+		usual, b.EliteSearchOnly = printed, true
+	}
+	b.Leaders, b.Draws, b.Steps = cmp.Or(b.Leaders, usual.Leaders), cmp.Or(b.Draws, usual.Draws), cmp.Or(b.Steps, usual.Steps)
+	b.Moves, b.StepOctaves, b.Acceptance = cmp.Or(b.Moves, usual.Moves), cmp.Or(b.StepOctaves, usual.StepOctaves), cmp.Or(b.Acceptance, usual.Acceptance)
 	switch {
 	case !slices.Contains([]Acceptance{Loud, Dominant, All}, b.Acceptance):
 		return o, fmt.Errorf("unknown acceptance %q: choose from loud, dominant, all", b.Acceptance)
+	case o.Algorithm == MONBA2019 && (b.Acceptance != Loud || b.Moves.Local != 0 || b.Steps.Probe != 0 || b.Steps.Echo != 0 || b.Steps.Trail != 0):
+		return o, errors.New("monba2019 keeps to the printed rules: for another acceptance, moves.local, or steps.probe, echo or trail, use monba")
 	case o.Population < 2 || o.Population > MaxPopulation:
 		return o, fmt.Errorf("the population is %d, but must be from 2 to %d", o.Population, MaxPopulation)
 	case o.Iterations < 0:
@@ -158,11 +188,13 @@ func (o Options) WithDefaults() (Options, error) {
 		{"loudness", &b.Loudness, 0.95, 1}, {"pulse_rate", &b.PulseRate, 0.5, 1},
 		{"loudness_decay", &b.LoudnessDecay, 0.9, 1}, {"pulse_growth", &b.PulseGrowth, 0.9, large},
 		{"max_inertia", &b.MaxInertia, 0.9, 1}, {"min_inertia", &b.MinInertia, 0.4, cmp.Or(b.MaxInertia, 0.9)},
-		{"disturbance", &b.Disturbance, 1e-6, 1}, {"step_size", &b.StepSize, 0.3, 1}, {"step_controls", &b.StepControls, 0.03, 1},
+		{"disturbance", &b.Disturbance, 1e-6, 1}, {"step_size", &b.StepSize, usual.StepSize, 1}, {"step_controls", &b.StepControls, usual.StepControls, 1},
 		{"leaders.compromise", &b.Leaders.Compromise, 0, large}, {"leaders.boundary", &b.Leaders.Boundary, 0, large},
 		{"leaders.random", &b.Leaders.Random, 0, large},
 		{"draws.per_bat", &b.Draws.PerBat, 0, large}, {"draws.per_control", &b.Draws.PerControl, 0, large},
 		{"steps.few", &b.Steps.Few, 0, large}, {"steps.block", &b.Steps.Block, 0, large}, {"steps.swarm", &b.Steps.Swarm, 0, large},
+		{"steps.probe", &b.Steps.Probe, 0, large}, {"steps.echo", &b.Steps.Echo, 0, large}, {"steps.trail", &b.Steps.Trail, 0, large},
+		{"moves.flight", &b.Moves.Flight, 0, large}, {"moves.local", &b.Moves.Local, 0, large},
 		{"crossover_rate", &g.CrossoverRate, 0.9, 1}, {"crossover_index", &g.CrossoverIndex, 20, large},
 		{"mutation_rate", &g.MutationRate, 0, 1}, {"mutation_index", &g.MutationIndex, 20, large},
 	} {

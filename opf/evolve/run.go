@@ -48,6 +48,8 @@ func (b *box) clamp(d int, x float64) float64 {
 	return x
 }
 
+func (b *box) span(d int) float64 { return b.upper[d] - b.lower[d] }
+
 // Start evaluates the first population (25). If ctx ends meanwhile, the run
 // holds the part that was evaluated, which is never empty.
 func Start(ctx context.Context, problem Problem, options Options) (*Run, error) {
@@ -102,9 +104,14 @@ func (r *Run) checkProblem() error {
 func (r *Run) scatter(place int, child *Member, random *Random) {
 	for d, lower := range r.box.lower {
 		child.Controls[d] = lower + random.Unit()*(r.box.upper[d]-lower)
-		if place < len(r.options.Initial) {
-			child.Controls[d] = r.box.clamp(d, r.options.Initial[place][d])
-		}
+	}
+	if place < len(r.options.Initial) {
+		copy(child.Controls, r.options.Initial[place])
+	} else if starter, ok := r.problem.(Starter); ok {
+		starter.Start(child.Controls, random)
+	}
+	for d, x := range child.Controls {
+		child.Controls[d] = r.box.clamp(d, x)
 	}
 }
 
@@ -135,6 +142,9 @@ func (r *Run) Step(ctx context.Context) error {
 		return fmt.Errorf("the method %s made a child that is not %d numbers, at place %d of iteration %d", r.options.Algorithm, len(r.box.lower), fault, r.iterations)
 	}
 	r.evaluations += len(brood)
+	if observer, ok := r.problem.(Observer); ok {
+		observer.Observe(brood)
+	}
 	r.pool = append(r.pool[:0], r.population...)
 	for place, child := range brood {
 		if r.breeder.Admit(place, child) {

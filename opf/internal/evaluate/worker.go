@@ -45,8 +45,8 @@ func (p *Plan) NewWorker() *Worker {
 }
 
 // NewSearchWorker returns a worker for an evolutionary search. It moves controls
-// onto their steps and, with repairs, lets a generator at a reactive limit give
-// up its voltage. It allows half the usual excess, so that what it finds
+// onto their steps and, with repairs, changes them to meet the limits.
+// It allows half the usual excess, so that what it finds
 // feasible stays so when a plain worker solves it again.
 func (p *Plan) NewSearchWorker(repairs bool) *Worker {
 	w := p.NewWorker()
@@ -85,18 +85,17 @@ const grossViolation = 0.1
 // carefully from a linear estimate, and keeps each outcome that violates less. It
 // returns the lanes that failed, or that found an implausible solution.
 func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool) (doubtful newton.Lanes) {
+	method, adjuster := newton.Quick, newton.Adjuster(nil)
+	// The second attempt does without repairs: they may be why the first failed.
+	if w.repair != nil && first {
+		w.repair.begin(group)
+		method, adjuster = repairing, w.repair
+	}
 	w.batch.Reset(w.plan.start)
 	w.load(group)
-	method := newton.Quick
 	if !first {
 		w.batch.Estimate(pending)
 		method = newton.Careful
-	}
-	var adjuster newton.Adjuster
-	// The second attempt does without repairs: they may be why the first failed.
-	if w.repair != nil && first {
-		w.repair.reset()
-		adjuster, method = w.repair, newton.Adjusting
 	}
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved
@@ -107,17 +106,18 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 		if !solved.Has(lane) {
 			continue
 		}
-		violation := w.violation(lane, point.Controls, excess[lane])
-		if first && violation > grossViolation && !w.plausible(lane) {
-			doubtful |= 1 << lane
-			if adjuster != nil {
+		if adjuster != nil {
+			if excess[lane] > grossViolation && !w.plausible(lane) {
+				doubtful |= 1 << lane
 				continue // a repair towards a false solution is worth nothing
 			}
+			w.repair.writeBack(lane)
+		}
+		violation := w.violation(lane, point.Controls, excess[lane])
+		if first && adjuster == nil && violation > grossViolation && !w.plausible(lane) {
+			doubtful |= 1 << lane
 		}
 		if violation < point.Violation {
-			if adjuster != nil {
-				w.repair.writeBack(lane, point.Controls)
-			}
 			w.score(lane, point, violation)
 		}
 	}

@@ -22,6 +22,7 @@ type Batch struct {
 	// stale is set when a voltage or a power has changed since the last mismatch.
 	stale     bool
 	estimator *model.Estimator // made when first needed
+	due       []int            // the lanes that an Adjuster is about to see
 	// Iterations has the number of steps that each lane took when last solved.
 	Iterations [lanes.MaxWidth]int
 }

@@ -41,8 +41,6 @@ var (
 	// Quick suits a start from Snapshot. It reaches the same tolerance with
 	// fewer factorisations.
 	Quick = Method{"ssNccNccNcNcNcNcNcNcNc", 1.5, 0.4}
-	// Adjusting is Quick for use with an Adjuster, whose changes wait for a factorisation.
-	Adjusting = Method{"ssNNcNcNcNcNcNcNcNcNcN", 1.5, 0.4}
 	// Careful suits a start from Estimate. It takes short steps, and loads the
 	// slack only once the losses are known.
 	Careful = Method{"ddddNNNNNNNNNNNNNNNN", 1, 0.15}
@@ -98,9 +96,17 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 	if adjuster == nil {
 		return 0
 	}
+	b.due = b.due[:0]
 	for lane, norm := range b.vector(header + slot.Norm) {
-		due := norm < Tolerance || norm < nearlySolved && step == newtonStep
-		if active.Has(lane) && due && adjuster.Adjust(lane) {
+		if active.Has(lane) && (norm < Tolerance || norm < nearlySolved && step == newtonStep) {
+			b.due = append(b.due, lane)
+		}
+	}
+	if surveyor, ok := adjuster.(Surveyor); ok && len(b.due) > 0 {
+		surveyor.Survey(b.due)
+	}
+	for _, lane := range b.due {
+		if adjuster.Adjust(lane) {
 			adjusted |= 1 << lane
 		}
 	}

@@ -1,0 +1,79 @@
+package evaluate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/internal/model"
+)
+
+// Typical returns the controls of the point that every power flow starts from.
+func (p *Plan) Typical() []float64 { return balanced(p.Model) }
+
+// MeritOrder returns the typical controls, but with the cheapest megawatts of
+// each island covering its load, whatever the network can carry.
+func (p *Plan) MeritOrder() []float64 {
+	m, controls := p.Model, p.Typical()
+	control := controlsOf(m, model.Power, len(m.Units))
+	for _, buses := range m.Islands {
+		var units []int
+		for _, i := range buses {
+			units = append(units, m.Buses[i].Units...)
+		}
+		dispatchByMerit(m, units, newIsland(m, buses, control).load*m.Network.BaseMVA*(1+typicalLoss), control, controls)
+	}
+	return controls
+}
+
+// ShareByMerit keeps what each bus generates, but has its cheapest units give it.
+func (p *Plan) ShareByMerit(controls []float64) {
+	m := p.Model
+	control := controlsOf(m, model.Power, len(m.Units))
+	for i := range m.Buses {
+		units, total := []int(nil), 0.0
+		for _, u := range m.Buses[i].Units {
+			if control[u] >= 0 {
+				units, total = append(units, u), total+controls[control[u]]
+			}
+		}
+		if len(units) > 1 {
+			dispatchByMerit(m, units, total, control, controls)
+		}
+	}
+}
+
+// dispatchByMerit has some units give a total, in MW, with their cheapest
+// megawatts. It does nothing if one of them has no cost.
+func dispatchByMerit(m *model.Model, units []int, total float64, control []int, controls []float64) {
+	const blocksOfAUnit = 8
+	type block struct {
+		control   int
+		mw, price float64
+	}
+	if slices.ContainsFunc(units, func(u int) bool { return m.Generator(u).Cost == nil }) {
+		return
+	}
+	var blocks []block
+	lacking := total
+	for _, u := range units {
+		i, g := control[u], m.Generator(u)
+		lower, upper := max(g.Pmin, -math.Abs(total)), min(g.Pmax, math.Abs(total))
+		if i >= 0 {
+			lower, upper = m.Controls[i].Min, m.Controls[i].Max
+			controls[i] = lower
+		}
+		lacking -= lower
+		for b, mw := 0.0, (upper-lower)/blocksOfAUnit; b < blocksOfAUnit && mw > 0; b++ {
+			from := lower + float64(b*mw)
+			blocks = append(blocks, block{i, mw, (g.Cost.At(from+mw) - g.Cost.At(from)) / mw})
+		}
+	}
+	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.price, b.price) })
+	for _, b := range blocks {
+		taken := min(b.mw, max(lacking, 0))
+		if lacking -= taken; b.control >= 0 {
+			controls[b.control] += taken
+		}
+	}
+}

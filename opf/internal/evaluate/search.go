@@ -1,0 +1,38 @@
+package evaluate
+
+import (
+	"github.com/gridfront/gridfront/opf/internal/newton"
+	"github.com/gridfront/gridfront/opf/pareto"
+)
+
+// Search is what the workers of one search share. It may change between their
+// calls, but not during one.
+type Search struct {
+	// Light makes the repair leave alone the voltages of buses without a source.
+	// That is faster, and good enough where those seldom bind.
+	Light bool
+	plan  Plan // a copy, with a start of its own
+}
+
+// NewSearch begins a search.
+func (p *Plan) NewSearch() *Search { return &Search{plan: *p} }
+
+// NewWorker is Plan.NewSearchWorker for this search.
+func (s *Search) NewWorker(repairs bool) *Worker {
+	w := s.plan.NewSearchWorker(repairs)
+	if repairs {
+		w.repair.light = &s.Light
+	}
+	return w
+}
+
+// StartFrom makes the power flows start from the state of some controls, if they
+// have one. The nearer that is, the fewer flows fail, and the fewer steps they take.
+func (s *Search) StartFrom(controls []float64) {
+	w := s.plan.NewWorker()
+	w.batch.Reset(s.plan.start)
+	w.load([]pareto.Point{{Controls: controls}})
+	if one := newton.FirstLanes(1); w.batch.Solve(one, newton.Quick, nil) != 0 && w.batch.Plausible().Has(0) {
+		s.plan.start = w.batch.Snapshot()
+	}
+}
