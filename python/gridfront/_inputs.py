@@ -87,7 +87,7 @@ class Functions(dict[str, Objective]):
         if given is None:
             return None
         single = isinstance(given, str | Objective) or callable(given)
-        return joined(map(self.name, [given] if single else given))  # type: ignore[arg-type, list-item]
+        return joined(map(self.name, [given] if single else given))  # type: ignore[arg-type]
 
     def pairs(self, values: Mapping[Any, float] | None) -> list[str]:
         return [f"{self.name(quantity)}={value}" for quantity, value in (values or {}).items()]

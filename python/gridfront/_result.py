@@ -17,9 +17,7 @@ from ._engine import FUNCTIONS, InputError, Operand, UnsolvedError
 from ._inputs import Functions, Quantity, check_keywords, joined
 from ._origin import Origin
 from ._state import State, solved_state
-from ._tables import PathLike, Table, decode
-from ._tables import read_table as read_table
-from ._tables import write_atomically as write_atomically
+from ._tables import PathLike, Table, decode, read_table, write_atomically
 from ._view import Source, View, Viewable, explore
 
 if TYPE_CHECKING:

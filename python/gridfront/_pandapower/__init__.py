@@ -7,17 +7,20 @@ changes the answer is modelled, refused, or named in a warning.
 
 from typing import Any
 
+import pandapower
+
 from .._case import Case
 from .._engine import InputError
 from .._origin import Origin
 
-try:
-    from . import costs, network, units
-    from .reading import Reading
-except ImportError as error:
+# The conversion uses pandapower's inner functions, and older releases have other tables and rules.
+if not (3, 5) <= tuple(map(int, pandapower.__version__.split(".")[:2])) < (4, 0):
     raise ImportError(
-        f'gridfront cannot use this pandapower ({error}): pip install "pandapower>=3.5,<4"'
-    ) from error
+        f'gridfront cannot use pandapower {pandapower.__version__}: pip install "pandapower>=3.5,<4"'
+    )
+
+from . import costs, network, units
+from .reading import Reading
 
 __all__ = ["convert"]
 
