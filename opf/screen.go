@@ -111,7 +111,7 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 		return nil, err
 	}
 	if idle := list.Idle(); len(idle) > 0 {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("%d of the outages change nothing, as their elements are not live: %s", len(idle), describeOutages(m, idle)))
+		s.Warnings = append(s.Warnings, fmt.Sprintf("%d of the outages change nothing, as their elements are not live: %s", len(idle), describeOutages(m, idle, 5)))
 	}
 	s.Intact, s.Outages = newOutageResult(m, &intact, nil), make([]OutageResult, len(outcomes))
 	for place, k := range bySeverity(list, outcomes) {

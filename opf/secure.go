@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
@@ -47,18 +48,17 @@ func (r *Result) noteOutages(m *model.Model) {
 	}
 	if len(splitting) > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of the %d outages split the grid, and count in no objective or cap: %s",
-			len(splitting), len(list.Outages), describeOutages(m, splitting)))
+			len(splitting), len(list.Outages), describeOutages(m, splitting, 5)))
 	}
 }
 
-func describeOutages(m *model.Model, outages []int) string {
+func describeOutages(m *model.Model, outages []int, shown int) string {
 	all := outage.Of(m)
-	return some(len(outages), func(i int) string { return all[outages[i]].Describe(m.Network) })
+	return firstFew(len(outages), shown, func(i int) string { return all[outages[i]].Describe(m.Network) })
 }
 
-// some lists the first few of many texts.
-func some(count int, text func(int) string) string {
-	const shown = 5
+// firstFew lists some of many texts.
+func firstFew(count, shown int, text func(int) string) string {
 	var texts []string
 	for i := range min(count, shown) {
 		texts = append(texts, text(i))
@@ -88,61 +88,56 @@ func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
 		return
 	}
 	whole := r.evaluator.plan.Spec
+	screens := func(c evaluate.Cap) bool { return c.Builtin.Screens() }
 	part, _ := builtinPart(whole)
 	part = relaxed(part)
+	part.Objectives, part.Caps = []evaluate.Quantity{{Builtin: objective.OutageVoltage}}, slices.DeleteFunc(part.Caps, screens)
+	if outages, controls := acopf.FindUnsolvable(ctx, part); len(outages) > 0 && ctx.Err() == nil {
+		r.blame(result, controls, fmt.Sprintf("no point was found at which these outages have a power flow: %s. To leave them out, write the list with "+
+			"\"gridfront outages RESULT.arrow --out list.csv\", delete their rows, and solve with \"--outages list.csv\". "+
+			"In Python, give some rows of result.outages() as outages; in Go, delete them from Problem.Outages", describeOutages(whole.Model, outages, 20)))
+		return
+	}
 	// Each cap on outages is tried under those before it, and under all other caps.
-	screens := func(c evaluate.Cap) bool { return c.Builtin.Screens() }
-	part.Caps = slices.DeleteFunc(part.Caps, screens)
 	for i, c := range whole.Caps {
 		if !screens(c) {
 			continue
 		}
 		part.Objectives = []evaluate.Quantity{c.Quantity}
 		obstacle := acopf.FindObstacle(ctx, part)
-		if !obstacle.Converged || obstacle.Objectives[0] > acopf.JustUnder(c.Max) {
-			r.blame(result, obstacle, &result.Problem.Caps[i])
+		if !obstacle.Converged {
+			return
+		}
+		if obstacle.Objectives[0] > acopf.JustUnder(c.Max) {
+			r.blame(result, obstacle.Controls, describeObstacle(whole.Model, result.Problem.Caps[i], obstacle))
 			return
 		}
 		part.Caps = append(part.Caps, c)
 	}
-	if !slices.ContainsFunc(whole.Caps, screens) {
-		part.Objectives = []evaluate.Quantity{{Builtin: objective.OutageVoltage}}
-		if obstacle := acopf.FindUnsolvable(ctx, part); !obstacle.Converged {
-			r.blame(result, obstacle, nil)
-		}
+}
+
+func (r *Run) blame(result *Result, nearest []float64, cause string) {
+	for i := range nearest {
+		nearest[i] = r.evaluator.plan.Model.Controls[i].Snap(nearest[i])
+	}
+	result.Points = distinctFront(append(r.verify([]Point{{Controls: nearest}}), result.Points...))
+	if result.Diagnosis, result.Elapsed = cause, time.Since(r.began); result.Feasible() {
+		result.Diagnosis = ""
 	}
 }
 
-func (r *Run) blame(result *Result, obstacle acopf.Obstacle, limit *Cap) {
-	m := r.evaluator.plan.Model
-	switch {
-	case len(obstacle.Unsolvable) > 0:
-		result.Diagnosis = fmt.Sprintf("no point was found at which these outages have a power flow: %s. To leave them out, write the list with "+
-			"\"gridfront outages RESULT.arrow --out list.csv\", delete their rows, and solve with \"--outages list.csv\". "+
-			"In Python, give some rows of result.outages() as outages; in Go, delete them from Problem.Outages",
-			describeOutages(m, obstacle.Unsolvable))
-	case obstacle.Converged:
-		all := outage.Of(m)
-		result.Diagnosis = fmt.Sprintf("the cap %v cannot be met: the least that was found is %s", limit,
-			strings.TrimSpace(fmt.Sprintf("%.6g %s", roundUp(obstacle.Objectives[0]), limit.Objective.Unit)))
-		if len(obstacle.Binding) > 0 {
-			result.Diagnosis += ", set by " + some(len(obstacle.Binding), func(i int) string {
-				b := obstacle.Binding[i]
-				return describeElement(m, b.Quantity, b.Element) + " after the outage of " + all[b.Outage].Describe(m.Network)
-			})
-		}
-	default:
-		return
+func describeObstacle(m *model.Model, limit Cap, obstacle acopf.Obstacle) string {
+	// Rounded up, the value can be typed as a cap, and be met.
+	least := obstacle.Objectives[0] * (1 + 1e-5)
+	text := strings.TrimSpace(fmt.Sprintf("the cap %v cannot be met: the least that was found is %.6g %s", limit, least, limit.Objective.Unit))
+	if len(obstacle.Binding) == 0 {
+		return text
 	}
-	if obstacle.Controls != nil {
-		for i := range obstacle.Controls {
-			obstacle.Controls[i] = m.Controls[i].Snap(obstacle.Controls[i])
-		}
-		result.Points = distinctFront(append(r.verify([]Point{{Controls: obstacle.Controls}}), result.Points...))
-	}
-	if result.Feasible() {
-		result.Diagnosis = ""
-	}
+	all := outage.Of(m)
+	return text + ", set by " + firstFew(len(obstacle.Binding), 5, func(i int) string {
+		b := obstacle.Binding[i]
+		return describeElement(m, b.Quantity, b.Element) + " after the outage of " + all[b.Outage].Describe(m.Network)
+	})
 }
 
 func describeElement(m *model.Model, q outage.Quantity, element int) string {
@@ -154,6 +149,3 @@ func describeElement(m *model.Model, q outage.Quantity, element int) string {
 	}
 	return fmt.Sprint("the reactive power at bus ", m.BusNumber(element))
 }
-
-// roundUp makes a least value one that can be typed as a cap, and be met.
-func roundUp(x float64) float64 { return x + float64(1e-5*x) }

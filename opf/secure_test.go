@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
@@ -170,6 +171,14 @@ func TestAnOutageWithoutASolutionIsNamed(t *testing.T) {
 	}
 	p.Outages = slices.Delete(p.Outages, 47, 48)
 	checkFront(t, solve(t, p, Settings{Algorithm: IPM, Population: 4}))
+}
+
+func TestAllOutagesWithoutASolutionAreNamedAtOnce(t *testing.T) {
+	testkit.Slow(t)
+	p := underBranchOutages(t, "pglib_opf_case300_ieee", OutageLoading)
+	diagnosis := solve(t, p, Settings{Algorithm: IPM}).Diagnosis
+	p.Outages = slices.DeleteFunc(p.Outages, func(o Outage) bool { return strings.Contains(diagnosis, o.Describe(p.Network)) })
+	checkFront(t, solve(t, p, Settings{Algorithm: IPM}))
 }
 
 // At the least cost one of these outages has no solution, but a dearer point gives it one.

@@ -1,7 +1,6 @@
 package acopf
 
 import (
-	"math"
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/grid"
@@ -20,7 +19,8 @@ type joint struct {
 	copies        []*networkCopy // by watch
 	spans         []span
 	// reliefs has the variable of each probe, or -1 for any other watch.
-	reliefs []int
+	reliefs     []int
+	reliefPrice float64
 }
 
 // span is the variables and rows that an Iterate carries as one part.
@@ -34,8 +34,9 @@ type span struct {
 // network, and with 0 the outage. A high price drives the relief just below 0,
 // which keeps the outage a little away from the point of collapse.
 const (
-	leastRelief = -0.002
-	reliefPrice = 100 * typicalPrice
+	leastRelief     = -0.002
+	lowReliefPrice  = 100 * typicalPrice
+	highReliefPrice = 100 * lowReliefPrice
 )
 
 // join adds the watched outages to a problem. The probes' reliefs are taken at x.
@@ -90,31 +91,7 @@ func (s *security) equalities(f *formulation, w *watch) int {
 	return len(draft.partners[0])
 }
 
-// asIntact returns x with every copy in the intact network's state.
-func (j *joint) asIntact(x []float64) []float64 {
-	f, all := j.intact, make([]float64, j.extra.Variables)
-	copy(all, x)
-	for k, c := range j.copies {
-		for i, t := range c.terminals {
-			all[t.angle], all[t.magnitude] = x[angle(i)], x[magnitude(i)]
-		}
-		if j.reliefs[k] >= 0 {
-			all[j.reliefs[k]] = 1
-		}
-		for i, variable := range c.generated {
-			if variable >= 0 {
-				all[variable] = x[f.reactive[i]]
-			}
-		}
-		for u, unit := range f.model.Units {
-			if variable := c.balancing[unit.Bus]; unit.Slack && variable >= 0 {
-				all[variable] = x[f.power[u]]
-			}
-		}
-	}
-	return all
-}
-
+// addReliefs lets each relief make up for what its outage leaves unbalanced at x.
 func (j *joint) addReliefs(list *outage.List, watches []*watch, x []float64) {
 	if !slices.ContainsFunc(watches, func(w *watch) bool { return w.probe }) {
 		return
@@ -201,7 +178,7 @@ func (j *joint) Values(x, c []float64) float64 {
 	objective := j.intact.Values(x[:j.intact.Variables], c[j.first:][:j.intact.Rows])
 	for _, relief := range j.reliefs {
 		if relief >= 0 {
-			objective += float64(reliefPrice * (x[relief] - leastRelief))
+			objective += float64(j.reliefPrice * (x[relief] - leastRelief))
 		}
 	}
 	return objective
@@ -214,7 +191,7 @@ func (j *joint) Derivatives(x, gradient, jacobian []float64) {
 	p.Derivatives(x[:p.Variables], gradient[:p.Variables], jacobian[:len(p.Jacobian)])
 	for _, relief := range j.reliefs {
 		if relief >= 0 {
-			gradient[relief] = reliefPrice
+			gradient[relief] = j.reliefPrice
 		}
 	}
 }
@@ -224,136 +201,4 @@ func (j *joint) Hessian(x []float64, weight float64, multipliers, hessian []floa
 	p := j.intact
 	p.Hessian(x[:p.Variables], weight, multipliers[j.first:][:p.Rows], hessian[:len(p.Structure.Hessian)])
 	j.extra.Hessian(x, weight, multipliers, hessian[len(p.Structure.Hessian):])
-}
-
-// bounds returns the place of a span's bounds: its variables', or else its inequalities'.
-func (j *joint) bounds(s span) (from, to int) {
-	if s.variables[0] < s.variables[1] {
-		return s.variables[0], s.variables[1]
-	}
-	return j.Variables + s.rows[0] - j.Equalities, j.Variables + s.rows[1] - j.Equalities
-}
-
-// spread turns an iterate of the intact problem, with its parts, into one of the joint.
-func (j *joint) spread(from interior.Iterate) interior.Iterate {
-	p, to := j.intact, interior.Iterate{X: j.asIntact(from.X)}
-	warm := from.Multipliers != nil
-	if warm {
-		to.Multipliers = make([]float64, j.Rows)
-		copy(to.Multipliers[j.first:], from.Multipliers)
-		widen := func(z []float64) []float64 {
-			return slices.Concat(z[:p.Variables], make([]float64, j.Variables-p.Variables), z[p.Variables:], make([]float64, len(j.extra.rowLower)))
-		}
-		to.Lower, to.Upper = widen(from.Lower), widen(from.Upper)
-	}
-	for _, s := range j.spans {
-		part := from.Parts[s.key]
-		if copy(to.X[s.variables[0]:], part.X); warm {
-			first, _ := j.bounds(s)
-			copy(to.Multipliers[s.rows[0]:], part.Multipliers)
-			copy(to.Lower[first:], part.Lower)
-			copy(to.Upper[first:], part.Upper)
-		}
-	}
-	return to
-}
-
-// gather undoes spread.
-func (j *joint) gather(from interior.Iterate) interior.Iterate {
-	p := j.intact
-	narrow := func(z []float64) []float64 {
-		return slices.Concat(z[:p.Variables], z[j.Variables:][:p.Rows-p.Equalities])
-	}
-	to := interior.Iterate{
-		X: slices.Clone(from.X[:p.Variables]), Multipliers: slices.Clone(from.Multipliers[j.first:][:p.Rows]),
-		Lower: narrow(from.Lower), Upper: narrow(from.Upper), Parts: make(map[[2]int]interior.Iterate),
-	}
-	for _, s := range j.spans {
-		first, end := j.bounds(s)
-		to.Parts[s.key] = interior.Iterate{
-			X: slices.Clone(from.X[s.variables[0]:s.variables[1]]), Multipliers: slices.Clone(from.Multipliers[s.rows[0]:s.rows[1]]),
-			Lower: slices.Clone(from.Lower[first:end]), Upper: slices.Clone(from.Upper[first:end]),
-		}
-	}
-	return to
-}
-
-// setState puts a copy in a state that a power flow has found.
-func (j *joint) setState(x []float64, c *networkCopy, state []busState) {
-	for i, t := range c.terminals {
-		if t.angle != angle(i) {
-			x[t.angle] = x[angle(i)] + math.Remainder(state[i].angle-x[angle(i)], 2*math.Pi)
-		} else {
-			x[c.balancing[i]] = state[i].balance
-		}
-		if c.generated[i] >= 0 {
-			x[c.generated[i]] = state[i].generated
-		} else {
-			x[t.magnitude] = state[i].magnitude
-		}
-	}
-}
-
-// balancePickups sets each pickup's factor so that its row, which is linear in it, holds.
-func (j *joint) balancePickups(x []float64) {
-	var at [2][]float64
-	for value := range at {
-		for k, c := range j.copies {
-			for _, pickup := range c.pickups {
-				if j.reliefs[k] < 0 {
-					x[pickup.factor], at[value] = float64(value), make([]float64, j.Rows)
-				}
-			}
-		}
-		if at[value] == nil {
-			return
-		}
-		j.extra.Values(x, at[value])
-	}
-	for k, c := range j.copies {
-		for _, pickup := range c.pickups {
-			if lost := -at[0][pickup.row]; j.reliefs[k] < 0 {
-				x[pickup.factor] = lost / max(at[1][pickup.row]+lost, 1e-6)
-			}
-		}
-	}
-}
-
-// copyShare is what the copies add to a solution's multipliers.
-type copyShare struct {
-	gradient []float64 // of their part of the Lagrangian, in the intact variables
-	balances []float64 // summed over the copies, by the intact network's rows
-}
-
-func (j *joint) share(at interior.Iterate) *copyShare {
-	p := j.intact
-	share := &copyShare{make([]float64, p.Variables), make([]float64, 2*len(p.model.Buses))}
-	jacobian := make([]float64, len(j.Jacobian))
-	j.Derivatives(at.X, make([]float64, j.Variables), jacobian)
-	for k := len(p.Jacobian); k < len(jacobian); k++ {
-		if e := j.Jacobian[k]; e.Col < p.Variables {
-			share.gradient[e.Col] += float64(jacobian[k] * at.Multipliers[e.Row])
-		}
-	}
-	for _, c := range j.copies {
-		for i, t := range c.terminals {
-			share.balances[2*i] += at.Multipliers[t.active]
-			share.balances[2*i+1] += at.Multipliers[t.reactive]
-		}
-	}
-	return share
-}
-
-// addTo makes prices count the outages: one more MW of load is drawn in every copy.
-func (s *copyShare) addTo(r *reading) {
-	if s == nil {
-		return
-	}
-	r.multipliers = slices.Clone(r.multipliers)
-	for row, y := range s.balances {
-		r.multipliers[row] += y
-	}
-	for i, slope := range s.gradient {
-		r.pull[i] -= slope / r.first
-	}
 }

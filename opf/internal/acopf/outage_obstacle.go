@@ -10,12 +10,10 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/outage"
 )
 
-// Obstacle is a solve with outages, and what holds it back.
+// Obstacle is the least value of an objective that depends on outages.
 type Obstacle struct {
 	Solution
-	// Unsolvable lists the outages for which no point was found that gives them a power flow.
-	Unsolvable []int
-	// Binding has the limits that keep the objective from being less, the dearest first.
+	// Binding has the limits that keep it from being less, the dearest first.
 	Binding []OutageLimit
 }
 
@@ -31,26 +29,32 @@ type OutageLimit struct {
 // FindObstacle minimises the one objective of a problem, which depends on outages.
 func FindObstacle(ctx context.Context, spec evaluate.Spec) Obstacle {
 	s := NewSolver(spec, 1)
-	return s.obstacle(ctx, s.singleProblem(0))
-}
-
-// FindUnsolvable asks of such a problem only that all its outages have a power flow.
-func FindUnsolvable(ctx context.Context, spec evaluate.Spec) Obstacle {
-	s := NewSolver(spec, 1)
-	return s.obstacle(ctx, s.newProblem())
-}
-
-func (s *Solver) obstacle(ctx context.Context, p *problem) (o Obstacle) {
+	p := s.singleProblem(0)
 	for _, x := range [][]float64{s.cold, s.storedStart()} {
-		r := s.solveSecure(ctx, 0, p, interior.Iterate{X: x})
-		if r.result.Status == interior.Optimal {
-			return Obstacle{Solution: s.solution(p, r.result), Binding: r.dearest()}
-		}
-		if len(r.unsolvable) > 0 && (o.Unsolvable == nil || len(r.unsolvable) < len(o.Unsolvable)) {
-			o.Unsolvable, o.Controls = r.unsolvable, s.controlsAt(r.result.X)
+		if r := s.solveSecure(ctx, 0, p, interior.Iterate{X: x}); r.result.Status == interior.Optimal {
+			return Obstacle{s.solution(p, r.result), r.dearest()}
 		}
 	}
-	return o
+	return Obstacle{}
+}
+
+// FindUnsolvable asks of such a problem only that all its outages have a power flow. It
+// lists those that it cannot give one, and returns the controls that come nearest.
+func FindUnsolvable(ctx context.Context, spec evaluate.Spec) (outages []int, controls []float64) {
+	s := NewSolver(spec, 1)
+	p, start := s.newProblem(), interior.Iterate{X: s.cold}
+	for {
+		r := s.solveSecure(ctx, 0, p, start)
+		if len(r.unsolvable) == 0 || ctx.Err() != nil {
+			if r.result.Status == interior.Optimal {
+				controls = s.controlsAt(r.result.X)
+			}
+			return slices.Sorted(slices.Values(outages)), controls
+		}
+		// A solve ends at the first few, so the others are tried without them.
+		outages, controls, start.X = append(outages, r.unsolvable...), s.controlsAt(r.result.X), r.result.X
+		s.security.list.Whole = slices.DeleteFunc(s.security.list.Whole, func(k int) bool { return slices.Contains(outages, k) })
+	}
 }
 
 // dearest lists the limits that bear a noticeable share of the price.

@@ -10,9 +10,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
-	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/internal/outage"
-	"github.com/gridfront/gridfront/opf/pareto"
 )
 
 // A problem with outages has a variable for the worst value of each quantity. It is
@@ -38,62 +36,51 @@ func (s *security) prepare(m *model.Model, workers int) {
 	s.plan, _ = evaluate.NewPlan(evaluate.Spec{Model: m}, kernel)
 }
 
-// screening departs from the ordinary power flow, so that it finds what an evaluation does.
-func (s *security) screening(worker int) *screening {
-	if s.screenings[worker] != nil {
-		return s.screenings[worker]
-	}
-	sc, plan := &screening{outcomes: make([]outage.Outcome, len(s.list.Events))}, *s.plan
-	plan.Objectives = []evaluate.Quantity{{Builtin: &objective.Builtin{Measure: func(*model.Model) func(*objective.Solved) float64 {
-		return func(solved *objective.Solved) float64 {
-			if sc.Screener == nil {
-				sc.Screener = s.list.NewScreener(solved.Batch)
-			}
-			sc.Depart(solved.Batch, solved.Lane, solved.MW)
-			return 0
-		}
-	}}}}
-	flows := plan.NewWorker()
-	sc.depart = func(controls []float64) bool {
-		point := []pareto.Point{{Controls: controls, Objectives: make([]float64, 1)}}
-		flows.Evaluate(point)
-		return !math.IsInf(point[0].Violation, 1)
-	}
-	s.screenings[worker] = sc
-	return sc
-}
-
 // rounds is one solve of a problem with outages.
 type rounds struct {
 	watchlist
-	solver  *Solver
-	ctx     context.Context
-	worker  int
-	problem *problem
+	solver      *Solver
+	ctx         context.Context
+	worker      int
+	problem     *problem
+	reliefPrice float64
+	// matters says of each quantity whether anything presses on its variable.
 	matters [outage.Quantities]bool
 
+	// These are of the last round. Without copies it has no joint, and whole is the result's iterate.
+	joint      *joint
+	inner      *interior.Solver
+	rough      bool
+	whole      interior.Iterate
 	result     interior.Result
 	unsolvable []int
-	joint      *joint           // of the last round, if that had any copy
-	whole      interior.Iterate // of the joint
 }
 
 func (s *Solver) solveSecure(ctx context.Context, worker int, p *problem, start interior.Iterate) *rounds {
 	s.security.once.Do(func() { s.security.prepare(s.model, s.team.Size()) })
-	r := &rounds{watchlist: watchlist{security: s.security, dropped: make(map[int]bool)}, solver: s, ctx: ctx, worker: worker}
+	r := &rounds{watchlist: watchlist{security: s.security, dropped: make(map[int]bool)}, solver: s, ctx: ctx, worker: worker, reliefPrice: lowReliefPrice}
 	r.begin(p, start)
 	const most, patience = 60, 2
 	sc := r.screening(worker)
-	for round, stuck := 0, 0; ; round++ {
-		if r.solve(); r.result.Status != interior.Optimal {
-			return r
+	// Until the outages are known, a rough solution shows them as well as an exact one.
+	rough := len(start.Parts) == 0
+	for round, stuck := 0, 0; round < most && stuck <= patience; round++ {
+		r.solve(rough)
+		screened := r.screen(sc)
+		if rough && r.result.Status == interior.Optimal && (!screened || r.complete(sc)) {
+			r.polish()
+			screened = r.screen(sc)
 		}
-		x := r.result.X
-		r.readLevels(x)
-		if r.unsolvable = r.unrelieved(); len(r.unsolvable) > 0 || !sc.run(s.controlsAt(x), r.level) {
+		if r.result.Status == interior.Optimal && len(r.unsolvable) > 0 && r.reliefPrice < highReliefPrice {
+			// The objective may have been worth more than the relief.
+			r.reliefPrice, r.joint.reliefPrice = highReliefPrice, highReliefPrice
+			r.polish()
+			screened = r.screen(sc)
+		}
+		if !screened {
 			break
 		}
-		if r.passes(sc) {
+		if !r.rough && r.passes(sc) {
 			r.refresh(sc, r.level)
 			r.binding(r.result.Parts)
 			r.setWorst(sc.worst)
@@ -103,13 +90,35 @@ func (s *Solver) solveSecure(ctx context.Context, worker int, p *problem, start 
 		if !r.update(sc) {
 			stuck++
 		}
-		if stuck > patience || round == most {
-			break
-		}
-		r.restart(sc)
+		rough = r.restart(sc)
 	}
-	r.result.Status = interior.Stalled
+	if r.result.Status == interior.Optimal {
+		r.result.Status = interior.Stalled
+	}
 	return r
+}
+
+// screen reports whether the last round has found a point whose outages can be screened, and screens them.
+func (r *rounds) screen(sc *screening) bool {
+	if r.unsolvable = r.unrelieved(); r.result.Status != interior.Optimal || len(r.unsolvable) > 0 {
+		return false
+	}
+	r.readLevels(r.result.X)
+	return sc.run(r.solver.controlsAt(r.result.X), r.level)
+}
+
+// complete reports whether a rough solution has the copies and limits that it needs.
+func (r *rounds) complete(sc *screening) bool {
+	for q := range outage.Quantities {
+		for element, worst := range sc.byElement[q] {
+			if worst.Value > 0 && beyond(q, worst.Value, r.level[q]) > 0 {
+				if w := r.find(worst.Element, false); w == nil || !slices.Contains(w.limits, limit{q, element}) {
+					return false
+				}
+			}
+		}
+	}
+	return len(sc.unsolved) == 0
 }
 
 // begin takes up the start's outages, and screens it if it is near a power flow.
@@ -165,60 +174,71 @@ func (r *rounds) setWorst(values [outage.Quantities]float64) {
 
 // passes allows for rounding, by less than the margin that a cap has.
 func (r *rounds) passes(sc *screening) bool {
+	room := [...]float64{outage.Voltage: 3 * excessRoom, outage.Reactive: 3 * excessRoom}
 	for q, level := range r.level {
-		if sc.worst[q] > 0 && sc.worst[q] > level+float64(5e-7*level)+slack(outage.Quantity(q)) {
+		if sc.worst[q] > 0 && sc.worst[q] > level+float64(5e-7*level)+room[q] {
 			return false
 		}
 	}
 	return len(sc.unsolved) == 0
 }
 
-func slack(q outage.Quantity) float64 {
-	if q == outage.Loading {
-		return 0
-	}
-	return 3 * excessRoom
-}
-
-const coldFrom = 0.05
-
-// restart prepares the next round. After a large change, the multipliers would only mislead.
-func (r *rounds) restart(sc *screening) {
+// restart prepares the next round, and says whether that may be rough. After a large
+// change, the multipliers would only mislead.
+func (r *rounds) restart(sc *screening) (rough bool) {
 	change := 0.0
 	for q := range outage.Quantities {
 		if r.matters[q] {
 			change = max(change, beyond(q, sc.worst[q], r.level[q]))
 		}
 	}
-	if r.setWorst(sc.worst); change > coldFrom || len(sc.unsolved) > 0 {
+	if len(sc.unsolved) > 0 {
+		change = inf
+	}
+	const small, large = 0.01, 1
+	if r.setWorst(sc.worst); change > large || r.joint == nil && change > 5*small {
 		r.result.Multipliers = nil
 	}
+	return change > small
 }
 
-// solve takes one round. If a warm start fails, it tries without the multipliers.
-func (r *rounds) solve() {
-	start, spent := r.result.Iterate, r.result.Iterations
-	var problem interior.Problem = r.problem
-	solver := r.solver.worker(r.worker)
-	if r.joint = nil; len(r.watches) > 0 {
-		r.joint = r.join(r.problem, r.watches, start.X)
-		start = r.joint.spread(start)
+// solve takes one round with the watched outages.
+func (r *rounds) solve(rough bool) {
+	r.whole, r.inner, r.joint = r.result.Iterate, r.solver.worker(r.worker), nil
+	if len(r.watches) > 0 {
+		r.joint = r.join(r.problem, r.watches, r.whole.X)
+		r.joint.reliefPrice = r.reliefPrice
+		r.whole = r.joint.spread(r.whole)
 		for k, w := range r.watches {
 			if w.state != nil {
-				r.joint.setState(start.X, r.joint.copies[k], w.state)
+				r.joint.setState(r.whole.X, r.joint.copies[k], w.state)
 			}
 		}
-		r.joint.balancePickups(start.X)
-		problem, solver = r.joint, interior.Analyse(r.joint.Structure).NewSolver()
+		r.joint.balancePickups(r.whole.X)
+		r.inner = interior.Analyse(r.joint.Structure).NewSolver()
 	}
-	solver.Magnitude = r.problem.magnitude
-	r.result = solver.Solve(r.ctx, problem, start)
+	r.run(rough)
+}
+
+// polish goes on from a rough solution to the exact one.
+func (r *rounds) polish() { r.run(false) }
+
+// run solves from r.whole. If a warm start fails, it tries without the multipliers.
+func (r *rounds) run(rough bool) {
+	var problem interior.Problem = r.problem
+	if r.joint != nil {
+		problem = r.joint
+	}
+	start, spent := r.whole, r.result.Iterations
+	r.inner.Magnitude, r.inner.Rough, r.rough = r.problem.magnitude, rough, rough
+	r.result = r.inner.Solve(r.ctx, problem, start)
 	if r.result.Status != interior.Optimal && r.ctx.Err() == nil && start.Multipliers != nil && r.joint != nil {
 		spent += r.result.Iterations
-		r.result = solver.Solve(r.ctx, problem, interior.Iterate{X: start.X})
+		r.result = r.inner.Solve(r.ctx, problem, interior.Iterate{X: start.X})
 	}
-	if r.result.Iterations += spent; r.joint != nil {
-		r.whole, r.result.Iterate = r.result.Iterate, r.joint.gather(r.result.Iterate)
+	r.result.Iterations += spent
+	if r.whole = r.result.Iterate; r.joint != nil {
+		r.result.Iterate = r.joint.gather(r.whole)
 	}
 }
 

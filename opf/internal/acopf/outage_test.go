@@ -24,5 +24,6 @@ func TestDerivativesOfCopiesMatchFiniteDifferences(t *testing.T) {
 	heir := slices.IndexFunc(f.security.list.Events[0].Roles, func(r outage.Role) bool { return r.Reference })
 	limits := []limit{{outage.Loading, 1}, {outage.Loading, 2}, {outage.Voltage, 1}, {outage.Reactive, f.security.list.Events[0].Roles[heir].Bus}}
 	j := f.security.join(f.newProblem(), []*watch{{limits: limits}, {probe: true}}, f.middle())
+	j.reliefPrice = 3
 	checkProblem(t, j.Structure, j, j.asIntact(f.middle()), rand.New(rand.NewPCG(1, 1)))
 }

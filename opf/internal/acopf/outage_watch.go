@@ -1,7 +1,6 @@
 package acopf
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -97,7 +96,7 @@ const (
 	worthACopy   = -0.01
 	worthKeeping = -0.05
 	// perRound is the most copies that a round adds.
-	perRound = 6
+	perRound = 4
 )
 
 // update fits the list to a screening. It reports whether it has added anything.
@@ -164,65 +163,4 @@ func (l *watchlist) binding(parts map[[2]int]interior.Iterate) {
 		w := l.find(key[0], key[1] == probeKind)
 		return w == nil || !w.probe && w.nearest < worthKeeping
 	})
-}
-
-// screening is one worker's view of all outages at one point.
-type screening struct {
-	*outage.Screener
-	depart   func(controls []float64) bool
-	outcomes []outage.Outcome
-	worst    [outage.Quantities]float64
-	unsolved []int
-	// byElement has each element's worst value, with the outage in place of the element.
-	byElement [outage.Quantities][]outage.Extreme
-}
-
-// run screens a point, and reports whether it has a power flow.
-func (sc *screening) run(controls []float64, level [outage.Quantities]float64) bool {
-	if !sc.depart(controls) {
-		return false
-	}
-	sc.worst, sc.unsolved = [outage.Quantities]float64{}, sc.unsolved[:0]
-	for q := range outage.Quantities {
-		sc.byElement[q] = slices.Repeat([]outage.Extreme{{Value: -inf, Element: -1}}, sc.Elements(q))
-	}
-	sc.Screen(sc.Whole, sc.outcomes, func(k int, flow outage.Flow) {
-		for q, own := range sc.outcomes[k].Worst {
-			q := outage.Quantity(q)
-			sc.worst[q] = max(sc.worst[q], own.Value)
-			if own.Element < 0 || !(beyond(q, own.Value, max(level[q], 0.5*sc.worst[q])) > worthACopy) {
-				continue
-			}
-			for element := range sc.byElement[q] {
-				if value, worst := flow.Value(q, element), &sc.byElement[q][element]; value > worst.Value || value == worst.Value && k < worst.Element {
-					*worst = outage.Extreme{Value: value, Element: k}
-				}
-			}
-		}
-	})
-	for _, k := range sc.Whole {
-		if !sc.outcomes[k].Solved {
-			sc.unsolved = append(sc.unsolved, k)
-		}
-	}
-	return true
-}
-
-// culprits lists the outages that are the worst for an element which is near a
-// level or beyond it, by how far they go beyond the allowed one. Any other outage
-// is likely to be put right along with these.
-func (sc *screening) culprits(level, allowed [outage.Quantities]float64) (outages []int) {
-	var found []outage.Extreme
-	for q := range outage.Quantities {
-		for _, worst := range sc.byElement[q] {
-			if worst.Value > 0 && beyond(q, worst.Value, level[q]) > worthACopy {
-				found = append(found, outage.Extreme{Value: beyond(q, worst.Value, allowed[q]), Element: worst.Element})
-			}
-		}
-	}
-	slices.SortStableFunc(found, func(a, b outage.Extreme) int { return cmp.Compare(b.Value, a.Value) })
-	for _, f := range found {
-		outages = append(outages, f.Element)
-	}
-	return outages
 }
