@@ -66,7 +66,7 @@ func Binding(result *opf.Result) *Figure {
 	figure.Width, figure.Height = 21*vg.Centimeter, vg.Length(len(figure.Plots))*max(6*vg.Centimeter, 2*vg.Centimeter+vg.Length(10*len(rows)))
 	for series, q := range outageQuantities {
 		if slices.ContainsFunc(rows, func(row *bindingRow) bool { return row.series == series }) {
-			figure.explain(q.objective.String(), dots(glyph(shapes[series], seriesColour(series), 2.5)))
+			figure.explain("binds in "+q.objective.Name, dots(glyph(shapes[series], seriesColour(series), 2.5)))
 		}
 	}
 	return figure.Show()

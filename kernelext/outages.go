@@ -32,7 +32,7 @@ func OutageTable(s *opf.Screening, most int) *Table {
 		return (&Table{Err: errors.New("there is no screening to list")}).Show()
 	}
 	t := &Table{
-		Title: fmt.Sprintf("%s: of %d outages, %d are solved (%d with overloads), %d diverge and %d split the grid", s.Network.Name,
+		Title: fmt.Sprintf("%s: of %d outages, %d solved (%d with overloads), %d without a solution, %d splitting the grid", s.Network.Name,
 			len(s.Outages), s.Count(opf.OutageSolved), overloading(s), s.Count(opf.OutageDiverged), s.Count(opf.OutageSplits)),
 		Header: []string{"outage", "status", "loading (%)", "of", "lowest voltage (p.u.)", "highest voltage (p.u.)"},
 	}
@@ -114,8 +114,8 @@ func Outages(s *opf.Screening) *Figure {
 		all.Add(level)
 		figure.explain("without an outage", level)
 	}
-	figure.explain(fmt.Sprint(s.Count(opf.OutageDiverged), " diverge"))
-	figure.explain(fmt.Sprint(s.Count(opf.OutageSplits), " split the grid"))
+	figure.explain(fmt.Sprint(s.Count(opf.OutageDiverged), " without a solution"))
+	figure.explain(fmt.Sprint(s.Count(opf.OutageSplits), " splitting the grid"))
 	pad(&worst.X, &all.X, &all.Y)
 	worst.X.Max += 0.9 * (worst.X.Max - worst.X.Min) // for the elements' names
 	namedTicks(&worst.Y, names, named)
