@@ -133,7 +133,10 @@ func (a *appraiser) price(ctx context.Context, worker, point int, solved evaluat
 	case len(own) > 0:
 		return nil, fmt.Sprintf("the point has no prices: it is no optimum of the built-in objectives and limits, and %s has no derivatives", own[0])
 	case least.Converged && least.Objectives[0] < values[0]:
-		return nil, "the point has no prices, as it is no optimum: " + a.betterBy(solved.Objectives, least.Objectives[0])
+		// The solver may have had the hull of a cost, so the ordinary power flow has the last word.
+		if better := a.worker(worker).Inspect(least.Controls); better.Feasible() && better.Objectives[0] < values[0] && a.solver.Matches(least, pick(better.Objectives, a.columns)) {
+			return nil, "the point has no prices, as it is no optimum: " + a.betterBy(solved.Objectives, better.Objectives[0])
+		}
 	}
 	return nil, "the point has no prices: the interior-point method could not confirm that it is an optimum"
 }

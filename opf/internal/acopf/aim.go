@@ -122,3 +122,22 @@ func (s *Solution) markRates(a aim) {
 		}
 	}
 }
+
+// depth is how far another solution lies above this one's tangent plane, along the
+// spans. On a convex front it is never negative.
+func (s *Solution) depth(other *Solution, span []float64) float64 {
+	rise, total := 0.0, 0.0
+	for m, weight := range s.weights {
+		rise, total = rise+float64(weight*(other.Objectives[m]-s.Objectives[m])), total+float64(weight*span[m])
+	}
+	return rise / total
+}
+
+// level is the least by which a solution's scaled objectives lie above the target.
+func (a aim) level(s *Solution) float64 {
+	level := -inf
+	for m, f := range s.Objectives {
+		level = max(level, (f-a.target[m])/a.span[m])
+	}
+	return level
+}

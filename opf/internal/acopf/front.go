@@ -2,6 +2,7 @@ package acopf
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/coverage"
@@ -38,7 +39,7 @@ func (s *Solver) Front(ctx context.Context, size int, progress func(*Front)) *Fr
 	s.scaleTo(objectivesOf(solved))
 	if len(ends) > 2 && s.security == nil {
 		// Where points are best placed shows only afterwards, so there are some to spare.
-		t.wanted += size / 2
+		t.wanted += min(size, 200)
 	}
 	t.screen = s.newScreen(solved)
 	t.settleEnds(ends, solved[0])
@@ -129,20 +130,44 @@ func (t *tracer) round(jobs []job) []*Solution {
 	return solutions
 }
 
-func (t *tracer) solveJob(worker int, j job) *Solution {
-	p, spent := t.aimedProblem(j.aim), 0
-	warm := interior.Blend(p.adopt(j.from), p.adopt(j.to), j.share)
-	var s Solution
-	for _, start := range []interior.Iterate{warm, {X: warm.X}, {X: t.cold}} {
-		start.X = p.levelled(start.X)
-		s = t.screen.solve(t.ctx, worker, p, start)
-		if spent += s.Iterations; s.Converged {
-			s.markRates(j.aim)
-			break
+// straddles reports whether a job's two solutions seem to be different local optima:
+// one lies well below the other's tangent plane.
+func (j job) straddles() bool {
+	distance := 0.0
+	for m, f := range j.from.Objectives {
+		if !math.IsInf(j.target[m], 1) {
+			distance = max(distance, math.Abs(f-j.to.Objectives[m])/j.span[m])
 		}
 	}
-	s.Iterations = spent
-	return &s
+	return min(j.from.depth(j.to, j.span), j.to.depth(j.from, j.span)) < -float64(0.05*distance)-resolution
+}
+
+// solveJob starts between the job's solutions. If they straddle, it also starts from each
+// of them, and keeps the best. If the warm start fails, it tries cold ones.
+func (t *tracer) solveJob(worker int, j job) *Solution {
+	p, best, spent := t.aimedProblem(j.aim), &Solution{}, 0
+	try := func(start interior.Iterate) {
+		start.X = p.levelled(start.X)
+		s := t.screen.solve(t.ctx, worker, p, start)
+		if spent += s.Iterations; s.Converged && (!best.Converged || j.level(&s) < j.level(best)-resolution) {
+			best = &s
+		}
+	}
+	from, to := p.adopt(j.from), p.adopt(j.to)
+	warm := interior.Blend(from, to, j.share)
+	if try(warm); best.Converged && j.straddles() {
+		try(from)
+		try(to)
+	}
+	for _, x := range [][]float64{warm.X, t.cold} {
+		if !best.Converged {
+			try(interior.Iterate{X: x})
+		}
+	}
+	if best.Iterations = spent; best.Converged {
+		best.markRates(j.aim)
+	}
+	return best
 }
 
 // resolution is the least distance between two points, in the scaled objectives.

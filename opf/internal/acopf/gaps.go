@@ -20,17 +20,11 @@ type gap struct {
 	gain float64
 }
 
-// edge is the front of a pair of objectives.
-type edge struct {
-	coverage.View
-	points                 [][]float64 // scaled
-	hypervolume, shortfall float64
-}
-
 type coverer struct {
 	*tracer
-	gaps  []gap
-	known map[*Solution]bool
+	gaps     []gap
+	known    map[*Solution]bool
+	reviewed int // the front's size when all gains were last found anew
 	// taken has the solutions and the points that solves were expected to give,
 	// scaled. Of the latter, missed has those that did not come, in their own units.
 	taken, missed [][]float64
@@ -53,49 +47,6 @@ func (t *tracer) cover(ends []*Solution) {
 	}
 }
 
-// addEdges finds where each pair's front ends. That differs from an end of the whole
-// front if the end's objective leaves room to choose.
-func (c *coverer) addEdges(ends []*Solution) {
-	// Each is sought from both of the pair's ends, which may lead to different local optima.
-	var jobs []job
-	var pairs [][2]int
-	towards := func(a, b int) {
-		end := c.aimAtEnd(a)
-		end.ties[b] = 100 * tieBreak
-		jobs = append(jobs, job{end, ends[a], ends[a], 0}, job{end, ends[b], ends[b], 0})
-	}
-	for a := range ends {
-		for b := range a {
-			if ends[a] != nil && ends[b] != nil {
-				pairs = append(pairs, [2]int{a, b})
-				towards(a, b)
-				towards(b, a)
-			}
-		}
-	}
-	solved := c.round(jobs)
-	best := func(m, first int) *Solution {
-		own, other := cmp.Or(solved[first], ends[m]), solved[first+1]
-		if other != nil && other.Objectives[m] < own.Objectives[m]-float64(resolution*c.whole.Span[m]) {
-			return other
-		}
-		return own
-	}
-	for i, pair := range pairs {
-		from, to := best(pair[0], 4*i), best(pair[1], 4*i+2)
-		e := &edge{View: coverage.Pair(pair[0], pair[1], from.Objectives, to.Objectives)}
-		c.widen(e.View)
-		e.add(from)
-		e.add(to)
-		c.gaps = append(c.gaps, gap{from, to, e, inf})
-	}
-}
-
-func (e *edge) add(s *Solution) {
-	e.points = append(e.points, e.Scale(s.Objectives))
-	e.hypervolume, e.shortfall = coverage.Shortfall(e.points)
-}
-
 // survey scales the front to its extent so far, and adds the gaps around its new points.
 func (c *coverer) survey() {
 	front := objectivesOf(c.Solutions)
@@ -103,6 +54,13 @@ func (c *coverer) survey() {
 	c.taken = c.taken[:0]
 	for _, f := range append(front, c.missed...) {
 		c.taken = append(c.taken, c.whole.Scale(f))
+	}
+	// A gain may have been found in another scale, or beside a point that never came.
+	if len(front) > c.reviewed*3/2 {
+		c.reviewed = len(front)
+		for k := range c.gaps {
+			c.gaps[k].gain = inf
+		}
 	}
 	for i, s := range c.Solutions {
 		if !c.known[s] && len(c.objectives) <= coverage.MostObjectives {
@@ -146,14 +104,7 @@ func separation(a, b []float64) float64 {
 // expected returns the point that a gap should give. It lies below the middle by as
 // much as the tangent planes at the gap's ends suggest.
 func (c *coverer) expected(g gap) []float64 {
-	depth := func(from, to *Solution) float64 {
-		rise, total := 0.0, 0.0
-		for m, weight := range from.weights {
-			rise, total = rise+float64(weight*(to.Objectives[m]-from.Objectives[m])), total+float64(weight*c.whole.Span[m])
-		}
-		return max(rise/total/2, 1e-12)
-	}
-	a, b := depth(g.from, g.to), depth(g.to, g.from)
+	a, b := max(g.from.depth(g.to, c.whole.Span)/2, 1e-12), max(g.to.depth(g.from, c.whole.Span)/2, 1e-12)
 	point := make([]float64, len(c.objectives))
 	for m, span := range c.whole.Span {
 		point[m] = (g.from.Objectives[m]+g.to.Objectives[m])/2 - float64(span*(a*b/(a+b)))
@@ -161,12 +112,17 @@ func (c *coverer) expected(g gap) []float64 {
 	return point
 }
 
-func (c *coverer) gain(g gap) float64 {
-	if e := g.edge; e != nil {
-		a, b := e.Scale(g.from.Objectives), e.Scale(g.to.Objectives)
-		return max(b[0]-a[0], 0) * max(a[1]-b[1], 0) / 4 / e.hypervolume * coverage.PairWeight(e.shortfall, len(c.objectives), c.wanted)
+func (c *coverer) gain(g gap) (sum float64) {
+	if g.edge != nil && !g.edge.adjacent(g.from, g.to) {
+		return 0
 	}
-	return coverage.Gain(c.whole.Scale(c.expected(g)), c.taken)
+	if len(c.objectives) <= coverage.MostObjectives {
+		sum = coverage.Gain(c.whole.Scale(c.expected(g)), c.taken)
+	}
+	if e := g.edge; e != nil {
+		sum += e.gain(g.from, g.to, c.wanted)
+	}
+	return sum
 }
 
 // choose takes the gaps for one round from the list.
@@ -205,8 +161,7 @@ func (c *coverer) fill(gaps []gap) {
 		g := gaps[i]
 		switch {
 		case g.edge != nil && s != nil:
-			g.edge.add(s)
-			c.gaps = append(c.gaps, gap{g.from, s, g.edge, inf}, gap{s, g.to, g.edge, inf})
+			c.extend(g.edge, s)
 		case g.edge == nil && !slices.Contains(c.Solutions, s):
 			c.missed = append(c.missed, c.expected(g))
 		}

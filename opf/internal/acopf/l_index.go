@@ -1,6 +1,8 @@
 package acopf
 
 import (
+	"math"
+
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -56,6 +58,14 @@ func (f *formulation) lIndexVariable() int {
 			x[r.variables[0]], x[r.variables[2]] = x[r.variables[1]], x[r.variables[3]]
 		}
 		x[f.lIndex] = 0.5
+	})
+	f.pressers = append(f.pressers, func(x []float64) {
+		square := 0.0
+		for _, row := range rows {
+			r, _, _, cos := row.at(x)
+			square = max(square, float64(r*(r-float64(2*cos)))+1)
+		}
+		x[f.lIndex] = math.Sqrt(square)
 	})
 	return f.lIndex
 }

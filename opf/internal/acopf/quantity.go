@@ -83,6 +83,7 @@ func (f *formulation) addEpigraph(q *quantity, of int, lines []objective.Line) {
 		f.add(row, of, -l.Slope)
 	}
 	f.followers = append(f.followers, func(x []float64) { x[e.variable] = e.height(x[of]) + 0.01 })
+	f.pressers = append(f.pressers, func(x []float64) { x[e.variable] = e.height(x[of]) })
 	q.terms = append(q.terms, polynomial(e.variable, 0, scale))
 }
 

@@ -2,6 +2,7 @@ package acopf
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/coverage"
@@ -75,9 +76,13 @@ func (s *Solver) solution(p *problem, result interior.Result) Solution {
 		return solution
 	}
 	solution.Controls = s.controlsAt(result.X)
+	pressed := slices.Clone(result.X)
+	for _, press := range s.pressers {
+		press(pressed)
+	}
 	first := p.price(0, 1, result.Multipliers)
 	for m, q := range s.objectives {
-		solution.Objectives = append(solution.Objectives, q.value(result.X))
+		solution.Objectives = append(solution.Objectives, q.value(pressed))
 		solution.weights = append(solution.weights, p.price(m, 1, result.Multipliers))
 		solution.Rates = append(solution.Rates, solution.weights[m]/first)
 	}

@@ -38,14 +38,28 @@ func Whole(front [][]float64) View {
 // span keeps an objective that hardly varies from blowing rounding up into a front.
 func span(ideal, nadir float64) float64 { return max(nadir-ideal, 1e-4*math.Abs(ideal), 1e-12) }
 
-// Pair returns the view of two objectives, between the points that are best in each.
-func Pair(a, b int, bestInA, bestInB []float64) View {
-	v := View{Columns: []int{a, b}}
-	for _, m := range v.Columns {
-		ideal := min(bestInA[m], bestInB[m])
-		v.Ideal, v.Span = append(v.Ideal, ideal), append(v.Span, span(ideal, max(bestInA[m], bestInB[m])))
+// Pair returns the view of two objectives. It reaches as far as their own front, less
+// any tail along which one of them hardly improves.
+func Pair(front [][]float64, a, b int) View {
+	ideal, nadir := pareto.Extent(front)
+	// least is that of one objective, where another is within some of its own least.
+	least := func(m, other int, within float64) float64 {
+		value := math.Inf(1)
+		for _, f := range front {
+			if f[other] <= ideal[other]+within {
+				value = min(value, f[m])
+			}
+		}
+		return value
 	}
-	return v
+	// The first cut takes off rounding only. A tail also widens the other's cut, so there are two more.
+	for i, tail := range []float64{1e-6, 0.003, 0.003} {
+		inA, inB := least(a, b, float64(tail*(nadir[b]-ideal[b]))), least(b, a, float64(tail*(nadir[a]-ideal[a])))
+		if i == 0 || inA > ideal[a] && inB > ideal[b] {
+			nadir[a], nadir[b] = inA, inB
+		}
+	}
+	return View{[]int{a, b}, []float64{ideal[a], ideal[b]}, []float64{span(ideal[a], nadir[a]), span(ideal[b], nadir[b])}}
 }
 
 // Scale returns a point as the view shows it.
@@ -100,19 +114,38 @@ func Covers(a, b []float64, slack float64) bool {
 	return true
 }
 
+// Between returns the area of the box between two scaled points of a pair's front,
+// as far as it counts for the hypervolume.
+func Between(a, b []float64) float64 {
+	return float64(max(min(b[0], reference)-min(a[0], reference), 0) * max(min(a[1], reference)-min(b[1], reference), 0))
+}
+
 // Shortfall returns the hypervolume of a pair's scaled points, and the share by
 // which a front that runs straight between them would have more.
 func Shortfall(points [][]float64) (hypervolume, share float64) {
 	points = slices.Clone(points)
 	slices.SortFunc(points, func(a, b []float64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
-	last := points[0]
+	// A point above a short chord lies behind the pair's front. Above a long one, it
+	// may be on a part that is not convex.
+	behind := func(a, b, c []float64) bool {
+		const short = 0.25
+		return c[0]-a[0]+a[1]-c[1] < short && (b[1]-a[1])*(c[0]-a[0]) > (c[1]-a[1])*(b[0]-a[0])
+	}
+	line := [][]float64{points[0]}
 	for _, p := range points[1:] {
-		if p[1] < last[1] && p[0] < reference {
-			share, last = share+float64((p[0]-last[0])*(min(last[1], reference)-min(p[1], reference)))/2, p
+		if p[1] < line[len(line)-1][1] {
+			for len(line) > 1 && behind(line[len(line)-2], line[len(line)-1], p) {
+				line = line[:len(line)-1]
+			}
+			line = append(line, p)
 		}
 	}
+	straight := volume(line)
+	for i, p := range line[1:] {
+		straight += float64(Between(line[i], p) / 2)
+	}
 	hypervolume = max(volume(points), 1e-3)
-	return hypervolume, share / hypervolume
+	return hypervolume, max(straight/hypervolume-1, 0)
 }
 
 // PairWeight is what a share of a pair's hypervolume is worth in the whole front's,

@@ -57,26 +57,15 @@ func project(v View, front [][]float64) *projection {
 
 func newThinner(front [][]float64, size int) *thinner {
 	t := &thinner{objectives: len(front[0]), size: size, ends: pareto.Boundary(front)}
-	whole := project(Whole(front), front)
-	// end is the best point in a, unless another is all but as good and better in b.
-	end := func(a, b int) []float64 {
-		best := 0
-		for i, p := range whole.points {
-			if q := whole.points[best]; p[a]+float64(1e-3*p[b]) < q[a]+float64(1e-3*q[b]) {
-				best = i
-			}
-		}
-		return front[best]
-	}
 	for a := range t.objectives {
 		for b := range a {
-			pair := project(Pair(a, b, end(a, b), end(b, a)), front)
+			pair := project(Pair(front, a, b), front)
 			pair.hypervolume, pair.shortfall = Shortfall(pair.points)
 			t.pairs = append(t.pairs, pair)
 		}
 	}
 	if t.objectives <= MostObjectives {
-		t.whole = whole
+		t.whole = project(Whole(front), front)
 	}
 	return t
 }
