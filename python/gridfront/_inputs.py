@@ -13,15 +13,12 @@ from . import _case, _pypower
 from ._engine import FUNCTIONS, InputError, Operand
 from ._origin import COLUMNS, Origin
 from ._states import Function, Objective
-from ._tables import PathLike as PathLike
-from ._tables import Table as Table
-from ._tables import flat
+from ._tables import PathLike, Table, flat
 from ._tables import table_path as table_path
 from ._view import Viewable
 
 # A built-in name or a path; a PYPOWER dict or a pandapower net; a Case or a Result.
 AnyCase = PathLike | Mapping[str, Any] | Viewable
-Case = AnyCase
 Quantity = str | Objective | Function
 
 

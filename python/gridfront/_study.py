@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal, Unpack
 import pandas as pd
 
 from . import _engine, _inputs
-from ._inputs import Case, Posing, Settings
+from ._inputs import AnyCase, Posing, Settings
 from ._tables import PathLike, Table, read_table, table_path, write_atomically
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def read_study(
 
 
 def study(
-    cases: Case | Sequence[Case],
+    cases: AnyCase | Sequence[AnyCase],
     dir: PathLike,
     *,
     algorithms: str | Sequence[str] | None = None,
@@ -124,7 +124,7 @@ def _spread(client: "Client", jobs: Sequence[Mapping[str, str]], progress: bool)
 
 def add_run(
     dir: PathLike,
-    case: Case,
+    case: AnyCase,
     controls: Table,
     *,
     algorithm: str,
