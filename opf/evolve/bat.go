@@ -1,8 +1,6 @@
 package evolve
 
 import (
-	"math"
-
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
@@ -201,5 +199,5 @@ func (s *swarm) Admit(place int, child *Member) bool {
 		copy(m.bat.Memory[:speeds], child.Memory)
 		return true
 	}
-	return s.Acceptance == All || s.Acceptance == Dominant && (dominates || paid || math.IsInf(m.leader.Crowding, 1))
+	return s.Acceptance == All || s.Acceptance == Dominant && (dominates || paid || s.echoes.extends(child))
 }

@@ -48,6 +48,16 @@ func (e *echoes) paid(from, to *Member) bool {
 	return e.leadsThrough(from.Objectives, from.Objectives, to.Objectives)
 }
 
+// extends reports whether a point is better in some objective than the whole front.
+func (e *echoes) extends(point *Member) bool {
+	for m, x := range point.Objectives {
+		if x < e.ideal[m] {
+			return true
+		}
+	}
+	return false
+}
+
 func (e *echoes) hear(from, to *Member) {
 	const kept = 150
 	if math.IsInf(from.Violation, 1) {

@@ -59,7 +59,7 @@ type BatOptions struct {
 	// The paper leaves these open. MONBA2019 has defaults of its own: see docs/method.md.
 	Leaders Leaders `json:"leaders"` // 25 : 35 : 40
 	Draws   Draws   `json:"draws"`   // 75 : 25
-	Steps   Steps   `json:"steps"`   // 15 : 6 : 7 : 25 : 40 : 7
+	Steps   Steps   `json:"steps"`   // 12 : 4 : 5 : 22 : 48 : 9
 	// StepSize is the largest local step, as a share of each range. A step's size
 	// is drawn from the StepOctaves halvings below that.
 	StepSize    float64 `json:"step_size"`    // 0.5
@@ -70,7 +70,7 @@ type BatOptions struct {
 	// EliteSearchOnly has MONBA's non-elite bats land beside an elite one, as in
 	// Table I. Otherwise they search locally.
 	EliteSearchOnly bool  `json:"elite_search_only"`
-	Moves           Moves `json:"moves,omitzero"` // 50 : 50
+	Moves           Moves `json:"moves,omitzero"` // 25 : 75
 }
 
 // Leaders weighs the choices of the best bat, which each bat draws anew in each
@@ -121,7 +121,7 @@ const (
 	// Loud takes one that dominates its leader and passes the loudness test.
 	Loud Acceptance = "loud"
 	// Dominant takes one that dominates its leader, leads through the front there,
-	// or was made at a boundary point.
+	// or extends it.
 	Dominant Acceptance = "dominant"
 	// All takes every one.
 	All Acceptance = "all"
@@ -154,7 +154,7 @@ func (o Options) WithDefaults() (Options, error) {
 	}
 	b, g := &o.Bat, &o.Genetic
 	usual := BatOptions{
-		Leaders: Leaders{25, 35, 40}, Draws: Draws{75, 25}, Steps: Steps{15, 6, 7, 25, 40, 7}, Moves: Moves{50, 50},
+		Leaders: Leaders{25, 35, 40}, Draws: Draws{75, 25}, Steps: Steps{12, 4, 5, 22, 48, 9}, Moves: Moves{25, 75},
 		StepSize: 0.5, StepOctaves: 6, StepControls: 0.03, Acceptance: Dominant,
 	}
 	if o.Algorithm == MONBA2019 {
