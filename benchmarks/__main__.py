@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 
-from . import bounds, cell, flow, optimum, release, scaling, trial
+from . import bounds, cell, flow, optimum, release, scaling, security, trial
 from .measure import cores
 
 BENCHMARKS = {
@@ -19,6 +19,9 @@ BENCHMARKS = {
     "gaps": bounds.gaps,
     "release": release.interior,
     "evolution": release.evolution,
+    "screening": security.screening,
+    "secure": security.against_ipopt,
+    "secure_large": security.large_fronts,
     "trials": scaling.trials,
     "growth": scaling.growth,
     "large": scaling.large_fronts,
