@@ -134,7 +134,7 @@ func describeObstacle(m *model.Model, limit Cap, obstacle acopf.Obstacle) string
 		return text
 	}
 	all := outage.Of(m)
-	return text + ", set by " + firstFew(len(obstacle.Binding), 5, func(i int) string {
+	return text + ", set by " + firstFew(len(obstacle.Binding), 10, func(i int) string {
 		b := obstacle.Binding[i]
 		return describeElement(m, b.Quantity, b.Element) + " after the outage of " + all[b.Outage].Describe(m.Network)
 	})
