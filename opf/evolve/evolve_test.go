@@ -16,7 +16,7 @@ import (
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
-var algorithms = []evolve.Algorithm{evolve.MONBA, evolve.MOBBA, evolve.NSGA2}
+var algorithms = []evolve.Algorithm{evolve.MONBA, evolve.MONBA2019, evolve.MOBBA, evolve.NSGA2}
 
 var problems = map[string]evolve.Func{
 	"zdt1": {Lower: make([]float64, 30), Upper: slices.Repeat([]float64{1}, 30), Count: 2, F: func(x, f []float64) float64 {
@@ -112,7 +112,7 @@ func TestNonEliteBatsLandBesideAnEliteOne(t *testing.T) {
 		f[0], seen = x[0], append(seen, x[0])
 		return 0
 	}}
-	finished(t, line, evolve.Options{Population: 10, Iterations: 1, Workers: 1, Bat: evolve.BatOptions{EliteSearchOnly: true}})
+	finished(t, line, evolve.Options{Algorithm: evolve.MONBA2019, Population: 10, Iterations: 1, Workers: 1})
 	elite := slices.Min(seen[:10])
 	for _, x := range seen[len(seen)-9:] {
 		testkit.Near(t, "a non-elite bat", x, elite*(1+1e-6), 1e-15)

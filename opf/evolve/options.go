@@ -136,10 +136,11 @@ type GeneticOptions struct {
 	MutationIndex float64 `json:"mutation_index"` // 20
 }
 
-// printed has Table I's rules, and the open choices that suit them best.
+// printed has Table I's rules, and the open choices that suit them best, as
+// benchmarks/tune found them.
 var printed = BatOptions{
-	Leaders: Leaders{25, 35, 40}, Draws: Draws{75, 25}, Steps: Steps{Few: 55, Block: 20, Swarm: 25}, Moves: Moves{Flight: 100},
-	StepSize: 0.3, StepOctaves: 4, StepControls: 0.03, Acceptance: Loud,
+	Leaders: Leaders{100, 25, 25}, Draws: Draws{50, 100}, Steps: Steps{Few: 100, Block: 25, Swarm: 5}, Moves: Moves{Flight: 100},
+	StepSize: 1, StepOctaves: 5, StepControls: 0.3, Acceptance: Loud,
 }
 
 // WithDefaults checks the options, and fills in what is zero.
