@@ -25,6 +25,9 @@ func certified(t *testing.T, r *Result, claims ...[]float64) *Result {
 
 func certifiedWith(t *testing.T, r *Result, settings CertifySettings) *Result {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("certifying takes one goroutine, so the race detector's short run has nothing to find")
+	}
 	r, err := Certify(t.Context(), r, settings)
 	testkit.Check(t, err)
 	if flaw := testkit.Must(CheckCertificate(t.Context(), r)); flaw != "" {

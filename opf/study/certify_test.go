@@ -11,6 +11,9 @@ import (
 )
 
 func TestProvenGaps(t *testing.T) {
+	if testing.Short() {
+		t.Skip("certifying takes one goroutine, so the race detector's short run has nothing to find")
+	}
 	plan := Plan{
 		Dir: t.TempDir(), Problems: []*opf.Problem{testkit.Must(opf.Open("paper1"))}, Algorithms: []opf.Algorithm{opf.IPM, opf.NSGA2},
 		Seeds: 2, Settings: opf.Settings{Population: 12}, NoReferenceRun: true,
