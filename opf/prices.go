@@ -115,20 +115,27 @@ func (a *appraiser) price(ctx context.Context, worker, point int, solved evaluat
 		return nil, "the point has no prices: they need the derivatives of the first objective"
 	}
 	values, first := pick(solved.Objectives, a.columns), a.problem.Objectives[0]
+	held := acopf.Holding{Controls: solved.Controls, State: solved.State, Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(values))}
 	// At its own end of a front the first objective needs no other held, and holding
 	// one would leave its multipliers open.
-	if len(values) > 1 && a.leadsIn(point, 0) {
-		alone := a.solver.Least(ctx, worker, solved.Controls, solved.State, slices.Repeat([]float64{math.Inf(1)}, len(values)))
-		if alone.Converged && a.solver.Matches(alone, values) {
+	if len(values) > 1 && a.leadsIn(point, 0, 1e-5) {
+		if alone := a.solver.Least(ctx, worker, held); alone.Converged && a.solver.Matches(alone, values) {
 			return a.solver.Prices(alone), ""
 		}
 	}
-	least := a.solver.Least(ctx, worker, solved.Controls, solved.State, values)
-	matches := least.Converged && a.solver.Matches(least, values)
+	edge := fmt.Sprintf("the point has no prices: it lies at the edge of the front, where more %s buys nothing", first.Name)
+	if a.onFarEdge(point) {
+		return nil, edge
+	}
+	if rates := a.result.Points[point].Rates; len(rates) == len(solved.Objectives) {
+		held.Rates = pick(rates, a.columns)
+	}
+	held.Ceilings = values
+	least := a.solver.Least(ctx, worker, held)
 	switch own := a.result.Problem.OwnFunctions(); {
-	case least.Converged && math.IsNaN(least.Rates[0]) || matches && a.endsAnother(point):
-		return nil, fmt.Sprintf("the point has no prices: it lies at the edge of the front, where the other objectives cannot be held at any %s", first.Name)
-	case matches:
+	case least.Converged && math.IsNaN(least.Rates[0]):
+		return nil, edge
+	case least.Converged && a.solver.Matches(least, values):
 		return a.solver.Prices(least), ""
 	case len(own) > 0:
 		return nil, fmt.Sprintf("the point has no prices: it is no optimum of the built-in objectives and limits, and %s has no derivatives", own[0])
@@ -141,21 +148,23 @@ func (a *appraiser) price(ctx context.Context, worker, point int, solved evaluat
 	return nil, "the point has no prices: the interior-point method could not confirm that it is an optimum"
 }
 
-// leadsIn reports whether no feasible point of the result is better in an objective.
-func (a *appraiser) leadsIn(point, objective int) bool {
+// leadsIn reports whether no feasible point of the result is better in an objective by more than a share.
+func (a *appraiser) leadsIn(point, objective int, share float64) bool {
 	own := a.result.Points[point].Objectives[objective]
+	own -= float64(share * math.Abs(own))
 	return !slices.ContainsFunc(a.result.Points, func(p Point) bool { return p.Feasible() && p.Objectives[objective] < own })
 }
 
-// endsAnother reports whether the point is where ipm found that the first objective has no weight.
-func (a *appraiser) endsAnother(point int) bool {
-	rates := a.result.Points[point].Rates
-	for m := 1; m < len(rates); m++ {
-		if a.leadsIn(point, m) && !a.leadsIn(point, 0) {
+// onFarEdge reports whether the point was found without weight on the first objective:
+// its rates say so, or it is another objective's end of a front that was solved for.
+func (a *appraiser) onFarEdge(point int) bool {
+	p, algorithm := a.result.Points[point], a.result.Settings.Algorithm
+	for m := 1; m < len(p.Objectives) && (algorithm == IPM || algorithm == Hybrid); m++ {
+		if a.leadsIn(point, m, 0) && !a.leadsIn(point, 0, 0) {
 			return true
 		}
 	}
-	return false
+	return len(p.Rates) > 1 && !slices.ContainsFunc(p.Rates[1:], func(rate float64) bool { return !math.IsNaN(rate) })
 }
 
 // betterBy words how much lower the first objective can be than at a point.
@@ -197,7 +206,7 @@ func (r *Result) CheckCompromise(ctx context.Context) string {
 	for m, f := range ceilings {
 		ceilings[m] = acopf.JustUnder(f)
 	}
-	least := a.solver.Least(ctx, 0, solved.Controls, solved.State, ceilings)
+	least := a.solver.Least(ctx, 0, acopf.Holding{Controls: solved.Controls, State: solved.State, Ceilings: ceilings})
 	if !least.Converged {
 		return ""
 	}

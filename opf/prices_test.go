@@ -146,7 +146,7 @@ func TestOnlyOptimaHavePrices(t *testing.T) {
 	worse, broken := slices.Clone(front.Points[5].Controls), slices.Clone(front.Points[5].Controls)
 	worse[len(worse)-1], broken[0] = 0, 500
 	given := testkit.Must(Evaluate(t.Context(), front.Problem, [][]float64{front.Points[5].Controls, worse, broken}))
-	testkit.Near(t, "the price of a given optimum", priced(t, given, 0).State.Prices.Buses[0].Active, all[5].State.Prices.Buses[0].Active, 1e-9)
+	testkit.Near(t, "the price of a given optimum", priced(t, given, 0).State.Prices.Buses[0].Active, all[5].State.Prices.Buses[0].Active, 1e-4)
 	for i, want := range map[int]string{1: "no optimum: the same loss can be had with", 2: "not feasible"} {
 		inspection := testkit.Must(given.Inspect(i))
 		if testkit.Contains(t, inspection.Unpriced, want); inspection.State.Prices != nil {

@@ -49,6 +49,8 @@ type Iterate struct {
 	// Multipliers has one for each row. Lower and Upper have one for each bound.
 	// Without them, a solve starts cold.
 	Multipliers, Lower, Upper []float64
+	// Guessed says that X is near the solution, but that the multipliers are not.
+	Guessed bool
 	// Parts are for a caller that poses more or fewer blocks from one solve to the
 	// next. Blend carries them along, and a solve passes over them.
 	Parts map[[2]int]Iterate

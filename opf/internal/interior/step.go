@@ -1,0 +1,104 @@
+package interior
+
+// aimAll has every bound aim at one product.
+func (s *Solver) aimAll(product float64) {
+	for k := range s.bounds {
+		s.bounds[k].aim = product
+	}
+}
+
+// pose sets the right-hand side of the Newton system, for the bounds' aims.
+func (s *Solver) pose() {
+	for i, x := range s.balance {
+		s.rhs[i] = -x
+	}
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		s.rhs[b.index] += float64(b.sign*b.aim) / b.distance
+	}
+	for r, c := range s.point.c {
+		s.rhs[len(s.balance)+r] = -c
+	}
+}
+
+// A step is of no use with a greater residual, relative to its right-hand side.
+const usableResidual = 1e-3
+
+// findStep solves the Newton system to a goal, shifted until its step is one of descent.
+func (s *Solver) findStep(leastShift, goal float64) bool {
+	s.problem.Hessian(s.point.w[:s.Variables], 1, s.multipliers, s.hessian)
+	for _, n := range s.fixedEntries[1] {
+		s.hessian[n] = 0
+	}
+	clear(s.barrier)
+	for _, i := range s.fixed {
+		s.barrier[i] = 1
+	}
+	for k := range s.bounds {
+		s.barrier[s.bounds[k].index] += s.bounds[k].z / s.bounds[k].distance
+	}
+	s.pose()
+	const largestShift = 1e14
+	for shift := leastShift; shift < largestShift; {
+		if s.factorise(shift) && s.solve(s.rhs, s.step, goal) < usableResidual {
+			if s.shift = shift; shift > 0 {
+				s.lastShift = shift
+			}
+			return true
+		}
+		switch {
+		case shift == 0 && s.lastShift == 0:
+			shift = 1e-4
+		case shift == 0:
+			shift = max(s.lastShift/3, 1e-12)
+		default:
+			shift *= 8
+		}
+	}
+	return false
+}
+
+// reach is the share of its distance to a bound that one step may cover.
+func (s *Solver) reach() float64 { return max(0.99, 1-s.mu) }
+
+// longest returns the shares of a step, up to 1, after which the distances and the
+// multipliers have covered a given share of their way to 0.
+func (s *Solver) longest(step []float64, reach float64) (primal, dual float64) {
+	primal, dual = 1/reach, 1/reach
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		move := b.sign * step[b.index]
+		if -move*primal > b.distance {
+			primal = b.distance / -move
+		}
+		if dz := b.change(move); -dz*dual > b.z {
+			dual = b.z / -dz
+		}
+	}
+	return min(primal*reach, 1), min(dual*reach, 1)
+}
+
+func (s *Solver) try(step []float64, length float64) {
+	for i, x := range s.point.w {
+		s.trial.w[i] = x + float64(length*step[i])
+	}
+	s.measure(&s.trial)
+}
+
+// moveTo makes the trial point the current one, and steps the multipliers of the rows and of the bounds.
+func (s *Solver) moveTo(step []float64, rowLength, boundLength float64) {
+	// No multiplier may stray further than this from its central value.
+	const stray = 1e10
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		b.z += float64(boundLength * b.change(b.sign*step[b.index]))
+		b.distance = b.sign * (s.trial.w[b.index] - b.at)
+		if product := b.z * b.distance; product < s.mu/stray || product > s.mu*stray {
+			b.z = min(max(product, s.mu/stray), s.mu*stray) / b.distance
+		}
+	}
+	for r, dy := range step[len(s.point.w):] {
+		s.multipliers[r] += float64(rowLength * dy)
+	}
+	s.point, s.trial = s.trial, s.point
+}
