@@ -59,8 +59,9 @@ test-slow: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	GRIDFRONT_SLOW=1 go test -timeout 30m ./...
 	$(BIN)/pytest -m slow
 
-test-long: .venv/base.done
+test-long: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	GRIDFRONT_LONG=1 go test -timeout 90m ./...
+	GRIDFRONT_LONG=1 $(BIN)/pytest -m slow
 
 # No exported Go name of any release may change. python/tests/test_released.py guards the rest.
 test-api: .tools/apidiff
