@@ -6,6 +6,7 @@ import (
 	"html"
 	"os"
 	"os/signal"
+	"slices"
 
 	"github.com/gridfront/gridfront/kernelext/internal/explorer"
 	"github.com/gridfront/gridfront/opf"
@@ -19,6 +20,9 @@ type Explorer struct {
 
 	fronts Fronts
 	output output
+	// packed is kept from showing to saving, as long as the Files stay the same.
+	packed      string
+	packedFiles []string
 }
 
 // Explore shows the explorer of runs with the same objectives.
@@ -30,6 +34,7 @@ func (f Fronts) Explore() *Explorer { return (&Explorer{fronts: f}).Show() }
 // Show displays the explorer in a notebook, in place of its earlier self. Outside
 // a notebook it does nothing.
 func (e *Explorer) Show() *Explorer {
+	e.output.html("Solving each point for the explorer…")
 	e.output.show(e.display)
 	return e
 }
@@ -68,10 +73,21 @@ func (e *Explorer) display() (display, error) {
 }
 
 func (e *Explorer) page(withoutScripts string) ([]byte, error) {
+	if e.packed == "" || !slices.Equal(e.Files, e.packedFiles) {
+		packed, err := e.pack()
+		if err != nil {
+			return nil, err
+		}
+		e.packed, e.packedFiles = packed, slices.Clone(e.Files)
+	}
+	return explorer.HTML(e.fronts.title(), e.packed, withoutScripts), nil
+}
+
+func (e *Explorer) pack() (string, error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
 	f, series := e.fronts, runSeries(e.fronts.Results)
-	page := explorer.Page{Title: f.title(), Colours: mapped(viridis, hex), WithoutScripts: withoutScripts}
+	page := explorer.Page{Title: f.title(), Colours: mapped(viridis, hex)}
 	for _, mark := range f.marks() {
 		page.Marks = append(page.Marks, explorer.Mark(mark))
 	}
@@ -85,5 +101,5 @@ func (e *Explorer) page(withoutScripts string) ([]byte, error) {
 			Remarks: remarks(r), Notes: pointNotes(r), Rates: meaningfulRates(r),
 		})
 	}
-	return page.HTML(ctx)
+	return page.Pack(ctx)
 }

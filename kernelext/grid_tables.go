@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/kernelext/internal/explorer"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -99,7 +100,7 @@ func unpriced(point *opf.Inspection) []string {
 	if point.Unpriced == "" {
 		return nil
 	}
-	return []string{"No prices: " + point.Unpriced + "."}
+	return []string{explorer.Sentence(point.Unpriced)}
 }
 
 // Limits shows the limits that are broken, and then those that bind, the costliest

@@ -18,7 +18,7 @@ func priced(point *opf.Inspection) (failure *Figure) {
 	case point == nil || point.State == nil:
 		return noState()
 	case point.State.Prices == nil:
-		return failed("there are no prices to draw: %s", cmp.Or(point.Unpriced, "only the points of a result are priced")).Show()
+		return failed("%s", cmp.Or(point.Unpriced, "only the points of a result are priced")).Show()
 	}
 	return nil
 }

@@ -122,7 +122,7 @@ func TestWhatCannotBeShownSaysWhy(t *testing.T) {
 		"different objectives": kernelext.Front(two, solved(t, opf.IPM, opf.Cost)),
 		"no rates":             kernelext.Rates(two),
 		"no result has a hist": kernelext.Convergence(solved(t, opf.IPM)),
-		"no prices to draw":    kernelext.Prices(testkit.Must(two.Inspect(0))),
+		"has no prices":        kernelext.Prices(testkit.Must(two.Inspect(0))),
 		"three objectives":     kernelext.Plane(two),
 		"2 names for 1 result": kernelext.Fronts{Results: []*opf.Result{two}, Names: []string{"a", "b"}}.Front(),
 		"use .html":            kernelext.Explore(two),

@@ -62,7 +62,7 @@ func TestReportSaysWhatIsWrong(t *testing.T) {
 		"grid.m --view limits":             "points of a result",
 		"a.arrow a.arrow --view diagram":   "of one point",
 		"a.arrow --view boxplots":          "of a study",
-		"a.arrow --view prices":            "no prices to draw",
+		"a.arrow --view prices":            "has no prices",
 		"a.arrow --mark 795,5":             "a name and a number",
 		"a.arrow --mark claim=795":         "has 1 objectives",
 		"a.arrow --name today --name 2030": "2 names for 1 result",

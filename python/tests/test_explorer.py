@@ -242,7 +242,7 @@ def test_results_that_have_little_to_show(visit):
         expect(explorer.page.locator("body")).to_contain_text(words)
         for tab in explorer.page.get_by_role("tab").all_inner_texts():
             expect(explorer.tab(tab)).not_to_contain_text(re.compile("NaN|undefined|null"))
-    expect(explorer.tab("Prices")).to_contain_text("No prices: ")
+    expect(explorer.tab("Prices")).to_contain_text("The point has no prices")
 
 
 def test_without_scripts_the_picture_shows(browser, case118):

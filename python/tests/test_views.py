@@ -50,7 +50,7 @@ def test_scenarios_have_their_names(exact):
 def test_what_cannot_be_shown_says_why(exact, result):
     with pytest.raises(gridfront.InputError, match="choose from .*diagram"):
         svg(exact.view("pie"))
-    with pytest.raises(gridfront.InputError, match="^there are no prices to draw: .*no optimum"):
+    with pytest.raises(gridfront.InputError, match="^the point has no prices"):
         result.view("prices")._repr_mimebundle_()
     with pytest.raises(TypeError, match="cannot show a DataFrame"):
         gridfront.explore(exact.front)

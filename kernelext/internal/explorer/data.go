@@ -3,6 +3,7 @@ package explorer
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/gridfront/gridfront/kernelext/internal/layout"
 	"github.com/gridfront/gridfront/opf"
@@ -65,7 +66,7 @@ func (r Run) point(i int, solved *opf.Inspection, limits *catalogue) object {
 	p := r.Result.Points[i]
 	point := object{
 		"objectives": numbers(p.Objectives), "controls": numbers(p.Controls), "violation": number(p.Violation), "rates": numbers(r.Rates[i]),
-		"notes": append([]string{}, r.Notes[i]...), "bound": nil, "unpriced": "its power flow does not converge", "binding": [][]any{},
+		"notes": append([]string{}, r.Notes[i]...), "bound": nil, "unpriced": "", "binding": [][]any{},
 	}
 	if r.Result.Certificate != nil {
 		point["bound"] = number(r.Result.Certificate.Bound(p.Objectives))
@@ -87,9 +88,14 @@ func (r Run) point(i int, solved *opf.Inspection, limits *catalogue) object {
 		})
 		binding = append(binding, []any{place, short(l.Price), broken})
 	}
-	point["unpriced"], point["binding"] = solved.Unpriced, binding
+	if point["binding"] = binding; solved.Unpriced != "" {
+		point["unpriced"] = Sentence(solved.Unpriced)
+	}
 	return point
 }
+
+// Sentence gives one of the engine's remarks a capital and a full stop.
+func Sentence(remark string) string { return strings.ToUpper(remark[:1]) + remark[1:] + "." }
 
 // termsOf has the terms of a weighted sum at each point.
 func termsOf(r *opf.Result) ([]object, error) {

@@ -27,8 +27,6 @@ type Page struct {
 	Marks []Mark
 	// Colours are the samples of the colour scale.
 	Colours []string
-	// WithoutScripts is markup for a browser that runs none.
-	WithoutScripts string
 }
 
 // Run is a result, with what the pictures and tables say of it too.
@@ -73,18 +71,21 @@ func text(name string) string {
 	return strings.ReplaceAll(string(data), "\r\n", "\n") // a browser hashes the script without the \r of a Windows checkout
 }
 
-// HTML returns the page. The data goes in as base64, so no name in it can become
-// markup, and the page's policy lets only our own script run, and nothing be fetched.
-func (p Page) HTML(ctx context.Context) ([]byte, error) {
+// Pack solves each point, and returns the page's data. It is base64, so no name in it can become markup.
+func (p Page) Pack(ctx context.Context) (string, error) {
 	data, err := p.data(ctx)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	var packed bytes.Buffer
 	zip := gzip.NewWriter(&packed)
-	if err := errors.Join(json.NewEncoder(zip).Encode(data), zip.Close()); err != nil {
-		return nil, err
-	}
+	err = errors.Join(json.NewEncoder(zip).Encode(data), zip.Close())
+	return base64.StdEncoding.EncodeToString(packed.Bytes()), err
+}
+
+// HTML returns the page around packed data, with some markup for a browser that runs
+// no scripts. The page's policy lets only our own script run, and nothing be fetched.
+func HTML(title, packed, withoutScripts string) []byte {
 	code := script()
 	digest := sha256.Sum256([]byte(code))
 	return fmt.Appendf(nil, `<!DOCTYPE html>
@@ -101,6 +102,5 @@ func (p Page) HTML(ctx context.Context) ([]byte, error) {
 <script type="module">%s</script>
 </body>
 </html>
-`, base64.StdEncoding.EncodeToString(digest[:]), opf.Version, html.EscapeString(p.Title), text("style.css"), p.WithoutScripts,
-		base64.StdEncoding.EncodeToString(packed.Bytes()), code), nil
+`, base64.StdEncoding.EncodeToString(digest[:]), opf.Version, html.EscapeString(title), text("style.css"), withoutScripts, packed, code)
 }

@@ -135,7 +135,7 @@ export class ElementsTab {
     const { chosen, other, data } = this.session;
     const [gauges, parts] = [this.topic.gauges(chosen), chosen.run[this.topic.parts]];
     this.content.hidden = !gauges.length;
-    this.about.textContent = gauges.length ? (this.topic.about?.(data) ?? "") : `No prices: ${chosen.unpriced}.`;
+    this.about.textContent = gauges.length ? (this.topic.about?.(data) ?? "") : chosen.unpriced;
     if (!gauges.length) return;
     this.#offer(gauges.map((gauge) => gauge.label));
     const gauge = gauges[this.#shown];

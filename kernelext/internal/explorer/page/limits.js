@@ -79,9 +79,7 @@ export class LimitsTab {
     }
     const ours = new Set(binding.map(([place]) => limitName(run.limits[place])));
     const released = [...theirs].filter((name) => !ours.has(name));
-    const order = unpriced
-      ? `No prices: ${unpriced}.`
-      : "A price is what more room would save, and the costliest per 0.01 p.u. come first.";
+    const order = unpriced || "A price is what more room would save, and the costliest per 0.01 p.u. come first.";
     const some = `${released.slice(0, 4).join("; ")}${released.length > 4 ? "; …" : "."}`;
     fill(this.#about, [
       note(`Limits that bind or are broken: ${binding.length}. ${order} Click one to see where on the front it binds.`),

@@ -76,7 +76,7 @@ export class NetworkTab {
     const scale = other
       ? { label: `change in ${label}`, range: [-most, most], colours: diverging }
       : { label, range: series === "vm" ? [0.9, 1.1] : [low, high], colours: data.colours };
-    return { values, scale, lacking: !sorted.length && `No prices: ${chosen.unpriced || other?.unpriced}.` };
+    return { values, scale, lacking: !sorted.length && (chosen.unpriced || `Pinned: ${other?.unpriced}`) };
   }
 
   show() {
