@@ -1,6 +1,7 @@
 package kernelext
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,12 +18,8 @@ func Statistics(s *study.Study, indicator study.Indicator) *Table {
 		return noTable(errors.New("there is no study to show"))
 	}
 	t := &Table{Title: indicatorName(indicator), Header: []string{"case", "algorithm", "runs", "mean", "deviation", "median", "best", "worst"}, Notes: studyNotes(s)}
-	tested := indicator
-	if indicator == study.HypervolumeRatio {
-		tested = study.Hypervolume
-	} else if indicator == study.Gap {
-		tested = study.Objective
-	}
+	// These two rank the runs just as the indicators that are tested do.
+	tested := cmp.Or(map[study.Indicator]study.Indicator{study.HypervolumeRatio: study.Hypervolume, study.Gap: study.Objective}[indicator], indicator)
 	hasTests := slices.ContainsFunc(s.Tests, func(test study.Test) bool { return test.Indicator == tested })
 	if hasTests {
 		t.Header = append(t.Header, "beats (Holm's p < 0.05)")

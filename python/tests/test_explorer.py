@@ -1,4 +1,4 @@
-"""The explorer as one file, in Chromium without a network. Its figures are checked against the engine's tables."""
+"""The explorer as one file, in Chromium without a network. Its figures must be the engine's."""
 
 import re
 import shlex

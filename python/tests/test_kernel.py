@@ -14,7 +14,9 @@ IMPORTS = """import (
     "github.com/janpfeifer/must"
 )"""
 SOLVE = """%%
-result := must.M1(kernelext.LoadOrRun(context.Background(), must.M1(opf.Open("paper1")), opf.Settings{}))
+tooShort := opf.Settings{Algorithm: opf.NSGA2, Population: 10, Iterations: 10}
+problem := must.M1(opf.Open("ieee30", opf.Loss, opf.Cost))
+result := must.M1(kernelext.LoadOrRun(context.Background(), problem, tooShort))
 must.M(arrowio.WriteFile("front.arrow", result))
 kernelext.Front(result)"""
 
@@ -23,7 +25,7 @@ def shown_by(kernel, code):
     messages = []
     reply = kernel.execute_interactive(code, output_hook=messages.append, timeout=300)
     assert reply["content"]["status"] == "ok", reply["content"]
-    return [kind for message in messages for kind in message["content"].get("data", {})]
+    return {kind: data for message in messages for kind, data in message["content"].get("data", {}).items()}
 
 
 @pytest.fixture
@@ -44,10 +46,12 @@ def start(tmp_path):
 
 def test_a_result_lasts_across_a_restart(start, tmp_path):
     files = []
-    for _ in range(2):
+    for how in ("completed", "remembered"):
         with start() as kernel:
             shown_by(kernel, IMPORTS)
-            assert "image/png" in shown_by(kernel, SOLVE)
+            shown = shown_by(kernel, SOLVE)
+        assert "image/png" in shown
+        assert all(words in shown["text/html"] for words in (how, "seed 0, gridfront", "no optimum", "auto"))
         files.append((tmp_path / "front.arrow").read_bytes())
     assert files[0] == files[1]  # a new run would have a new time
 

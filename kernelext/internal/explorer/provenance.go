@@ -3,6 +3,7 @@ package explorer
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -32,7 +33,7 @@ func (r Run) provenance() (object, error) {
 	add("run", fmt.Sprintf("%s: %d points, %d evaluations, %d iterations, %.2f s", result.Stop, len(result.Points), result.Evaluations, result.Iterations, result.Elapsed.Seconds()))
 	if c := result.Certificate; c != nil && result.Feasible() {
 		if gap := c.Gap(result.Front(), nil); gap < 1e6 {
-			add("proven", fmt.Sprintf("no feasible point betters a point of this front by more than %.3g%% of the range in every objective", 100*gap))
+			add("proven", fmt.Sprintf("no feasible point betters a point of this front by more than %g%% of the range in every objective", math.Ceil(1e5*gap)/1e3))
 		}
 		add("left out of the proof", strings.Join(c.Relaxed, "; "))
 	}
@@ -40,7 +41,18 @@ func (r Run) provenance() (object, error) {
 	if err != nil {
 		return nil, err
 	}
-	return object{"facts": facts, "settings": string(settings), "file": r.File, "replay": replay(r.File), "obstacle": obstacle(result), "arrow": arrowFile(result)}, nil
+	file, holds := arrowFile(result), "This page holds its file, with the grid."
+	if file == nil && result.Certificate != nil {
+		unproven := *result
+		unproven.Certificate = nil
+		file, holds = arrowFile(&unproven), "This page holds its file, with the grid, but without the proofs, which are too large."
+	}
+	if file == nil {
+		holds = "Its file is too large for this page."
+	}
+	return object{
+		"facts": facts, "settings": string(settings), "file": r.File, "replay": replay(r.File), "obstacle": obstacle(result), "arrow": file, "holds": holds,
+	}, nil
 }
 
 func list[T any](items []T) string {

@@ -14,7 +14,7 @@ import { decimals, extent } from "./dom.js";
  * @typedef {{outage: number, loading: number | null, branch: number, vmin: number, vmax: number, reactive: number, binds: boolean}} Screened
  * @typedef {{total: number, overloads: number, diverged: number[], splits: number[], worst: Screened[]}} Screening
  * @typedef {"vm" | "va" | "pg" | "qg" | "pf" | "flow" | "dc" | "price" | "reactivePrice"} SeriesName
- * @typedef {{facts: string[][], settings: string, file: string, replay: string, obstacle: string, arrow: string | null}} Provenance
+ * @typedef {{facts: string[][], settings: string, file: string, replay: string, obstacle: string, holds: string, arrow: string | null}} Provenance
  *
  * @typedef {object} Point
  * @property {Run} run

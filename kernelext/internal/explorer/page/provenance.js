@@ -13,13 +13,12 @@ export class ProvenanceTab {
   }
 
   show() {
-    const { facts, settings, file, replay, obstacle, arrow } = this.session.chosen.run.provenance;
+    const { facts, settings, file, replay, obstacle, holds, arrow } = this.session.chosen.run.provenance;
     const terms = facts.flatMap(([name, value]) => [html("dt", {}, [name]), html("dd", {}, [value])]);
     const save = () => download(file, bytesOf(arrow ?? ""), "application/vnd.apache.arrow.file");
-    const where = arrow ? "This page holds its file, with the grid." : "Its file is too large for this page.";
     fill(this.node, [
       html("dl", {}, terms),
-      note(obstacle ? `The result cannot be replayed: ${obstacle}.` : `This command runs the result again. ${where}`),
+      note(obstacle ? `The result cannot be replayed: ${obstacle}.` : `This command runs the result again. ${holds}`),
       !obstacle && html("pre", {}, [replay]),
       arrow && button(`Download ${file}`, save),
       html("details", {}, [html("summary", {}, ["All settings"]), html("pre", {}, [settings])]),
