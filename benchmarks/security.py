@@ -108,10 +108,33 @@ def add_copy(case: cases.Case, problem: Polar, outage: int, worst: Any) -> None:
     problem.rows += rows
 
 
+def ipopt_rounds(case: cases.Case, cap: float | None) -> list[Callable[[], Any]]:
+    """Adds outages as gridfront does: in each round, the worst for up to four overloaded branches."""
+    rounds, outages, buses = [], list[int](), len(case["bus"])
+    while True:
+        rounds.append(ipopt(case, outages, cap))
+        vm, pg, worst = np.split(np.ravel(rounds[-1]()["x"])[buses:], [buses, buses + 2 * len(case["gen"])])
+        gen = case["gen"].copy()
+        gen[:, idx_gen.PG] = pg[: len(gen)] * case["baseMVA"]
+        gen[:, idx_gen.VG] = vm[cases.bus_rows(case, gen[:, idx_gen.GEN_BUS])]
+        found = gridfront.outages({**case, "gen": gen}, outages=LIST)
+        beyond = found[~(found["loading_pct"] < 100 * worst[0] + 0.01)].drop_duplicates("loading_branch")
+        if beyond.empty:
+            return rounds
+        outages = outages + beyond["row"].head(4).tolist()
+
+
 def against_ipopt() -> None:
     table(
         "A secure optimum of pglib_opf_case118_ieee under its 177 branch outages, on one core",
-        *("problem", "gridfront (ms)", "outages that Ipopt gets", "Ipopt (ms)", "ratio"),
+        *(
+            "problem",
+            "gridfront (ms)",
+            "Ipopt in rounds (ms)",
+            "ratio",
+            "Ipopt, told which bind (ms)",
+            "ratio",
+        ),
     )
     path = cases.path_of("pglib_opf_case118_ieee")
     gridfront.outages(path, outages="branches").query("status != 'splits'")[["kind", "row"]].to_csv(LIST)
@@ -124,14 +147,21 @@ def against_ipopt() -> None:
             ["--objectives=cost", f"--cap=outage_loading={cap}"] if cap else ["--objectives=outage_loading"]
         )
         ours = partial(solve, path, "--algorithm=ipm", f"--outages={LIST}", *posed)
-        least = ours("--out=secure.arrow")["compromise"][column]
-        # Ipopt is told for nothing which outages bind, and screens none.
+        least, case = ours("--out=secure.arrow")["compromise"][column], cases.read(path)
         found = gridfront.read("secure.arrow").outages()
         binding = found["row"][found["loading_pct"] > found["loading_pct"].max() - 0.1].tolist()
-        peer = ipopt(cases.read(path), binding, cap)
-        agree(words, least, float(peer()["f"]), 1e-4)
-        us, theirs = 1e3 * in_turn(partial(seconds, ours), partial(timed, peer), rounds=3)
-        row(words, figure(us), len(binding), figure(theirs), spread(theirs / us))
+        # Ipopt's times leave out the screening, and the building of its models.
+        peers = [ipopt_rounds(case, cap), [ipopt(case, binding, cap)]]
+        for calls in peers:
+            agree(words, least, float(calls[-1]()["f"]), 1e-4)
+        us, *others = 1e3 * in_turn(
+            partial(seconds, ours), *(partial(in_all, calls) for calls in peers), rounds=3
+        )
+        row(words, figure(us), *(cell for other in others for cell in (figure(other), spread(other / us))))
+
+
+def in_all(calls: list[Callable[[], Any]]) -> float:
+    return sum(map(timed, calls))
 
 
 def seconds(run: Callable[[], dict[str, Any]]) -> float:
