@@ -18,7 +18,7 @@ from .flow import TOLERANCE, in_each_mode, stored_voltages
 from .measure import agree, cores, driver, figure, in_turn, row, solve, spread, table, timed
 from .optimum import Bounded, Polar, power_equations
 
-LIST = "outages.csv"
+LIST, ONE = "outages.csv", "one.csv"
 
 
 class Contingencies:
@@ -51,29 +51,39 @@ class Contingencies:
 
 
 def screening() -> None:
+    """Both times leave out the set-up and the intact power flow. Ours includes the limit checks."""
     table(
         "An outage on one core",
         *("case", "outages", "gridfront (µs)", "lightsim2grid (µs)", "its fastest mode", "ratio"),
-        "bytes for one more outage",
+        *("ratio with our set-up", "bytes for one more outage"),
     )
-    for name, every, rounds in [("case118", 1, 5), ("case1354pegase", 1, 3), ("case9241pegase", 12, 3)]:
+    # At 9,241 buses we take a third of the branches, and lightsim2grid a tenth of those.
+    for name, every, share, rounds in [
+        ("case118", 1, 1, 5),
+        ("case1354pegase", 1, 1, 3),
+        ("case9241pegase", 3, 10, 2),
+    ]:
         path = cases.path_of(name)
         case = cases.read(path)
         listed = pd.DataFrame({"branch": range(1, len(case["branch"]) + 1, every)})
         found = gridfront.outages(path, outages=listed).query("status != 'splits'").sort_values("row")
-        found[: len(found) // 4][["kind", "row"]].to_csv(LIST, index=False)
-        few = driver("outages", path, LIST)["bytes"]
         found[["kind", "row"]].to_csv(LIST, index=False)
-        peer, runs = Contingencies(case, found["row"].tolist()), list[dict[str, float]]()
-        us, light = 1e6 * in_turn(partial(screen, path, runs), peer.seconds, rounds=rounds) / len(found)
+        found.nlargest(1, "vm_min_pu")[["kind", "row"]].to_csv(ONE, index=False)
+        sample, runs = found[::share], list[dict[str, float]]()
+        peer = Contingencies(case, sample["row"].tolist())
+        whole, set_up, light = 1e6 * in_turn(
+            partial(screen, path, LIST, runs), partial(screen, path, ONE, runs), peer.seconds, rounds=rounds
+        )
         theirs = peer.lowest_voltages()
-        agree(f"the lowest voltages of {name}", found["vm_min_pu"][theirs > 0], theirs[theirs > 0], 1e-6)
-        growth = (runs[0]["bytes"] - few) / (len(found) - len(found) // 4)
-        row(name, len(found), figure(us), figure(light), peer.mode, spread(light / us), figure(growth))
+        agree(f"the lowest voltages of {name}", sample["vm_min_pu"][theirs > 0], theirs[theirs > 0], 1e-6)
+        us, light = (whole - set_up) / (len(found) - 1), light / len(sample)
+        growth = (runs[0]["bytes"] - runs[1]["bytes"]) / (len(found) - 1)
+        ratios = spread(light / us), spread(light * len(found) / whole)
+        row(name, len(found), figure(us), figure(light), peer.mode, *ratios, figure(growth))
 
 
-def screen(path: object, runs: list[dict[str, float]]) -> float:
-    runs.append(driver("outages", path, LIST))
+def screen(path: object, listed: str, runs: list[dict[str, float]]) -> float:
+    runs.append(driver("outages", path, listed))
     return runs[-1]["seconds"]
 
 

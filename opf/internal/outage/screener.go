@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 )
 
@@ -21,7 +22,7 @@ type Screener struct {
 	sizes   []float64 // by outage
 	pickup  Pickup
 	order   []int
-	doubted []int
+	settled [lanes.MaxWidth]bool
 	group   []int     // the outage in each lane
 	flows   []float64 // of the group, as SquaredFlows has them
 }
@@ -46,12 +47,14 @@ func (s *Screener) Depart(from *newton.Batch, lane int, mw []float64) {
 	}
 }
 
-var (
-	// quick solves most outages within its first two factorisations.
-	quick = newton.Method{Steps: "NcNccNcNcNc", MaxAngleStep: 1.5, MaxVmStep: 0.4}
-	// careful takes short steps, and has enough of them for a solution near the nose.
-	careful = newton.Method{Steps: "NNNNNNNNNNNNNNNNNNNNNNNN", MaxAngleStep: 0.5, MaxVmStep: 0.15}
-)
+// attempts are tried in turn, each on the outages that those before have left.
+var attempts = []newton.Method{
+	// This solves nearly all, and keeps the few others from holding up their batches.
+	{Steps: "NccNcc", MaxAngleStep: 1.5, MaxVmStep: 0.4},
+	{Steps: "NNNcNcNcNc", MaxAngleStep: 1.5, MaxVmStep: 0.4},
+	// This takes short steps, and has enough of them for a solution near the nose.
+	{Steps: "NNNNNNNNNNNNNNNNNNNNNNNN", MaxAngleStep: 0.5, MaxVmStep: 0.15},
+}
 
 // collapsed is the voltage below which a quick solution may be a false one.
 const collapsed = 0.7
@@ -60,24 +63,24 @@ const collapsed = 0.7
 // Unless visit is nil, it sees the power flow of each one that is solved.
 func (s *Screener) Screen(outages []int, outcomes []Outcome, visit func(outage int, flow Flow)) {
 	s.order = s.sorted(append(s.order[:0], outages...))
-	s.doubted = s.doubted[:0]
-	for group := range slices.Chunk(s.order, s.batch.Width()) {
-		s.solve(group, quick, outcomes)
-		for lane, k := range group {
-			if !outcomes[k].Solved || outcomes[k].Lowest.Value < collapsed {
-				s.doubted = append(s.doubted, k)
-			} else if visit != nil {
-				visit(k, Flow{s, lane})
+	pending := s.order
+	for attempt, method := range attempts {
+		doubted := pending[:0]
+		for group := range slices.Chunk(pending, s.batch.Width()) {
+			s.solve(group, method, outcomes)
+			for lane, k := range group {
+				s.settled[lane] = outcomes[k].Solved && (outcomes[k].Lowest.Value >= collapsed || attempt == len(attempts)-1)
+				if s.settled[lane] && visit != nil {
+					visit(k, Flow{s, lane})
+				}
+			}
+			for lane, k := range group {
+				if !s.settled[lane] {
+					doubted = append(doubted, k)
+				}
 			}
 		}
-	}
-	for group := range slices.Chunk(s.doubted, s.batch.Width()) {
-		s.solve(group, careful, outcomes)
-		for lane, k := range group {
-			if outcomes[k].Solved && visit != nil {
-				visit(k, Flow{s, lane})
-			}
-		}
+		pending = doubted
 	}
 }
 
