@@ -13,7 +13,7 @@ import (
 )
 
 // A word is quoted or bare, and a slash outside quotes starts a comment.
-var conWord = regexp.MustCompile(`'[^']*'|"[^"]*"|/.*|[^\s,/]+`)
+var conWord = regexp.MustCompile(`'[^']*'|"[^"]*"|/.*|[^\s\p{Zs},/]+`)
 
 // ParseCon reads a PSS/E contingency description: blocks from CONTINGENCY to END,
 // whose lines open branches, remove units or disconnect buses.
