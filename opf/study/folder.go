@@ -9,7 +9,9 @@ import (
 	"strings"
 
 	"github.com/gridfront/gridfront/arrowio"
+	"github.com/gridfront/gridfront/internal/atomicfile"
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -62,4 +64,42 @@ func readIntact(path string) (*opf.Result, error) {
 		return nil, fmt.Errorf("%s is damaged: run its study again, or delete it", path)
 	}
 	return result, err
+}
+
+// identify tells problems apart. It is empty for one that cannot be stored.
+func identify(problem *opf.Problem) string {
+	id, err := arrowio.Identity(problem, opf.Settings{})
+	if err != nil {
+		return ""
+	}
+	return id
+}
+
+func sameProblem(a, b *opf.Problem) bool {
+	id := identify(a)
+	return id != "" && id == identify(b)
+}
+
+func makeFolder(path string) error {
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return fmt.Errorf("cannot write %w", textfile.PathError(path, err))
+	}
+	return atomicfile.Check(filepath.Join(path, summaryFile))
+}
+
+// prepareCase makes a case's folder, and refuses one that holds another problem.
+func prepareCase(dir string, problem *opf.Problem) error {
+	folder := caseFolder(dir, problem)
+	if err := makeFolder(folder); err != nil {
+		return err
+	}
+	for _, path := range append(runFiles(folder), filepath.Join(folder, referenceRun)) {
+		if stored, err := arrowio.ReadIntact(path); err == nil {
+			if !sameProblem(stored.Problem, problem) {
+				return fmt.Errorf("%s holds another problem of the same name: use another folder", folder)
+			}
+			break
+		}
+	}
+	return nil
 }
