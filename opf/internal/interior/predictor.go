@@ -72,5 +72,7 @@ func (s *Solver) correctAims(e errors) {
 // step must then be shifted, and the solve crawls.
 func unevenness(bound int) float64 {
 	const golden = 2654435769 // 2³² over the golden ratio
-	return 0.5 + float64(float64(uint32(bound)*golden)/(1<<32))
+	hash := uint32(bound) * golden
+	hash = (hash ^ hash>>15) * golden // or twins would differ alike in both their bounds
+	return 0.5 + float64(float64(hash)/(1<<32))
 }

@@ -79,3 +79,35 @@ func TestStopsWhenCancelled(t *testing.T) {
 		t.Errorf("the status is %d", result.Status)
 	}
 }
+
+func TestTheLineSearchAloneFindsIt(t *testing.T) {
+	s := Analyse(hs71{}.structure()).NewSolver()
+	s.problem = hs71{25}
+	s.readBounds()
+	if s.begin(Iterate{X: start}); s.descend(t.Context()) != Optimal {
+		t.Fatal("it did not converge")
+	}
+	testkit.Near(t, "the objective", s.point.objective, 17.0140173, 1e-5)
+}
+
+// twins is to minimise x y with x + y = 0 and both within ±1. The middle is stationary,
+// but the minima are at the bounds.
+type twins struct{}
+
+func (twins) Bounds() (lower, upper []float64) { return []float64{-1, -1}, []float64{1, 1} }
+
+func (twins) Values(x, c []float64) float64 {
+	c[0] = x[0] + x[1]
+	return x[0] * x[1]
+}
+
+func (twins) Derivatives(x, gradient, jacobian []float64) {
+	gradient[0], gradient[1], jacobian[0], jacobian[1] = x[1], x[0], 1, 1
+}
+
+func (twins) Hessian(_ []float64, weight float64, _, hessian []float64) { hessian[0] = weight }
+
+func TestTwinsDoNotStayOnASaddle(t *testing.T) {
+	structure := Structure{Variables: 2, Rows: 1, Equalities: 1, Partners: []int{0}, Jacobian: []Entry{{0, 0}, {0, 1}}, Hessian: []Entry{{1, 0}}}
+	testkit.Near(t, "the objective", Analyse(structure).NewSolver().Solve(t.Context(), twins{}, Iterate{X: []float64{0, 0}}).Objective, -1, 1e-6)
+}
