@@ -28,6 +28,7 @@ func TestMATPOWERsOptima(t *testing.T) {
 	for name, want := range map[string]float64{
 		"case9": 5296.6865, "case30": 576.8923, "case30pwl": 5835.0694, "case30Q": 623.0062,
 		"case57": 41737.7861, "case118": 129660.6964, "case300": 719725.1067,
+		"case1888rte": 59805.1, // which has another local optimum at 59857
 	} {
 		checkOptimum(t, name, want, false)
 	}

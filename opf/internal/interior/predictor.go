@@ -59,6 +59,9 @@ func (s *Solver) correctAims(e errors) {
 	}
 	// Far from feasible, a low barrier would jam the point against its bounds.
 	room := 0.03 * e.primal * min(1, 10*e.primal)
+	if s.lastShift > 0 {
+		room *= 10 // a problem that is not convex would also settle on a poor optimum
+	}
 	if s.mu = e.final; len(s.bounds) > 0 {
 		s.mu = max(e.final, share*e.mean, min(e.mean, room))
 	}

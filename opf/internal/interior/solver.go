@@ -18,8 +18,8 @@ const (
 	// factor, once it has been within that for so many steps.
 	acceptable, nearlyThereFor = 100, 6
 
-	coldBarrier = 1.0
-	warmBarrier = 1e-4
+	// The first barrier from a cold start, for hasten and for descend, and from a warm one.
+	hastyBarrier, coldBarrier, warmBarrier = 0.2, 1.0, 1e-4
 )
 
 // Solver holds the work space for solving problems of one structure, one at a time.
@@ -86,10 +86,10 @@ func (a *Analysis) NewSolver() *Solver {
 func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Result {
 	s.problem, s.iterations = problem, 0
 	s.readBounds()
-	s.begin(start)
+	s.begin(start, hastyBarrier)
 	status := s.hasten(ctx)
 	if status == Stalled {
-		s.begin(start)
+		s.begin(start, coldBarrier)
 		status = s.descend(ctx)
 	}
 	result := Result{Status: status, Objective: s.point.objective, Iterations: s.iterations}

@@ -84,7 +84,7 @@ func TestTheLineSearchAloneFindsIt(t *testing.T) {
 	s := Analyse(hs71{}.structure()).NewSolver()
 	s.problem = hs71{25}
 	s.readBounds()
-	if s.begin(Iterate{X: start}); s.descend(t.Context()) != Optimal {
+	if s.begin(Iterate{X: start}, coldBarrier); s.descend(t.Context()) != Optimal {
 		t.Fatal("it did not converge")
 	}
 	testkit.Near(t, "the objective", s.point.objective, 17.0140173, 1e-5)

@@ -2,11 +2,11 @@ package interior
 
 import "math"
 
-func (s *Solver) begin(start Iterate) {
+func (s *Solver) begin(start Iterate, barrier float64) {
 	s.lastShift, s.nearlyThere = 0, 0
 	warm := start.Multipliers != nil
 	push := 1e-2
-	if s.mu = coldBarrier; warm {
+	if s.mu = barrier; warm {
 		s.mu, push = warmBarrier, 1e-4
 	}
 	if start.Guessed {
