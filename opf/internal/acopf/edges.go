@@ -13,6 +13,7 @@ type edge struct {
 	// points go by the pair's first objective, and none dominates another in the pair.
 	points                 []*Solution
 	hypervolume, shortfall float64
+	rugged                 bool // once it has shown different local optima
 }
 
 // addEdges finds where each pair's front ends. That differs from an end of the whole
@@ -30,7 +31,7 @@ func (c *coverer) addEdges(ends []*Solution) {
 			for _, order := range [][2]int{{a, b}, {b, a}} {
 				end := c.aimAtEnd(order[0])
 				end.ties[order[1]] = 100 * tieBreak
-				jobs, edges = append(jobs, job{end, ends[a], ends[a], 0}, job{end, ends[b], ends[b], 0}), append(edges, e, e)
+				jobs, edges = append(jobs, jobFrom(ends[a], end), jobFrom(ends[b], end)), append(edges, e, e)
 			}
 		}
 	}

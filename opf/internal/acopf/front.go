@@ -80,7 +80,11 @@ type job struct {
 	aim
 	from, to *Solution
 	share    float64
+	// thorough has it try every start, for a front with several local optima.
+	thorough bool
 }
+
+func jobFrom(start *Solution, a aim) job { return job{aim: a, from: start, to: start} }
 
 // between aims at a share of the way from one solution to another, in a view.
 func (t *tracer) between(from, to *Solution, share float64, v coverage.View) job {
@@ -88,7 +92,7 @@ func (t *tracer) between(from, to *Solution, share float64, v coverage.View) job
 	for m, f := range to.Objectives {
 		target[m] += float64(share * (f - target[m]))
 	}
-	return job{t.aimAt(target, v), from, to, share}
+	return job{aim: t.aimAt(target, v), from: from, to: to, share: share}
 }
 
 func (t *tracer) count(s *Solution) bool {
@@ -143,7 +147,7 @@ func (j job) straddles() bool {
 }
 
 // solveJob starts between the job's solutions. If they straddle, it also starts from each
-// of them, and keeps the best. If the warm start fails, it tries cold ones.
+// of them, and keeps the best. A cold start is for a thorough job, or one that has failed.
 func (t *tracer) solveJob(worker int, j job) *Solution {
 	p, best, spent := t.aimedProblem(j.aim), &Solution{}, 0
 	try := func(start interior.Iterate) {
@@ -155,9 +159,12 @@ func (t *tracer) solveJob(worker int, j job) *Solution {
 	}
 	from, to := p.adopt(j.from), p.adopt(j.to)
 	warm := interior.Blend(from, to, j.share)
-	if try(warm); best.Converged && j.straddles() {
+	if try(warm); best.Converged && (j.thorough || j.straddles()) {
 		try(from)
 		try(to)
+	}
+	if j.thorough {
+		try(interior.Iterate{X: t.cold})
 	}
 	for _, x := range [][]float64{warm.X, t.cold} {
 		if !best.Converged {
@@ -196,7 +203,7 @@ func (t *tracer) settleEnds(ends []*Solution, other *Solution) {
 		if !end.Converged {
 			end = other
 		}
-		jobs = append(jobs, job{t.aimAtEnd(m), end, end, 0})
+		jobs = append(jobs, jobFrom(end, t.aimAtEnd(m)))
 	}
 	for m, settled := range t.round(jobs) {
 		if settled == nil && ends[m].Converged {

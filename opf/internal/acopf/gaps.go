@@ -155,6 +155,9 @@ func (c *coverer) fill(gaps []gap) {
 	for i, g := range gaps {
 		if jobs[i] = c.between(g.from, g.to, 0.5, c.whole); g.edge != nil {
 			jobs[i] = c.between(g.from, g.to, 0.5, g.edge.View)
+			// An edge's first points decide which local optima the others start from.
+			g.edge.rugged = g.edge.rugged || jobs[i].straddles()
+			jobs[i].thorough = c.security == nil && (g.edge.rugged || len(g.edge.points) < 10)
 		}
 	}
 	for i, s := range c.round(jobs) {
