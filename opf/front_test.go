@@ -191,7 +191,7 @@ func TestSolvesTakeFewSteps(t *testing.T) {
 		name          string
 		points, steps int
 		slow          bool
-	}{{"pglib_opf_case300_ieee", 50, 330, false}, {"case2848rte", 1, 100, true}, {"pglib_opf_case2848_rte", 20, 1300, true}} {
+	}{{"pglib_opf_case300_ieee", 50, 330, false}, {"case2848rte", 1, 100, true}, {"pglib_opf_case2848_rte", 20, 700, true}} {
 		t.Run(c.name, func(t *testing.T) {
 			if c.slow {
 				testkit.Slow(t)

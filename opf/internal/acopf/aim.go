@@ -112,7 +112,7 @@ func (s *Solution) markRates(a aim) {
 	}
 	counts := func(m int) bool { return !math.IsInf(a.target[m], 1) && s.weights[m]*a.span[m] > leastWeight*total }
 	for m := range s.Rates {
-		if s.Rates[0] = 1; m > 0 && !(counts(0) && counts(m)) {
+		if s.Rates[0] = 1; m > 0 && (!counts(0) || !counts(m)) {
 			s.Rates[m] = math.NaN()
 		}
 	}

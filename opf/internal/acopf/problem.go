@@ -55,7 +55,7 @@ func (p *problem) Bounds() (lower, upper []float64) { return p.lower, p.upper }
 // Values implements interior.Problem.
 func (p *problem) Values(x, c []float64) (objective float64) {
 	clear(c)
-	p.network.addValues(x, c)
+	p.addValues(x, c)
 	for _, l := range p.linear {
 		c[l.row] += float64(l.factor * x[l.variable])
 	}
@@ -87,7 +87,7 @@ func (p *problem) Derivatives(x, gradient, jacobian []float64) {
 }
 
 func (p *problem) derivatives(x, gradient []float64, w *entries) {
-	p.network.jacobian(x, p.locals, w)
+	p.jacobian(x, p.locals, w)
 	for _, l := range p.linear {
 		w.put(l.row, l.variable, l.factor)
 	}
