@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
@@ -88,14 +90,16 @@ func (e *elements) windings(buses [3]int, circuit string) ([]int, error) {
 	return nil, fmt.Errorf("the case has no transformer between buses %d, %d and %d with the circuit %q", buses[0], buses[1], buses[2], circuit)
 }
 
-// list gathers outages. Entries of the same name are one.
+// list gathers outages. Entries of the same name are one, however that is typed.
 type list struct {
 	outages []grid.Outage
 	named   map[string]int
 }
 
+func nameKey(name string) string { return strings.ToLower(norm.NFKC.String(name)) }
+
 func (l *list) add(o grid.Outage) {
-	k, known := l.named[o.Name]
+	k, known := l.named[nameKey(o.Name)]
 	if !known {
 		k, l.outages = len(l.outages), append(l.outages, grid.Outage{Name: o.Name})
 	}
@@ -103,7 +107,7 @@ func (l *list) add(o grid.Outage) {
 		l.named = make(map[string]int)
 	}
 	if o.Name != "" {
-		l.named[o.Name] = k
+		l.named[nameKey(o.Name)] = k
 	}
 	whole := &l.outages[k]
 	whole.Branches, whole.Generators = union(whole.Branches, o.Branches), union(whole.Generators, o.Generators)

@@ -53,7 +53,7 @@ func check(t *testing.T, parse parser, cases map[string]string) {
 func TestTables(t *testing.T) {
 	check(t, parseCSV, map[string]string{
 		"kind,row|branch,2|Generator,3.0":                                                          "[{ [2] []} { [] [3]}]",
-		"Name;Kind;Row|a;line;5|b;unit;1|a;gen;2|a;line;1":                                         "[{a [1 5] [2]} {b [] [1]}]",
+		"Name;Kind;Row|a;line;5|b;unit;1|A;gen;2|a;line;1":                                         "[{a [1 5] [2]} {b [] [1]}]",
 		"branch,generator|3,|,1|4,2":                                                               "[{ [3] []} { [] [1]} { [4] [2]}]",
 		"from bus,to bus,circuit|4,3,|1,2,2.0|3,2,bl":                                              "[{ [5] []} { [2] []} { [4] []}]",
 		"kind,from_bus,to_bus,bus,id|branch,3,4,,|gen,,,3,G1":                                      "[{ [5] []} { [] [2]}]",

@@ -91,7 +91,7 @@ func (r *conReader) begin(name string, line int) error {
 	if r.open != nil {
 		return fmt.Errorf("the contingency %s of line %d has no END", r.open.Name, r.openedAt)
 	}
-	if _, taken := r.named[name]; taken {
+	if _, taken := r.named[nameKey(name)]; taken {
 		return fmt.Errorf("there are two contingencies named %s", name)
 	}
 	if name == "" {
