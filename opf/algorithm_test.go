@@ -29,3 +29,16 @@ func TestMONBA2019KeepsThePrintedRules(t *testing.T) {
 		t.Error("another rule of acceptance passed as the printed one")
 	}
 }
+
+func TestALargeProblemGetsMoreIterations(t *testing.T) {
+	large := open(testkit.PublicCase(t, "pglib_opf_case240_pserc"))
+	for _, c := range []struct {
+		problem  *Problem
+		settings Settings
+		want     int
+	}{{open("ieee118"), Settings{}, 300}, {large, Settings{}, 500}, {large, Settings{Algorithm: Hybrid}, 300}, {large, Settings{Evaluations: 1000}, 0}} {
+		if got := testkit.Must(c.settings.WithDefaults(c.problem)).Iterations; got != c.want {
+			t.Errorf("%s with %+v has %d iterations, want %d", c.problem.Network.Name, c.settings, got, c.want)
+		}
+	}
+}

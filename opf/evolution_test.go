@@ -44,17 +44,31 @@ func checkAgainstIPM(t *testing.T, least map[string]float64) {
 func TestMONBAOnSmallGrids(t *testing.T) {
 	testkit.Slow(t)
 	checkAgainstIPM(t, map[string]float64{
-		"pglib_opf_case3_lmbd": 0.9, "pglib_opf_case5_pjm": 0.9, "pglib_opf_case14_ieee": 0.9, "pglib_opf_case24_ieee_rts": 0.9,
-		"pglib_opf_case30_as": 0.9, "pglib_opf_case30_ieee": 0.9, "pglib_opf_case39_epri": 0.9, "pglib_opf_case57_ieee": 0.9,
-		"pglib_opf_case60_c": 0.9, "pglib_opf_case73_ieee_rts": 0.9, "pglib_opf_case89_pegase": 0.9, "pglib_opf_case118_ieee": 0.9,
-		"pglib_opf_case162_ieee_dtc": 0.9, "pglib_opf_case179_goc": 0.9, "pglib_opf_case197_snem": 0.9, "pglib_opf_case200_activ": 0.9,
+		"pglib_opf_case3_lmbd": 0.995, "pglib_opf_case5_pjm": 0.994, "pglib_opf_case14_ieee": 0.993, "pglib_opf_case24_ieee_rts": 0.985,
+		"pglib_opf_case30_as": 0.994, "pglib_opf_case30_ieee": 0.994, "pglib_opf_case39_epri": 0.99, "pglib_opf_case57_ieee": 0.992,
+		"pglib_opf_case60_c": 0.98, "pglib_opf_case73_ieee_rts": 0.97, "pglib_opf_case89_pegase": 0.98, "pglib_opf_case118_ieee": 0.97,
+		"pglib_opf_case162_ieee_dtc": 0.9, "pglib_opf_case179_goc": 0.945, "pglib_opf_case197_snem": 0.975, "pglib_opf_case200_activ": 0.98,
 	})
 }
 
 func TestMONBAOnLargeGrids(t *testing.T) {
 	testkit.Long(t)
 	checkAgainstIPM(t, map[string]float64{
-		"pglib_opf_case240_pserc": 0.8, "pglib_opf_case300_ieee": 0.8, "pglib_opf_case500_goc": 0.8,
-		"pglib_opf_case588_sdet": 0.8, "pglib_opf_case793_goc": 0.8, "case_ACTIVSg500": 0.8,
+		"pglib_opf_case240_pserc": 0.81, "pglib_opf_case300_ieee": 0.85, "pglib_opf_case500_goc": 0.92,
+		"pglib_opf_case588_sdet": 0.9, "pglib_opf_case793_goc": 0.955, "case_ACTIVSg500": 0.98,
 	})
+}
+
+// Each unit of this case costs the same, so its front is one point, with no volume to compare.
+func TestMONBAOnAFrontOfOnePoint(t *testing.T) {
+	testkit.Slow(t)
+	problem := open(testkit.PublicCase(t, "case89pegase"))
+	best, _ := pareto.Extent(solve(t, problem, Settings{Algorithm: IPM, Population: 2}).Front())
+	var gaps []float64
+	for seed := range uint64(5) {
+		gaps = append(gaps, solve(t, problem, Settings{Seed: seed + 1}).Points[0].Objectives[0]/best[0]-1)
+	}
+	if t.Logf("the cost is too high by %.2g", gaps); median(gaps) > 5e-5 {
+		t.Errorf("the median is %.2g", median(gaps))
+	}
 }

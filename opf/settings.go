@@ -15,11 +15,13 @@ type Settings struct {
 	// Population is the most points that a front has. The default is 100.
 	Population int `json:"population"`
 	// A run ends at whichever of Iterations and Evaluations it reaches first; 0
-	// is no limit. If both are 0, it takes the problem's iterations, or 300.
+	// is no limit. If both are 0, it takes the problem's iterations, or else 300,
+	// or for evolution alone on over 150 controls 500.
 	Iterations  int    `json:"iterations"`
 	Evaluations int    `json:"evaluations"`
 	Seed        uint64 `json:"seed"`
-	// NoRepair keeps a generator at its set voltage even beyond its reactive limits.
+	// NoRepair takes candidates as they are, and draws the first population evenly.
+	// Otherwise their set points are moved to meet the limits: see docs/method.md.
 	NoRepair bool `json:"no_repair"`
 	// History keeps the front of every iteration in the result.
 	History bool                  `json:"history"`
@@ -63,7 +65,7 @@ func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 	}
 	s.NoRepair = s.NoRepair || s.Algorithm == MONBA2019
 	if s.Iterations == 0 && s.Evaluations == 0 && problem != nil {
-		s.Iterations = problem.Iterations
+		s.Iterations = problem.usualIterations(s.Algorithm)
 	}
 	if s.Algorithm == IPM && problem != nil {
 		if err := problem.checkSmooth(); err != nil {
@@ -76,6 +78,18 @@ func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 	}
 	s.Population, s.Iterations, s.Bat, s.Genetic = options.Population, options.Iterations, options.Bat, options.Genetic
 	return s, nil
+}
+
+// usualIterations gives a large problem as many as the paper gives its largest. It
+// returns 0 for the default of package evolve.
+func (p *Problem) usualIterations(algorithm Algorithm) int {
+	const large, more = 150, 500
+	if p.Iterations == 0 && algorithm.Evolutionary() {
+		if controls, err := p.Controls(); err == nil && len(controls) > large {
+			return more
+		}
+	}
+	return p.Iterations
 }
 
 func (s Settings) evolution() evolve.Options {

@@ -31,7 +31,7 @@ func skipIfShort(t *testing.T) {
 
 func TestTheSixTrials(t *testing.T) {
 	skipIfShort(t)
-	for name, least := range map[string]float64{"paper1": 0.98, "paper2": 0.98, "paper3": 0.95, "paper4": 0.85, "paper5": 0.85, "paper6": 0.6} {
+	for name, least := range map[string]float64{"paper1": 0.996, "paper2": 0.9935, "paper3": 1.003, "paper4": 0.992, "paper5": 0.945, "paper6": 0.984} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			var ratios []float64
@@ -43,7 +43,7 @@ func TestTheSixTrials(t *testing.T) {
 					}
 				}
 			}
-			if slices.Sort(ratios); (ratios[4]+ratios[5])/2 < least {
+			if median(ratios) < least {
 				t.Errorf("MONBA's hypervolume ratios are %.4f, want a median of %g", ratios, least)
 			}
 		})

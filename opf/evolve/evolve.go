@@ -1,6 +1,7 @@
-// Package evolve has three evolutionary algorithms for problems with several
-// objectives and constraints: MONBA-CPNS and MOBBA-CPNS (Chen et al., 2019), and
-// NSGA-II (Deb et al., 2002). It knows nothing of grids.
+// Package evolve has evolutionary algorithms for problems with several objectives
+// and constraints: MONBA-CPNS (Chen et al., 2019), as printed and with changes,
+// MOBBA-CPNS, and NSGA-II (Deb et al., 2002). A Method adds one of your own. The
+// package knows nothing of grids.
 //
 // A run depends on its problem, options and seed alone, not on the number of
 // workers. Equation numbers are those of Chen et al.; docs/method.md explains
@@ -22,7 +23,7 @@ type Problem interface {
 // Evaluator evaluates points for one worker.
 type Evaluator interface {
 	// Evaluate fills in each point's Objectives and sets its Violation, from its
-	// Controls alone. It may repair the Controls in place.
+	// Controls and from no other point. It may repair the Controls in place.
 	Evaluate(points []pareto.Point)
 }
 
