@@ -85,6 +85,7 @@ fuzz:
 	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./opf/internal/matlab
 	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME) ./opf/psse
 	go test -run '^$$' -fuzz FuzzCosts -fuzztime $(FUZZTIME) ./opf/psse
+	go test -run '^$$' -fuzz FuzzLists -fuzztime $(FUZZTIME) ./opf/internal/outagefile
 	go test -run '^$$' -fuzz FuzzWorkbook -fuzztime $(FUZZTIME) ./internal/frame
 
 lint: .venv/dev.done .tools/golangci-lint $(JS_TOOLS)/.package-lock.json

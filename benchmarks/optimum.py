@@ -101,9 +101,9 @@ def compare(name: str, with_pypower: bool = True) -> None:
     def checked(peer: Callable[[], Any]) -> float:
         return timed(lambda: agree(f"the least cost of {name}", cost, float(peer()["f"]), 1e-5))
 
-    peers = [ipopt(case), partial(pypower, case)][: 1 + with_pypower]
+    peers: list[Callable[[], Any]] = [ipopt(case), partial(pypower, case)]
     us, *others = 1e3 * in_turn(
-        lambda: ours()["seconds"], *(partial(checked, peer) for peer in peers), rounds=3
+        lambda: ours()["seconds"], *(partial(checked, peer) for peer in peers[: 1 + with_pypower]), rounds=3
     )
     cells = [cell for other in others for cell in (figure(other), spread(other / us))]
     row(name, figure(us), *[*cells, "", ""][:4])

@@ -18,9 +18,10 @@ func fourBusesWith(statements string) *Problem {
 }
 
 // The costs are those of runopf in MATPOWER 8.1, with toggle_dcline.
-func TestEvolutionReachesMATPOWERsOptimum(t *testing.T) {
+func TestEvolutionAndIPMReachMATPOWERsOptimum(t *testing.T) {
 	for cost, statements := range map[float64]string{
 		1391.2051: "mpc.gen(:, 9) = 1e9;",
+		101.0002:  "mpc.gencost(2, :) = [2 0 0 0 0 0 0];",
 		652.3821:  "mpc.gen(3, :) = [30 -20 -10 0 -10 1 100 1 0 -20]; mpc.gencost(3, :) = [2 0 0 3 0 50 0];",
 		1390.5562: "mpc.dcline = [10 45 1 30 0 0 0 1.03 1 0 50 0 0 0 0 1 0.01];",
 		1391.2108: `mpc.gen(3, :) = [20 0 0 60 -60 1.02 100 1 120 0];
@@ -28,6 +29,10 @@ func TestEvolutionReachesMATPOWERsOptimum(t *testing.T) {
 	} {
 		problem := fourBusesWith(statements)
 		problem.Network.ControlDCLines()
+		optimum := solve(t, problem, Settings{Algorithm: IPM})
+		checkFront(t, optimum)
+		testkit.Near(t, statements, optimum.Front()[0][0], cost, 1e-3)
+		priced(t, optimum, 0)
 		result := solve(t, problem, Settings{Algorithm: MONBA, Iterations: 80})
 		testkit.Near(t, statements, result.Front()[0][0], cost, 1e-3)
 		if slices.ContainsFunc(result.Warnings, func(w string) bool { return strings.Contains(w, "fixed injections") }) {

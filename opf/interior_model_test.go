@@ -10,25 +10,6 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 )
 
-// The costs are those of runopf in MATPOWER 8.1, with toggle_dcline.
-func TestIPMReachesMATPOWERsOptimum(t *testing.T) {
-	for cost, statements := range map[float64]string{
-		1391.2051: "mpc.gen(:, 9) = 1e9;",
-		101.0002:  "mpc.gencost(2, :) = [2 0 0 0 0 0 0];",
-		652.3821:  "mpc.gen(3, :) = [30 -20 -10 0 -10 1 100 1 0 -20]; mpc.gencost(3, :) = [2 0 0 3 0 50 0];",
-		1390.5562: "mpc.dcline = [10 45 1 30 0 0 0 1.03 1 0 50 0 0 0 0 1 0.01];",
-		1391.2108: `mpc.gen(3, :) = [20 0 0 60 -60 1.02 100 1 120 0];
-			mpc.gencost = [2 0 0 3 0.01 10 0; 2 0 0 3 0.03 14 0; 2 0 0 3 0.03 14 0; 2 0 0 3 1 0 0; 2 0 0 3 0 0 0; 2 0 0 3 1 0 0];`,
-	} {
-		problem := fourBusesWith(statements)
-		problem.Network.ControlDCLines()
-		result := solve(t, problem, Settings{Algorithm: IPM})
-		checkFront(t, result)
-		testkit.Near(t, statements, result.Front()[0][0], cost, 1e-3)
-		priced(t, result, 0)
-	}
-}
-
 // The cost is that of runopp in pandapower 3.5.6, for two 20 kV cables of 0.3 kA at 55%.
 func TestIPMLimitsCurrents(t *testing.T) {
 	cable := func(from int, km float64) grid.Branch {
