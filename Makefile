@@ -7,6 +7,7 @@ KERNEL := .venv/share/jupyter/kernels/gridfront/kernel.json
 GO_SOURCES := go.mod go.sum source.go $(shell find arrowio cmd internal kernelext opf -type f ! -name '*_test.go')
 MODULE := github.com/gridfront/gridfront
 RELEASED = testdata/released/$(lastword $(shell $(BIN)/gridfront --version))
+PAPER := notebooks/03_paper.ipynb
 JS_TOOLS := .ci/js/node_modules
 CONCURRENT := ./internal/team ./opf/internal/sparse ./opf/evolve ./opf/study ./opf
 
@@ -47,7 +48,7 @@ test-python: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	$(BIN)/pytest
 
 test-notebooks: $(BIN)/gridfront $(KERNEL)
-	GRIDFRONT_SEEDS=2 $(BIN)/python notebooks/execute.py notebooks/*.ipynb
+	GRIDFRONT_SEEDS=2 $(BIN)/python notebooks/execute.py $(filter-out $(PAPER),$(wildcard notebooks/*.ipynb))
 
 test-browser: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	$(BIN)/pytest -m browser
@@ -58,6 +59,7 @@ test-install: .venv/dev.done
 test-slow: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	GRIDFRONT_SLOW=1 go test -timeout 30m ./...
 	$(BIN)/pytest -m slow
+	GRIDFRONT_SEEDS=2 $(BIN)/python notebooks/execute.py $(PAPER)
 
 test-long: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	GRIDFRONT_LONG=1 go test -timeout 90m ./...

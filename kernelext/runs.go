@@ -28,12 +28,14 @@ func algorithmName(a opf.Algorithm) string { return cmp.Or(a.Title(), "given poi
 // An algorithm's place here is its series: its colour, marker and dash in every picture.
 var seriesOrder = []opf.Algorithm{opf.MONBA, opf.MOBBA, opf.NSGA2, opf.IPM, opf.Hybrid, opf.MONBA2019, ""}
 
-// The user's own algorithm gets one of the further series, by its name.
+// The user's own algorithm gets one of the further series, by its name. It keeps
+// clear of the colours of the four that it is most often compared with.
 func algorithmSeries(a opf.Algorithm) int {
 	if i := slices.Index(seriesOrder, a); i >= 0 {
 		return i
 	}
-	return len(seriesOrder) + int(crc32.ChecksumIEEE([]byte(a))%uint32(len(palette)))
+	const usual = 4
+	return len(seriesOrder) + usual + int(crc32.ChecksumIEEE([]byte(a))%uint32(len(palette)-usual))
 }
 
 // runSeries gives the first run of each algorithm that algorithm's series, and

@@ -49,7 +49,7 @@ func (l *landscape) Start(controls []float64, r *evolve.Random) {
 		case c.Kind == model.Voltage && flat:
 			controls[i] = c.Max - float64(level*level*(c.Max-c.Min))
 		case c.Kind == model.Voltage:
-			controls[i] = typical + float64((level-0.3)*(c.Max-c.Min)/2)
+			controls[i] = float64(typical) + float64((float64(level)-0.3)*(float64(c.Max)-float64(c.Min))/2)
 		case c.Kind == model.Power && cheap:
 			controls[i] = l.cheap[i] + float64(kept*(typical-l.cheap[i]))
 		default:

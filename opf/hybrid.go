@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/coverage"
@@ -157,11 +158,11 @@ func (h *hybrid) intoGaps(front []Point) (jobs []acopf.Refinement) {
 	scaled := pareto.Normalise(values, ideal, nadir)
 	for i := 1; i < len(front); i++ {
 		// The whole front is 2 long, so this gives twice the population.
-		parts := int(math.Ceil((scaled[i][0] - scaled[i-1][0] + scaled[i-1][1] - scaled[i][1]) * float64(h.settings.Population)))
+		parts := repeatable.Int(math.Ceil((scaled[i][0] - scaled[i-1][0] + scaled[i-1][1] - scaled[i][1]) * float64(h.settings.Population)))
 		for part := 1; part < parts; part++ {
 			share, a, b := float64(part)/float64(parts), values[i-1], values[i]
 			jobs = append(jobs, acopf.Refinement{
-				Controls: front[i-1+2*part/parts].Controls, Aim: []float64{a[0] + share*(b[0]-a[0]), a[1] + share*(b[1]-a[1])},
+				Controls: front[i-1+2*part/parts].Controls, Aim: []float64{a[0] + float64(share*(b[0]-a[0])), a[1] + float64(share*(b[1]-a[1]))},
 			})
 		}
 	}

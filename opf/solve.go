@@ -137,7 +137,7 @@ func (r *Run) record() {
 			return float64(used) / float64(limit)
 		}
 		done := max(share(iterations, r.settings.Iterations), share(evaluations, r.settings.Evaluations))
-		r.settings.Progress(Progress{iterations, evaluations, r.doneBefore + (1-r.doneBefore)*done, front})
+		r.settings.Progress(Progress{iterations, evaluations, r.doneBefore + float64((1-r.doneBefore)*done), front})
 	}
 }
 

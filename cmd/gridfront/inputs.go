@@ -130,10 +130,10 @@ type settingsFlags struct {
 func addSettingsFlags(c *cobra.Command) *settingsFlags {
 	f, flags := &settingsFlags{command: c}, c.Flags()
 	flags.IntVar(&f.Population, "population", 100, "the most points in a front")
-	flags.IntVar(&f.Iterations, "iterations", 0, "iterations to run (default: the trial's, or 300)")
+	flags.IntVar(&f.Iterations, "iterations", 0, "iterations to run (default: the trial's, or 300, or 500 for evolution on over 150 controls)")
 	flags.IntVar(&f.Evaluations, "evaluations", 0, "a budget in power flows")
 	flags.IntVar(&f.Workers, "workers", 0, "cores to use (default: all)")
-	flags.BoolVar(&f.NoRepair, "no-repair", false, "keep generators at their set voltage beyond their reactive limits")
+	flags.BoolVar(&f.NoRepair, "no-repair", false, "take candidates as they are, without repair")
 	flags.BoolVar(&f.History, "history", false, "keep the front of every iteration")
 	flags.StringArrayVar(&f.options, "option", nil, "a parameter such as bat.step_size=0.1 or genetic.crossover_rate=0.1; may be repeated")
 	return f

@@ -152,7 +152,7 @@ func (s *swarm) drawStep(step []float64, m *move, r *Random) {
 		echo
 		trail
 	)
-	size := s.StepSize * (1 + r.Unit()) / float64(int64(2)<<r.Below(s.StepOctaves))
+	size := s.StepSize * (1 + float64(r.Unit())) / float64(int64(2)<<r.Below(s.StepOctaves))
 	first, second := r.Below(len(step)), r.Below(len(step))
 	a, b := s.bats[r.Below(len(s.bats))], s.bats[r.Below(len(s.bats))]
 	switch kind := r.Pick(s.Steps.Few, s.Steps.Block, s.Steps.Swarm, s.Steps.Probe, s.Steps.Echo, s.Steps.Trail); {

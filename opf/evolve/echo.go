@@ -82,11 +82,11 @@ func (e *echoes) draw(step []float64, at *Member, r *Random) (found bool) {
 	}
 	count := 1 << r.Below(4)
 	count += r.Below(count)
-	share, mixed := 1.5*r.Unit(), r.Below(3) == 0
+	share, mixed := float64(1.5*r.Unit()), r.Below(3) == 0
 	for range count {
 		var h *echo
 		if mixed {
-			h, share = &e.heard[r.Below(len(e.heard))], 2*r.Signed()
+			h, share = &e.heard[r.Below(len(e.heard))], float64(2*float64(r.Signed()))
 		} else if h = e.suiting(at, r); h == nil {
 			continue
 		}

@@ -65,11 +65,11 @@ func (g *genetic) cross(x, other []float64, r *Random) {
 		if coins&2 == 0 {
 			room, side = g.box.upper[d]-high, 0.5
 		}
-		u := r.Unit() * (2 - repeatable.Pow(1+2*room/(high-low), -order))
+		u := float64(r.Unit() * (2 - repeatable.Pow(1+2*room/(high-low), -order)))
 		if u > 1 {
 			u = 1 / (2 - u)
 		}
-		x[d] = g.box.clamp(d, (low+high)/2+side*repeatable.Pow(u, 1/order)*(high-low))
+		x[d] = g.box.clamp(d, float64((low+high)/2)+float64(side*repeatable.Pow(u, 1/order)*(high-low)))
 	}
 }
 
@@ -80,11 +80,11 @@ func (g *genetic) mutate(x []float64, r *Random) {
 		if r.Unit() >= g.MutationRate || span == 0 {
 			continue
 		}
-		u, room, side := 2*r.Unit(), x[d]-g.box.lower[d], -1.0
+		u, room, side := 2*float64(r.Unit()), x[d]-g.box.lower[d], -1.0
 		if u > 1 {
 			u, room, side = 2-u, g.box.upper[d]-x[d], 1
 		}
-		step := 1 - repeatable.Pow(u+(1-u)*repeatable.Pow(max(1-room/span, 0), order), 1/order)
-		x[d] = g.box.clamp(d, x[d]+side*step*span)
+		step := 1 - repeatable.Pow(u+float64((1-u)*repeatable.Pow(max(1-room/span, 0), order)), 1/order)
+		x[d] = g.box.clamp(d, x[d]+float64(side*step*span))
 	}
 }

@@ -22,7 +22,7 @@ func newProbes(controls int, size float64) probes { return slices.Repeat(probes{
 func (p probes) draw(step []float64, drawn *probe, at *Member, bounds *box, r *Random) bool {
 	for range 20 {
 		d := r.Below(len(p))
-		x, share := at.Controls[d], p[d]*(1+r.Unit())/2
+		x, share := at.Controls[d], p[d]*(1+float64(r.Unit()))/2
 		stuck := func() bool { return bounds.clamp(d, x+float64(share*bounds.span(d))) == x }
 		// A control that presses on its bound is mostly left there.
 		if r.Unit() < 0.1 || stuck() && r.Unit() < 0.3 {

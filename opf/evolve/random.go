@@ -3,6 +3,8 @@ package evolve
 import (
 	"math"
 	"math/bits"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // Random is a stream of random numbers, by SplitMix64. Each new point has a
@@ -38,7 +40,7 @@ func (r *Random) Normal() float64 {
 	for {
 		x, y := r.Signed(), r.Signed()
 		if square := float64(x*x) + float64(y*y); square > 0 && square < 1 {
-			return x * math.Sqrt(-2*math.Log(square)/square)
+			return x * math.Sqrt(-2*repeatable.Log(square)/square)
 		}
 	}
 }

@@ -103,7 +103,7 @@ func (r *Run) checkProblem() error {
 
 func (r *Run) scatter(place int, child *Member, random *Random) {
 	for d, lower := range r.box.lower {
-		child.Controls[d] = lower + random.Unit()*(r.box.upper[d]-lower)
+		child.Controls[d] = lower + float64(random.Unit()*(r.box.upper[d]-lower))
 	}
 	if place < len(r.options.Initial) {
 		copy(child.Controls, r.options.Initial[place])

@@ -96,7 +96,7 @@ func (r *Renewable) solar(s float64) (mean, shortfall, probability, density floa
 	moment := func(n, g float64) float64 {
 		spread := float64(n * r.Sigma)
 		z := (repeatable.Log(g)-r.Mu)/r.Sigma - spread
-		return float64(repeatable.Exp(float64(n*r.Mu)+float64(spread*spread)/2) * (1 + repeatable.Erf(z/math.Sqrt2)) / 2)
+		return float64(repeatable.Exp(float64(n*r.Mu)+float64(float64(spread*spread)/2)) * (1 + repeatable.Erf(z/math.Sqrt2)) / 2)
 	}
 	perIrradiance := r.Rating / r.Standard
 	below := func(g float64) float64 {

@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Spacing is the paper's SP (29, 30): the sample deviation of each point's
@@ -16,12 +13,23 @@ func Spacing(front [][]float64) float64 {
 	if len(front) < 2 {
 		return 0
 	}
-	gaps := make([]float64, len(front))
+	gaps, n := make([]float64, len(front)), float64(len(front))
+	mean, squares := 0.0, 0.0
 	for i, f := range front {
-		cityBlock := func(a, b []float64) float64 { return floats.Distance(a, b, 1) }
 		gaps[i] = min(nearest(f, front[:i], cityBlock), nearest(f, front[i+1:], cityBlock))
+		mean += gaps[i] / n
 	}
-	return stat.StdDev(gaps, nil)
+	for _, gap := range gaps {
+		squares += float64((gap - mean) * (gap - mean))
+	}
+	return math.Sqrt(squares / (n - 1))
+}
+
+func cityBlock(a, b []float64) (sum float64) {
+	for m, x := range a {
+		sum += math.Abs(x - b[m])
+	}
+	return sum
 }
 
 // GD is the paper's generational distance (31): the root of the summed squares
@@ -49,7 +57,7 @@ func IGDPlus(front, reference [][]float64) float64 {
 func squaredShortfall(goal, f []float64) (sum float64) {
 	for m, x := range f {
 		if gap := x - goal[m]; gap > 0 {
-			sum += gap * gap
+			sum += float64(gap * gap)
 		}
 	}
 	return sum
@@ -89,7 +97,7 @@ func volume(points [][]float64, reference []float64) (sum float64) {
 			if p[0] < edge && last == 0 {
 				return edge - p[0]
 			} else if p[0] < edge {
-				sum += (edge - p[0]) * (reference[1] - p[1])
+				sum += float64((edge - p[0]) * (reference[1] - p[1]))
 				edge = p[0]
 			}
 		}
@@ -100,7 +108,7 @@ func volume(points [][]float64, reference []float64) (sum float64) {
 		for m := range last {
 			box *= reference[m] - p[m]
 		}
-		sum += (reference[last] - p[last]) * (box - volume(overlaps(p[:last], points[:i]), reference[:last]))
+		sum += float64((reference[last] - p[last]) * (box - volume(overlaps(p[:last], points[:i]), reference[:last])))
 	}
 	return sum
 }

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 var (
@@ -29,7 +30,8 @@ func (c *code) fused() (faults []fault, err error) {
 				continue
 			}
 			match := fusedInstruction.FindStringSubmatch(string(text))
-			if match == nil || seen[match[1]+":"+match[2]] {
+			// Gonum's inlined code is judged by the calls to it, which may be exempt.
+			if match == nil || strings.Contains(match[1], "/gonum.org/") || seen[match[1]+":"+match[2]] {
 				continue
 			}
 			seen[match[1]+":"+match[2]] = true

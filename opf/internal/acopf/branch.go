@@ -51,28 +51,28 @@ func (b *branch) at(x []float64) local {
 }
 
 func (l *local) value(f *flow) float64 {
-	return f[0]*l.a*l.a + f[1]*l.b*l.b + l.a*l.b*(f[2]*l.cos+f[3]*l.sin) + f[4]*l.u*l.u
+	return float64(f[0]*l.a*l.a) + float64(f[1]*l.b*l.b) + float64(l.a*l.b*(float64(f[2]*l.cos)+float64(f[3]*l.sin))) + float64(f[4]*l.u*l.u)
 }
 
 func (l *local) gradient(f *flow) [4]float64 {
-	along, across := f[2]*l.cos+f[3]*l.sin, f[3]*l.cos-f[2]*l.sin
-	inU := (2*f[0]*l.a + l.b*along) * l.inverseRatio
-	return [4]float64{l.a * l.b * across, inU + 2*f[4]*l.u, 2*f[1]*l.b + l.a*along, -inU * l.a}
+	along, across := float64(f[2]*l.cos)+float64(f[3]*l.sin), float64(f[3]*l.cos)-float64(f[2]*l.sin)
+	inU := float64((float64(2*f[0]*l.a) + float64(l.b*along)) * l.inverseRatio)
+	return [4]float64{l.a * l.b * across, inU + float64(2*f[4]*l.u), float64(2*f[1]*l.b) + float64(l.a*along), -inU * l.a}
 }
 
 // addHessian fills only the lower triangle.
 func (l *local) addHessian(f *flow, h *[4][4]float64) {
-	along, across, r := f[2]*l.cos+f[3]*l.sin, f[3]*l.cos-f[2]*l.sin, l.inverseRatio
-	h[0][0] -= l.a * l.b * along
-	h[1][0] += l.b * across * r
-	h[1][1] += 2 * (f[0]*r*r + f[4])
-	h[2][0] += l.a * across
-	h[2][1] += along * r
+	along, across, r := float64(f[2]*l.cos)+float64(f[3]*l.sin), float64(f[3]*l.cos)-float64(f[2]*l.sin), l.inverseRatio
+	h[0][0] -= float64(l.a * l.b * along)
+	h[1][0] += float64(l.b * across * r)
+	h[1][1] += float64(2 * (float64(f[0]*r*r) + f[4]))
+	h[2][0] += float64(l.a * across)
+	h[2][1] += float64(along * r)
 	h[2][2] += 2 * f[1]
-	h[3][0] -= l.a * l.b * across * r
-	h[3][1] -= (4*f[0]*l.a + l.b*along) * r * r
-	h[3][2] -= l.a * along * r
-	h[3][3] += (6*f[0]*l.a + 2*l.b*along) * l.a * r * r
+	h[3][0] -= float64(l.a * l.b * across * r)
+	h[3][1] -= float64((float64(4*f[0]*l.a) + float64(l.b*along)) * r * r)
+	h[3][2] -= float64(l.a * along * r)
+	h[3][3] += float64((float64(6*f[0]*l.a) + float64(2*l.b*along)) * l.a * r * r)
 }
 
 // Each of a branch's variables moves one of d, u, b and the ratio, with a sign.
@@ -101,7 +101,7 @@ func (b *branch) addValues(x, c []float64) {
 		c[b.rows[2*end+1]] += q
 		if b.limitRow >= 0 {
 			weight, _ := b.weight(&l, end)
-			c[b.limitRow+end] += weight * (p*p + q*q) / 2
+			c[b.limitRow+end] += float64(weight * (float64(p*p) + float64(q*q)) / 2)
 		}
 	}
 }
@@ -117,9 +117,9 @@ func (b *branch) jacobian(l *local, w *entries) {
 			weight, change := b.weight(l, end)
 			var limit [4]float64
 			for i := range limit {
-				limit[i] = weight * (p*dp[i] + q*dq[i])
+				limit[i] = weight * (float64(p*dp[i]) + float64(q*dq[i]))
 			}
-			limit[1+end] += change * weight * (p*p + q*q) / 2
+			limit[1+end] += float64(change * weight * (float64(p*p) + float64(q*q)) / 2)
 			b.put(w, b.limitRow+end, &limit)
 		}
 	}
@@ -140,7 +140,7 @@ func (b *branch) hessian(l *local, multipliers []float64, w *entries) {
 			share += b.addLimitHessian(l, k, multipliers[b.limitRow+k/2], &h)
 		}
 		for i := range sum {
-			sum[i] += share * f[i]
+			sum[i] += float64(share * f[i])
 		}
 	}
 	l.addHessian(&sum, &h)
@@ -158,14 +158,14 @@ func (b *branch) addLimitHessian(l *local, k int, multiplier float64, h *[4][4]f
 	price, value, g := multiplier*weight, l.value(&b.flows[k]), l.gradient(&b.flows[k])
 	for i := range len(b.variables) - 1 {
 		for j := range i + 1 {
-			h[i][j] += price * g[i] * g[j]
+			h[i][j] += float64(price * g[i] * g[j])
 		}
 	}
 	if vm := 1 + k/2; change != 0 {
 		for i := range g {
-			h[max(i, vm)][min(i, vm)] += price * change * value * g[i]
+			h[max(i, vm)][min(i, vm)] += float64(price * change * value * g[i])
 		}
-		h[vm][vm] += price * change * value * (g[vm] + 0.75*change*value)
+		h[vm][vm] += float64(price * change * value * (g[vm] + float64(0.75*change*value)))
 	}
 	return price * value
 }

@@ -137,7 +137,7 @@ func (f *formulation) addBalances(watched []bool) {
 	for k, place := range f.addNetwork(terminals, nil) {
 		b := &m.Branches[k]
 		if !math.IsInf(b.Rating, 1) && (watched == nil || watched[2*k]) {
-			f.limitFlow(place, b.Rating, b.Rating/2+leeway)
+			f.limitFlow(place, b.Rating, float64(b.Rating/2)+leeway)
 		}
 		if (!math.IsInf(b.AngleMin, 0) || !math.IsInf(b.AngleMax, 0)) && (watched == nil || watched[2*k+1]) {
 			row := f.limitRow(b.AngleMin-leeway, b.AngleMax+leeway)

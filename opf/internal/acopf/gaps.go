@@ -107,7 +107,7 @@ func (c *coverer) expected(g gap) []float64 {
 	a, b := max(g.from.depth(g.to, c.whole.Span)/2, 1e-12), max(g.to.depth(g.from, c.whole.Span)/2, 1e-12)
 	point := make([]float64, len(c.objectives))
 	for m, span := range c.whole.Span {
-		point[m] = (g.from.Objectives[m]+g.to.Objectives[m])/2 - float64(span*(a*b/(a+b)))
+		point[m] = float64((g.from.Objectives[m]+g.to.Objectives[m])/2) - float64(span*(a*b/(a+b)))
 	}
 	return point
 }

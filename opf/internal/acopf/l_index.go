@@ -87,7 +87,7 @@ func (row *indexRow) at(x []float64) (r, inverse, sin, cos float64) {
 func (rows indexRows) addValues(x, c []float64) {
 	for _, row := range rows {
 		r, _, _, cos := row.at(x)
-		c[row.row] += indexWeight * r * (r - 2*cos)
+		c[row.row] += float64(indexWeight * r * (r - float64(2*cos)))
 	}
 }
 
@@ -105,7 +105,7 @@ func (rows indexRows) hessian(x, multipliers []float64, w *entries) {
 	for _, row := range rows {
 		r, inverse, sin, cos := row.at(x)
 		square := inverse * inverse
-		h := [3][3]float64{{r * cos}, {sin * inverse, square}, {-r * sin * inverse, (cos - 2*r) * square, (3*r - 2*cos) * r * square}}
+		h := [3][3]float64{{r * cos}, {sin * inverse, square}, {-r * sin * inverse, (cos - float64(2*r)) * square, (float64(3*r) - float64(2*cos)) * r * square}}
 		for k, variable := range row.variables {
 			for n, other := range row.variables[:k+1] {
 				w.put(variable, other, 2*indexWeight*multipliers[row.row]*signs[k]*signs[n]*h[moves[k]][moves[n]])

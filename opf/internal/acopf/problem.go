@@ -71,12 +71,12 @@ func (p *problem) Values(x, c []float64) (objective float64) {
 	}
 	for m, q := range p.objectives {
 		value := q.value(x)
-		if objective += p.weights[m] * value; p.level >= 0 {
-			c[p.firstLevelRow+m] = p.scales[m]*value - x[p.level]
+		if objective += float64(p.weights[m] * value); p.level >= 0 {
+			c[p.firstLevelRow+m] = float64(p.scales[m]*value) - x[p.level]
 		}
 	}
 	if p.level >= 0 {
-		objective += p.levelWeight * x[p.level]
+		objective += float64(p.levelWeight * x[p.level])
 	}
 	return objective
 }
@@ -108,7 +108,7 @@ func (p *problem) derivatives(x, gradient []float64, w *entries) {
 	for m, q := range p.objectives {
 		for i := range q.terms {
 			_, slope, _ := q.terms[i].at(x)
-			if gradient[q.terms[i].variable] += p.weights[m] * slope; p.level >= 0 {
+			if gradient[q.terms[i].variable] += float64(p.weights[m] * slope); p.level >= 0 {
 				w.put(p.firstLevelRow+m, q.terms[i].variable, p.scales[m]*slope)
 			}
 		}
@@ -153,5 +153,5 @@ func (p *problem) price(m int, weight float64, multipliers []float64) float64 {
 	if p.level < 0 {
 		return weight * p.weights[m]
 	}
-	return weight*p.weights[m] + p.scales[m]*multipliers[p.firstLevelRow+m]
+	return float64(weight*p.weights[m]) + float64(p.scales[m]*multipliers[p.firstLevelRow+m])
 }

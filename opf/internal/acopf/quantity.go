@@ -29,9 +29,9 @@ func polynomial(variable int, coefficients ...float64) term {
 
 // at returns the term and its two derivatives in x.
 func (t *term) at(x []float64) (value, slope, curvature float64) {
-	u := t.Offset + t.Scale*x[t.variable]
+	u := t.Offset + float64(t.Scale*x[t.variable])
 	for _, c := range slices.Backward(t.Coefficients) {
-		value, slope, curvature = value*u+c, slope*u+value, curvature*u+2*slope
+		value, slope, curvature = float64(value*u)+c, float64(slope*u)+value, float64(curvature*u)+float64(2*slope)
 	}
 	if t.Curve != nil {
 		v, s, c := t.Curve(u)
@@ -59,7 +59,7 @@ type epigraph struct {
 func (e *epigraph) height(x float64) float64 {
 	height := -inf
 	for _, l := range e.lines {
-		height = max(height, l.Intercept+l.Slope*x)
+		height = max(height, l.Intercept+float64(l.Slope*x))
 	}
 	return height
 }

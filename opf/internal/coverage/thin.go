@@ -79,7 +79,7 @@ func (t *thinner) worth(i int) (sum float64) {
 	}
 	for _, p := range t.pairs {
 		share := Gain(p.points[i], p.points) / p.hypervolume
-		sum += float64(share * PairWeight(p.shortfall+share/2, t.objectives, t.size))
+		sum += float64(share * PairWeight(p.shortfall+float64(share/2), t.objectives, t.size))
 	}
 	return sum
 }

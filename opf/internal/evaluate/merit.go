@@ -64,7 +64,7 @@ func dispatchByMerit(m *model.Model, units []int, total float64, control []int, 
 			controls[i] = lower
 		}
 		lacking -= lower
-		for b, mw := 0.0, (upper-lower)/blocksOfAUnit; b < blocksOfAUnit && mw > 0; b++ {
+		for b, mw := 0.0, float64((upper-lower)/blocksOfAUnit); b < blocksOfAUnit && mw > 0; b++ {
 			from := lower + float64(b*mw)
 			blocks = append(blocks, block{i, mw, (g.Cost.At(from+mw) - g.Cost.At(from)) / mw})
 		}

@@ -207,7 +207,7 @@ func (p *projector) fillGram() {
 			scattered[t.index] = 0
 		}
 		c.give = softness * whole
-		p.gram[a*n+a] += c.give
+		p.gram[a*n+a] += float64(c.give)
 	}
 }
 

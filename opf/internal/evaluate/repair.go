@@ -152,8 +152,8 @@ const powerOnBound, voltageOnBound = 5e-4, 3e-3
 // bounds. Most set points that are on a bound are there with good reason.
 func movable(x, lower, upper, onBound float64) variable {
 	ease := 1.0 // it is clipped anyway
-	if span := upper - lower; span > 0 {
-		ease = max((x-lower)*(upper-x), 0)/span + float64(onBound*span)
+	if span := float64(upper) - float64(lower); span > 0 {
+		ease = max((float64(x)-float64(lower))*(float64(upper)-float64(x)), 0)/span + float64(onBound*span)
 	}
 	return variable{x, lower, upper, ease}
 }

@@ -56,7 +56,7 @@ func (f *filter) bars(violation, merit float64) bool {
 		slices.ContainsFunc(f.entries, func(e [2]float64) bool { return violation >= e[0] && merit >= e[1] })
 }
 
-func (s *Solver) merit(p *point) float64 { return p.objective - s.mu*p.logSum }
+func (s *Solver) merit(p *point) float64 { return p.objective - float64(s.mu*p.logSum) }
 
 // searchLine moves to an acceptable point along the step, and returns the share
 // of the step that it took.
@@ -65,7 +65,7 @@ func (s *Solver) searchLine() float64 {
 	slope := 0.0
 	for i := range s.point.w {
 		// The right-hand side less the multipliers' part is the barrier's gradient.
-		slope += (s.gradient[i] - s.balance[i] - s.rhs[i]) * s.step[i]
+		slope += float64((s.gradient[i] - s.balance[i] - s.rhs[i]) * s.step[i])
 	}
 	longest, _ := s.longest(s.step, s.reach())
 	length := longest
@@ -117,11 +117,11 @@ func (s *Solver) accepts(length, slope float64) bool {
 	if s.filter.bars(newViolation, newMerit) {
 		return false
 	}
-	rounding := 1e-13 * max(math.Abs(merit), s.Magnitude)
+	rounding := float64(1e-13 * max(math.Abs(merit), s.Magnitude))
 	if slope < 0 && violation <= s.filter.small && length*repeatable.Pow(-slope, 2.3) > repeatable.Pow(violation, 1.1) {
-		return newMerit <= merit+1e-8*length*slope+rounding
+		return newMerit <= merit+float64(1e-8*length*slope)+rounding
 	}
-	corner := [2]float64{(1 - 1e-5) * violation, merit - 1e-8*violation + rounding}
+	corner := [2]float64{(1 - 1e-5) * violation, merit - float64(1e-8*violation) + rounding}
 	if newViolation > corner[0] && newMerit > corner[1] {
 		return false
 	}
@@ -135,7 +135,7 @@ func (s *Solver) correct(length, slope float64) bool {
 	for taken, round := length, 0; round < 3; round++ {
 		before := s.trial.violation
 		for r, c := range s.trial.c {
-			rc[r] = taken*rc[r] - c
+			rc[r] = float64(taken*rc[r]) - c
 		}
 		s.solve(s.rhs, s.other, exactResidual)
 		taken, _ = s.longest(s.other, s.reach())

@@ -65,7 +65,7 @@ func Blend(a, b Iterate, share float64) Iterate {
 		}
 		w := make([]float64, len(u))
 		for i := range w {
-			w[i] = u[i] + share*(v[i]-u[i])
+			w[i] = u[i] + float64(share*(v[i]-u[i]))
 		}
 		return w
 	}

@@ -114,7 +114,7 @@ func costTerm(cost *grid.Cost, t Term) Term {
 	hull := lowerHull(cost.Breakpoints)
 	for k, b := range hull[1:] {
 		slope := (b.Cost - hull[k].Cost) / (b.Power - hull[k].Power)
-		t.Lines = append(t.Lines, Line{b.Cost + slope*(t.Offset-b.Power), slope * t.Scale})
+		t.Lines = append(t.Lines, Line{b.Cost + float64(slope*(t.Offset-b.Power)), slope * t.Scale})
 	}
 	return t
 }
@@ -141,6 +141,6 @@ func convex(cost *grid.Cost) bool {
 	}
 	hull := grid.Cost{Breakpoints: lowerHull(cost.Breakpoints)}
 	return !slices.ContainsFunc(cost.Breakpoints, func(b grid.Breakpoint) bool {
-		return b.Cost-hull.At(b.Power) > 1e-5*math.Abs(b.Cost)+1e-9
+		return b.Cost-hull.At(b.Power) > float64(1e-5*math.Abs(b.Cost))+1e-9
 	})
 }

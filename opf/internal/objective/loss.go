@@ -15,7 +15,7 @@ var Loss = register(&Builtin{
 		return func(s *Solved) float64 {
 			sum := s.Batch.Absorbed(s.Lane)
 			for _, i := range conductive {
-				sum -= m.Buses[i].Gs * s.Batch.Vm(s.Lane, i) * s.Batch.Vm(s.Lane, i)
+				sum -= float64(m.Buses[i].Gs * s.Batch.Vm(s.Lane, i) * s.Batch.Vm(s.Lane, i))
 			}
 			return sum * m.Network.BaseMVA
 		}
@@ -28,7 +28,7 @@ var Loss = register(&Builtin{
 			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: base, Coefficients: []float64{0, 1}})
 		}
 		for i, bus := range m.Buses {
-			if form.Constant -= bus.Pd * base; bus.Gs != 0 || bus.Varies() {
+			if form.Constant -= float64(bus.Pd * base); bus.Gs != 0 || bus.Varies() {
 				form.Terms = append(form.Terms, Term{Kind: Magnitude, Index: i, Scale: 1, Coefficients: []float64{0, -bus.Ip * base, -(bus.Gs + bus.Zp) * base}})
 			}
 		}

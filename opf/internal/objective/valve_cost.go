@@ -47,7 +47,7 @@ func rippleTerm(m *model.Model, u int) Term {
 			return d * sin, d * e * cos, -d * e * e * sin
 		},
 		Piece: func(x float64) (lower, upper float64) {
-			corner := unit.Pmin + period*min(max(math.Floor((x-unit.Pmin)/period), 0), last)
+			corner := unit.Pmin + float64(period*min(max(math.Floor((x-unit.Pmin)/period), 0), last))
 			return corner, corner + period
 		},
 	}

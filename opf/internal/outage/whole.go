@@ -47,7 +47,7 @@ func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List
 		// Reactive limits change the loss, and so what the slack gives.
 		for u, unit := range m.Units {
 			if unit.Slack && options.QLimits {
-				mw[u] += (flow.screener.batch.P(flow.lane, unit.Bus) - origin.P(0, unit.Bus)) * m.Network.BaseMVA
+				mw[u] += float64((flow.screener.batch.P(flow.lane, unit.Bus) - origin.P(0, unit.Bus)) * m.Network.BaseMVA)
 			}
 		}
 	})

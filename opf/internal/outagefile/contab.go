@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/matlab"
 )
@@ -56,9 +57,9 @@ func change(net *grid.Network, cells []float64) (o grid.Outage, err error) {
 	case row != math.Trunc(row) || math.Abs(row) > math.MaxInt32:
 		return o, fmt.Errorf("the row %g is no row of a case", row)
 	case off && table == branchTable && column == branchStatus:
-		o.Branches = []int{int(row)}
+		o.Branches = []int{repeatable.Int(row)}
 	case off && table == generatorTable && column == generatorStatus:
-		o.Generators = []int{int(row)}
+		o.Generators = []int{repeatable.Int(row)}
 	default:
 		return o, fmt.Errorf("change %s is no outage: only BR_STATUS or GEN_STATUS of one row may be set to 0", o.Name)
 	}

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/grid"
 )
@@ -92,7 +93,7 @@ func (r *tableReader) whole(c column) int {
 		err = fmt.Errorf("%s: column %s: %s is no whole number", r.table.Place(r.row), spellings[c][0], r.text(c))
 	}
 	r.fault = cmp.Or(r.fault, err)
-	return int(x)
+	return repeatable.Int(x)
 }
 
 // id undoes what pandas makes of a column of numbers with gaps.

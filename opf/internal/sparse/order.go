@@ -4,6 +4,8 @@ package sparse
 import (
 	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // Graph is a symmetric pattern without its diagonal: each node's neighbours.
@@ -36,7 +38,7 @@ func Order(g Graph) []int {
 		mark: make([]int, n), outside: make([]int, n), outsideMark: make([]int, n), degree: make([]int, n), queue: newBuckets(n),
 	}
 	// A node joined to much of the graph goes last: it would slow every step.
-	isDense := func(i int32) bool { return len(g[i]) > 16+int(10*math.Sqrt(float64(n))) }
+	isDense := func(i int32) bool { return len(g[i]) > 16+repeatable.Int(10*math.Sqrt(float64(n))) }
 	var dense []int
 	for i := n - 1; i >= 0; i-- {
 		if isDense(int32(i)) {
@@ -176,5 +178,5 @@ func Fill(g Graph, order []int) (lower, upper Graph) {
 // some of its neighbours are joined already. The root keeps the keys few.
 func (q *quotient) key(neighbours, joined int) int {
 	fill := max(neighbours*(neighbours-1)-joined*(joined-1), 0) / 2
-	return min(int(4*math.Sqrt(float64(fill))), len(q.mark)-1)
+	return min(repeatable.Int(4*math.Sqrt(float64(fill))), len(q.mark)-1)
 }
