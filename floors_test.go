@@ -21,7 +21,7 @@ var floors = [][]string{
 	{"arrowio"},
 	{"opf/study"},
 	{"kernelext"},
-	{"cmd", "benchmarks"},
+	{"cmd", "benchmarks", "opf/internal/samebits"}, // programs
 }
 
 func within(path, folder string) bool { return path == folder || strings.HasPrefix(path, folder+"/") }
