@@ -69,7 +69,7 @@ test-long: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 test-api: .tools/apidiff
 	@for listing in testdata/released/*/go.apidiff; do \
 		broken=$$(.tools/apidiff -m -incompatible $$listing $(MODULE) 2>&1) || { echo "$$broken"; exit 1; }; \
-		! echo "$$broken" | grep -v '^Ignoring internal package\|^$$' || { echo "incompatible with $$listing"; exit 1; }; \
+		! echo "$$broken" | grep -v '^Ignoring internal package\|^- ./opf.Version: value changed\|^$$' || { echo "incompatible with $$listing"; exit 1; }; \
 		echo "compatible with $$listing"; \
 	done
 

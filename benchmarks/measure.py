@@ -50,8 +50,8 @@ def driver(*words: object, env: Mapping[str, str] | None = None) -> dict[str, fl
 def solve(*words: object, program: Path | None = None) -> dict[str, Any]:
     """Returns the command's summary, with its peak resident memory in megabytes."""
     peak = 0.0
-    line = [str(program or binary()), "solve", "--json", *map(str, words)]
-    with subprocess.Popen(line, stdout=subprocess.PIPE) as engine:
+    call = [str(program or binary()), "solve", "--json", *map(str, words)]
+    with subprocess.Popen(call, stdout=subprocess.PIPE) as engine:
         # The system's own figure for a child includes its parent's memory from before the exec.
         while engine.poll() is None:
             for line in Path(f"/proc/{engine.pid}/status").read_text().splitlines():

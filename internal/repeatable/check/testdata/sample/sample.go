@@ -27,7 +27,7 @@ func Inlined(a, b, c float32) float32 {
 func scaled(z complex128, x float64) complex128 { return complex(real(z)*x, imag(z)*x) }
 
 func Hidden(a, b float32, z complex128, x float64) (float32, complex128) {
-	z += scaled(z, x)         // fault
+	z += scaled(z, x)             // fault
 	return 2 * product32(a, b), z // fault
 }
 
