@@ -8,8 +8,9 @@ import (
 // hasten takes Mehrotra's (1992) predictor and corrector steps, which choose the
 // barrier anew each time and need about half as many factorisations as descend.
 // No line search guards them, so it gives up when they stop making progress.
-func (s *Solver) hasten(ctx context.Context) Status {
-	const patience, mostSteps, goal = 30, 200, 1e-6
+// It does so sooner in a cold solve that came most of the way, which descend can resume.
+func (s *Solver) hasten(ctx context.Context, cold bool) (status Status, resumable bool) {
+	const patience, patienceNearTheEnd, mostSteps, goal = 30, 12, 200, 1e-6
 	best, idle, leastShift := math.Inf(1), 0, 0.0
 	for ; ; s.iterations++ {
 		e := s.assess()
@@ -18,11 +19,14 @@ func (s *Solver) hasten(ctx context.Context) Status {
 		}
 		switch s.aimAll(0); {
 		case s.solved(e):
-			return Optimal
+			return Optimal, false
 		case ctx.Err() != nil:
-			return Cancelled
+			return Cancelled, false
+		case idle > patienceNearTheEnd && cold && e.mean < hastyBarrier/10 && e.primal < 1 && !math.IsInf(e.excess, 0):
+			s.mu = max(e.mean, e.final)
+			return Stalled, true
 		case idle > patience || s.iterations == mostSteps || math.IsInf(e.excess, 0) || !s.findStep(leastShift, usableResidual):
-			return Stalled
+			return Stalled, false
 		}
 		s.correctAims(e)
 		s.pose()

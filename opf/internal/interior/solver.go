@@ -87,7 +87,12 @@ func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Resu
 	s.problem, s.iterations = problem, 0
 	s.readBounds()
 	s.begin(start, hastyBarrier)
-	status := s.hasten(ctx)
+	status, resumable := s.hasten(ctx, start.Multipliers == nil)
+	if resumable {
+		if status = s.descend(ctx); status == IterationLimit {
+			status = Stalled
+		}
+	}
 	if status == Stalled {
 		s.begin(start, coldBarrier)
 		status = s.descend(ctx)
