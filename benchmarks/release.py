@@ -30,7 +30,7 @@ def interior() -> None:
     )
     optimum, front = ("least cost", "--objectives=cost"), ("50-point front", "--population=50")
     for name, (task, flag), rounds in [
-        ("9241_pegase", optimum, 3),
+        ("9241_pegase", optimum, ROUNDS),
         ("19402_goc", optimum, 1),
         ("30000_goc", optimum, 1),
         ("2869_pegase", front, 3),
@@ -62,7 +62,7 @@ def interior() -> None:
 def evolution() -> None:
     table("An evaluation within a whole trial, on one core", "trial", "0.1.0 (µs)", "now (µs)", "ratio")
     for name in ("paper1", "paper4", "paper6"):
-        old, new = both([name], ROUNDS)
+        old, new = both([name], 3 * ROUNDS)
         before, now = (
             np.array([1e6 * run["seconds"] / run["evaluations"] for run in runs]) for runs in (old, new)
         )
