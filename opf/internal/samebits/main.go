@@ -7,7 +7,9 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"log"
+	"os"
 
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/newton"
@@ -54,8 +56,11 @@ func main() {
 	front := solve("two objectives", must(opf.Open("ieee30")), opf.IPM)
 	inspection := must(front.Inspect(front.Compromise()))
 	digest("a state and its prices", inspection.State.Buses, inspection.State.Branches, inspection.State.Prices, inspection.Limits)
-	front.Points = front.Points[:2]
-	digest("a certificate", must(opf.Certify(ctx, front, opf.CertifySettings{})).Certificate.Proofs)
+	// The search for a proof uses gonum, whose last bits differ. But each machine must
+	// accept the proofs that another stored.
+	if flaw := must(opf.CheckCertificate(ctx, must(arrowio.ReadFile(os.Args[1])))); flaw != "" {
+		log.Fatal(flaw)
+	}
 
 	net := allPhysics().Network
 	digest("a screening", must(opf.Screen(ctx, net, opf.ScreenOptions{QLimits: true})).Outages)

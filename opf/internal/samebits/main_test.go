@@ -24,7 +24,7 @@ func printed(t *testing.T, emulator string, env ...string) (kernel string, diges
 	}
 	binary := filepath.Join(t.TempDir(), "samebits")
 	run("go", "build", "-o", binary, ".")
-	lines := strings.Split(run(append(strings.Fields(emulator), binary)...), "\n")
+	lines := strings.Split(run(append(strings.Fields(emulator), binary, testkit.Path("testdata", "certificates", "tight.arrow"))...), "\n")
 	return lines[0], lines[1:]
 }
 
