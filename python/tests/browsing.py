@@ -32,7 +32,8 @@ class Explorer:
         expect(self.dots.first).to_be_visible()
 
     def place(self, point, run=0):
-        box = self.front.locator(f'.dot[data-point="{point}"]').nth(run).bounding_box()
+        dot = self.front.locator(f'.dot[data-point="{point}"]').nth(run)
+        box = dot.bounding_box() or dot.bounding_box()  # a change of size draws the dots anew
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
     def click(self, point, run=0):

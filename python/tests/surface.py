@@ -90,6 +90,12 @@ def outputs():
             "history front.arrow --out history.arrow",
             "evaluate ieee30 --controls rates.arrow --out evaluated.arrow",
             "study paper1 --dir study --seeds 2 --iterations 30 --population 10",
+            "show rates.arrow --json",
+            "compare rates.arrow rates.arrow --json",
+            "replay rates.arrow --json",
+            "certify rates.arrow --solves 2 --out certified.arrow --json",
+            "outages ieee30 --out outages.arrow --json",
+            "solve ieee30 --sum cost=1,l_index=100 --hold qc --outages generators --iterations 30 --out sum.arrow",
         ]:
             said = run(*line.split(), folder=folder)
             if line.endswith("--json"):

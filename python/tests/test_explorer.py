@@ -153,7 +153,8 @@ def test_axes_zoom_filters_and_comparing(visit, case118):
     assert abs(float(cells[-1].replace("−", "-"))) == pytest.approx(change.abs().max(), abs=0.01)
 
     page.get_by_label("Colour").select_option("worst loading after an outage (%)")
-    assert len(set(explorer.dots.evaluate_all("dots => dots.map(d => getComputedStyle(d).fill)"))) > 10
+    fills = "front => [...front.querySelectorAll('.dot')].map(d => getComputedStyle(d).fill)"
+    assert len(set(explorer.front.evaluate(fills))) > 10
     screenshot(page, "comparing")
     page.get_by_label("X axis").select_option("rate of loss ($/h per MW)")
     expect(explorer.dots).to_have_count(len(front.rate_loss_mw[1:-1].dropna()))  # the ends have no rate

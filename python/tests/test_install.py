@@ -107,7 +107,8 @@ def test_a_go_module_that_requires_ours(repository, tmp_path):
     }
     run("go", "mod", "init", "example.org/mine")
     run("go", "get", f"{MODULE}/opf@v0.0.1", f"{MODULE}/arrowio@v0.0.1", **env)
-    assert "[84" in run("go", "run", ".", **env)
+    cost, loss = map(float, run("go", "run", ".", **env).strip("[]\n").split())
+    assert (cost, loss) == pytest.approx((840, 4.7), rel=0.03)  # the knee of the first trial's front
     assert Path("front.arrow").read_bytes().startswith(b"ARROW1")
 
 
@@ -122,7 +123,7 @@ def test_the_kernel_from_the_wheel(wheel, tmp_path):
     outputs = [
         output for cell in nbformat.read("empty/mine.ipynb", 4).cells for output in cell.get("outputs", [])
     ]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
     assert "same" in run("gridfront", "replay", "empty/front.arrow", **env)
 
 
