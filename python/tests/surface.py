@@ -95,7 +95,7 @@ def outputs():
             "replay rates.arrow --json",
             "certify rates.arrow --solves 2 --out certified.arrow --json",
             "outages ieee30 --out outages.arrow --json",
-            "solve ieee30 --sum cost=1,l_index=100 --hold qc --outages generators --iterations 30 --out sum.arrow",
+            "solve ieee30 --sum cost=1,l_index=100 --hold qc --outages generators --out sum.arrow",
         ]:
             said = run(*line.split(), folder=folder)
             if line.endswith("--json"):
