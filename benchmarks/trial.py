@@ -108,7 +108,13 @@ class Race:
         """The time and the hypervolume ratio after each generation."""
         course = []
         with gridfront.Evaluator(self.name) as evaluator:
-            problem, began = Assembled(cases.read(Path("point.m")), evaluator), time.perf_counter()
+            case = cases.read(Path("point.m"))
+            # lightsim2grid makes no shunt of one that stands at 0.
+            switched = [
+                int(name.split("_")[1]) for name in evaluator.controls.index if name.startswith("qc_")
+            ]
+            case["bus"][cases.bus_rows(case, switched), idx_bus.BS] = 1
+            problem, began = Assembled(case, evaluator), time.perf_counter()
             found = minimize(
                 problem,
                 NSGA2(pop_size=100),
