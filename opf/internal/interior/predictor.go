@@ -8,10 +8,11 @@ import (
 // hasten takes Mehrotra's (1992) predictor and corrector steps, which choose the
 // barrier anew each time and need about half as many factorisations as descend.
 // No line search guards them, so it gives up when they stop making progress.
-// It does so sooner in a cold solve that came most of the way, which descend can resume.
+// It does so sooner in a cold solve that came most of the way, which descend can resume;
+// but not where it needs shifts, as it would there settle on a poor optimum.
 func (s *Solver) hasten(ctx context.Context, cold bool) (status Status, resumable bool) {
 	const patience, patienceNearTheEnd, mostSteps, goal = 30, 12, 200, 1e-6
-	best, idle, leastShift := math.Inf(1), 0, 0.0
+	best, idle, unshifted, leastShift := math.Inf(1), 0, 0, 0.0
 	for ; ; s.iterations++ {
 		e := s.assess()
 		if idle++; e.primal+e.mean < 0.9*best {
@@ -22,11 +23,14 @@ func (s *Solver) hasten(ctx context.Context, cold bool) (status Status, resumabl
 			return Optimal, false
 		case ctx.Err() != nil:
 			return Cancelled, false
-		case idle > patienceNearTheEnd && cold && e.mean < hastyBarrier/10 && e.primal < 1 && !math.IsInf(e.excess, 0):
+		case min(idle, unshifted) > patienceNearTheEnd && cold && e.mean < hastyBarrier/10 && e.primal < 1 && !math.IsInf(e.excess, 0):
 			s.mu = max(e.mean, e.final)
 			return Stalled, true
 		case idle > patience || s.iterations == mostSteps || math.IsInf(e.excess, 0) || !s.findStep(leastShift, usableResidual):
 			return Stalled, false
+		}
+		if unshifted++; s.shift > 0 {
+			unshifted = 0
 		}
 		s.correctAims(e)
 		s.pose()
