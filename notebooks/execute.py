@@ -27,6 +27,15 @@ def execute(path: Path, folder: Path) -> nbformat.NotebookNode:
     return notebook
 
 
+def drop_explorers(notebook: nbformat.NotebookNode) -> None:
+    """An explorer holds its whole case, so a cell that shows another project's keeps only the picture."""
+    for cell in notebook.cells:
+        if "picture-only" in cell.metadata.get("tags", []):
+            for output in cell.outputs:
+                if "image/png" in output.get("data", {}):
+                    output.data.pop("text/html", None)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="+", type=Path)
@@ -44,6 +53,7 @@ def main() -> None:
             notebook = execute(path, folder)
         notebook.metadata["gridfront"] = {"version": version("gridfront")}
         if arguments.in_place:
+            drop_explorers(notebook)
             nbformat.write(notebook, path)
         if arguments.out:
             page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": path.stem}})
