@@ -72,6 +72,7 @@ def test_mean_ranks_and_one_objective_match_scipy():
     assert test["p"] == pytest.approx(mannwhitneyu(runs[test["first"]], runs[test["second"]]).pvalue)
 
 
+@pytest.mark.slow
 def test_the_table_that_nsga2_is_held_to_is_pymoos():
     for row in pd.read_csv(TESTDATA / "reference/pymoo_nsga2.csv").itertuples():
         fronts = [
