@@ -40,7 +40,7 @@ func solveCommand() *cobra.Command {
 		if *picture != "" && !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(*picture))) {
 			return fmt.Errorf("cannot write %s: a picture is .png, .svg or .pdf", *picture)
 		}
-		if err := cmp.Or(frame.CheckName(*out), checkOutputs(append(posed.files(), name), *out, *picture)); err != nil {
+		if err := checkOutputs(append(posed.files(), name), *out, *picture); err != nil {
 			return err
 		}
 		report, end := progress.start(c)
