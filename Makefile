@@ -76,8 +76,9 @@ test-api: .tools/apidiff
 		echo "compatible with $$listing"; \
 	done
 
-# Stores what this version offers, for every later one to keep.
+# Stores what this version offers, for every later one to keep. A stray package would be promised with the rest.
 release: .tools/apidiff .venv/dev.done $(BIN)/gridfront
+	@! git status --porcelain -- . ':!testdata/released' | grep . || { echo 'Commit or remove these first.'; exit 1; }
 	mkdir -p $(RELEASED)
 	GOFLAGS=-trimpath .tools/apidiff -m -w $(RELEASED)/go.apidiff $(MODULE)
 	$(BIN)/python python/tests/surface.py > $(RELEASED)/surface.txt
