@@ -100,11 +100,14 @@ func (s *swarm) Make(place int, child *Member, r *Random) {
 	switch {
 	case m.local:
 		// This is the paper's Lo_new. The step becomes the new bat's speed.
-		step := child.Memory[speeds:]
+		n := len(m.leader.Controls)
+		step, controls, lower, upper := child.Memory[speeds:][:n], child.Controls[:n], s.box.lower[:n], s.box.upper[:n]
 		s.drawStep(step, m, r)
 		for d, x := range m.leader.Controls {
-			child.Controls[d] = s.box.clamp(d, x+step[d])
-			step[d] = child.Controls[d] - x
+			if controls[d] = x; step[d] != 0 {
+				controls[d] = min(max(x+step[d], lower[d]), upper[d])
+				step[d] = controls[d] - x
+			}
 		}
 	case s.basic || m.bat.Rank == 1:
 		s.fly(m.bat, m.leader, child, r)

@@ -38,14 +38,20 @@ type worker struct {
 // box is the bounds of the controls.
 type box struct{ lower, upper []float64 }
 
-func (b *box) clamp(d int, x float64) float64 {
-	if x < b.lower[d] {
-		return b.lower[d]
+func (b *box) clamp(d int, x float64) float64 { return min(max(x, b.lower[d]), b.upper[d]) }
+
+// fit puts controls into their ranges, and reports whether all are numbers.
+func (b *box) fit(controls []float64) bool {
+	lower, upper := b.lower[:len(controls)], b.upper[:len(controls)]
+	for d, x := range controls {
+		if x >= lower[d] && x <= upper[d] {
+			continue
+		}
+		if controls[d] = min(max(x, lower[d]), upper[d]); math.IsNaN(x) {
+			return false
+		}
 	}
-	if x > b.upper[d] {
-		return b.upper[d]
-	}
-	return x
+	return true
 }
 
 func (b *box) span(d int) float64 { return b.upper[d] - b.lower[d] }
@@ -110,9 +116,7 @@ func (r *Run) scatter(place int, child *Member, random *Random) {
 	} else if starter, ok := r.problem.(Starter); ok {
 		starter.Start(child.Controls, random)
 	}
-	for d, x := range child.Controls {
-		child.Controls[d] = r.box.clamp(d, x)
-	}
+	r.box.fit(child.Controls)
 }
 
 // Done reports whether the run has used its iterations or its evaluations.
@@ -173,11 +177,10 @@ func (r *Run) makeChild(place int, child *Member, random *Random) {
 	r.breeder.Make(place, child, random)
 	// The method may have assigned a slice of its own, or even a parent's.
 	made := child.Controls
-	if child.Controls = own; len(made) != len(own) || slices.ContainsFunc(made, math.IsNaN) {
-		made, child.Violation = usual, malformed
-	}
-	for d, x := range made {
-		own[d] = r.box.clamp(d, x)
+	child.Controls = own
+	if copy(own, made); len(made) != len(own) || !r.box.fit(own) {
+		copy(own, usual)
+		child.Violation = malformed
 	}
 }
 

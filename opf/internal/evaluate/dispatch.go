@@ -20,7 +20,7 @@ type dispatcher struct {
 	tap       []int // the control by branch, or -1
 	islands   []island
 	rated     []int // branches
-	flows     func() []float64
+	flows     *newton.Watch
 	variables []variable
 }
 
@@ -43,14 +43,15 @@ func newDispatcher(m *model.Model, batch *newton.Batch, f *factors, p *projector
 			d.islands = append(d.islands, is)
 		}
 	}
+	const near = 0.97
+	var ranges []newton.Range
 	for k := range m.Branches {
-		if !math.IsInf(m.Branches[k].Rating, 1) {
+		if rating := m.Branches[k].Rating; !math.IsInf(rating, 1) {
 			d.rated = append(d.rated, k)
+			ranges = append(ranges, newton.Range{Of: newton.SquaredFlow, Index: k, Upper: near * near * rating * rating})
 		}
 	}
-	if len(d.rated) > 0 {
-		d.flows = batch.FlowMeter()
-	}
+	d.flows = batch.Watch(ranges)
 	return d
 }
 
@@ -145,7 +146,9 @@ func (d *dispatcher) move(controls []float64, u int, to float64) float64 {
 // measure finds the branches that are near their ratings, and the worst excess of
 // those and of the slacks.
 func (d *dispatcher) measure(due []int, lanes []laneRepair) {
-	const near = 0.97
+	if len(due) > 0 {
+		d.flows.Look()
+	}
 	for _, lane := range due {
 		for _, is := range d.islands {
 			for _, u := range is.slacks {
@@ -154,17 +157,8 @@ func (d *dispatcher) measure(due []int, lanes []laneRepair) {
 				found.worst = max(found.worst, unit.Pmin-power, power-unit.Pmax)
 			}
 		}
-	}
-	if len(d.rated) == 0 || len(due) == 0 {
-		return
-	}
-	squares := d.flows()
-	for _, k := range d.rated {
-		rating, squares := d.model.Branches[k].Rating, squares[k*len(lanes):][:len(lanes)]
-		for _, lane := range due {
-			if squares[lane] > near*near*rating*rating {
-				d.note(lane, &lanes[lane], k, math.Sqrt(squares[lane]))
-			}
+		for _, k := range d.flows.Outside(lane) {
+			d.note(lane, &lanes[lane], d.rated[k], math.Sqrt(d.flows.Value(lane, k)))
 		}
 	}
 }

@@ -18,7 +18,10 @@ type regulator struct {
 	projector *projector
 	sources   []source
 	source    []int // by bus, or -1
-	loads     []int // buses
+	// limits has each source's reactive power and then its voltage. Margins has the
+	// voltages of the watched buses: the loads, and then the sources.
+	limits, margins *newton.Watch
+	watched         []int
 
 	variables []variable
 	shares    []float64 // by source
@@ -51,38 +54,56 @@ func newRegulator(p *Plan, batch *newton.Batch, f *factors, projector *projector
 	}
 	for i := range m.Buses {
 		if m.Buses[i].Type == grid.PQ && n > 0 {
-			r.loads = append(r.loads, i)
+			r.watched = append(r.watched, i)
 		}
 	}
+	var limits, margins []newton.Range
+	for _, s := range r.sources {
+		r.watched = append(r.watched, s.bus)
+		limits = append(limits,
+			newton.Range{Of: newton.BusQ, Index: s.bus, Lower: s.qMin, Upper: s.qMax},
+			newton.Range{Of: newton.BusVm, Index: s.bus, Lower: s.vMin, Upper: s.vMax})
+	}
+	for _, i := range r.watched {
+		const near = 0.002
+		margins = append(margins, newton.Range{Of: newton.BusVm, Index: i, Lower: m.Buses[i].Vmin + near, Upper: m.Buses[i].Vmax - near})
+	}
+	r.limits, r.margins = batch.Watch(limits), batch.Watch(margins)
 	return r
 }
+
+func (r *regulator) vm(lane, source int) float64 { return r.limits.Value(lane, 2*source+1) }
 
 // limitReactive releases the sources that are beyond a reactive limit. One whose
 // voltage has left its range holds it again, if that eases its reactive power or
 // if no round is left in which the others could help.
 func (r *regulator) limitReactive(due []int, lanes []laneRepair) {
 	const mostReleases = 3
-	for k := range r.sources {
-		s := &r.sources[k]
-		reactives, magnitudes := r.batch.Reactives(s.bus), r.batch.Magnitudes(s.bus)
-		for _, lane := range due {
-			l := &lanes[lane]
-			state, q, vm := &l.sources[k], reactives[lane], magnitudes[lane]
-			switch {
-			case state.side == 0 && (q < s.qMin || q > s.qMax) && state.releases < mostReleases && s.vMin < s.vMax:
-				if state.side, state.releases, l.switched = 1, state.releases+1, true; q < s.qMin {
-					state.side = -1
-				}
-				r.batch.HoldReactive(lane, s.bus, min(max(q, s.qMin), s.qMax))
-			case state.side != 0 && (vm < s.vMin || vm > s.vMax):
-				if eases := vm > s.vMax == (state.side > 0); !eases {
+	r.limits.Look()
+	for _, lane := range due {
+		l, changed := &lanes[lane], -1
+		for _, which := range r.limits.Outside(lane) {
+			k, ofVoltage := which/2, which%2 == 1
+			s, state := &r.sources[k], &l.sources[k]
+			if ofVoltage != (state.side != 0) || k == changed {
+				continue
+			}
+			if x := r.limits.Value(lane, which); ofVoltage {
+				if eases := x > s.vMax == (state.side > 0); !eases {
 					if !l.light && l.rounds < mostRounds {
 						continue
 					}
 					state.releases = mostReleases
 				}
-				r.batch.HoldVm(lane, s.bus, min(max(vm, s.vMin), s.vMax))
+				r.batch.HoldVm(lane, s.bus, min(max(x, s.vMin), s.vMax))
 				state.side, l.switched = 0, true
+			} else if state.releases < mostReleases && s.vMin < s.vMax {
+				side, limit := int8(1), s.qMax
+				if x < s.qMin {
+					side, limit = -1, s.qMin
+				}
+				r.batch.HoldReactive(lane, s.bus, limit)
+				state.side, state.releases, l.switched, changed = side, state.releases+1, true, k
 			}
 		}
 	}
@@ -90,28 +111,22 @@ func (r *regulator) limitReactive(due []int, lanes []laneRepair) {
 
 // measure finds the buses that do not hold their voltage, and are near a limit.
 func (r *regulator) measure(due []int, lanes []laneRepair) {
-	const near = 0.002
-	if len(due) == 0 {
-		return
+	if len(due) > 0 {
+		r.margins.Look()
 	}
-	look := func(i, source int) {
-		bus, magnitudes := &r.model.Buses[i], r.batch.Magnitudes(i)
-		lower, upper := bus.Vmin+near, bus.Vmax-near
-		for _, lane := range due {
-			switch vm := magnitudes[lane]; {
-			case vm > lower && vm < upper, source >= 0 && lanes[lane].sources[source].side == 0:
+	loads := len(r.watched) - len(r.sources)
+	for _, lane := range due {
+		l := &lanes[lane]
+		for _, which := range r.margins.Outside(lane) {
+			i, vm := r.watched[which], r.margins.Value(lane, which)
+			switch bus := &r.model.Buses[i]; {
+			case which >= loads && l.sources[which-loads].side == 0:
 			case vm-bus.Vmax > bus.Vmin-vm:
-				lanes[lane].buses.add(limit{i, vm - bus.Vmax, 1})
+				l.buses.add(limit{i, vm - bus.Vmax, 1})
 			default:
-				lanes[lane].buses.add(limit{i, bus.Vmin - vm, -1})
+				l.buses.add(limit{i, bus.Vmin - vm, -1})
 			}
 		}
-	}
-	for _, i := range r.loads {
-		look(i, -1)
-	}
-	for k := range r.sources {
-		look(r.sources[k].bus, k)
 	}
 }
 
@@ -127,7 +142,7 @@ func (r *regulator) correct(lane int, l *laneRepair) {
 	}
 	for k, s := range r.sources {
 		if r.variables[k] = movable(0, 0, 0, 0); l.sources[k].side == 0 {
-			r.variables[k] = movable(r.batch.Vm(lane, s.bus), s.vMin, s.vMax, voltageOnBound)
+			r.variables[k] = movable(r.vm(lane, k), s.vMin, s.vMax, voltageOnBound)
 		}
 	}
 	for k, x := range p.solve(r.variables) {

@@ -140,8 +140,9 @@ func (r *repair) Adjust(lane int) (changed bool) {
 }
 
 func (r *repair) writeBack(lane int) {
-	for _, s := range r.voltages.sources {
-		r.lanes[lane].controls[s.control] = r.batch.Vm(lane, s.bus)
+	controls := r.lanes[lane].controls
+	for k := range r.voltages.sources {
+		controls[r.voltages.sources[k].control] = r.voltages.vm(lane, k)
 	}
 }
 

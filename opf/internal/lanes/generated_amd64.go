@@ -36,6 +36,9 @@ func avx2MixedStrain(memory *float64, words *uint32)
 func avx2MixedSquaredFlows(memory *float64, words *uint32)
 
 //go:noescape
+func avx2MixedMarks(memory *float64, words *uint32)
+
+//go:noescape
 func avx2DoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -68,6 +71,9 @@ func avx2DoubleStrain(memory *float64, words *uint32)
 //go:noescape
 func avx2DoubleSquaredFlows(memory *float64, words *uint32)
 
+//go:noescape
+func avx2DoubleMarks(memory *float64, words *uint32)
+
 var avx2 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx2MixedFill,
@@ -81,6 +87,7 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		FlowExcess:       avx2MixedFlowExcess,
 		Strain:           avx2MixedStrain,
 		SquaredFlows:     avx2MixedSquaredFlows,
+		Marks:            avx2MixedMarks,
 	},
 	{
 		Fill:             avx2DoubleFill,
@@ -94,6 +101,7 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		FlowExcess:       avx2DoubleFlowExcess,
 		Strain:           avx2DoubleStrain,
 		SquaredFlows:     avx2DoubleSquaredFlows,
+		Marks:            avx2DoubleMarks,
 	},
 }
 
@@ -131,6 +139,9 @@ func avx512MixedStrain(memory *float64, words *uint32)
 func avx512MixedSquaredFlows(memory *float64, words *uint32)
 
 //go:noescape
+func avx512MixedMarks(memory *float64, words *uint32)
+
+//go:noescape
 func avx512DoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -163,6 +174,9 @@ func avx512DoubleStrain(memory *float64, words *uint32)
 //go:noescape
 func avx512DoubleSquaredFlows(memory *float64, words *uint32)
 
+//go:noescape
+func avx512DoubleMarks(memory *float64, words *uint32)
+
 var avx512 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx512MixedFill,
@@ -176,6 +190,7 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		FlowExcess:       avx512MixedFlowExcess,
 		Strain:           avx512MixedStrain,
 		SquaredFlows:     avx512MixedSquaredFlows,
+		Marks:            avx512MixedMarks,
 	},
 	{
 		Fill:             avx512DoubleFill,
@@ -189,5 +204,6 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		FlowExcess:       avx512DoubleFlowExcess,
 		Strain:           avx512DoubleStrain,
 		SquaredFlows:     avx512DoubleSquaredFlows,
+		Marks:            avx512DoubleMarks,
 	},
 }

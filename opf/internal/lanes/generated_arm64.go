@@ -36,6 +36,9 @@ func neonMixedStrain(memory *float64, words *uint32)
 func neonMixedSquaredFlows(memory *float64, words *uint32)
 
 //go:noescape
+func neonMixedMarks(memory *float64, words *uint32)
+
+//go:noescape
 func neonDoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -68,6 +71,9 @@ func neonDoubleStrain(memory *float64, words *uint32)
 //go:noescape
 func neonDoubleSquaredFlows(memory *float64, words *uint32)
 
+//go:noescape
+func neonDoubleMarks(memory *float64, words *uint32)
+
 var neon = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             neonMixedFill,
@@ -81,6 +87,7 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		FlowExcess:       neonMixedFlowExcess,
 		Strain:           neonMixedStrain,
 		SquaredFlows:     neonMixedSquaredFlows,
+		Marks:            neonMixedMarks,
 	},
 	{
 		Fill:             neonDoubleFill,
@@ -94,5 +101,6 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		FlowExcess:       neonDoubleFlowExcess,
 		Strain:           neonDoubleStrain,
 		SquaredFlows:     neonDoubleSquaredFlows,
+		Marks:            neonDoubleMarks,
 	},
 }

@@ -1504,6 +1504,88 @@ loop73:
 end73:
 	RET
 
+TEXT ·neonMixedMarks(SB), NOSPLIT, $0-16
+	MOVD memory+0(FP), R0
+	MOVD words+8(FP), R1
+	MOVWU 0(R1), R3
+	ADD R0, R3
+	VEOR V0.B16, V0.B16, V0.B16
+	MOVWU 4(R1), R4
+	ADD $8, R1
+	CBZ R4, end4
+loop4:
+	VEOR V1.B16, V1.B16, V1.B16
+	MOVWU 0(R1), R5
+	ADD $4, R1
+	CBZ R5, end8
+loop8:
+	MOVWU 0(R1), R6
+	ADD R0, R6
+	FMOVQ 0(R6), F2
+	ADD $4, R1, R2
+	VLD1R (R2), [V3.D2]
+	WORD $0x4ee2d463 // FSUB v3 v3 v2
+	ADD $12, R1, R2
+	VLD1R (R2), [V4.D2]
+	WORD $0x4ee4d442 // FSUB v2 v2 v4
+	WORD $0x6ee2e47f // FCMGT v31 v3 v2
+	VBSL V2.B16, V3.B16, V31.B16
+	VMOV V31.B16, V2.B16
+	WORD $0x6ee0e442 // FCMGT v2 v2 v0
+	ADD $20, R1, R2
+	VLD1R (R2), [V3.D2]
+	VAND V3.B16, V2.B16, V2.B16
+	WORD $0x4e62d421 // FADD v1 v1 v2
+	ADD $28, R1
+	SUBS $1, R5
+	BNE loop8
+end8:
+	FMOVQ F1, 0(R3)
+	ADD $32, R3
+	SUBS $1, R4
+	BNE loop4
+end4:
+	MOVD words+8(FP), R1
+	MOVWU 0(R1), R3
+	ADD R0, R3
+	VEOR V0.B16, V0.B16, V0.B16
+	MOVWU 4(R1), R4
+	ADD $8, R1
+	CBZ R4, end30
+loop30:
+	VEOR V1.B16, V1.B16, V1.B16
+	MOVWU 0(R1), R5
+	ADD $4, R1
+	CBZ R5, end34
+loop34:
+	MOVWU 0(R1), R6
+	ADD R0, R6
+	FMOVQ 16(R6), F2
+	ADD $4, R1, R2
+	VLD1R (R2), [V3.D2]
+	WORD $0x4ee2d463 // FSUB v3 v3 v2
+	ADD $12, R1, R2
+	VLD1R (R2), [V4.D2]
+	WORD $0x4ee4d442 // FSUB v2 v2 v4
+	WORD $0x6ee2e47f // FCMGT v31 v3 v2
+	VBSL V2.B16, V3.B16, V31.B16
+	VMOV V31.B16, V2.B16
+	WORD $0x6ee0e442 // FCMGT v2 v2 v0
+	ADD $20, R1, R2
+	VLD1R (R2), [V3.D2]
+	VAND V3.B16, V2.B16, V2.B16
+	WORD $0x4e62d421 // FADD v1 v1 v2
+	ADD $28, R1
+	SUBS $1, R5
+	BNE loop34
+end34:
+	FMOVQ F1, 16(R3)
+	ADD $32, R3
+	SUBS $1, R4
+	BNE loop30
+end30:
+	RET
+
 TEXT ·neonDoubleFill(SB), NOSPLIT, $0-16
 	MOVD memory+0(FP), R0
 	MOVD words+8(FP), R1
@@ -2570,4 +2652,47 @@ loop3:
 	SUBS $1, R4
 	BNE loop3
 end3:
+	RET
+
+TEXT ·neonDoubleMarks(SB), NOSPLIT, $0-16
+	MOVD memory+0(FP), R0
+	MOVD words+8(FP), R1
+	MOVWU 0(R1), R3
+	ADD R0, R3
+	VEOR V0.B16, V0.B16, V0.B16
+	MOVWU 4(R1), R4
+	ADD $8, R1
+	CBZ R4, end4
+loop4:
+	VEOR V1.B16, V1.B16, V1.B16
+	MOVWU 0(R1), R5
+	ADD $4, R1
+	CBZ R5, end8
+loop8:
+	MOVWU 0(R1), R6
+	ADD R0, R6
+	FMOVQ 0(R6), F2
+	ADD $4, R1, R2
+	VLD1R (R2), [V3.D2]
+	WORD $0x4ee2d463 // FSUB v3 v3 v2
+	ADD $12, R1, R2
+	VLD1R (R2), [V4.D2]
+	WORD $0x4ee4d442 // FSUB v2 v2 v4
+	WORD $0x6ee2e47f // FCMGT v31 v3 v2
+	VBSL V2.B16, V3.B16, V31.B16
+	VMOV V31.B16, V2.B16
+	WORD $0x6ee0e442 // FCMGT v2 v2 v0
+	ADD $20, R1, R2
+	VLD1R (R2), [V3.D2]
+	VAND V3.B16, V2.B16, V2.B16
+	WORD $0x4e62d421 // FADD v1 v1 v2
+	ADD $28, R1
+	SUBS $1, R5
+	BNE loop8
+end8:
+	FMOVQ F1, 0(R3)
+	ADD $16, R3
+	SUBS $1, R4
+	BNE loop4
+end4:
 	RET

@@ -820,6 +820,34 @@ func portableMixedSquaredFlows(memory64 []float64, memory32 []float32, words []u
 	}
 }
 
+func portableMixedMarks(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	i3 := words[1]
+	words = words[2:]
+	for range i3 {
+		v4 := float64(0)
+		i5 := words[0]
+		words = words[1:]
+		for range i5 {
+			i6 := int(words[0])
+			v7 := memory64[(i6+0*width)>>3]
+			v8 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v9 := v8 - v7
+			v10 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v11 := v7 - v10
+			v12 := larger(v9, v11)
+			v13 := mask64(v12 > v2)
+			v14 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+			v15 := and64(v13, v14)
+			v4 = v4 + v15
+			words = words[7:]
+		}
+		memory64[(i1+0*width)>>3] = v4
+		i1 += 8 * width
+	}
+}
+
 func portableDoubleFill(memory64 []float64, memory32 []float32, words []uint32, width int) {
 	i1 := int(words[0])
 	i2 := words[1]
@@ -1620,6 +1648,34 @@ func portableDoubleSquaredFlows(memory64 []float64, memory32 []float32, words []
 	}
 }
 
+func portableDoubleMarks(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	i3 := words[1]
+	words = words[2:]
+	for range i3 {
+		v4 := float64(0)
+		i5 := words[0]
+		words = words[1:]
+		for range i5 {
+			i6 := int(words[0])
+			v7 := memory64[(i6+0*width)>>3]
+			v8 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v9 := v8 - v7
+			v10 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v11 := v7 - v10
+			v12 := larger(v9, v11)
+			v13 := mask64(v12 > v2)
+			v14 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+			v15 := and64(v13, v14)
+			v4 = v4 + v15
+			words = words[7:]
+		}
+		memory64[(i1+0*width)>>3] = v4
+		i1 += 8 * width
+	}
+}
+
 var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []uint32, width int){
 	{
 		Fill:             portableMixedFill,
@@ -1633,6 +1689,7 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		FlowExcess:       portableMixedFlowExcess,
 		Strain:           portableMixedStrain,
 		SquaredFlows:     portableMixedSquaredFlows,
+		Marks:            portableMixedMarks,
 	},
 	{
 		Fill:             portableDoubleFill,
@@ -1646,5 +1703,6 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		FlowExcess:       portableDoubleFlowExcess,
 		Strain:           portableDoubleStrain,
 		SquaredFlows:     portableDoubleSquaredFlows,
+		Marks:            portableDoubleMarks,
 	},
 }

@@ -29,6 +29,7 @@ const (
 	FlowExcess
 	Strain
 	SquaredFlows
+	Marks
 	opCount
 )
 

@@ -55,7 +55,8 @@ func trialModel() *model.Model {
 func trial(kernel lanes.Kernel) (bits []uint64) {
 	m := trialModel()
 	p := analyse(m).newPlan(kernel, false)
-	b, squares := p.newBatch(p.size+len(m.Branches)), p.squaresProgram()
+	b := p.NewBatch()
+	watch := b.Watch([]Range{{SquaredFlow, 0, 0, 0.1}, {SquaredFlow, 1, 0, 0.1}, {BusQ, 2, 0, 0}, {BusVm, 4, 0.9, 1.1}})
 	b.Reset(p.NewStart())
 	for _, steps := range []string{"N", "sNc"} {
 		ratios := make([]float64, b.width)
@@ -67,7 +68,7 @@ func trial(kernel lanes.Kernel) (bits []uint64) {
 		b.Solve(FirstLanes(b.width)&^2, Method{steps, 0.1, 0.1}, nil)
 		b.Excess(model.Tolerance)
 		b.Plausible()
-		squares.Run(b.memory)
+		watch.Look()
 		for _, x := range b.memory {
 			bits = append(bits, math.Float64bits(x))
 		}

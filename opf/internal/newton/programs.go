@@ -240,11 +240,11 @@ func (p *Plan) strainProgram(limits func(*model.Branch) (lower, upper float64)) 
 	return w
 }
 
-// squaresProgram stores after the end of the plan's own memory.
-func (p *Plan) squaresProgram() lanes.Program {
-	w := p.program(lanes.SquaredFlows, p.size)
-	w.Count(len(p.model.Branches))
-	for k := range p.model.Branches {
+// squaresProgram stores a vector for each of some branches.
+func (p *Plan) squaresProgram(at int, branches []int) lanes.Program {
+	w := p.program(lanes.SquaredFlows, at)
+	w.Count(len(branches))
+	for _, k := range branches {
 		p.writeFlow(&w, k)
 	}
 	return w

@@ -1,29 +1,100 @@
 package newton
 
 import (
+	"math/bits"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 )
 
-// Surveyor is an Adjuster that first looks at all the lanes that are due. Going
-// bus by bus, as the memory does, is much faster than going lane by lane.
+// Surveyor is an Adjuster that first looks at all the lanes that are due, as a
+// Watch does that for all of them at once.
 type Surveyor interface {
 	Adjuster
 	Survey(due []int)
 }
 
-// Reactives returns what Q does, for each lane.
-func (b *Batch) Reactives(bus int) []float64 {
-	return b.memory[b.places[bus].powers+slot.Q*b.width:][:b.width]
+// Quantity is what a Range bounds.
+type Quantity int
+
+// The quantities. The last is the square of what a branch's rating bounds, at its worse end.
+const (
+	BusQ Quantity = iota
+	BusVm
+	SquaredFlow
+)
+
+// Range bounds a quantity of one bus or branch.
+type Range struct {
+	Of           Quantity
+	Index        int
+	Lower, Upper float64
 }
 
-// FlowMeter makes room for the flows in a new batch. The function returns, by
-// branch and then by lane, the square of what the branch's rating bounds at its
-// worse end.
-func (b *Batch) FlowMeter() func() []float64 {
-	p, squares := b.plan, b.plan.squaresProgram()
-	b.memory = p.newBatch(p.size + len(p.model.Branches)).memory
-	return func() []float64 {
-		squares.Run(b.memory)
-		return b.memory[p.size*b.width:]
-	}
+// Watch finds the few values that have left their ranges.
+type Watch struct {
+	batch          *Batch
+	squares, marks lanes.Program
+	values         []int // where each range's vector is
+	words          int   // and where the marks are
+	found          []int
 }
+
+// marksInWord is how many powers of two a float64 adds up exactly.
+const marksInWord = 53
+
+// Watch makes room for a watch. Slices of the batch's memory do not last beyond that.
+func (b *Batch) Watch(ranges []Range) *Watch {
+	p, w := b.plan, &Watch{batch: b}
+	var branches []int
+	end := len(b.memory) / b.width
+	for _, r := range ranges {
+		switch r.Of {
+		case BusQ:
+			w.values = append(w.values, p.powers+slot.PerPower*p.position[r.Index]+slot.Q)
+		case BusVm:
+			w.values = append(w.values, p.busAt(p.position[r.Index])+slot.Vm)
+		case SquaredFlow:
+			w.values, branches = append(w.values, end+len(branches)), append(branches, r.Index)
+		}
+	}
+	w.squares, w.words = p.squaresProgram(end, branches), end+len(branches)
+	words := slices.Collect(slices.Chunk(ranges, marksInWord))
+	w.marks = p.program(lanes.Marks, w.words)
+	w.marks.Count(len(words))
+	for k, word := range words {
+		w.marks.Count(len(word))
+		for bit, r := range word {
+			w.marks.Address(w.values[k*marksInWord+bit])
+			w.marks.Wide(r.Lower, r.Upper, float64(uint64(1)<<bit))
+		}
+	}
+	before := b.memory
+	b.memory = p.kernel.NewMemory(w.words + len(words))
+	copy(b.memory, before)
+	return w
+}
+
+// Look holds all lanes against the ranges.
+func (w *Watch) Look() {
+	w.squares.Run(w.batch.memory)
+	w.marks.Run(w.batch.memory)
+}
+
+// Outside lists the ranges that a lane had left at the last Look, in their order.
+// The list is valid until the next call.
+func (w *Watch) Outside(lane int) []int {
+	found := w.found[:0]
+	for first, at := 0, w.words; first < len(w.values); first, at = first+marksInWord, at+1 {
+		//repeatable:exempt a whole number below 2^53 converts alike everywhere
+		for marks := uint64(int64(*w.batch.cell(lane, at))); marks != 0; marks &= marks - 1 {
+			found = append(found, first+bits.TrailingZeros64(marks))
+		}
+	}
+	w.found = found
+	return found
+}
+
+// Value returns what one of the ranges bounds.
+func (w *Watch) Value(lane, which int) float64 { return *w.batch.cell(lane, w.values[which]) }

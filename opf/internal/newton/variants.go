@@ -25,7 +25,11 @@ type change struct {
 // NewVariants returns variants of the batch's network, to Depart before use.
 func (b *Batch) NewVariants() *Variants {
 	p := b.plan.forVariants()
-	v := &Variants{Batch: p.newBatch(p.size + len(p.model.Branches)), squares: p.squaresProgram()}
+	branches := make([]int, len(p.model.Branches))
+	for k := range branches {
+		branches[k] = k
+	}
+	v := &Variants{Batch: p.newBatch(p.size + len(branches)), squares: p.squaresProgram(p.size, branches)}
 	v.start = p.emptyStart()
 	for entry, y := range p.ybus {
 		v.fill(p.own[entry], real(y))

@@ -48,8 +48,23 @@ func measureCost(m *model.Model, ripple bool) func(*Solved) float64 {
 			controls[c.Index] = i
 		}
 	}
+	// Most units have only a parabola, and a search is the faster for having those side by side.
+	parabolas := make([]struct {
+		alone      bool
+		c0, c1, c2 float64
+	}, len(m.Units))
+	for u := range parabolas {
+		g, p := m.Generator(u), &parabolas[u]
+		if k := g.Cost.Coefficients; len(k) == 3 && len(g.Cost.Breakpoints) == 0 {
+			p.alone, p.c0, p.c1, p.c2 = g.ReactiveCost == nil && g.Renewable == nil && (!ripple || g.Valve == nil), k[0], k[1], k[2]
+		}
+	}
 	return func(s *Solved) (sum float64) {
 		for u, mw := range s.MW {
+			if p := &parabolas[u]; p.alone {
+				sum += float64((float64(p.c2*mw)+p.c1)*mw) + p.c0
+				continue
+			}
 			g := m.Generator(u)
 			if sum += g.Cost.At(mw); g.ReactiveCost != nil {
 				bus := m.Units[u].Bus

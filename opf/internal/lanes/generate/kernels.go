@@ -39,6 +39,7 @@ var kernels = []struct {
 	{"FlowExcess", byParts(flowExcess)},
 	{"Strain", byParts(strain)},
 	{"SquaredFlows", byParts(squaredFlows)},
+	{"Marks", byParts(marks)},
 }
 
 // fill gives all lanes the program's values: wide ones, and after them narrow ones.

@@ -19,6 +19,22 @@ func boundExcess(k *kernel) {
 	k.store(header, slot.Excess, sum)
 }
 
+// marks stores, for each group of values, the sum of the weights of those that lie
+// outside their bounds. With powers of two as weights, that is a set of bits.
+func marks(k *kernel) {
+	word, zero := k.address(), k.zero(wide)
+	k.loop(func() {
+		sum := k.zero(wide)
+		k.loop(func() {
+			x := k.load(wide, k.address(), 0)
+			outside := k.greater(k.max(k.sub(k.scalar(wide), x), k.sub(x, k.scalar(wide))), zero)
+			k.addTo(sum, k.and(outside, k.scalar(wide)))
+		})
+		k.store(word, 0, sum)
+		k.advance(wide, word, 1)
+	})
+}
+
 // flowExcess adds how far each rated branch lies above its rating.
 func flowExcess(k *kernel) {
 	header := k.address()
