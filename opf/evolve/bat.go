@@ -104,10 +104,8 @@ func (s *swarm) Make(place int, child *Member, r *Random) {
 		step, controls, lower, upper := child.Memory[speeds:][:n], child.Controls[:n], s.box.lower[:n], s.box.upper[:n]
 		s.drawStep(step, m, r)
 		for d, x := range m.leader.Controls {
-			if controls[d] = x; step[d] != 0 {
-				controls[d] = min(max(x+step[d], lower[d]), upper[d])
-				step[d] = controls[d] - x
-			}
+			moved := min(max(x+step[d], lower[d]), upper[d])
+			controls[d], step[d] = moved, moved-x
 		}
 	case s.basic || m.bat.Rank == 1:
 		s.fly(m.bat, m.leader, child, r)

@@ -25,6 +25,7 @@ type Worker struct {
 
 	// These describe the batch as last solved.
 	operable, withinAngles newton.Lanes
+	judged                 bool // whether operable is known
 
 	solved           objective.Solved
 	objectives, caps []func(*objective.Solved) float64
@@ -100,7 +101,7 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved
 	excess := w.batch.Excess(w.tolerance)
-	w.operable, w.withinAngles = w.batch.Plausible(), w.batch.WithinAngles()
+	w.withinAngles, w.judged = w.batch.WithinAngles(), false
 	for lane := range group {
 		point := &group[lane]
 		if !solved.Has(lane) {
@@ -124,7 +125,13 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	return doubtful
 }
 
-func (w *Worker) plausible(lane int) bool { return w.operable.Has(lane) }
+// plausible judges the batch when first asked, as most batches never are.
+func (w *Worker) plausible(lane int) bool {
+	if !w.judged {
+		w.operable, w.judged = w.batch.Plausible(), true
+	}
+	return w.operable.Has(lane)
+}
 
 // load goes control by control, as a batch's memory does.
 func (w *Worker) load(group []pareto.Point) {
