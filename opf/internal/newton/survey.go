@@ -87,8 +87,8 @@ func (w *Watch) Look() {
 func (w *Watch) Outside(lane int) []int {
 	found := w.found[:0]
 	for first, at := 0, w.words; first < len(w.values); first, at = first+marksInWord, at+1 {
-		//repeatable:exempt a whole number below 2^53 converts alike everywhere
-		for marks := uint64(int64(*w.batch.cell(lane, at))); marks != 0; marks &= marks - 1 {
+		marks := uint64(int64(*w.batch.cell(lane, at))) //repeatable:exempt it is a whole number below 2^53
+		for ; marks != 0; marks &= marks - 1 {
 			found = append(found, first+bits.TrailingZeros64(marks))
 		}
 	}
