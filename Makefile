@@ -9,7 +9,7 @@ MODULE := github.com/gridfront/gridfront
 RELEASED = testdata/released/$(lastword $(shell $(BIN)/gridfront --version))
 PAPER := notebooks/03_paper.ipynb
 JS_TOOLS := .ci/js/node_modules
-CONCURRENT := ./internal/team ./opf/internal/sparse ./opf/evolve ./opf/study
+CONCURRENT := ./internal/team ./opf/internal/sparse ./opf/evolve ./opf ./opf/study
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # A kernel of the same name in the user's own folder must not win.
@@ -28,7 +28,7 @@ run: $(BIN)/gridfront $(KERNEL)
 lab: $(BIN)/gridfront $(KERNEL)
 	$(BIN)/jupyter lab --notebook-dir=notebooks $(if $(filter 0,$(shell id -u)),--allow-root)
 
-test: prepared test-go test-race test-python test-notebooks
+test: prepared test-go test-python test-notebooks
 
 # On a new machine, Go compiles while pip waits for the network.
 prepared:
@@ -41,10 +41,8 @@ test-go: .venv/base.done
 	go test ./...
 
 # -short leaves out the many-seed runs, which the race detector would slow twentyfold.
-# test-slow takes the rest of ./opf.
 test-race: .venv/base.done
-	go test -race -short $(CONCURRENT)
-	go test -race -short -run 'Workers|Interrupt|Batch' ./opf
+	go test -race -short -timeout 30m $(CONCURRENT)
 
 test-python: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	$(BIN)/pytest
@@ -60,7 +58,6 @@ test-install: .venv/dev.done
 
 test-slow: .venv/dev.done $(BIN)/gridfront $(KERNEL)
 	GRIDFRONT_SLOW=1 go test -timeout 30m ./...
-	go test -race -short -timeout 30m ./opf
 	$(BIN)/pytest -m slow
 	GRIDFRONT_SEEDS=2 $(BIN)/python notebooks/execute.py $(PAPER)
 

@@ -33,7 +33,9 @@ func TestTheSixTrials(t *testing.T) {
 	skipIfShort(t)
 	for name, least := range map[string]float64{"paper1": 0.996, "paper2": 0.9935, "paper3": 1.003, "paper4": 0.992, "paper5": 0.945, "paper6": 0.984} {
 		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+			if t.Parallel(); name == "paper5" || name == "paper6" {
+				testkit.Slow(t)
+			}
 			var ratios []float64
 			for seed := range uint64(10) {
 				for _, algorithm := range []Algorithm{MONBA, MOBBA, NSGA2} {
