@@ -1,16 +1,36 @@
 #!/bin/sh
 # Stands in for "go" inside the kernel, to keep cells quick and off the network.
 go=${GRIDFRONT_GO:?is set by the kernel}
+
+is_whole() { GOPROXY=off "$go" list -deps -test . >/dev/null 2>&1; }
+
+# Debugging tables and garbage collection are much of a cell's link time. Stack traces need no such tables.
+# LoadOrRun needs the source's true paths, to notice an edit.
+build() { GOGC=off GOMEMLIMIT=512MiB "$go" build -trimpath=false -ldflags="-s -w" "$@"; }
+
+# GoNB fetches before every cell. That is needed only if a package is missing, so it waits for a build to fail.
 case "$*" in
-get | "get -t")
-	# GoNB fetches before every cell. That is needed only if a package is missing.
-	GOPROXY=off "$go" list -deps -test . >/dev/null 2>&1 && exit 0
+get)
+	: >.fetch
+	exit
+	;;
+"get -t")
+	is_whole && exit
 	;;
 "build -o "*)
-	# Debugging tables are much of a cell's link time. Stack traces do not need them.
-	# LoadOrRun needs the source's true paths, to notice an edit.
 	shift
-	exec "$go" build -trimpath=false -ldflags="-s -w" "$@"
+	if [ -e .fetch ]; then
+		rm .fetch
+		said=$(build "$@" 2>&1)
+		status=$?
+		if [ $status = 0 ] || is_whole; then
+			[ -z "$said" ] || printf '%s\n' "$said" >&2
+			exit $status
+		fi
+		"$go" get || exit
+	fi
+	build "$@"
+	exit
 	;;
 esac
 exec "$go" "$@"

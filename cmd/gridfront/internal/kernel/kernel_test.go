@@ -48,3 +48,32 @@ func TestInsideAKernelTheRealGoIsFound(t *testing.T) {
 	_, err := findGo()
 	testkit.Fails(t, err, "install Go")
 }
+
+// The made-up go notes its calls. Its builds fail while a package is missing, or the cell is wrong.
+const madeUpGo = `#!/bin/sh
+printf '%s ' "$1" >>calls
+case $1 in
+get) rm missing ;;
+list) [ ! -e missing ] ;;
+build) [ ! -e missing ] && [ ! -e wrong ] || { echo "it fails" >&2; exit 1; } ;;
+esac`
+
+func TestACellFetchesOnlyWhatIsMissing(t *testing.T) {
+	for _, want := range []struct{ state, cell, calls, said string }{
+		{"fine", "./go get && ./go build -o x", "build ", ""},
+		{"wrong", "./go get && ./go build -o x", "build list ", "it fails\n"},
+		{"missing", "./go get && ./go build -o x", "build list get build ", ""},
+		{"missing", "./go build -o x", "build ", "it fails\n"}, // %noautoget
+	} {
+		dir := t.TempDir()
+		for name, text := range map[string]string{"go": string(goWrapper), "real": madeUpGo, want.state: ""} {
+			testkit.Check(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o777))
+		}
+		cell := exec.Command("sh", "-c", want.cell)
+		cell.Dir, cell.Env = dir, append(os.Environ(), goVariable+"=./real")
+		said, err := cell.CombinedOutput()
+		if calls := string(testkit.Must(os.ReadFile(filepath.Join(dir, "calls")))); calls != want.calls || string(said) != want.said || (err == nil) != (want.said == "") {
+			t.Errorf("a cell that is %s calls %q, and says %q (%v)", want.state, calls, said, err)
+		}
+	}
+}
