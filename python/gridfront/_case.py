@@ -203,7 +203,10 @@ def read_case(head_text: str, folder: PathLike) -> Case:
 
 
 def _listed(buses: int | Iterable[int]) -> list[int]:
-    return list(buses) if isinstance(buses, Iterable) else [buses]
+    listed = list(buses) if isinstance(buses, Iterable) else [buses]
+    if any(isinstance(bus, bool | np.bool_) for bus in listed):  # which would pass for the buses 0 and 1
+        raise InputError('buses takes their numbers, not a mask: give case.buses["bus"][mask]')
+    return listed
 
 
 def _text(cell: Any) -> str:

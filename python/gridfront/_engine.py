@@ -24,6 +24,7 @@ from ._wording import in_python
 
 # Among the flags, this key holds the user's own functions by name, with None for one known only by name.
 FUNCTIONS = "functions"
+_REPEATED = {"cap", "claim", "data", "mark", "name", "option"}
 
 
 class GridfrontError(Exception):
@@ -72,6 +73,8 @@ def command(name: str, operands: Sequence[object], flags: Mapping[str, object]) 
     """Spells out a call so that no value can be read as a flag. A list repeats its flag."""
     words = [binary(), name]
     for flag, values in flags.items():
+        if isinstance(values, list) and flag not in _REPEATED:
+            raise TypeError(f"{flag} takes one value, not a list")  # or the last would count alone
         for value in values if isinstance(values, list) else [values]:
             if value is not None and value is not False and flag != FUNCTIONS:
                 words.append(f"--{flag.replace('_', '-')}={value}")

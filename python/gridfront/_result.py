@@ -34,7 +34,7 @@ Point: "TypeAlias" = "int | str | pd.Series[Any] | pd.DataFrame | None"
 class Choice(TypedDict, total=False):
     """Ways to choose a point: by weights, or as the least in one objective under caps."""
 
-    weights: Sequence[float] | Mapping[Any, float]
+    weights: "Sequence[float] | Mapping[Any, float] | pd.Series[Any]"
     least: Quantity
     caps: Mapping[Any, float]
 
@@ -134,6 +134,8 @@ class Result(Viewable):
         weights, least, caps = choice.get("weights"), choice.get("least"), choice.get("caps")
         if (point is not None) + (weights is not None) + (least is not None or bool(caps)) > 1:
             raise InputError("choose a point in one way: by its row, by weights, or by least and caps")
+        if isinstance(weights, pd.Series) and weights.index.dtype.kind != "i":
+            weights = weights.to_dict()
         if isinstance(weights, Mapping):
             by_name = {self._name(quantity): weight for quantity, weight in weights.items()}
             weights = [by_name.get(self._name(column), 0) for column in self.objectives]

@@ -103,8 +103,10 @@ def view(
     if not named:
         raise TypeError("there is nothing to show: give results, a state, a case or a path")
     sources = [s._source() if isinstance(s, Viewable) else Source(os.fspath(s)) for _, s in named]
+    if len(named) > 1 and any(isinstance(s, Viewable) and s._usual_view != "result" for _, s in named):
+        raise TypeError("only results are shown together: a case or a state is shown alone")
     flags = {
-        "name": [label for label, _ in named] if any(label for label, _ in named) else None,
+        "name": [label for label, _ in named] if any(label != "" for label, _ in named) else None,
         "title": title,
         "mark": [f"{label}={','.join(map(str, values))}" for label, values in (marks or {}).items()],
         "indicator": indicator,

@@ -103,3 +103,9 @@ def test_a_case_and_a_state_show_as_html():
     case.name = "<b>mine</b>"
     assert "&lt;b&gt;mine" in case._repr_html_()
     assert "<table" in gridfront.flow(case)._repr_html_()
+
+
+def test_a_mask_is_not_taken_for_bus_numbers():
+    case = gridfront.load("ieee30")
+    with pytest.raises(gridfront.InputError, match="not a mask"):
+        case.scale_load(2, buses=case.buses["pd_mw"] >= 0)

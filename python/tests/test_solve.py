@@ -168,3 +168,13 @@ def test_results_are_compared_and_show_their_seed(result):
     assert not comparison.same and comparison.dominated.loc["bats", "best"] == pytest.approx(dominated)
     assert gridfront.compare(result, result).same
     assert "seed 1" in repr(result) and "seed" in result._repr_html_()
+
+
+def test_weights_in_a_series_go_by_their_labels(result):
+    least_loss = result.front["loss_mw"].idxmin()
+    assert result.state(weights=pd.Series({"loss_mw": 1, "cost_usd_h": 0})).summary["point"] == least_loss
+
+
+def test_a_list_for_one_value_is_refused():
+    with pytest.raises(TypeError, match="seeds takes one value"):
+        gridfront.study("paper1", "study", seeds=[5, 7])

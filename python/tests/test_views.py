@@ -68,3 +68,8 @@ def test_matplotlib_has_the_points_and_room_for_their_ticks(factor):
         boxes = [label.get_window_extent() for label in axes.get_xticklabels()]
         assert len(boxes) > 2 and not any(a.overlaps(b) for a, b in itertools.pairwise(boxes))
     assert axes.get_legend().get_title().get_text() == "seed 1"
+
+
+def test_a_case_among_results_is_refused_by_name(exact):
+    with pytest.raises(TypeError, match="only results are shown together"):
+        gridfront.view("front", exact, gridfront.load(FOUR_BUS))
