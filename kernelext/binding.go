@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/gridfront/gridfront/kernelext/internal/explorer"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -58,15 +59,16 @@ func Binding(result *opf.Result) *Figure {
 	figure := single(where)
 	if len(objectives) > 1 {
 		front := newChart(result.Problem.Network.Name, "", objectives[1].String())
-		front.Add(dots(glyph(circle, black, 2), mapped(result.Front(), func(f []float64) plotter.XY { return xy(f[0], f[1]) })...))
+		front.Add(dots(seriesGlyph(algorithmSeries(result.Settings.Algorithm)), mapped(result.Front(), func(f []float64) plotter.XY { return xy(f[0], f[1]) })...))
 		pad(&front.Y)
 		front.X.Min, front.X.Max = where.X.Min, where.X.Max
 		figure = newFigure([]*plot.Plot{front}, []*plot.Plot{where})
 	}
 	figure.Width, figure.Height = 21*vg.Centimeter, vg.Length(len(figure.Plots))*max(6*vg.Centimeter, 2*vg.Centimeter+vg.Length(10*len(rows)))
+	figure.Note = seed(result)
 	for series, q := range outageQuantities {
 		if slices.ContainsFunc(rows, func(row *bindingRow) bool { return row.series == series }) {
-			figure.explain("binds in "+q.objective.Name, dots(glyph(shapes[series], seriesColour(series), 2.5)))
+			figure.explain("binds in "+explorer.Words(q.objective), dots(glyph(shapes[series], seriesColour(series), 2.5)))
 		}
 	}
 	return figure.Show()
@@ -117,10 +119,7 @@ func bindingRows(result *opf.Result) (rows []*bindingRow, err error) {
 
 // bindingLevel is a quantity's worst value if it is minimised, or else its cap, or else +Inf.
 func bindingLevel(p *opf.Problem, o opf.Objective, s *opf.Screening, of func(*opf.OutageResult) opf.Extreme) float64 {
-	is := func(other opf.Objective) bool {
-		return other.Name == o.Name || slices.ContainsFunc(other.Terms, func(t opf.Term) bool { return t.Objective.Name == o.Name && t.Weight > 0 })
-	}
-	if slices.ContainsFunc(p.Objectives, is) {
+	if explorer.Minimises(p, o.Name) {
 		worst := 0.0
 		for i := range s.Count(opf.OutageSolved) {
 			worst = max(worst, of(&s.Outages[i]).Value)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/gridfront/gridfront/kernelext/internal/explorer"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/pareto"
 	"github.com/gridfront/gridfront/opf/study"
@@ -72,6 +73,7 @@ func indicatorName(i study.Indicator) string { return cmp.Or(indicatorNames[i], 
 
 // BoxPlots shows an indicator over the seeds of each algorithm, with a panel for
 // each of the given cases, or for all. Whiskers reach 1.5 interquartile ranges.
+// Where some runs have no value, the algorithm's name says how many have one.
 func BoxPlots(s *study.Study, indicator study.Indicator, cases ...string) *Figure {
 	if s == nil {
 		return failed("there is no study to draw").Show()
@@ -91,8 +93,13 @@ func BoxPlots(s *study.Study, indicator study.Indicator, cases ...string) *Figur
 		if slices.ContainsFunc(s.Statistics, func(row study.Statistic) bool { return row.Case == name && row.UnequalBudgets }) {
 			p.Title.Text += " (unequal budgets)"
 		}
+		names := mapped(algorithms, algorithmName)
 		for i, algorithm := range algorithms {
-			values := slices.DeleteFunc(s.Values(name, algorithm, indicator), math.IsNaN)
+			values := s.Values(name, algorithm, indicator)
+			runs := len(values)
+			if values = slices.DeleteFunc(values, math.IsNaN); len(values) < runs {
+				names[i] += fmt.Sprintf(" (%d of %d)", len(values), runs) // or a few lucky runs would look best
+			}
 			if box, err := plotter.NewBoxPlot(24, float64(i), plotter.Values(values)); len(values) > 0 && err == nil {
 				box.FillColor, box.GlyphStyle = seriesColour(algorithmSeries(algorithm)), glyph(circle.outline(), black, 2)
 				p.Add(box)
@@ -102,9 +109,9 @@ func BoxPlots(s *study.Study, indicator study.Indicator, cases ...string) *Figur
 			return failed("the study has no values of %q for the case %q", indicator, name).Show()
 		}
 		pad(&p.Y)
-		namedTicks(&p.X, mapped(algorithms, algorithmName), len(algorithms))
+		namedTicks(&p.X, names, len(names))
 		p.X.Tick.Label.Font.Size, panels[c] = 8, p
-		width = max(width, widthFor(&p.X, mapped(algorithms, algorithmName)))
+		width = max(width, widthFor(&p.X, names))
 	}
 	figure := newFigure(slices.Collect(slices.Chunk(panels, columns))...)
 	figure.Width, figure.Height = vg.Length(columns)*width, vg.Length(len(figure.Plots))*7*vg.Centimeter
@@ -119,7 +126,7 @@ func Rates(result *opf.Result) *Figure {
 		return failed("rates need a result with two objectives or more").Show()
 	}
 	first, second := result.Problem.Objectives[0], result.Problem.Objectives[1]
-	p := newChart(result.Problem.Network.Name, second.String(), fmt.Sprintf("%s of less %s (%s per %s)", first.Name, second.Name, first.Unit, second.Unit))
+	p := newChart(result.Problem.Network.Name, second.String(), fmt.Sprintf("%s of less %s (%s)", explorer.Words(first), explorer.Words(second), rateUnit(first, second)))
 	rates := dots(seriesGlyph(algorithmSeries(result.Settings.Algorithm)))
 	for i, rate := range meaningfulRates(result) {
 		if rate[0] > 0 {
@@ -131,13 +138,7 @@ func Rates(result *opf.Result) *Figure {
 	}
 	p.Add(rates)
 	pad(&p.X)
-	// gonum's own log scale makes room for the axis's label in the wrong place.
-	var decades plot.ConstantTicks
-	p.Y.Min, p.Y.Max = math.Floor(p.Y.Min), math.Floor(p.Y.Max)+1
-	for power := p.Y.Min; power <= p.Y.Max; power++ {
-		decades = append(decades, plot.Tick{Value: power, Label: fmt.Sprint(math.Pow10(int(power)))})
-	}
-	p.Y.Tick.Marker = decades
+	logTicks(&p.Y)
 	figure := single(p)
 	figure.Note = seed(result)
 	return figure.Show()

@@ -33,6 +33,14 @@ func (s *colourScale) colour(x float64) color.NRGBA {
 	return color.NRGBA{mix(a.R, b.R), mix(a.G, b.G), mix(a.B, b.B), 255}
 }
 
+// endOnTicks widens the scale until each end has a tick, which can say that it is open.
+func (s *colourScale) endOnTicks() {
+	for range 4 { // a wider scale may have a longer step
+		step := roundStep(s.low, s.high, 5)
+		s.low, s.high = step*math.Floor(s.low/step+1e-6), step*math.Ceil(s.high/step-1e-6)
+	}
+}
+
 // inkOn returns black or white, whichever reads better on a colour.
 func inkOn(c color.NRGBA) color.NRGBA {
 	if 299*int(c.R)+587*int(c.G)+114*int(c.B) > 125_000 {

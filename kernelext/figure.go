@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"html"
 	"image/png"
-	"io"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -173,19 +172,16 @@ func paint(extension string, width, height vg.Length, dpi int, picture func(draw
 			err = fmt.Errorf("cannot draw the picture: %v", cause)
 		}
 	}()
-	var canvas interface {
-		vg.CanvasSizer
-		io.WriterTo
-	}
+	var canvas fileCanvas
 	switch strings.ToLower(extension) {
 	case ".png":
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
+		canvas = outlining{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}, notInFont}
 	case ".svg":
 		canvas = vgsvg.New(width, height)
 	case ".pdf":
-		canvas = pdfCanvas{vgpdf.New(width, height)}
+		canvas = outlining{vgpdf.New(width, height), beyondASCII}
 	default:
-		return nil, fmt.Errorf("unknown picture format %q: use .png, .svg or .pdf", extension)
+		return nil, fmt.Errorf("unknown picture format %q: use .png, .svg, .pdf or .html", extension)
 	}
 	c := draw.New(canvas)
 	c.SetColor(white)

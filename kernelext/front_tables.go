@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/kernelext/internal/explorer"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -32,7 +33,7 @@ func Points(result *opf.Result, most int) *Table {
 		priced = slices.Concat(objectives[1:], mapped(result.Problem.Caps, func(c opf.Cap) opf.Objective { return c.Objective }))
 	}
 	for _, o := range priced {
-		t.Header = append(t.Header, fmt.Sprintf("less %s costs (%s per %s)", o.Name, objectives[0].Unit, o.Unit))
+		t.Header = append(t.Header, fmt.Sprintf("less %s costs (%s)", explorer.Words(o), rateUnit(objectives[0], o)))
 	}
 	if result.Certificate != nil {
 		t.Header = append(t.Header, "proven bound on "+objectives[0].String())
@@ -92,10 +93,11 @@ func remarks(r *opf.Result) (lines []string) {
 	if r.Stop == opf.Interrupted || r.Stop == opf.Unfinished {
 		lines = append(lines, fmt.Sprintf("The run was %s, so this is the front so far.", r.Stop))
 	}
-	for _, warning := range r.Warnings {
-		lines = append(lines, "Warning: "+warning)
-	}
-	return lines
+	return append(lines, warnings(r.Warnings)...)
+}
+
+func warnings(texts []string) []string {
+	return mapped(texts, func(text string) string { return "Warning: " + text })
 }
 
 func pointNotes(result *opf.Result) map[int][]string {
@@ -104,7 +106,7 @@ func pointNotes(result *opf.Result) map[int][]string {
 		notes[result.Compromise()] = []string{"best compromise"}
 	}
 	for m, i := range result.Boundary() {
-		notes[i] = append(notes[i], "least "+result.Problem.Objectives[m].Name)
+		notes[i] = append(notes[i], "least "+explorer.Words(result.Problem.Objectives[m]))
 	}
 	return notes
 }

@@ -50,9 +50,7 @@ func Case(problem *opf.Problem) *Table {
 	for _, c := range problem.Caps {
 		t.Add("cap", c)
 	}
-	for _, warning := range net.Warnings {
-		t.Add("warning", warning)
-	}
+	t.Notes = warnings(net.Warnings)
 	return t.Show()
 }
 
@@ -118,7 +116,7 @@ func Limits(point *opf.Inspection, most int) *Table {
 		t.Title, binding = fmt.Sprintf("%s: the first %d", t.Title, most), binding[:most]
 	}
 	if priced {
-		t.Header = append(t.Header, fmt.Sprintf("one unit more room saves (%s)", point.State.Prices.Unit))
+		t.Header = append(t.Header, strings.TrimSuffix("one unit more room saves ("+point.State.Prices.Unit+")", " ()"))
 	}
 	for _, l := range binding {
 		state := "at its lower limit"

@@ -54,7 +54,9 @@ func OutageTable(s *opf.Screening, most int) *Table {
 
 // severity is how a picture ranks outages: by loading or, without ratings, by voltage.
 type severity struct {
-	axis    string
+	axis string
+	// limit is what breaks judges. An outage that keeps it may break others.
+	limit   string
 	value   func(*opf.OutageResult) float64
 	breaks  func(*opf.OutageResult) bool
 	element func(*opf.OutageResult) string
@@ -63,13 +65,13 @@ type severity struct {
 
 func severityOf(s *opf.Screening) severity {
 	v := severity{
-		axis: "highest loading (% of emergency rating)", ranked: slices.Clone(s.Outages[:s.Count(opf.OutageSolved)]),
+		axis: "highest loading (% of emergency rating)", limit: "rating", ranked: slices.Clone(s.Outages[:s.Count(opf.OutageSolved)]),
 		value:   func(r *opf.OutageResult) float64 { return r.Loading.Value },
 		breaks:  func(r *opf.OutageResult) bool { return r.Overloads > 0 },
 		element: func(r *opf.OutageResult) string { return "on " + branchName(s, r.Loading.At) },
 	}
 	if slices.ContainsFunc(v.ranked, func(r opf.OutageResult) bool { return math.IsNaN(r.Loading.Value) }) {
-		v.axis = "lowest voltage (p.u.)"
+		v.axis, v.limit = "lowest voltage (p.u.)", "voltage limit"
 		v.value = func(r *opf.OutageResult) float64 { return r.VmMin.Value }
 		v.breaks = func(r *opf.OutageResult) bool { return r.VoltageExcess.Value > 0 }
 		v.element = func(r *opf.OutageResult) string { return fmt.Sprint("at bus ", r.VmMin.At) }
@@ -107,8 +109,8 @@ func Outages(s *opf.Screening) *Figure {
 		}
 	}
 	all.Add(within, beyond)
-	figure.explain(fmt.Sprint(len(beyond.XYs), " beyond a limit"), dots(beyondLimit))
-	figure.explain(fmt.Sprint(len(within.XYs), " within limits"), dots(withinLimits))
+	figure.explain(fmt.Sprint(len(beyond.XYs), " beyond a ", v.limit), dots(beyondLimit))
+	figure.explain(fmt.Sprint(len(within.XYs), " within all ", v.limit, "s"), dots(withinLimits))
 	if !math.IsNaN(intact) {
 		level := line(stroke(black, 0.8, 4, 2), xy(1, intact), xy(float64(len(v.ranked)), intact))
 		all.Add(level)

@@ -3,7 +3,9 @@ package kernelext
 import (
 	"bytes"
 	"fmt"
+	"image"
 	"image/png"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -12,6 +14,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf"
@@ -59,6 +62,32 @@ func onACircle(net *grid.Network) {
 	net.Buses[3].Position = nil
 }
 
+// solvedFigures has the pictures of outages, prices and proofs, under a name that is too long for a title.
+func solvedFigures(t *testing.T) map[string]*Figure {
+	solved := func(name string, objectives ...opf.Objective) *opf.Result {
+		problem := testkit.Must(opf.Open(name, objectives...))
+		problem.Network.Name = "the northern grid at the winter peak of 2030, with both wind farms and the new cable"
+		return testkit.Must(opf.Solve(t.Context(), problem, opf.Settings{Algorithm: opf.IPM, Population: 4}))
+	}
+	secure, even := solved("ieee30", opf.Cost, opf.OutageLoading), solved("ieee57", opf.VoltageDeviation, opf.Cost)
+	figures := map[string]*Figure{"binding": Binding(secure)}
+	for name, r := range map[string]*opf.Result{"secure": secure, "even": even} {
+		point := testkit.Must(r.Inspect(1))
+		figures["outages of "+name] = Outages(testkit.Must(r.Screen(t.Context(), 1, opf.ScreenOptions{})))
+		figures["prices of "+name], figures["price map of "+name], figures["rates of "+name] = Prices(point), PriceMap(point), Rates(r)
+	}
+	for objectives := 2; objectives <= 3; objectives++ {
+		r := curve(opf.IPM, objectives, 180_000, 14_000)
+		r.Problem.Network = secure.Problem.Network
+		r.Certificate = &opf.Certificate{
+			Proofs: []opf.Proof{{Weights: []float64{1, 1, 0}[:objectives], Least: 362_000}},
+			Claims: []opf.Claim{{Objectives: slices.Repeat([]float64{180_500}, objectives)}},
+		}
+		figures[fmt.Sprint("proven of ", objectives)] = Pairs(r, curve(opf.MONBA, objectives, 180_030, 14_000))
+	}
+	return figures
+}
+
 func TestNoLabelsOverlap(t *testing.T) {
 	figures := map[string]*Figure{"box plots": BoxPlots(testkit.Must(study.Read(testkit.Path("testdata", "format1", "study"))), study.GD)}
 	for _, size := range [][2]float64{{800, 170}, {0.2, 0.004}, {180_000, 14_000}, {2_462_790, 65}, {-3e7, 9e7}} {
@@ -82,6 +111,7 @@ func TestNoLabelsOverlap(t *testing.T) {
 		figures["diagram of "+name], figures["dispatch of "+name] = Diagram(state), Dispatch(state)
 		figures["voltages of "+name], figures["loading of "+name] = Voltages(state), Loading(state)
 	}
+	maps.Copy(figures, solvedFigures(t))
 	for name, figure := range figures {
 		if faults := drawn(t, figure).faults(); faults != nil {
 			t.Errorf("%s: %s", name, strings.Join(faults, "; "))
@@ -223,4 +253,44 @@ func TestANotebookGetsTwoPixelsForEachOfItsOwn(t *testing.T) {
 	if shown := d.Metadata["image/png"].(map[string]int)["width"]; shown < 600 || pixels < 2*shown {
 		t.Errorf("%d pixels are shown %d wide", pixels, shown)
 	}
+}
+
+func TestAScaleThatLeavesOutPricesSaysSo(t *testing.T) {
+	state := flowOf(t, testkit.PublicCase(t, "case300"), nil)
+	for _, ends := range [][2]float64{{-20, 230}, {31.2, 38.9}, {0.0051, 0.0056}, {7, 7}} {
+		state.Prices = &grid.Prices{Unit: "$/h", Buses: make([]grid.BusPrices, 300), Branches: make([]grid.BranchPrices, len(state.Branches))}
+		for row := range state.Prices.Buses {
+			state.Prices.Buses[row].Active = ends[row%2]
+		}
+		words := drawn(t, PriceMap(&opf.Inspection{State: state})).words()
+		testkit.Contains(t, strings.Join(words, "; "), " or less", " or more")
+	}
+}
+
+func TestRatesWithinADecadeHaveAScale(t *testing.T) {
+	r := curve(opf.IPM, 2, 800, 100)
+	for i := range r.Points {
+		r.Points[i].Rates[1] = 150 + 10*float64(i)
+	}
+	r.Problem.Objectives = []opf.Objective{{Name: "own_index"}, {Name: "other"}}
+	page := drawn(t, Rates(r))
+	low, between, high := page.place(t, "100").Min.Y, page.place(t, "200").Min.Y, page.place(t, "1000").Min.Y
+	testkit.Near(t, "the place of 200", float64((between-low)/(high-low)), math.Log10(2), 1e-6)
+	page.place(t, "own index of less other (per unit)")
+}
+
+func TestALetterThatTheFontLacksLeavesATrace(t *testing.T) {
+	data := testkit.Must(paint(".png", 20, 20, 72, func(c draw.Canvas) { c.FillText(textStyle(12), vg.Point{X: 2, Y: 2}, "北") }))
+	if pixels := testkit.Must(png.Decode(bytes.NewReader(data))).(*image.RGBA).Pix; slices.Min(pixels) == 255 {
+		t.Error("the picture is blank")
+	}
+}
+
+func TestRunsWithoutAValueAreCounted(t *testing.T) {
+	s := &study.Study{Statistics: []study.Statistic{{Case: "c", Algorithm: opf.NSGA2, Indicator: study.GD, Runs: 1}}}
+	for _, gd := range []float64{0.1, math.NaN(), math.NaN()} {
+		s.Scores = append(s.Scores, study.Score{Case: "c", Algorithm: opf.NSGA2, Values: map[study.Indicator]float64{study.GD: gd}})
+	}
+	drawn(t, BoxPlots(s, study.GD, "c")).place(t, "NSGA-II (1 of 3)")
+	testkit.Contains(t, Statistics(s, study.GD).String(), "1 of 3")
 }

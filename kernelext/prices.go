@@ -68,9 +68,8 @@ func PriceMap(point *opf.Inspection) *Figure {
 	unit, _ := prices.Units()
 	scale := &colourScale{name: fmt.Sprintf("%s (%s)", prices.Name(), unit), open: outliers > 0}
 	scale.low, scale.high = widened(values[outliers], values[len(values)-1-outliers])
-	if ticks := roundTicks(scale.low, scale.high, 5); scale.open && len(ticks) > 1 {
-		step := ticks[1].Value - ticks[0].Value
-		scale.low, scale.high = ticks[0].Value-step, ticks[len(ticks)-1].Value+step
+	if scale.open {
+		scale.endOnTicks()
 	}
 	return diagramOf(state, scale, func(row int) float64 { return prices.Buses[row].Active })
 }

@@ -51,7 +51,8 @@ func (f Fronts) marks() []Mark {
 		}
 		for _, claim := range r.Certificate.Claims {
 			if !slices.Contains(claim.Objectives, math.Inf(1)) {
-				marks = append(marks, Mark{fmt.Sprintf("claim %.6g: %s", claim.Objectives, claim.Verdict), claim.Objectives})
+				figures := mapped(claim.Objectives, func(x float64) string { return fmt.Sprintf("%.10g", x) })
+				marks = append(marks, Mark{fmt.Sprintf("claim (%s): %s", joined(figures...), claim.Verdict), claim.Objectives})
 			}
 		}
 	}

@@ -128,3 +128,8 @@ func (f Fronts) check() error {
 }
 
 func (f Fronts) title() string { return cmp.Or(f.Title, f.Results[0].Problem.Network.Name) }
+
+// rateUnit is that of one objective for each unit of another. Either may have no unit.
+func rateUnit(of, per opf.Objective) string {
+	return strings.TrimSpace(of.Unit + " per " + cmp.Or(per.Unit, "unit"))
+}

@@ -115,6 +115,14 @@ func TestEachTable(t *testing.T) {
 	testkit.Contains(t, textOf(t, saved(t, kernelext.BoxPlots(s, study.IGDPlus), ".svg")), "IGD+", opf.MONBA.Title())
 }
 
+func TestATableLosesNoWords(t *testing.T) {
+	long := strings.Repeat("many words ", 20)
+	table := &kernelext.Table{Title: long + "title", Notes: []string{long + "note"}}
+	testkit.Contains(t, textOf(t, saved(t, table, ".svg")), "title", "note")
+	table.Add(long + "cell")
+	testkit.Contains(t, table.String(), "title", "cell", "note")
+}
+
 func TestWhatCannotBeShownSaysWhy(t *testing.T) {
 	two := solved(t, opf.MONBA)
 	for cause, item := range map[string]saver{

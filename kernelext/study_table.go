@@ -43,7 +43,11 @@ func Statistics(s *study.Study, indicator study.Indicator) *Table {
 		if indicator == study.Objective {
 			figure = func(x float64) string { return numberOrDash("%.8g", x) } // papers compete over the last cents
 		}
-		cells := []any{row.Case, algorithmName(row.Algorithm), row.Runs, figure(row.Mean), rounded(row.Deviation), figure(row.Median), figure(row.Best), figure(row.Worst)}
+		runs := fmt.Sprint(row.Runs)
+		if all := len(s.Values(row.Case, row.Algorithm, indicator)); all > row.Runs {
+			runs += fmt.Sprint(" of ", all)
+		}
+		cells := []any{row.Case, algorithmName(row.Algorithm), runs, figure(row.Mean), rounded(row.Deviation), figure(row.Median), figure(row.Best), figure(row.Worst)}
 		if hasTests {
 			cells = append(cells, strings.Join(beaten, ", "))
 		}
@@ -63,7 +67,7 @@ func studyNotes(s *study.Study) (notes []string) {
 		}
 		notes = append(notes, fmt.Sprintf("Mean ranks over %d cases, by their main indicators: %s (Friedman's p = %.2g).", r.Cases, joined(ranks...), r.P))
 	}
-	return append(notes, mapped(s.Warnings, func(warning string) string { return "Warning: " + warning })...)
+	return append(notes, warnings(s.Warnings)...)
 }
 
 func rounded(x float64) string {

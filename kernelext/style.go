@@ -124,12 +124,13 @@ func graphic(words string) string {
 	}, words)
 }
 
+const longestLine = 90
+
 // plain also keeps it short.
 func plain(words string) string {
-	const most = 90
 	runes := []rune(graphic(words))
-	if len(runes) > most {
-		runes = append(runes[:most], []rune("...")...)
+	if len(runes) > longestLine {
+		runes = append(runes[:longestLine], []rune("...")...)
 	}
 	return string(runes)
 }

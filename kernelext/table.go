@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"html"
 	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
+	"unicode/utf8"
 
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -84,13 +86,13 @@ func (t *Table) String() string {
 	var b strings.Builder
 	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	for _, cells := range t.lines() {
-		fmt.Fprintln(w, strings.Join(mapped(cells, plain), "\t"))
+		fmt.Fprintln(w, strings.Join(mapped(cells, graphic), "\t"))
 	}
 	w.Flush()
 	for _, note := range t.Notes {
 		fmt.Fprintln(&b, graphic(note))
 	}
-	return plain(t.Title) + "\n" + b.String()
+	return graphic(t.Title) + "\n" + b.String()
 }
 
 // Save writes the table as HTML, PNG, SVG or PDF, by the path's extension.
@@ -117,15 +119,19 @@ func (t *Table) picture(extension string) ([]byte, error) {
 			width, widths[c] = width+grown-widths[c], grown
 		}
 	}
-	for _, line := range append([]string{t.Title}, t.Notes...) {
-		width = max(width, style.Width(plain(line))+2*gap)
+	title, notes := wrapped(t.Title), slices.Concat(mapped(t.Notes, wrapped)...)
+	for _, line := range slices.Concat(title, notes) {
+		width = max(width, style.Width(line)+2*gap)
 	}
-	height := vg.Length(len(lines)+len(t.Notes)+2) * rowHeight
+	height := vg.Length(len(title)+len(lines)+len(notes)+1) * rowHeight
 	return paint(extension, width, height, printDPI, func(c draw.Canvas) {
-		y := height - rowHeight
-		c.FillText(style, vg.Point{X: gap, Y: y}, plain(t.Title))
-		for k, note := range t.Notes {
-			c.FillText(style, vg.Point{X: gap, Y: vg.Length(len(t.Notes)-k) * rowHeight}, plain(note))
+		y := height
+		for _, line := range title {
+			y -= rowHeight
+			c.FillText(style, vg.Point{X: gap, Y: y}, line)
+		}
+		for k, line := range notes {
+			c.FillText(style, vg.Point{X: gap, Y: vg.Length(len(notes)-k) * rowHeight}, line)
 		}
 		style.XAlign = text.XRight
 		for r, cells := range lines {
@@ -139,6 +145,18 @@ func (t *Table) picture(extension string) ([]byte, error) {
 			}
 		}
 	})
+}
+
+// wrapped breaks a text into lines that plain would not cut.
+func wrapped(text string) (lines []string) {
+	for word := range strings.FieldsSeq(graphic(text)) {
+		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+word) < longestLine {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, plain(word))
+		}
+	}
+	return lines
 }
 
 func noTable(err error) *Table { return (&Table{Err: err}).Show() }

@@ -35,10 +35,18 @@ func (r *room) holds(ticks []plot.Tick, extent float64) bool {
 	return true
 }
 
-// drawFitted draws a plot with as many ticks as have room.
-func drawFitted(p *plot.Plot, c draw.Canvas) {
+// drawFitted draws a plot with as many ticks as have room, and with titles that fit.
+func drawFitted(given *plot.Plot, c draw.Canvas) {
 	type fitter interface{ fit(room) }
-	area := p.DataCanvas(c).Size()
+	p, area := new(*given), given.DataCanvas(c).Size()
+	shrink := func(style *text.Style, words string, most vg.Length) {
+		if width := style.Width(words); width > most && most > 0 {
+			style.Font.Size *= most / width
+		}
+	}
+	shrink(&p.Title.TextStyle, p.Title.Text, c.Size().X)
+	shrink(&p.X.Label.TextStyle, p.X.Label.Text, area.X)
+	shrink(&p.Y.Label.TextStyle, p.Y.Label.Text, area.Y)
 	if ticker, fits := p.X.Tick.Marker.(fitter); fits {
 		ticker.fit(room{0.95 * area.X, p.X.Tick.Label, false})
 	}
@@ -63,24 +71,50 @@ func (t *roundTicker) Ticks(low, high float64) []plot.Tick {
 	return ticks
 }
 
-// roundTicks marks multiples of 1, 2 or 5 times a power of ten, at most so many steps apart.
-func roundTicks(low, high float64, most int) (ticks []plot.Tick) {
+// roundStep is the least of 1, 2 or 5 times a power of ten that divides a range into at most so many steps.
+func roundStep(low, high float64, most int) float64 {
 	rough := (high - low) / float64(most)
-	if !(rough > 1e-14*math.Abs(high)) || math.IsInf(rough, 0) {
-		return nil
-	}
-	step := math.Pow(10, math.Floor(math.Log10(rough)))
-	for _, factor := range []float64{1, 2, 5, 10} {
-		if step*factor >= rough {
-			step *= factor
-			break
+	power := math.Pow(10, math.Floor(math.Log10(rough)))
+	for _, factor := range []float64{1, 2, 5} {
+		if power*factor >= rough*(1-1e-9) {
+			return power * factor
 		}
+	}
+	return power * 10
+}
+
+// roundTicks marks the multiples of the round step.
+func roundTicks(low, high float64, most int) (ticks []plot.Tick) {
+	step := roundStep(low, high, most)
+	if !(step > 1e-14*math.Abs(high)) || math.IsInf(step, 0) {
+		return nil
 	}
 	decimals := max(0, -int(math.Floor(math.Log10(step)+1e-9)))
 	for k := math.Ceil(low/step - 1e-9); k <= high/step+1e-9; k++ {
 		ticks = append(ticks, plot.Tick{Value: k * step, Label: strconv.FormatFloat(k*step+0, 'f', decimals, 64)})
 	}
 	return ticks
+}
+
+// logTicks labels an axis whose values are logarithms, from a tick below them to one above.
+// gonum's own log scale makes room for the axis's label in the wrong place.
+func logTicks(axis *plot.Axis) {
+	factors := []float64{1}
+	if axis.Max-axis.Min < 3 {
+		factors = []float64{1, 2, 5}
+	}
+	var ticks plot.ConstantTicks
+	for power := int(math.Floor(axis.Min)) - 1; float64(power) <= axis.Max+1; power++ {
+		for _, factor := range factors {
+			tick := plot.Tick{Value: float64(power) + math.Log10(factor), Label: strconv.FormatFloat(factor*math.Pow10(power), 'f', max(0, -power), 64)}
+			if tick.Value < axis.Min {
+				ticks = plot.ConstantTicks{tick}
+			} else if ticks[len(ticks)-1].Value <= axis.Max {
+				ticks = append(ticks, tick)
+			}
+		}
+	}
+	axis.Tick.Marker, axis.Min, axis.Max = ticks, ticks[0].Value, ticks[len(ticks)-1].Value
 }
 
 type nameTicker struct {

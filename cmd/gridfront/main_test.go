@@ -103,7 +103,14 @@ func TestEvaluateFindsColumnsByNameAndKeepsTheRows(t *testing.T) {
 func TestStudyStatesItsReference(t *testing.T) {
 	inNewFolder(t)
 	testkit.Contains(t, succeed(t, "study grid.m --algorithms monba,nsga2 --seeds 2 --iterations 5 --dir s"),
-		"reference front: with the interior-point front", "reference point: 1.1", "Holm", "4 runs")
+		"reference front: with the interior-point front", "reference point: 1.1", "Holm", "4 runs", "2 of 2")
+	testkit.Write(t, ".", "heavy.m", testkit.Text("four_bus.m")+"mpc.bus(3, 3) = 250;")
+	for _, objectives := range []string{"cost", "cost,loss"} {
+		printed, _ := call(t.Context(), t, unsolved, "study heavy.m --seeds 2 --iterations 1 --no-reference-run --objectives "+objectives+" --dir "+objectives)
+		if testkit.Contains(t, printed, "0 of 2"); strings.Contains(printed, "NaN") {
+			t.Errorf("a study without a feasible point prints\n%s", printed)
+		}
+	}
 }
 
 func TestNothingFeasibleIsStatus1(t *testing.T) {

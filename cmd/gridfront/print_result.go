@@ -155,7 +155,7 @@ func printState(c *cobra.Command, r *opf.Result, point int, inspection *opf.Insp
 		g.row(fmt.Sprintf("  and %d more, which state --limits writes", len(binds)-shown))
 	}
 	if inspection.Unpriced != "" {
-		g.row("no prices: " + inspection.Unpriced)
+		g.row(inspection.Unpriced)
 	}
 	return g.Flush()
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -66,17 +67,31 @@ func statisticOf(s *study.Study, r study.Reference, algorithm opf.Algorithm, ind
 }
 
 func spread(row study.Statistic) string {
+	if row.Runs == 0 {
+		return "-"
+	}
 	text := strings.TrimSuffix(fmt.Sprintf("%.5g ± %.2g", row.Mean, row.Deviation), " ± NaN")
 	return text + budgetFlag(row.UnequalBudgets && row.Indicator == study.Evaluations)
+}
+
+// feasibleRuns says how many runs are behind the means that leave the others out.
+func feasibleRuns(s *study.Study, r study.Reference, algorithm opf.Algorithm) string {
+	runs, feasible := 0, 0
+	for _, score := range s.Scores {
+		if score.Case == r.Case && score.Algorithm == algorithm {
+			runs, feasible = runs+1, feasible+min(score.Points, 1)
+		}
+	}
+	return fmt.Sprint(feasible, " of ", runs)
 }
 
 func printFronts(c *cobra.Command, g grid, s *study.Study, r study.Reference) {
 	say(c, "reference front: %s", r.Source)
 	say(c, "reference point: %g in each of %v, scaled from %.7g to %.7g; hypervolume %.5f", r.Point, r.Columns, r.Ideal, r.Nadir, r.Hypervolume)
 	shown := []any{study.SP, study.GD, study.IGDPlus, study.HypervolumeRatio, study.Evaluations, study.Seconds}
-	g.row(append([]any{"mean ± deviation"}, shown...)...)
+	g.row(append([]any{"mean ± deviation", "feasible"}, shown...)...)
 	for _, algorithm := range s.Algorithms(r.Case) {
-		cells := []any{algorithm}
+		cells := []any{algorithm, feasibleRuns(s, r, algorithm)}
 		for _, indicator := range shown {
 			cells = append(cells, spread(statisticOf(s, r, algorithm, indicator.(study.Indicator))))
 		}
@@ -91,8 +106,14 @@ func printOptima(c *cobra.Command, g grid, s *study.Study, r study.Reference) {
 	g.row(r.Columns[0], "best", "mean", "worst", "deviation", study.Gap, "feasible", study.Evaluations, study.Seconds)
 	for _, algorithm := range s.Algorithms(r.Case) {
 		of := func(indicator study.Indicator) study.Statistic { return statisticOf(s, r, algorithm, indicator) }
-		value, evaluations := of(study.Objective), of(study.Evaluations)
-		g.row(algorithm, value.Best, value.Mean, value.Worst, fmt.Sprintf("%.3g", value.Deviation), spread(of(study.Gap)),
-			fmt.Sprint(value.Runs, " of ", evaluations.Runs), spread(evaluations), spread(of(study.Seconds)))
+		value := of(study.Objective)
+		figure := func(digits int, x float64) string {
+			if math.IsNaN(x) {
+				return "-"
+			}
+			return fmt.Sprintf("%.*g", digits, x)
+		}
+		g.row(algorithm, figure(10, value.Best), figure(10, value.Mean), figure(10, value.Worst), figure(3, value.Deviation), spread(of(study.Gap)),
+			feasibleRuns(s, r, algorithm), spread(of(study.Evaluations)), spread(of(study.Seconds)))
 	}
 }

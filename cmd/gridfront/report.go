@@ -43,7 +43,7 @@ func reportCommand() *cobra.Command {
 	out := flags.String("out", "", "the file to write: .html, .png, .svg or .pdf")
 	name := flags.String("view", "", "one of "+names+" (default: explorer in HTML, and otherwise front)")
 	flags.StringArrayVar(&s.fronts.Names, "name", nil, "a name for each result in turn, such as a scenario's; may be repeated")
-	flags.StringVar(&s.fronts.Title, "title", "", "the title over fronts")
+	flags.StringVar(&s.fronts.Title, "title", "", "a title of your own")
 	flags.StringVar(&s.outages, "outages", "", "for the views of outages: "+outagesHelp)
 	marks := flags.StringArray("mark", nil, "a further point beside fronts, such as claimed=795,5; may be repeated")
 	flags.BoolVar(&s.qLimits, "q-limits", false, "in a case's power flow, hold generators within their reactive limits")
@@ -75,6 +75,9 @@ func reportCommand() *cobra.Command {
 			}
 		}
 		shown, err := show(s)
+		if err == nil {
+			shown, err = s.captioned(shown)
+		}
 		if err != nil {
 			return err
 		}
@@ -90,7 +93,7 @@ func (s *subject) read(paths []string) (err error) {
 	}
 	for _, path := range paths {
 		result, err := arrowio.ReadFile(path)
-		if err != nil && len(paths) == 1 && len(s.fronts.Names) == 0 {
+		if err != nil && len(paths) == 1 {
 			if s.problem, err = exchange.Open(path, nil); err == nil && s.dcLines {
 				s.problem.Network.ControlDCLines()
 			}

@@ -32,6 +32,8 @@ type choiceFlags struct {
 	point, least string
 	weights      []float64
 	caps         []string
+	// used is set once a point has been chosen.
+	used bool
 }
 
 func addChoiceFlags(c *cobra.Command) *choiceFlags {
@@ -46,7 +48,7 @@ func addChoiceFlags(c *cobra.Command) *choiceFlags {
 }
 
 func (f *choiceFlags) choose(r *opf.Result) (int, error) {
-	switch {
+	switch f.used = true; {
 	case len(r.Points) == 0:
 		return 0, outcome{errors.New("the result has no points")}
 	case f.weights != nil:

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/gridfront/gridfront/kernelext"
 	"github.com/gridfront/gridfront/opf"
@@ -92,28 +94,35 @@ func ofPoint[T shown](show func(*opf.Inspection) T) view {
 		if err != nil {
 			return nil, err
 		}
-		return s.credited(show(point)), nil
+		return show(point), nil
 	}
 }
 
-// credited says on a picture or table which point it shows, which a state does not know.
-func (s *subject) credited(item shown) shown {
-	if len(s.fronts.Results) == 0 {
-		return item
+// captioned gives a picture or table its title, and says which point it shows, which a state does not know.
+func (s *subject) captioned(item shown) (shown, error) {
+	var note string
+	if s.choice.used {
+		result := s.fronts.Results[0]
+		point, _ := s.choice.choose(result) // it has been chosen before
+		if note = fmt.Sprint("point ", point); result.Stop != opf.Evaluated {
+			note += fmt.Sprint(", seed ", result.Settings.Seed)
+		}
+	} else if slices.ContainsFunc([]string{"point", "weights", "least", "cap"}, s.command.Flags().Changed) {
+		return nil, errors.New("a point is chosen, but this view is not of one point of a result")
 	}
-	result := s.fronts.Results[0]
-	point, _ := s.choice.choose(result) // it has been chosen before
-	note := fmt.Sprint("point ", point)
-	if result.Stop != opf.Evaluated {
-		note += fmt.Sprint(", seed ", result.Settings.Seed)
-	}
+	title := oneLine(s.fronts.Title)
 	switch item := item.(type) {
 	case *kernelext.Figure:
-		item.Note = note
+		item.Note, item.Plot().Title.Text = cmp.Or(note, item.Note), cmp.Or(title, item.Plot().Title.Text)
 	case *kernelext.Table:
-		item.Title += " (" + note + ")"
+		if !strings.HasPrefix(item.Title, title) {
+			item.Title = title + ": " + item.Title
+		}
+		if note != "" {
+			item.Title += " (" + note + ")"
+		}
 	}
-	return item
+	return item, nil
 }
 
 func ofState[T shown](show func(*opf.State) T) view {
@@ -159,5 +168,9 @@ func ranksView(r *opf.Result) shown {
 	for i, p := range r.Points {
 		population[i] = pareto.Point{Objectives: p.Objectives, Violation: p.Violation}
 	}
-	return kernelext.Ranks(r.Problem, population)
+	figure := kernelext.Ranks(r.Problem, population)
+	if r.Stop != opf.Evaluated {
+		figure.Note = fmt.Sprint("seed ", r.Settings.Seed)
+	}
+	return figure
 }

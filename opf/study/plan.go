@@ -124,7 +124,7 @@ func (p Plan) jobs() (jobs []Job, err error) {
 		}
 		folder := caseFolder(p.Dir, problem)
 		if slices.ContainsFunc(folders, func(other string) bool { return strings.EqualFold(other, folder) }) {
-			return nil, fmt.Errorf("two cases are named %s", filepath.Base(folder))
+			return nil, fmt.Errorf("two cases are named %s: give each a name of its own", filepath.Base(folder))
 		}
 		folders = append(folders, folder)
 		if !p.NoReferenceRun {

@@ -207,10 +207,18 @@ def test_names_stay_text_and_scenarios_are_matched_by_their_buses(visit):
     explorer.front.get_by_role("checkbox", name="Süd").uncheck()
     expect(explorer.title).to_contain_text("later")
     explorer.tab("Dispatch")
-    pinned = pd.read_csv(explorer.download("Table as CSV"), dtype={"bus": str}).set_index("bus").pinned_pg_mw
+    table = pd.read_csv(explorer.download("Table as CSV"), dtype={"bus": str}).set_index("bus")
+    pinned = table.pinned_pg_mw
     units = results[0].state().generators.query("live")
     assert pinned.dropna().sum() == pytest.approx(units.pg_mw.sum(), abs=0.01) and pinned.isna().sum() == 1
     assert pinned[str(units.bus.iloc[0])] == pytest.approx(units.pg_mw.iloc[0], abs=0.01)
+    assert table.change[pinned.isna()].item() == pytest.approx(30, abs=0.01)  # the new unit runs in full
+
+    explorer.press("Stop comparing")
+    explorer.press("Compare")
+    explorer.front.get_by_role("checkbox", name="Süd").check()
+    explorer.front.get_by_role("checkbox", name="later").uncheck()
+    expect(explorer.panel).to_contain_text(re.compile(r"only at the pinned point: at bus 30.*: 30\.00"))
 
 
 def test_what_is_proven_is_shaded_and_no_point_lies_in_it(visit):
@@ -242,7 +250,7 @@ def test_results_that_have_little_to_show(visit):
         explorer = visit(saved(result))
         expect(explorer.page.locator("body")).to_contain_text(words)
         for tab in explorer.page.get_by_role("tab").all_inner_texts():
-            expect(explorer.tab(tab)).not_to_contain_text(re.compile("NaN|undefined|null"))
+            expect(explorer.tab(tab)).not_to_contain_text(re.compile(r"NaN|undefined|null|\(\)"))
     expect(explorer.tab("Prices")).to_contain_text("The point has no prices")
 
 

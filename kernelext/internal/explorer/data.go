@@ -13,7 +13,13 @@ import (
 type object = map[string]any
 
 func quantity(o opf.Objective) object {
-	return object{"name": o.Name, "unit": o.Unit, "column": o.Column()}
+	return object{"name": Words(o), "unit": o.Unit, "column": o.Column()}
+}
+
+// Words names an objective as an axis does, but without its unit.
+func Words(o opf.Objective) string {
+	o.Unit = ""
+	return o.String()
 }
 
 func (p Page) data(ctx context.Context) (object, error) {

@@ -46,8 +46,7 @@ func screened(s *opf.Screening, problem *opf.Problem, place func(opf.Outage) int
 		}
 	}
 	posed := func(name string) bool {
-		return slices.ContainsFunc(problem.Objectives, func(o opf.Objective) bool { return o.Name == name }) ||
-			slices.ContainsFunc(problem.Caps, func(c opf.Cap) bool { return c.Objective.Name == name })
+		return Minimises(problem, name) || slices.ContainsFunc(problem.Caps, func(c opf.Cap) bool { return c.Objective.Name == name })
 	}
 	ties := func(value, worst float64) bool { return worst > 0 && value >= worst*(1-1e-3) }
 	worst, overloads, unsolved := []object{}, 0, map[opf.OutageStatus][]int{opf.OutageDiverged: {}, opf.OutageSplits: {}}
@@ -69,4 +68,11 @@ func screened(s *opf.Screening, problem *opf.Problem, place func(opf.Outage) int
 		}
 	}
 	return object{"total": len(s.Outages), "overloads": overloads, "diverged": unsolved[opf.OutageDiverged], "splits": unsolved[opf.OutageSplits], "worst": worst}
+}
+
+// Minimises reports whether a quantity is one of a problem's objectives, or a term of one.
+func Minimises(problem *opf.Problem, name string) bool {
+	return slices.ContainsFunc(problem.Objectives, func(o opf.Objective) bool {
+		return o.Name == name || slices.ContainsFunc(o.Terms, func(t opf.Term) bool { return t.Objective.Name == name && t.Weight > 0 })
+	})
 }

@@ -120,14 +120,21 @@ function addKeys(parts, place) {
   }
 }
 
-/** @param {Quantity} quantity */
-export function wordsOf(quantity) {
-  return quantity.name.replaceAll("_", " ");
+/**
+ * @param {string} words
+ * @param {string} unit
+ */
+export function labelOf(words, unit) {
+  return unit ? `${words} (${unit})` : words;
 }
 
-/** @param {Quantity} quantity */
-function labelOf(quantity) {
-  return quantity.unit ? `${wordsOf(quantity)} (${quantity.unit})` : wordsOf(quantity);
+/**
+ * The unit of one quantity for each unit of another. Either may have no unit.
+ * @param {Quantity} quantity
+ * @param {Quantity} per
+ */
+export function rateUnit(quantity, per) {
+  return `${quantity.unit} per ${per.unit || "unit"}`.trim();
 }
 
 /**
@@ -160,17 +167,15 @@ function measuresOf({ objectives, runs }, points) {
   const most = (values) => (values.some(Number.isFinite) ? extent(values)[1] : NaN);
   /** @type {[string, (point: Point) => number | null | undefined][]} */
   const all = [];
-  for (const [m, objective] of objectives.entries()) all.push([labelOf(objective), (p) => p.objectives[m]]);
-  for (const [m, o] of others.entries()) {
-    all.push([`rate of ${wordsOf(o)} (${first.unit} per ${o.unit || "unit"})`, (p) => p.rates[m]]);
-  }
+  for (const [m, o] of objectives.entries()) all.push([labelOf(o.name, o.unit), (p) => p.objectives[m]]);
+  for (const [m, o] of others.entries()) all.push([`rate of ${o.name} (${rateUnit(first, o)})`, (p) => p.rates[m]]);
   all.push(
     ["highest loading (%)", (p) => most(p.run.branches.map((_, row) => loadingOf(p, row)))],
     ["lowest voltage (p.u.)", (p) => -most(p.run.buses.map((b, row) => (b.live ? -(p.state.vm?.[row] ?? NaN) : NaN)))],
     [`${prices?.name}, mean by load (${prices?.units[0]})`, meanPrice],
     ["binding limits", (p) => p.binding.length],
     ["worst loading after an outage (%)", (p) => most(p.screening?.worst.map((o) => o.loading ?? NaN) ?? [])],
-    [`gap to the proven bound (${first.unit})`, (p) => (p.objectives[0] ?? NaN) - (p.bound ?? NaN)],
+    [labelOf("gap to the proven bound", first.unit), (p) => (p.objectives[0] ?? NaN) - (p.bound ?? NaN)],
   );
   return all.flatMap(([label, figure], k) => {
     const values = new Map(points.map((point) => [point, figure(point) ?? NaN]));

@@ -1,7 +1,7 @@
 // Dispatch, voltages, loading and prices: a chart of each element against its limits, and a table.
 
 import { entry, marker, Paths, shapes } from "./colour.js";
-import { loadingOf, wordsOf } from "./data.js";
+import { loadingOf } from "./data.js";
 import { choice, decimals, extent, fill, fixed, html, note } from "./dom.js";
 import { Plane, widened } from "./plane.js";
 import { Table } from "./table.js";
@@ -74,8 +74,8 @@ export const topics = [
     parts: "buses",
     greatestFirst: true,
     about: ({ objectives: [first, ...others] }) =>
-      `What one more MW or MVAr of load at a bus adds to ${wordsOf(first)}` +
-      (others.length ? `, with no more ${others.map(wordsOf).join(" or ")} than here.` : "."),
+      `What one more MW or MVAr of load at a bus adds to ${first.name}` +
+      (others.length ? `, with no more ${others.map((o) => o.name).join(" or ")} than here.` : "."),
     gauges: ({ run: { prices }, state }) => {
       if (!prices || !state.price) return [];
       const digits = Math.min(decimals(Math.max(...extent(state.price).map(Math.abs)), 5), 7);
@@ -147,16 +147,37 @@ export class ElementsTab {
       return other && theirs >= 0 ? (gauge.value(other, theirs) ?? NaN) : NaN;
     };
     this.#chart(gauge, rows, before);
+    this.about.append(this.#onlyPinned(gauge, rows));
     const columns = this.#columns(other ? [gauge] : gauges, rows);
     const { digits, key } = gauge;
     if (other) {
-      const change = (/** @type {number} */ row) => (gauge.value(chosen, row) ?? NaN) - before(row);
+      // A unit or a branch that is not in service carries nothing, but such a bus has no voltage or price.
+      const absent = this.topic.parts === "buses" ? NaN : 0;
+      /** @param {number} row */
+      const change = (row) => (gauge.value(chosen, row) ?? NaN) - (Number.isNaN(before(row)) ? absent : before(row));
       columns.push(
         { label: "pinned", key: `pinned_${key}`, digits, value: before },
         { label: "change", key: "change", digits, value: change, isChange: true },
       );
     }
     this.table.show(columns, rows, other ? "change" : this.topic.greatestFirst ? key : "");
+  }
+
+  /**
+   * Names the parts that have no row here, as a scenario has taken them out.
+   * @param {Gauge} gauge
+   * @param {number[]} rows
+   */
+  #onlyPinned(gauge, rows) {
+    const [{ chosen, other }, { parts }, most] = [this.session, this.topic, 6];
+    const ours = new Set(rows.map((row) => chosen.run[parts][row].key));
+    const gone = (other?.run[parts] ?? []).flatMap(({ key, live }, row) =>
+      other && live && !ours.has(key)
+        ? [`${partNames[parts].place} ${key}: ${fixed(gauge.value(other, row), gauge.digits)}`]
+        : [],
+    );
+    const more = gone.length > most ? `; and ${gone.length - most} more` : "";
+    return gone.length ? ` In service only at the pinned point: ${gone.slice(0, most).join("; ")}${more}.` : "";
   }
 
   /** @param {string[]} labels */

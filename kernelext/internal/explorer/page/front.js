@@ -1,7 +1,6 @@
 // The picture of the fronts, with its axes, colours and legend.
 
 import { colourBar, colourOn, entry, marker, Paths, shapes } from "./colour.js";
-import { wordsOf } from "./data.js";
 import { brief, button, choice, extent, fill, fixed, html, svg } from "./dom.js";
 import { Plane, widened } from "./plane.js";
 
@@ -152,7 +151,7 @@ export class FrontView {
   #provenLabel(run) {
     const { objectives, runs } = this.session.data;
     const held = this.#ceilings(run).flatMap((most, m) =>
-      this.axes.includes(m) ? [] : [`${wordsOf(objectives[m])} ≤ ${brief(most)}`],
+      this.axes.includes(m) ? [] : [`${objectives[m].name} ≤ ${brief(most)}`],
     );
     const whose = runs.length > 1 ? ` (${run.name})` : "";
     return `proven out of reach${held.length ? ` with ${held.join(", ")}` : ""}${whose}`;

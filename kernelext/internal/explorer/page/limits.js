@@ -1,5 +1,6 @@
 // What binds at the chosen point, and how it stands after outages. A click shows where else on the front.
 
+import { labelOf } from "./data.js";
 import { brief, button, fill, fixed, html, note } from "./dom.js";
 import { Table } from "./table.js";
 
@@ -69,7 +70,7 @@ export class LimitsTab {
       const value = (/** @type {number} */ row) => binding[row][1];
       /** @param {number} row */
       const cell = (row) => (value(row) < 1e-6 ? "0" : `${brief(value(row))} per ${limit(row).unit || "unit"}`);
-      columns.push({ label: `price (${data.objectives[0].unit})`, key: "price", digits: 4, value, cell });
+      columns.push({ label: labelOf("price", data.objectives[0].unit), key: "price", digits: 4, value, cell });
     }
     columns.push({ label: "points", key: "points", digits: 0, value: (row) => where(row).size });
     const theirs = new Set(other?.binding.map(([place]) => limitName(other.run.limits[place])));

@@ -1,6 +1,6 @@
 // The chosen point: its figures, beside the pinned point's, and the tabs that look into it.
 
-import { wordsOf } from "./data.js";
+import { rateUnit } from "./data.js";
 import { brief, button, csv, decimals, download, fill, fixed, html, note, signed } from "./dom.js";
 import { ElementsTab, topics } from "./elements.js";
 import { LimitsTab, OutagesTab } from "./limits.js";
@@ -49,8 +49,7 @@ function cardsOf({ data, measures, chosen, other }) {
    * @param {import("./data.js").Quantity} quantity
    * @param {number | null} rate
    */
-  const rateOf = ({ unit }, rate) =>
-    rate === null ? "" : `trade-off: ${brief(rate)} ${first.unit} per ${unit || "unit"}`;
+  const rateOf = (quantity, rate) => (rate === null ? "" : `trade-off: ${brief(rate)} ${rateUnit(first, quantity)}`);
   /**
    * @param {string} name
    * @param {import("./dom.js").Child[]} figure
@@ -63,17 +62,17 @@ function cardsOf({ data, measures, chosen, other }) {
     let remark = m > 0 ? rateOf(objective, chosen.rates[m - 1]) : "";
     if (m === 0 && chosen.bound !== null) remark = `proven at least ${fixed(floored(chosen.bound, digits), digits)}`;
     if (other) remark = `${signed(of(chosen) - of(other), digits)} from ${fixed(of(other), digits)}`;
-    return card(wordsOf(objective), [html("b", {}, [fixed(of(chosen), digits)]), ` ${objective.unit}`], remark);
+    return card(objective.name, [html("b", {}, [fixed(of(chosen), digits)]), ` ${objective.unit}`], remark);
   });
   for (const term of chosen.run.terms) {
     const value = term.values[chosen.index];
     cards.push(
-      card(wordsOf(term), [html("b", {}, [fixed(value, decimals(value ?? 0, 6))]), ` ${term.unit}`], "in the sum"),
+      card(term.name, [html("b", {}, [fixed(value, decimals(value ?? 0, 6))]), ` ${term.unit}`], "in the sum"),
     );
   }
   for (const [k, cap] of chosen.run.caps.entries()) {
     const rate = chosen.rates[data.objectives.length - 1 + k];
-    if (rate) cards.push(card(`cap on ${wordsOf(cap)}`, ["binds"], rateOf(cap, rate)));
+    if (rate) cards.push(card(`cap on ${cap.name}`, ["binds"], rateOf(cap, rate)));
   }
   return cards;
 }
@@ -96,7 +95,7 @@ function comparisonOf(session) {
   const [dear, gain] = measures.slice(0, 2).map(({ of }) => of(chosen) - of(other));
   const tradeOff =
     data.objectives.length === 2 && dear * gain < 0 && chosen.run === other.run
-      ? ` Between them, the trade-off is ${brief(-dear / gain)} ${first.unit} per ${second.unit || "unit"}.`
+      ? ` Between them, the trade-off is ${brief(-dear / gain)} ${rateUnit(first, second)}.`
       : "";
   return note(`Pinned: ${session.nameOf(other)}.${tradeOff}`);
 }

@@ -1,6 +1,7 @@
 package kernelext
 
 import (
+	"io"
 	"strings"
 	"unicode"
 
@@ -8,16 +9,33 @@ import (
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/vgpdf"
 )
 
-// pdfCanvas draws text beyond ASCII as outlines, because vgpdf garbles it.
-type pdfCanvas struct{ *vgpdf.Canvas }
+// fileCanvas is a picture in some format.
+type fileCanvas interface {
+	vg.CanvasSizer
+	io.WriterTo
+}
+
+// outlining draws as outlines any text with a letter that its canvas mishandles.
+type outlining struct {
+	fileCanvas
+	mishandles func(font.Face, rune) bool
+}
+
+// beyondASCII is what vgpdf garbles.
+func beyondASCII(_ font.Face, r rune) bool { return r > unicode.MaxASCII }
+
+// notInFont is what vgimg leaves out without a trace.
+func notInFont(face font.Face, r rune) bool {
+	index, _ := face.Face.GlyphIndex(nil, r)
+	return index == 0
+}
 
 // FillString implements vg.Canvas.
-func (c pdfCanvas) FillString(face font.Face, at vg.Point, words string) {
-	if !strings.ContainsFunc(words, func(r rune) bool { return r > unicode.MaxASCII }) {
-		c.Canvas.FillString(face, at, words)
+func (c outlining) FillString(face font.Face, at vg.Point, words string) {
+	if !strings.ContainsFunc(words, func(r rune) bool { return c.mishandles(face, r) }) {
+		c.fileCanvas.FillString(face, at, words)
 		return
 	}
 	em := fixed.I(int(face.Face.UnitsPerEm()))
