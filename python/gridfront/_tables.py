@@ -52,12 +52,23 @@ def flat(table: Any) -> pd.DataFrame:
     return frame.reset_index(named).set_axis(frame.index) if named else frame.copy()
 
 
+def _of_one_kind(frame: pd.DataFrame) -> pd.DataFrame:
+    """Decimals become floats. Numbers among text become text, which the engine reads as it does in CSV."""
+    for place, (_, cells) in enumerate(frame.items()):
+        kind = pd.api.types.infer_dtype(cells)
+        if kind == "decimal":
+            frame.isetitem(place, cells.astype(float).to_numpy())
+        elif kind.startswith("mixed") and any(isinstance(cell, str) for cell in cells):
+            frame.isetitem(place, cells.map(str, na_action="ignore").to_numpy())
+    return frame
+
+
 def table_path(table: Table, path: Path) -> str:
     """Returns a path as it is, and writes a frame to the given path."""
     if isinstance(table, str | os.PathLike):
         return os.fspath(table)
     try:
-        arrow = pa.Table.from_pandas(flat(table), preserve_index=False)
+        arrow = pa.Table.from_pandas(_of_one_kind(flat(table)), preserve_index=False)
     except (pa.ArrowException, ValueError) as error:
         raise InputError(f"the DataFrame cannot be handed over: {error}") from error
     feather.write_feather(arrow.replace_schema_metadata({"gridfront.source": "the DataFrame"}), path)

@@ -2,6 +2,7 @@
 
 import stat
 import zipfile
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
@@ -66,3 +67,11 @@ def test_data_comes_from_polars_and_from_a_workbook():
     )
     for front in others:
         pd.testing.assert_frame_equal(front, expected, check_exact=True)
+
+
+def test_a_column_may_mix_numbers_with_text_or_hold_decimals():
+    Path("data.csv").write_text("generator,factor\n1,0.82\nothers,0.37\n")
+    frame = pd.DataFrame({"generator": [1, "others"], "factor": [Decimal("0.82"), Decimal("0.37")]})
+    expected, found = (gridfront.load(FOUR_BUS, data=data).generators for data in ("data.csv", frame))
+    pd.testing.assert_frame_equal(found, expected, check_exact=True)
+    assert frame["generator"].tolist() == [1, "others"]
