@@ -73,3 +73,10 @@ def test_matplotlib_has_the_points_and_room_for_their_ticks(factor):
 def test_a_case_among_results_is_refused_by_name(exact):
     with pytest.raises(TypeError, match="only results are shown together"):
         gridfront.view("front", exact, gridfront.load(FOUR_BUS))
+
+
+def test_the_power_flow_of_a_results_case_is_shown_as_that(exact):
+    exact.save("front.arrow")
+    loss = gridfront.flow(FOUR_BUS).summary["loss_mw"]
+    for case in (exact, "front.arrow"):
+        assert f"{loss:.7g} MW" in gridfront.flow(case)._repr_html_()
