@@ -117,6 +117,7 @@ func Limits(point *opf.Inspection, most int) *Table {
 	}
 	if priced {
 		t.Header = append(t.Header, strings.TrimSuffix("one unit more room saves ("+point.State.Prices.Unit+")", " ()"))
+		t.Notes = []string{"The costliest per 0.01 p.u. come first."}
 	}
 	for _, l := range binding {
 		state := "at its lower limit"

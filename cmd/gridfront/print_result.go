@@ -141,7 +141,11 @@ func printState(c *cobra.Command, r *opf.Result, point int, inspection *opf.Insp
 	const shown = 15
 	g, binds := newGrid(c), binding(inspection)
 	g.row()
-	g.row(fmt.Sprintf("limits that bind: %d", len(binds)))
+	heading := fmt.Sprintf("limits that bind: %d", len(binds))
+	if inspection.Unpriced == "" && len(binds) > 1 {
+		heading += ", the costliest per 0.01 p.u. first"
+	}
+	g.row(heading)
 	for _, l := range binds[:min(len(binds), shown)] {
 		remark := ""
 		if l.Broken {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -55,7 +56,8 @@ func reportCommand() *cobra.Command {
 		if strings.EqualFold(filepath.Ext(*out), ".html") {
 			usual = "explorer"
 		}
-		show := views[cmp.Or(*name, usual)]
+		*name = cmp.Or(*name, usual)
+		show := views[*name]
 		if show == nil {
 			return fmt.Errorf("unknown view %q: choose from %s", *name, names)
 		}
@@ -66,6 +68,9 @@ func reportCommand() *cobra.Command {
 			return err
 		}
 		if err := s.read(args); err != nil {
+			return err
+		}
+		if err := s.checkFlags(*name); err != nil {
 			return err
 		}
 		// A notebook has had the warnings already, when it solved or read the result.
@@ -84,6 +89,29 @@ func reportCommand() *cobra.Command {
 		return shown.Save(*out)
 	}
 	return c
+}
+
+// checkFlags refuses what a view would ignore, as its reader would take it to hold.
+func (s *subject) checkFlags(view string) error {
+	screens, isCase := view == "outages" || view == "screening", len(s.fronts.Results) == 0
+	for _, flag := range []struct {
+		name, use string
+		fits      bool
+	}{
+		{"outages", "the views outages and screening", screens},
+		{"q-limits", "a case, and for the views outages and screening", isCase || screens},
+		{"dc-lines", "a case: a result has its own", isCase},
+		{"indicator", "a study", s.study != nil},
+		{"mark", "the views of fronts", slices.Contains([]string{"explorer", "front", "plane", "pairs", "parallel"}, view)},
+	} {
+		if s.command.Flags().Changed(flag.name) && !flag.fits {
+			return fmt.Errorf("--%s is only for %s", flag.name, flag.use)
+		}
+	}
+	if s.study != nil && view != "boxplots" && view != "statistics" {
+		return errors.New("the views of a study are boxplots and statistics")
+	}
+	return nil
 }
 
 func (s *subject) read(paths []string) (err error) {

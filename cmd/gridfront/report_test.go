@@ -57,19 +57,22 @@ func TestReportSaysWhatIsWrong(t *testing.T) {
 	succeed(t, "solve grid.m --population 8 --iterations 10 --out a.arrow")
 	succeed(t, "solve grid.m --objectives cost --algorithm ipm --out b.arrow")
 	for line, cause := range map[string]string{
-		"a.arrow --view pie":               `unknown view "pie": choose from`,
-		"a.arrow b.arrow":                  "different objectives",
-		"a.arrow absent.arrow":             "absent.arrow",
-		"grid.m":                           "solve first",
-		"grid.m --view limits":             "points of a result",
-		"a.arrow a.arrow --view diagram":   "of one point",
-		"a.arrow --point 3":                "not of one point",
-		"grid.m --view state --point 3":    "not of one point",
-		"a.arrow --view boxplots":          "of a study",
-		"a.arrow --view prices":            "has no prices",
-		"a.arrow --mark 795,5":             "a name and a number",
-		"a.arrow --mark claim=795":         "has 1 objectives",
-		"a.arrow --name today --name 2030": "2 names for 1 result",
+		"a.arrow --view pie":                 `unknown view "pie": choose from`,
+		"a.arrow b.arrow":                    "different objectives",
+		"a.arrow absent.arrow":               "absent.arrow",
+		"grid.m":                             "solve first",
+		"grid.m --view limits":               "points of a result",
+		"a.arrow a.arrow --view diagram":     "of one point",
+		"a.arrow --point 3":                  "not of one point",
+		"grid.m --view state --point 3":      "not of one point",
+		"a.arrow --outages all":              "--outages is only for",
+		"a.arrow --view voltages --q-limits": "--q-limits is only for",
+		testkit.Path("testdata", "format1", "study") + " --view case": "boxplots and statistics",
+		"a.arrow --view boxplots":                                     "of a study",
+		"a.arrow --view prices":                                       "has no prices",
+		"a.arrow --mark 795,5":                                        "a name and a number",
+		"a.arrow --mark claim=795":                                    "has 1 objectives",
+		"a.arrow --name today --name 2030":                            "2 names for 1 result",
 	} {
 		_, stderr := call(t.Context(), t, badInput, "report --out out.html "+line)
 		testkit.Contains(t, stderr, cause)

@@ -68,9 +68,6 @@ func ofResult[T shown](show func(*opf.Result) T) view {
 
 func ofCase[T shown](show func(*opf.Problem) T) view {
 	return func(s *subject) (shown, error) {
-		if s.problem == nil {
-			return nil, errors.New("this view is of a case or a result, not of a study")
-		}
 		return show(s.problem), nil
 	}
 }
@@ -135,7 +132,7 @@ func (s *subject) point() (*opf.Inspection, error) {
 	case len(results) == 1:
 		_, point, err := s.choice.inspect(s.command, results[0])
 		return point, err
-	case len(results) > 1 || s.problem == nil:
+	case len(results) > 1:
 		return nil, errors.New("this view is of one point: give one result, or a case")
 	}
 	solution, err := powerflow.Solve(s.problem.Network, powerflow.Options{QLimits: s.qLimits})
