@@ -26,8 +26,8 @@ type Evaluator struct {
 
 // NewEvaluator prepares a copy of a problem. With 0 workers it uses all cores.
 func NewEvaluator(problem *Problem, workers int) (*Evaluator, error) {
-	if err := problem.Validate(); err != nil {
-		return nil, err
+	if problem == nil || problem.Network == nil || len(problem.Objectives) == 0 {
+		return nil, problem.Validate()
 	}
 	return newEvaluator(problem, workers)
 }

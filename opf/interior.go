@@ -10,8 +10,8 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-func (p *Problem) checkSmooth() error {
-	m, err := p.model()
+func (p *Problem) checkSmooth(built func() (*model.Model, error)) error {
+	m, err := built()
 	if err != nil {
 		return err
 	}

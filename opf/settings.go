@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/gridfront/gridfront/opf/evolve"
+	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
 // Settings says how to solve. The zero value runs MONBA, which is MONBA-CPNS with
@@ -49,6 +51,10 @@ type Progress struct {
 // WithDefaults checks the settings, and returns them as a run on the problem
 // would use them. Auto becomes IPM or Hybrid, unless the problem is nil.
 func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
+	return s.withDefaults(problem, sync.OnceValues(problem.model))
+}
+
+func (s Settings) withDefaults(problem *Problem, built func() (*model.Model, error)) (Settings, error) {
 	if s.Method != nil {
 		name := Algorithm(s.Method.Name())
 		if Algorithm(strings.ToLower(string(name))).Builtin() {
@@ -59,16 +65,16 @@ func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 		return s, fmt.Errorf("unknown algorithm %q: choose from %s", s.Algorithm, AlgorithmNames())
 	}
 	if s.Algorithm == Auto && problem != nil {
-		if s.Algorithm = IPM; problem.checkSmooth() != nil {
+		if s.Algorithm = IPM; problem.checkSmooth(built) != nil {
 			s.Algorithm = Hybrid
 		}
 	}
 	s.NoRepair = s.NoRepair || s.Algorithm == MONBA2019
 	if s.Iterations == 0 && s.Evaluations == 0 && problem != nil {
-		s.Iterations = problem.usualIterations(s.Algorithm)
+		s.Iterations = problem.usualIterations(s.Algorithm, built)
 	}
 	if s.Algorithm == IPM && problem != nil {
-		if err := problem.checkSmooth(); err != nil {
+		if err := problem.checkSmooth(built); err != nil {
 			return s, err
 		}
 	}
@@ -82,10 +88,10 @@ func (s Settings) WithDefaults(problem *Problem) (Settings, error) {
 
 // usualIterations gives a large problem as many as the paper gives its largest. It
 // returns 0 for the default of package evolve.
-func (p *Problem) usualIterations(algorithm Algorithm) int {
+func (p *Problem) usualIterations(algorithm Algorithm, built func() (*model.Model, error)) int {
 	const large, more = 150, 500
 	if p.Iterations == 0 && algorithm.Evolutionary() {
-		if controls, err := p.Controls(); err == nil && len(controls) > large {
+		if m, err := built(); err == nil && len(m.Controls) > large {
 			return more
 		}
 	}

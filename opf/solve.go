@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/gridfront/gridfront/opf/evolve"
+	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -80,10 +81,10 @@ func Start(ctx context.Context, problem *Problem, settings Settings) (*Run, erro
 
 func newRun(problem *Problem, settings Settings) (r *Run, err error) {
 	r = &Run{began: time.Now()}
-	if r.settings, err = settings.WithDefaults(problem); err != nil {
+	if r.evaluator, err = NewEvaluator(problem, settings.Workers); err != nil {
 		return nil, err
 	}
-	r.evaluator, err = NewEvaluator(problem, settings.Workers)
+	r.settings, err = settings.withDefaults(problem, func() (*model.Model, error) { return r.evaluator.plan.Model, nil })
 	return r, err
 }
 
