@@ -2,10 +2,7 @@ package opf
 
 import (
 	"math"
-	"os"
-	"path/filepath"
-	"regexp"
-	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
@@ -41,13 +38,11 @@ func TestPGLibsOptima(t *testing.T) {
 }
 
 func TestPGLibsCongestedAndSmallAngleVariants(t *testing.T) {
-	baseline := testkit.Must(os.ReadFile(filepath.Join(filepath.Dir(testkit.PublicCase(t, "pglib_opf_case5_pjm")), "BASELINE.md")))
 	count := 0
-	// The columns are the name, buses, branches, DC optimum and AC optimum.
-	for _, cells := range regexp.MustCompile(`\| (\w+__(?:api|sad)) \| (\d+) \| \d+ \| \S+ \| (\S+) \|`).FindAllStringSubmatch(string(baseline), -1) {
-		if testkit.Must(strconv.Atoi(cells[2])) <= 800 {
+	for _, c := range pglibBaseline(t) {
+		if strings.Contains(c.name, "__") && c.buses <= 800 {
 			count++
-			checkOptimum(t, cells[1], testkit.Must(strconv.ParseFloat(cells[3], 64)), false)
+			checkOptimum(t, c.name, c.cost, false)
 		}
 	}
 	if count < 40 {
