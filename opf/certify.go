@@ -110,20 +110,36 @@ func (r *Result) relaxation(kind Relaxation) (*relax.Relaxation, error) {
 	return relax.New(spec, names(p.quantities()), kind == TightRelaxation)
 }
 
-// agreesWithCertificate fails if a point is called feasible, and proven not to be.
+// agreesWithCertificate fails if a point is called feasible, and is proven not to be, or
+// does not have its figures. The gap would then be that of points which nobody has.
 func (r *Result) agreesWithCertificate() error {
 	for i, p := range r.Points {
 		if p.Feasible() && r.Certificate.Excludes(p.Objectives) {
 			return fmt.Errorf("point %d is marked feasible, but its figures %v are proven out of reach: they are not those of the result's problem", i, p.Objectives)
 		}
 	}
+	problem := *r.Problem
+	problem.Caps = slices.DeleteFunc(slices.Clone(problem.Caps), func(c Cap) bool { return !c.Objective.Builtin() })
+	// An interrupted run needs this too.
+	again, err := Evaluate(context.Background(), &problem, controlsOf(r.Points))
+	if err != nil {
+		return fmt.Errorf("the points do not fit the result's problem: %w", err)
+	}
+	for i, p := range r.Points {
+		if !p.Feasible() {
+			again.Points[i] = p
+		}
+	}
+	if drift := r.drift(again); drift != "" {
+		return errors.New(drift)
+	}
 	return nil
 }
 
 // CheckCertificate computes the bound of each of a result's proofs again from its
-// dual point, and evaluates the point that reaches each claim. It solves no
-// optimisation. It returns "" if all that the certificate says holds, and otherwise
-// the first thing that does not. The error is for a result that cannot be checked.
+// dual point, and evaluates the result's points and those that reach the claims. It
+// solves no optimisation. It returns "" if all that the certificate says holds, and
+// otherwise the first thing that does not. The error is for a result that cannot be checked.
 func CheckCertificate(ctx context.Context, r *Result) (flaw string, err error) {
 	if r == nil || r.Certificate == nil {
 		return "", errors.New("the result has no certificate")
@@ -145,13 +161,8 @@ func CheckCertificate(ctx context.Context, r *Result) (flaw string, err error) {
 		}
 	}
 	for i, claim := range c.Claims {
-		switch {
-		case len(claim.Objectives) != count:
-			return fmt.Sprintf("claim %d does not fit the result's problem", i+1), nil
-		case claim.Verdict == Impossible && !c.Excludes(claim.Objectives):
-			return fmt.Sprintf("claim %d is called impossible, but no proof excludes it", i+1), nil
-		case claim.Verdict == Reached && (claim.Witness == nil || r.witness(ctx, *claim.Witness, claim.Objectives) == nil):
-			return fmt.Sprintf("claim %d is called reached, but its point does not reach it", i+1), ctx.Err()
+		if flaw := r.flawIn(ctx, claim); flaw != "" {
+			return fmt.Sprintf("claim %d %s", i+1, flaw), ctx.Err()
 		}
 	}
 	if err := r.agreesWithCertificate(); err != nil {

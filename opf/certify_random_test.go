@@ -100,6 +100,9 @@ var variants = []variant{
 			Bus: net.Buses[3].Number, Pg: -5, Qg: -2, Vg: 1, Pmin: -20, Qmin: -8, FixedPowerFactor: true, Cost: &grid.Cost{Coefficients: []float64{900, 30, 0.5}},
 		})
 	}},
+	{"two slacks", 1e-5, func(_ *Problem, net *grid.Network) {
+		net.Buses[4].Type, net.Buses[4].Va = grid.Reference, net.Buses[0].Va-0.3
+	}},
 	{"no limits", 1e-5, func(_ *Problem, net *grid.Network) {
 		net.Generators[0].Pmax, net.Generators[0].Qmin, net.Generators[0].Qmax = math.Inf(1), math.Inf(-1), 1e10
 	}},

@@ -203,12 +203,21 @@ func TestWhatIsRelaxedOrRefused(t *testing.T) {
 func TestFlawsAreFound(t *testing.T) {
 	r := certified(t, optimalFront(testkit.Must(Open("ieee30")), 4), []float64{795, 5}, []float64{900, 6})
 	for flaw, spoil := range map[string]func(*Result, *Certificate){
-		"proves only":                     func(_ *Result, c *Certificate) { c.Proofs[0].Least += 0.001 },
-		"proof 3 states":                  func(_ *Result, c *Certificate) { c.Proofs[2].Dual = make([]float64, len(c.Proofs[2].Dual)) },
-		"proof 1 states":                  func(r *Result, _ *Certificate) { r.Problem.Network.Buses[4].Pd -= 0.01 },
-		"proof 2 does not fit":            func(_ *Result, c *Certificate) { c.Proofs[1].Weights = []float64{-1, 1} },
-		"claim 2 is called impossible":    func(_ *Result, c *Certificate) { c.Claims[1].Verdict = Impossible },
-		"its point does not reach it":     func(_ *Result, c *Certificate) { c.Claims[1].Objectives = []float64{820, 5} },
+		"proves only":                  func(_ *Result, c *Certificate) { c.Proofs[0].Least += 0.001 },
+		"proof 3 states":               func(_ *Result, c *Certificate) { c.Proofs[2].Dual = make([]float64, len(c.Proofs[2].Dual)) },
+		"proof 1 states":               func(r *Result, _ *Certificate) { r.Problem.Network.Buses[4].Pd -= 0.01 },
+		"proof 2 does not fit":         func(_ *Result, c *Certificate) { c.Proofs[1].Weights = []float64{-1, 1} },
+		"claim 2 is called impossible": func(_ *Result, c *Certificate) { c.Claims[1].Verdict = Impossible },
+		"its point does not reach it":  func(_ *Result, c *Certificate) { c.Claims[1].Objectives = []float64{820, 5} },
+		"claim 2 is called open, but":  func(_ *Result, c *Certificate) { c.Claims[1].Verdict = Undecided },
+		"stored with the figures [700 3]": func(_ *Result, c *Certificate) {
+			c.Claims[1].Witness = &Point{Controls: c.Claims[1].Witness.Controls, Objectives: []float64{700, 3}}
+		},
+		// On its bound, a point would have no gap.
+		"point 1 was stored with a cost": func(r *Result, c *Certificate) {
+			r.Points = slices.Clone(r.Points)
+			r.Points[1].Objectives = []float64{c.Bound(r.Points[1].Objectives) + 1e-6, r.Points[1].Objectives[1]}
+		},
 		"point 0 is marked feasible, but": func(r *Result, _ *Certificate) { r.Points = []Point{{Objectives: []float64{795, 5}}} },
 	} {
 		copied, c := *r, *r.Certificate

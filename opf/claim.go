@@ -2,6 +2,7 @@ package opf
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 )
@@ -66,4 +67,28 @@ func (r *Result) witness(ctx context.Context, p Point, figures []float64) *Point
 		return nil
 	}
 	return &again.Points[0]
+}
+
+// flawIn says what of a judged claim does not hold, as a clause that follows its name.
+func (r *Result) flawIn(ctx context.Context, claim Claim) string {
+	switch {
+	case len(claim.Objectives) != len(r.Problem.Objectives):
+		return "does not fit the result's problem"
+	case claim.Verdict == Impossible && !r.Certificate.Excludes(claim.Objectives):
+		return "is called impossible, but no proof excludes it"
+	case claim.Verdict != Reached && claim.Witness != nil:
+		return fmt.Sprintf("is called %s, but has a point that is said to reach it", claim.Verdict)
+	case claim.Verdict != Reached:
+		return ""
+	case claim.Witness == nil:
+		return "is called reached, but has no point"
+	}
+	again := r.witness(ctx, *claim.Witness, claim.Objectives)
+	switch {
+	case again == nil:
+		return "is called reached, but its point does not reach it"
+	case !slices.EqualFunc(claim.Witness.Objectives, again.Objectives, sameFigure):
+		return fmt.Sprintf("has a point that was stored with the figures %v, but its controls give %v", claim.Witness.Objectives, again.Objectives)
+	}
+	return ""
 }

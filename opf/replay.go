@@ -86,12 +86,17 @@ func (r *Result) drift(evaluated *Result) string {
 		q := evaluated.Points[i]
 		now := append(slices.Clone(q.Objectives), q.Violation)
 		for m, stored := range append(slices.Clone(p.Objectives), p.Violation) {
-			if !sameNumber(stored, now[m]) && !(math.Abs(stored-now[m]) <= 1e-6*max(min(math.Abs(stored), math.Abs(now[m])), 1)) {
+			if !sameFigure(stored, now[m]) {
 				return fmt.Sprintf("point %d was stored with a %s of %.10g, but its controls give %.10g", i, columns[m], stored, now[m])
 			}
 		}
 	}
 	return ""
+}
+
+// sameFigure allows for another version's rounding.
+func sameFigure(a, b float64) bool {
+	return sameNumber(a, b) || math.Abs(a-b) <= 1e-6*max(min(math.Abs(a), math.Abs(b)), 1)
 }
 
 // standing says how good a rerun's front is beside the stored one.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -119,7 +120,7 @@ func checkCertificate(c *cobra.Command, result *opf.Result, path string, asJSON 
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	if flaw = cmp.Or(flaw, flawInColumn(result, path)); flaw != "" {
+	if flaw = cmp.Or(flaw, flawInSummary(result, path)); flaw != "" {
 		return outcome{fmt.Errorf("%s: the certificate does not hold: %s", path, flaw)}
 	}
 	if !asJSON {
@@ -128,11 +129,23 @@ func checkCertificate(c *cobra.Command, result *opf.Result, path string, asJSON 
 	return printCertificate(c, result, asJSON)
 }
 
-// flawInColumn compares the bounds that other programs read with those that the proofs give.
-func flawInColumn(result *opf.Result, path string) string {
+// flawInSummary compares the figures that other programs read with those that the proofs give.
+func flawInSummary(result *opf.Result, path string) string {
+	var summary struct {
+		Gap        *float64
+		Infeasible bool
+	}
 	f, err := frame.ReadFile(path)
-	if err != nil {
+	if err == nil {
+		err = json.Unmarshal([]byte(f.Metadata["gridfront.certificate"]), &summary)
+	}
+	switch gap := result.Certificate.Gap(result.Front(), nil); {
+	case err != nil:
 		return err.Error()
+	case summary.Gap != nil && !(*summary.Gap >= gap):
+		return fmt.Sprintf("the summary has the gap %.6g, but the proofs give %.6g", *summary.Gap, gap)
+	case summary.Infeasible && !result.Certificate.Infeasible():
+		return "the summary calls the problem infeasible, but no proof shows that"
 	}
 	stored, _ := frame.Get[float64](f, "bound_"+result.Problem.Objectives[0].Column())
 	for i, p := range result.Points[:min(len(stored), len(result.Points))] {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/gridfront/gridfront/arrowio"
@@ -35,6 +36,12 @@ func TestCertifyStoreAndCheck(t *testing.T) {
 	testkit.Check(t, table.WriteFile("edited.arrow"))
 	_, stderr = call(t.Context(), t, unsolved, "certify edited.arrow --check")
 	testkit.Contains(t, stderr, "does not hold", "point 2")
+
+	table = testkit.Must(frame.ReadFile("proven.arrow"))
+	table.Metadata["gridfront.certificate"] = strings.Replace(table.Metadata["gridfront.certificate"], `"gap":0.00`, `"gap":0.000`, 1)
+	testkit.Check(t, table.WriteFile("edited.arrow"))
+	_, stderr = call(t.Context(), t, unsolved, "certify edited.arrow --check")
+	testkit.Contains(t, stderr, "does not hold", "the summary has the gap")
 }
 
 func TestCertifyGivenPointsAndCases(t *testing.T) {

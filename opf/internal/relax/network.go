@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
+	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 	"github.com/gridfront/gridfront/opf/internal/proof"
@@ -84,6 +85,7 @@ func (r *Relaxation) addNetwork() error {
 	for k := range m.Branches {
 		r.addBranch(balances, &m.Branches[k], control(model.Tap, k))
 	}
+	r.tieReferences()
 	for i := range balances {
 		for _, balance := range balances[i] {
 			if r.equate(balance, 2*newton.Tolerance); !r.closeRanges(balance) {
@@ -97,6 +99,20 @@ func (r *Relaxation) addNetwork() error {
 		}
 	}
 	return nil
+}
+
+// tieReferences holds the angles between the reference buses of an island.
+func (r *Relaxation) tieReferences() {
+	buses := r.model.Buses
+	for _, island := range r.model.Islands {
+		references := slices.DeleteFunc(slices.Clone(island), func(i int) bool { return buses[i].Type != grid.Reference })
+		for _, i := range references[1:] {
+			var turned power
+			r.addProduct(&turned, repeatable.Rect(1, buses[references[0]].Va-buses[i].Va), i, references[0])
+			r.require(turned[0])
+			r.equate(turned[1], 1e-12)
+		}
+	}
 }
 
 // controlled returns a variable for a control.
