@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
@@ -57,7 +58,8 @@ func (l Limit) String() string {
 	if l.Upper {
 		side = "upper"
 	}
-	return fmt.Sprintf("%s: %s is %.6g %s, %s limit %.6g", l.Element, l.Quantity, l.Value, l.Unit, side, l.Bound)
+	value := strings.TrimSpace(fmt.Sprintf("%.6g %s", l.Value, l.Unit))
+	return fmt.Sprintf("%s: %s is %s, %s limit %.6g", l.Element, l.Quantity, value, side, l.Bound)
 }
 
 // Inspect solves one vector of controls, without prices. It needs the functions of the

@@ -123,6 +123,9 @@ func (o Objective) Column() string {
 // String returns a label such as "cost ($/h)".
 func (o Objective) String() string {
 	name := strings.ReplaceAll(cmp.Or(o.formula(), o.Name), "_", " ")
+	if o.Builtin() {
+		name = strings.ReplaceAll(name, "l index", "L-index")
+	}
 	if o.Unit == "" {
 		return name
 	}

@@ -133,6 +133,22 @@ func TestWhatBindsGoesByWhatItCosts(t *testing.T) {
 	testkit.Near(t, "the cap's price", limits[slices.IndexFunc(limits, func(l Limit) bool { return l.Kind == "cap" })].Price, rate, 1e-3*rate)
 }
 
+func TestACapOnTheLIndexIsQuicklyMetAndPriced(t *testing.T) {
+	under := func(most float64) *Result {
+		problem := open("ieee30_v105", Cost)
+		problem.Caps = []Cap{LIndex.AtMost(most)}
+		return solve(t, problem, Settings{Algorithm: IPM})
+	}
+	result := under(0.137)
+	if result.Iterations > 15 {
+		t.Errorf("it takes %d Newton steps", result.Iterations)
+	}
+	limits, want := priced(t, result, 0).Limits, (under(0.13699).Front()[0][0]-under(0.13701).Front()[0][0])/2e-5
+	limit := limits[slices.IndexFunc(limits, func(l Limit) bool { return l.Kind == "cap" })]
+	testkit.Near(t, "the cap's price", limit.Price, want, 2e-3*want)
+	testkit.Contains(t, fmt.Sprint(LIndex, " ", limit), "L-index cap: l_index is 0.137, upper limit 0.137")
+}
+
 func TestOnlyOptimaHavePrices(t *testing.T) {
 	front := solve(t, open("ieee30"), Settings{Algorithm: IPM, Population: 12})
 	all := testkit.Must(front.InspectAll(t.Context(), 2))

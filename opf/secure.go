@@ -34,6 +34,10 @@ func (p *Problem) Secure() bool {
 // noteOutages writes the list into a result, and says what of it does not count.
 func (r *Result) noteOutages(m *model.Model) {
 	if !r.Problem.Secure() {
+		if len(r.Problem.Outages) > 0 {
+			r.Warnings = append(r.Warnings, "the list of outages is only stored, and the points need not withstand them: "+
+				"for that, make outage_loading, outage_voltage or outage_reactive an objective or a cap")
+		}
 		return
 	}
 	list := outage.NewList(m)
@@ -108,7 +112,7 @@ func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
 		if !obstacle.Converged {
 			return
 		}
-		if obstacle.Objectives[0] > acopf.JustUnder(c.Max) {
+		if obstacle.Ceiling > acopf.JustUnder(c.Max) {
 			r.blame(result, obstacle.Controls, describeObstacle(whole.Model, result.Problem.Caps[i], obstacle))
 			return
 		}
@@ -128,7 +132,7 @@ func (r *Run) blame(result *Result, nearest []float64, cause string) {
 
 func describeObstacle(m *model.Model, limit Cap, obstacle acopf.Obstacle) string {
 	// Rounded up, the value can be typed as a cap, and be met.
-	least := obstacle.Objectives[0] * (1 + 1e-5)
+	least := obstacle.Ceiling * (1 + 1e-5)
 	text := strings.TrimSpace(fmt.Sprintf("the cap %v cannot be met: the least that was found is %.6g %s", limit, least, limit.Objective.Unit))
 	if len(obstacle.Binding) == 0 {
 		return text

@@ -102,6 +102,28 @@ func TestCapsOfNoExcessAreMet(t *testing.T) {
 	}
 }
 
+func TestCapsOnAnExcessAreMetExactly(t *testing.T) {
+	for _, o := range []Objective{OutageVoltage, OutageReactive} {
+		p := underBranchOutages(t, "pglib_opf_case30_as", Cost)
+		excess := func(r *Result) float64 {
+			_, voltage, reactive := worstOf(t, r, 0)
+			return map[string]float64{OutageVoltage.Name: voltage, OutageReactive.Name: reactive}[o.Name]
+		}
+		plain := excess(solve(t, p, Settings{Algorithm: IPM}))
+		p.Caps = []Cap{o.AtMost(0)}
+		least := 1.0 // MVAr, where 0 can be met
+		if _, advice, _ := strings.Cut(solve(t, p, Settings{Algorithm: IPM}).Diagnosis, "the least that was found is"); o.Name == OutageVoltage.Name {
+			testkit.Must(fmt.Sscan(advice, &least))
+		}
+		for _, most := range []float64{least, (least + plain) / 2} {
+			p.Caps[0].Max = most
+			r := solve(t, p, Settings{Algorithm: IPM})
+			checkFront(t, r)
+			testkit.Near(t, "the "+o.Name+" under its cap", excess(r), most*(1-2.5e-5), most*2.5e-5)
+		}
+	}
+}
+
 // No other point of a search may be better than what ipm calls least.
 func TestEachQuantityIsMinimisedOnGridsWithEveryFeature(t *testing.T) {
 	for seed := range uint64(9) {
@@ -144,6 +166,42 @@ func TestPricesCountTheOutages(t *testing.T) {
 	tighter, looser := p.Clone(), p.Clone()
 	tighter.Caps[0].Max, looser.Caps[0].Max = 99.95, 100.05
 	testkit.Near(t, "the cap's rate", r.Points[0].CapRates[0], 10*(cost(tighter)-cost(looser)), 0.1)
+}
+
+// The same limits hold after an outage, and a unit's capacity sets its share of a lost one.
+func TestPricesOfLimitsCountTheOutages(t *testing.T) {
+	p := open(testkit.PublicCase(t, "pglib_opf_case5_pjm"), Sum(Cost.Times(1), OutageLoading.Times(20), OutageVoltage.Times(1e4), OutageReactive.Times(0.2)))
+	for k := range p.Network.Branches {
+		p.Network.Branches[k].RatingB, p.Network.Branches[k].RatingC = 0, 0
+	}
+	p.Network.Generators[2].Qmax = 60
+	seen := make(map[string]bool)
+	for _, l := range testkit.Must(solve(t, p, Settings{Algorithm: IPM}).Inspect(0)).Limits {
+		if !l.Binds() || !l.Upper {
+			continue
+		}
+		step := map[bool]float64{true: 1e-4, false: 0.02}[l.Quantity == "voltage"]
+		least := func(by float64) float64 {
+			eased := p.Clone()
+			switch net := eased.Network; l.Quantity {
+			case "voltage":
+				net.Buses[l.Row].Vmax += by
+			case "apparent power":
+				net.Branches[l.Row].Rating += by
+			case "active power":
+				net.Generators[l.Row].Pmax += by
+			default: // the first two units share the first bus
+				net.Generators[l.Row].Qmax += by
+			}
+			return solve(t, eased, Settings{Algorithm: IPM}).Points[0].Objectives[0]
+		}
+		want := (least(-step) - least(step)) / (2 * step)
+		testkit.Near(t, l.String(), l.Price, want, 5e-4*want)
+		seen[l.Quantity] = true
+	}
+	if len(seen) < 4 {
+		t.Errorf("only these bind: %v", seen)
+	}
 }
 
 func TestACapThatCannotBeMetIsExplained(t *testing.T) {
@@ -207,6 +265,11 @@ func TestSecurityInASumAndWithHeldControls(t *testing.T) {
 	checkFront(t, r)
 	loading, _, _ = worstOf(t, r, 0)
 	testkit.Near(t, "the loading with held powers", r.Points[0].Objectives[0], loading, 1e-5)
+}
+
+func TestAListOfOutagesAloneSecuresNothing(t *testing.T) {
+	r := solve(t, underBranchOutages(t, "pglib_opf_case5_pjm", Cost), Settings{Algorithm: IPM})
+	testkit.Contains(t, fmt.Sprint(r.Warnings), "only stored")
 }
 
 func TestSecurityThatCannotBePosed(t *testing.T) {

@@ -182,7 +182,11 @@ func (f *formulation) addQuantities(spec evaluate.Spec) {
 	for _, c := range spec.Caps {
 		q := get(c.Builtin)
 		scale := 1 / q.marginal
-		f.caps = append(f.caps, capRow{q, f.limitRow(-inf, scale*JustUnder(c.Max)), scale})
+		f.caps = append(f.caps, capRow{q, f.limitRow(-inf, scale*q.bound(JustUnder(c.Max))), scale})
+		if c.Builtin == objective.LIndex {
+			// The index's rows hold at a start whatever it is. From beyond its cap, a solve would stall.
+			f.followers = append(f.followers, func(x []float64) { x[f.lIndex] = min(x[f.lIndex], 0.9*c.Max) })
+		}
 	}
 	if len(f.objectives) > 1 {
 		f.level, f.firstLevelRow = f.variable(0, 0), f.Rows

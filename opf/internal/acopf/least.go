@@ -39,7 +39,7 @@ func (s *Solver) Least(ctx context.Context, worker int, h Holding) (solution Sol
 	for m, q := range s.objectives {
 		if row := s.firstLevelRow + m; m > 0 && !math.IsInf(h.Ceilings[m], 1) {
 			p.upper[s.level], p.levelWeight, p.scales[m] = inf, dearest*weight, 1/q.marginal
-			p.upper[s.bound(row)] = h.Ceilings[m] / q.marginal
+			p.upper[s.bound(row)] = q.bound(h.Ceilings[m]) / q.marginal
 			near.Multipliers[row], near.Upper[s.bound(row)], near.Lower[s.level] = weight*expected[m], weight*expected[m], p.levelWeight
 		}
 	}

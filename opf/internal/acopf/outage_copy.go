@@ -148,11 +148,10 @@ func (f *formulation) addLimit(list *outage.List, e *outage.Event, c *networkCop
 		return
 	}
 	variable := c.terminals[l.element].magnitude
-	lower, upper := list.VoltageLimits(l.element)
 	if l.quantity == outage.Reactive {
-		role := list.Role(e, l.element)
-		variable, lower, upper = c.generated[l.element], role.Qmin, role.Qmax
+		variable = c.generated[l.element]
 	}
+	lower, upper := l.busLimits(list, e)
 	for _, side := range [2]struct{ sign, bound float64 }{{-1, lower}, {1, upper}} {
 		if !math.IsInf(side.bound, 0) {
 			row := f.row(-inf, float64(side.sign*side.bound)+2*excessRoom)
@@ -162,8 +161,20 @@ func (f *formulation) addLimit(list *outage.List, e *outage.Event, c *networkCop
 	}
 }
 
+// busLimits returns those of a voltage or a reactive power. Each that is finite has a row.
+func (l limit) busLimits(list *outage.List, e *outage.Event) (lower, upper float64) {
+	if l.quantity == outage.Voltage {
+		return list.VoltageLimits(l.element)
+	}
+	role := list.Role(e, l.element)
+	return role.Qmin, role.Qmax
+}
+
 // excessRoom leaves a cap of 0 on an excess an interior, well within what counts as none.
 const excessRoom = 2 * leeway
+
+// passingRoom is how far a solution's worst value may lie above its variable, in per unit.
+var passingRoom = [outage.Quantities]float64{outage.Voltage: 3 * excessRoom, outage.Reactive: 3 * excessRoom}
 
 // worstUnits is what a worst value's variable has for one per unit. Hundreds of rows
 // share that variable, and the barrier of each pushes it up. Counted in per unit, it

@@ -13,6 +13,8 @@ import (
 // Obstacle is the least value of an objective that depends on outages.
 type Obstacle struct {
 	Solution
+	// Ceiling is the least that a solve can keep the objective under, which is a little more.
+	Ceiling float64
 	// Binding has the limits that keep it from being less, the dearest first.
 	Binding []OutageLimit
 }
@@ -32,7 +34,11 @@ func FindObstacle(ctx context.Context, spec evaluate.Spec) Obstacle {
 	p := s.singleProblem(0)
 	for _, x := range [][]float64{s.cold, s.storedStart()} {
 		if r := s.solveSecure(ctx, 0, p, interior.Iterate{X: x}); r.result.Status == interior.Optimal {
-			return Obstacle{s.solution(p, r.result), r.dearest()}
+			o := Obstacle{Solution: s.solution(p, r.result), Binding: r.dearest()}
+			if o.Ceiling = o.Objectives[0]; o.Ceiling > 0 {
+				o.Ceiling += s.objectives[0].hidden
+			}
+			return o
 		}
 	}
 	return Obstacle{}

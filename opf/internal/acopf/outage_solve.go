@@ -174,9 +174,8 @@ func (r *rounds) setWorst(values [outage.Quantities]float64) {
 
 // passes allows for rounding, by less than the margin that a cap has.
 func (r *rounds) passes(sc *screening) bool {
-	room := [...]float64{outage.Voltage: 3 * excessRoom, outage.Reactive: 3 * excessRoom}
 	for q, level := range r.level {
-		if sc.worst[q] > 0 && sc.worst[q] > level+float64(5e-7*level)+room[q] {
+		if sc.worst[q] > 0 && sc.worst[q] > level+float64(5e-7*level)+passingRoom[q] {
 			return false
 		}
 	}
@@ -257,5 +256,5 @@ func (r *rounds) share() *copyShare {
 	if r.joint == nil || r.result.Status != interior.Optimal {
 		return nil
 	}
-	return r.joint.share(r.whole)
+	return r.joint.share(r.list, r.whole)
 }

@@ -44,13 +44,6 @@ func (s *Solver) Prices(solution Solution) *Prices {
 			prices.Sources[i][k] = r.variable(variable, base)
 		}
 	}
-	for u, unit := range m.Units {
-		active, reactive := r.variable(s.power[u], base), Sides{}
-		if !unit.Tied {
-			reactive = r.variable(s.source(u), base)
-		}
-		prices.Generators[unit.Row] = grid.GeneratorPrices{Pmax: active.Upper, Pmin: active.Lower, Qmax: reactive.Upper, Qmin: reactive.Lower}
-	}
 	for k, data := range m.Branches {
 		b := &prices.Branches[data.Row]
 		if row := s.branches[k].limitRow; row >= 0 {
@@ -59,6 +52,19 @@ func (s *Solver) Prices(solution Solution) *Prices {
 		if row := s.angleRows[k]; row >= 0 {
 			sides := r.inequality(row, 180/math.Pi)
 			b.AngleMin, b.AngleMax = sides.Lower, sides.Upper
+		}
+	}
+	for u, unit := range m.Units {
+		active := r.variable(s.power[u], base)
+		prices.Generators[unit.Row] = grid.GeneratorPrices{Pmax: active.Upper, Pmin: active.Lower}
+	}
+	solution.copies.addToLimits(r, prices)
+	for i, bus := range m.Buses {
+		for k, source := range bus.Sources {
+			if source.Unit >= 0 {
+				g := &prices.Generators[m.Units[source.Unit].Row]
+				g.Qmin, g.Qmax = prices.Sources[i][k].Lower, prices.Sources[i][k].Upper
+			}
 		}
 	}
 	for i, c := range m.Controls {

@@ -15,6 +15,14 @@ type quantity struct {
 	terms             []term
 	// marginal is the size of its change with one per unit of a variable.
 	marginal float64
+	// hidden is how far the true value of a solution may lie above the terms.
+	hidden float64
+}
+
+// bound returns the most that the terms may be, for the true value to be at most a
+// ceiling. It stays at 0 or more for a positive one, as so small an excess counts as none.
+func (q *quantity) bound(ceiling float64) float64 {
+	return max(ceiling-q.hidden, min(ceiling, 0))
 }
 
 // term is an objective's term, on one of the formulation's variables.
@@ -103,6 +111,7 @@ func (f *formulation) newQuantity(form objective.Form) *quantity {
 		case objective.Stability:
 			variable = f.lIndexVariable()
 		case objective.Worst:
+			q.hidden += float64(t.Coefficients[1] * t.Scale * passingRoom[t.Index])
 			variable, t.Scale = f.worstVariable(outage.Quantity(t.Index)), t.Scale/worstUnits
 		}
 		if t.Lines != nil {
