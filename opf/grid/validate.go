@@ -32,7 +32,7 @@ func (e *Error) Error() string {
 }
 
 // Validate returns the first fault in the data, or nil. A fault in a row is an
-// *Error. Limits, costs and impedances of elements out of service are not checked.
+// *Error. An element out of service needs only numbers where they belong, not ones that make sense.
 func (n *Network) Validate() error { return n.validate(true) }
 
 // ValidateFlow is Validate for the data that a plain power flow uses. It passes
@@ -65,7 +65,7 @@ func (n *Network) validate(all bool) error {
 		v.at("emission", i).emission(g.Emission)
 	}
 	for i, b := range n.Branches {
-		v.at("branch", i).branch(b)
+		v.at("branch", i).branch(b, n.Buses)
 	}
 	for i, line := range n.DCLines {
 		v.at("DC line", i).dcLine(line)
@@ -230,8 +230,10 @@ func (v *validator) emission(e *Emission) {
 	}
 }
 
-func (v *validator) branch(b Branch) {
-	v.knownBuses(b.From, b.To)
+func (v *validator) branch(b Branch, buses []Bus) {
+	if v.knownBuses(b.From, b.To); b.OutOfService && !v.all {
+		return
+	}
 	v.finite("r x b g ratio shift", b.R, b.X, b.B, b.G, b.Ratio, b.Shift)
 	v.finite("rAsym xAsym gFrom bFrom gTo bTo", b.RAsym, b.XAsym, b.GFrom, b.BFrom, b.GTo, b.BTo)
 	lower, upper := b.AngleLimits()
@@ -239,7 +241,7 @@ func (v *validator) branch(b Branch) {
 	switch {
 	case !(b.Rating >= 0) && v.all:
 		v.fail("the rating is %g, but must be positive, or 0 for no limit", b.Rating)
-	case b.OutOfService:
+	case b.OutOfService || v.first != nil || buses[v.buses[b.From]-1].Type == Isolated || buses[v.buses[b.To]-1].Type == Isolated:
 	case b.R == 0 && b.X == 0, b.R+b.RAsym == 0 && b.X+b.XAsym == 0:
 		v.fail("zero impedance between buses %d and %d: r and x are both 0", b.From, b.To)
 	case b.From == b.To:

@@ -37,6 +37,9 @@ func TestWhatUsersFilesDoGivesMATPOWERsAnswers(t *testing.T) {
 		"new by index":   {ring + "mpc.place(1, :) = [3 4];", loss, cost, ""},
 		"text matrix":    {ring + "mpc.unit_id = [1 'G1'; 2 'G2'];", loss, cost, ""},
 		"unused values":  {ring + "mpc.bus(:, [7 10 11]) = NaN;", loss, cost, ""},
+		"a dead bus":     {ring + "mpc.bus(5, :) = [9 4 5 5 0 0 1 NaN NaN 0 1 1.1 0.9]; mpc.branch(end+1, [1 2 11]) = [4 9 1];", loss, cost, ""},
+		"an open branch": {ring + "mpc.branch(end+1, 1:4) = [1 3 NaN Inf];", loss, 0, "r is NaN"},
+		"half a limit":   {ring + "mpc.branch(:, 13) = [];", loss, 0, "none for angmax"},
 		"a flat cost":    {ring + "mpc.gen(3, :) = [4 0 0 0 0 1 100 0 0 0]; mpc.gencost(3, 1:8) = [1 0 0 2 0 0 0 0];", loss, cost, ""},
 		"no version":     {strings.Replace(ring, "mpc.version = '2';", "", 1) + "mpc.branch(2, 12:13) = [-3 3];", loss, cost, ""},
 		"crossed limits": {ring + "mpc.gen(2, 4:5) = [-60 60];", loss, 0, "grid.m:13: generator row 2: Qmin (60) is above Qmax (-60)"},
@@ -62,6 +65,10 @@ func TestACaseWithoutAVersionWarnsOnlyOfLimitsThatItLoses(t *testing.T) {
 	if wide := testkit.Must(parse(unversioned + "mpc.gen(1, 21) = 0; mpc.branch(2, 13) = 3;")); wide.Branches[1].AngleMax != 3 {
 		t.Errorf("with 21 columns, the branch is %+v", wide.Branches[1])
 	}
+}
+
+func TestANegativeStatusIsNamed(t *testing.T) {
+	testkit.Contains(t, strings.Join(testkit.Must(parse(ring+"mpc.branch(2, 11) = -1;")).Warnings, ""), "negative status", "row 2")
 }
 
 func TestACaseBuildsOnAnotherInItsFolder(t *testing.T) {

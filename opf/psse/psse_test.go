@@ -151,31 +151,38 @@ func TestAUnitHoldsWhatGivesTheStoredStateBack(t *testing.T) {
 func TestBadFilesGivePlaceAndCause(t *testing.T) {
 	upTo := func(text string) string { return works[:strings.Index(works, text)] }
 	for text, want := range map[string]string{
-		"":                                                ":1: this line states no version",
-		`{"network": {}}`:                                 "RAWX",
-		edited(works, "35, 0", "30, 0"):                   ":2: this is version 30",
-		edited(works, "\n0, 100", "\n1, 100"):             ":2: IC is not 0",
-		edited(works, "5,,110", "4,,110"):                 ":11: duplicate bus 4",
-		edited(works, "5,'1 ',,", "6,'1 ',,"):             ":16: unknown bus 6",
-		edited(works, "17.0,", "17MW,"):                   `:15: PL is "17MW"`,
-		edited(works, "'TOWN        '", "'TOWN"):          ":9: this quoted text is never closed",
-		edited(works, ", 8.0D-2", ""):                     ":25: X is missing",
-		edited(works, "3, 5,'1 '", "3, 3,'1 '"):           ":25: branch row 2: both ends",
-		edited(works, "'T1', 2", "'T1', 4"):               ":29: CW is 4",
-		edited(works, "17, 1", "17, 2"):                   ":31: the impedance correction table 2 is missing",
-		edited(works, "5,,110.0", "5"):                    ":32: this winding is given in kV",
-		upTo("3,'2 '"):                                    "ends within its load data",
-		upTo("115.5"):                                     "ends within a record",
-		upTo("1, -2"):                                     "ends before its branch data",
-		adding("FACTS DEVICE", "'UPFC', 3, 5"):            "series FACTS device is not modelled",
-		adding("INDUCTION MACHINE", "4, '1'"):             "induction machine is not modelled",
-		adding("GNE", "'G', 'M', 1, 4\n1"):                "GNE device is not modelled",
-		adding("MULTI-TERMINAL DC", "'M', 1, 0, 0, 1\n3"): "multi-terminal DC line is not modelled",
+		"":                                                               ":1: this line states no version",
+		`{"network": {}}`:                                                "RAWX",
+		edited(works, "35, 0", "30, 0"):                                  ":2: this is version 30",
+		edited(works, "\n0, 100", "\n1, 100"):                            ":2: IC is not 0",
+		edited(works, "5,,110", "4,,110"):                                ":11: duplicate bus 4",
+		edited(works, "5,'1 ',,", "6,'1 ',,"):                            ":16: unknown bus 6",
+		edited(works, "17.0,", "17MW,"):                                  `:15: PL is "17MW"`,
+		edited(works, "'TOWN        '", "'TOWN"):                         ":9: this quoted text is never closed",
+		edited(works, ", 8.0D-2", ""):                                    ":25: X is missing",
+		edited(works, "3, 5,'1 '", "3, 3,'1 '"):                          ":25: branch row 2: both ends",
+		edited(works, "'T1', 2", "'T1', 4"):                              ":29: CW is 4",
+		edited(works, "17, 1", "17, 2"):                                  ":31: the impedance correction table 2 is missing",
+		edited(works, "5,,110.0", "5"):                                   ":32: this winding is given in kV",
+		edited(works, "0 / END OF ZONE", "@!", "0 / END OF OWNER", "@!"): "by its place it ends the owner data",
+		upTo("3,'2 '"):                                                   "ends within its load data",
+		upTo("115.5"):                                                    "ends within a record",
+		upTo("1, -2"):                                                    "ends before its branch data",
+		adding("FACTS DEVICE", "'UPFC', 3, 5"):                           "series FACTS device is not modelled",
+		adding("INDUCTION MACHINE", "4, '1'"):                            "induction machine is not modelled",
+		adding("GNE", "'G', 'M', 1, 4\n1"):                               "GNE device is not modelled",
+		adding("MULTI-TERMINAL DC", "'M', 1, 0, 0, 1\n3"):                "multi-terminal DC line is not modelled",
 	} {
 		_, err := parse(text)
 		testkit.Fails(t, err, "works.raw:", want)
 	}
 	testkit.Contains(t, strings.Join(testkit.Must(parse(upTo("5,'1 ', 1, 0"))).Warnings, ""), "ends before its switched shunt data")
+}
+
+func TestTheSwitchingDevicesMayBeLeftOut(t *testing.T) {
+	whole := testkit.Must(parse(works))
+	net := testkit.Must(parse(edited(works, "0 / END OF BRANCH", "@!", "3, 5,'@1'", "@!")))
+	near(t, "the transformers", net.Branches[2:], whole.Branches[3:])
 }
 
 func TestCostsThatCannotBeReadStopOnlyAnOptimisation(t *testing.T) {

@@ -19,6 +19,8 @@ type scanner struct {
 	commasOnly bool
 	// closed is set once a line has said Q, which ends the data.
 	closed bool
+	// latest is the line that was handed out last.
+	latest string
 	err    error
 }
 
@@ -38,6 +40,7 @@ func (s *scanner) nextLine() (text string, found bool) {
 	for s.rest != "" && s.err == nil && !s.closed {
 		text, s.rest, _ = strings.Cut(s.rest, "\n")
 		if s.line++; !strings.HasPrefix(strings.TrimSpace(text), "@!") {
+			s.latest = text
 			return text, true
 		}
 	}

@@ -1,6 +1,7 @@
 package psse
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -26,6 +27,13 @@ type section struct {
 	rest func(first record) []record
 }
 
+// Sections go by their order, and the comment on a closing 0 is free. But the switched
+// shunts come after sections that are not used, where they would be lost without a word.
+var (
+	beginsTransformers = regexp.MustCompile(`(?i)begin\s+transformer data`)
+	endsShunts         = regexp.MustCompile(`(?i)end\s+of\s+switched shunt`)
+)
+
 func readRaw(s *scanner) *rawFile {
 	f := &rawFile{sections: make(map[string][][]record)}
 	if strings.HasPrefix(strings.TrimSpace(s.rest), "{") {
@@ -47,6 +55,9 @@ func readRaw(s *scanner) *rawFile {
 	f.skipSystemData(s)
 	needed := true
 	for _, part := range f.layouts() {
+		if part.name == "switching device" && beginsTransformers.MatchString(s.latest) {
+			continue // other programs leave this section out
+		}
 		reached := s.section(part.name, part.first, func(r record) {
 			lines := []record{r}
 			if part.rest != nil {
@@ -54,6 +65,9 @@ func readRaw(s *scanner) *rawFile {
 			}
 			f.sections[part.name] = append(f.sections[part.name], lines)
 		})
+		if label := endsShunts.FindString(s.latest); label != "" && f.sections[part.name] != nil && part.name != "switched shunt" {
+			s.failAt(s.line, "this line says %q, but by its place it ends the %s data: a section is missing or added, or the version is not %d", label, part.name, f.version)
+		}
 		if !reached && !s.closed && f.endsBefore == "" && part.name != "GNE device" && part.name != "induction machine" && part.name != "substation" {
 			if f.endsBefore = part.name; needed {
 				s.failAt(s.line, "the file ends before its %s data: it is truncated", part.name)

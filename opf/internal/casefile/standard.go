@@ -27,12 +27,16 @@ func (b *builder) readHeader() {
 
 func (b *builder) readBuses() {
 	for _, r := range b.rows("bus", 13, true) {
-		b.net.Buses = append(b.net.Buses, grid.Bus{
+		bus := grid.Bus{
 			Number: r.integer(1, "the bus number"), Type: grid.BusType(r.integer(2, "the type")),
 			Pd: r.number(3), Qd: r.number(4), Gs: r.number(5), Bs: r.number(6), Area: repeatable.Int(r.label(7)),
 			Vm: r.number(8), Va: r.number(9), BaseKV: r.label(10), Zone: repeatable.Int(r.label(11)),
 			Vmax: r.number(12), Vmin: r.number(13),
-		})
+		}
+		if bus.Type == grid.Isolated { // a solved case may have NaN here
+			bus.Vm, bus.Va = r.label(8), r.label(9)
+		}
+		b.net.Buses = append(b.net.Buses, bus)
 	}
 }
 
@@ -61,6 +65,7 @@ func (r row) extra(first, last int) []float64 {
 }
 
 func (b *builder) readBranches() {
+	var negative []int
 	for _, r := range b.rows("branch", 11, true) {
 		branch := grid.Branch{
 			From: r.integer(1, "the from bus"), To: r.integer(2, "the to bus"),
@@ -72,9 +77,15 @@ func (b *builder) readBranches() {
 		if len(r.cells) >= 13 && !b.version1 {
 			branch.AngleMin, branch.AngleMax = r.number(12), r.number(13)
 		} else if len(r.cells) == 12 && !b.version1 {
-			r.fail("there is a column for angmin, but none for angmax")
+			b.forSolving("branch", func() { r.fail("there is a column for angmin, but none for angmax") })
+		}
+		if r.number(11) < 0 {
+			negative = append(negative, r.index+1)
 		}
 		b.net.Branches = append(b.net.Branches, branch)
+	}
+	if negative != nil {
+		b.warn("a negative status counts as out of service, where MATPOWER needs 0: %d of the branches, first in row %d", len(negative), negative[0])
 	}
 }
 

@@ -18,8 +18,12 @@ var elementwiseFunctions = map[string]elementwise{
 	"sqrt": {of: math.Sqrt}, "abs": {of: math.Abs}, "exp": {of: repeatable.Exp}, "log": {of: repeatable.Log}, "log10": {of: repeatable.Log10},
 	"sin": {of: repeatable.Sin}, "cos": {of: repeatable.Cos}, "tan": {of: repeatable.Tan},
 	"asin":  {of: func(x float64) float64 { return repeatable.Atan2(x, math.Sqrt((1-x)*(1+x))) }},
-	"acos":  {of: func(x float64) float64 { return repeatable.Atan2(math.Sqrt((1-x)*(1+x)), x) }},
+	"acos":  {of: arcCosine},
 	"atan":  {of: func(x float64) float64 { return repeatable.Atan2(x, 1) }},
+	"sind":  {of: func(x float64) float64 { return repeatable.Sin(x * degree) }},
+	"cosd":  {of: func(x float64) float64 { return repeatable.Cos(x * degree) }},
+	"tand":  {of: func(x float64) float64 { return repeatable.Tan(x * degree) }},
+	"acosd": {of: func(x float64) float64 { return arcCosine(x) / degree }},
 	"round": {of: math.Round}, "floor": {of: math.Floor}, "ceil": {of: math.Ceil}, "fix": {of: math.Trunc},
 	"double": signs["+"], "full": signs["+"],
 	"sign":    {of: func(x float64) float64 { return one(x > 0) - one(x < 0) }},
@@ -29,6 +33,8 @@ var elementwiseFunctions = map[string]elementwise{
 	"isinf":   {of: func(x float64) float64 { return one(math.IsInf(x, 0)) }, kind: logical},
 	"isnan":   {of: func(x float64) float64 { return one(math.IsNaN(x)) }, kind: logical},
 }
+
+func arcCosine(x float64) float64 { return repeatable.Atan2(math.Sqrt((1-x)*(1+x)), x) }
 
 var operators = map[string]func(a, b float64) float64{
 	"+":  func(a, b float64) float64 { return a + b },
@@ -70,12 +76,20 @@ func (m *machine) apply(f elementwise, v *value) *value {
 	result := m.newValue(f.kind, v.rows, v.cols)
 	result.rowLines = v.rowLines
 	for i, x := range numbers {
-		result.numbers[i] = f.of(x)
+		if result.numbers[i] = f.of(x); math.IsNaN(result.numbers[i]) && !math.IsNaN(x*0) {
+			m.fail("this function of %g is a complex number, which is not supported", x)
+		}
 	}
 	return result
 }
 
 func (m *machine) combine(operator string, a, b *value) *value {
+	if (operator == "==" || operator == "~=") && a.kind == chars && b.kind == chars {
+		if a.quoted || b.quoted {
+			return boolean(m.same(a, b) == (operator == "=="))
+		}
+		a, b = &value{rows: a.rows, cols: a.cols, numbers: a.numbers}, &value{rows: b.rows, cols: b.cols, numbers: b.numbers}
+	}
 	aScalar, bScalar := len(m.numbers(a)) == 1, len(m.numbers(b)) == 1
 	switch {
 	case operator == "*" && (aScalar || bScalar), operator == "/" && bScalar, operator == "^" && aScalar && bScalar:
@@ -86,6 +100,14 @@ func (m *machine) combine(operator string, a, b *value) *value {
 	compute, supported := operators[operator]
 	if !supported {
 		m.fail("%q between a %s and a %s matrix is not supported", operator, a.size(), b.size())
+	}
+	if operator == ".^" {
+		compute = func(base, exponent float64) float64 {
+			if base < 0 && exponent > math.Floor(exponent) {
+				m.fail("this power of %g is a complex number, which is not supported", base)
+			}
+			return power(base, exponent)
+		}
 	}
 	result := m.pairwise(operator, compute, a, b)
 	if operator != ".^" && levels[operator] < rangeLevel {

@@ -39,20 +39,25 @@ func init() { // loadcase leads back to this table
 		"any":     reduction(logical, func(x []float64) float64 { return one(slices.ContainsFunc(x, isTrue)) }),
 		"all":     reduction(logical, func(x []float64) float64 { return one(!slices.Contains(x, 0)) }),
 		"max":     extreme(1), "min": extreme(-1), "mod": mod, "ismember": isMember, "unique": unique, "sort": sort, "sortrows": sortRows,
+		"setdiff": setDifference, "cumsum": runningSum, "linspace": evenlySpaced, "exist": exists, "isequal": isEqual,
 		"struct": newStruct, "isfield": isField, "rmfield": removeField,
 		"strcmp": compareTexts, "num2str": numberText, "sprintf": sprintf, "cellstr": cellTexts,
 		"loadcase": loadcase, "toggle_dcline": toggleDCLine, "idx_dcline": dcLineColumns,
 	}
 }
 
+// builtIn returns the function of a name, or nil.
+func builtIn(name string) func(*call) *value {
+	if f, found := elementwiseFunctions[name]; found {
+		return func(c *call) *value { return c.apply(f, c.only()) }
+	}
+	return functions[name]
+}
+
 // call returns at least one result of a function, or the case in the file of that name.
 func (m *machine) call(r *reference, wanted int) []*value {
 	c := &call{machine: m, name: r.name, wanted: wanted}
-	function := functions[r.name]
-	if f, found := elementwiseFunctions[r.name]; found {
-		function = func(c *call) *value { return c.apply(f, c.only()) }
-	}
-	if function != nil {
+	if function := builtIn(r.name); function != nil {
 		c.args = r.arguments(m)
 		first := function(c)
 		return append([]*value{first}, c.more...)
@@ -144,6 +149,38 @@ func eye(c *call) *value {
 		v.numbers[i*v.cols+i] = 1
 	}
 	return v
+}
+
+func evenlySpaced(c *call) *value {
+	c.count(3, 3)
+	first, last, n := c.numbers(c.args[0]), c.numbers(c.args[1]), c.wholes(c.args[2])
+	if len(first) != 1 || len(last) != 1 || len(n) != 1 {
+		c.fail("linspace needs single numbers")
+	}
+	v := c.newValue(numeric, 1, n[0])
+	for i := range v.numbers {
+		if v.numbers[i] = last[0]; i < v.cols-1 {
+			v.numbers[i] = first[0] + float64(i)*(last[0]-first[0])/float64(v.cols-1)
+		}
+	}
+	return v
+}
+
+// exists answers only for variables, such as an argument that a case gives a default.
+func exists(c *call) *value {
+	if c.count(2, 2); !c.args[1].isText("var") {
+		c.fail("exist is supported only with 'var'")
+	}
+	return scalar(one(c.variables[c.text(0)] != nil))
+}
+
+func isEqual(c *call) *value {
+	c.count(2, 2)
+	a, b := c.args[0], c.args[1]
+	if max(a.kind, b.kind) > chars {
+		c.fail("isequal is supported for numbers and text")
+	}
+	return boolean(a.size() == b.size() && c.same(a, b))
 }
 
 func cells(c *call) *value {

@@ -76,6 +76,9 @@ func mod(c *call) *value {
 		if b == 0 {
 			return a
 		}
+		if whole := math.Round(a / b); b != math.Trunc(b) && math.Abs(a/b-whole) < 0x1p-52*math.Abs(whole) {
+			return 0 // MATLAB forgives the rounding of a fraction
+		}
 		return a - float64(b*math.Floor(a/b))
 	}, c.args[0], c.args[1])
 }
@@ -84,9 +87,14 @@ func find(c *call) *value {
 	c.count(1, 2)
 	found := c.find(c.args[0])
 	if most := c.wholes(c.args[1:]...); len(most) == 1 && most[0] < found.count() {
-		return vector(found.numbers[:most[0]], found.rows == 1)
+		found = vector(found.numbers[:most[0]], found.rows == 1)
 	}
-	return found
+	if c.wanted == 1 {
+		return found
+	}
+	height := float64(c.args[0].rows)
+	c.more = []*value{c.apply(elementwise{of: func(k float64) float64 { return math.Ceil(k / height) }}, found)}
+	return c.apply(elementwise{of: func(k float64) float64 { return math.Mod(k-1, height) + 1 }}, found)
 }
 
 func isMember(c *call) *value {
@@ -110,6 +118,21 @@ func unique(c *call) *value {
 	v := c.only()
 	c.spendOnSorting(v)
 	return vector(slices.Compact(slices.SortedFunc(slices.Values(v.numbers), ascending)), v.rows == 1)
+}
+
+func setDifference(c *call) *value {
+	c.count(2, 2)
+	others := c.apply(signs["~"], isMember(c))
+	c.args, c.more = []*value{c.fetch(c.args[0], indices{c.index(constant(others), 0)})}, nil
+	return unique(c)
+}
+
+func runningSum(c *call) *value {
+	if v := c.only(); min(v.rows, v.cols) > 1 {
+		c.fail("cumsum is supported for a vector")
+	}
+	sum := 0.0
+	return c.apply(elementwise{of: func(x float64) float64 { sum += x; return sum }}, c.only())
 }
 
 func sort(c *call) *value {

@@ -20,6 +20,7 @@ func (p *parser) simpleStatement() statement {
 		words := strings.Fields(p.restOfStatement())
 		return func(m *machine) jump { return m.command(words[0], words[1:]) }
 	}
+	atStart := p.lexer
 	target := p.reference()
 	var source expression
 	switch operator := p.token; {
@@ -28,8 +29,15 @@ func (p *parser) simpleStatement() statement {
 	case p.accept("+=") || p.accept("-=") || p.accept("*=") || p.accept("/="):
 		operand := p.expression()
 		source = func(m *machine) *value { return m.combine(operator.text[:1], target.evaluate(m), operand(m)) }
-	default:
+	case p.atSeparator() || p.atBlockEnd():
 		return target.standAlone
+	default:
+		p.lexer, p.token = atStart, start
+		shown := p.expression()
+		return func(m *machine) jump {
+			shown(m) // it would be printed
+			return onward
+		}
 	}
 	return func(m *machine) jump {
 		v := source(m)
@@ -42,7 +50,7 @@ func (p *parser) simpleStatement() statement {
 // standAlone runs a reference that is a whole statement.
 func (r *reference) standAlone(m *machine) jump {
 	switch {
-	case m.variables[r.name] != nil:
+	case m.variables[r.name] != nil || builtIn(r.name) != nil:
 		r.evaluate(m) // it would be printed
 	case r.name == "error":
 		message := ""

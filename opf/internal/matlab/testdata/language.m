@@ -85,6 +85,18 @@ got.sparse = full(sparse([1 2 2], [1 3 3], [5 1 1], 2, 3));  want.sparse = [5 0 
 dc = idx_dcline;
 got.columns = [dc.LOSS1 ANGMAX APF CT_NEWVAL CT_TBRCH];      want.columns = [17 13 21 7 3];
 
+if ~exist('share', 'var'), share = 0.5; end
+got.default = [share exist('A', 'var')];    want.default = [0.5 1];
+got.degrees = round(1e9 * [sind(30) cosd(60) tand(45) acosd(0.5)]);  want.degrees = 1e9 * [0.5 0.5 1 60];
+got.fractions = [mod(0.3, 0.1) mod(1.25, 0.5)];  want.fractions = [0 0.25];
+got.series = [linspace(1, 2, 3) cumsum([1; 2; 3])' setdiff([5 1 3 1], [3; 4]) setdiff([7; 2], [])'];
+want.series = [1 1.5 2 1 3 6 1 5 2 7];
+[r, c] = find(A > 2);
+got.places = [r c];                         want.places = [2 1; 2 2; 1 3; 2 3];
+got.equal = [isequal(A, A') isequal(size(A), [2 3]) 'abc' == 'abd' all("ab" == "ab")];
+want.equal = [0 1 1 1 0 1];
+size(A); sum(A(:)) / 2;
+
 assert(nargin == 0);
 disp(['fields: ' mat2str(numel(fieldnames(got)))]);
 mpc = struct('got', got, 'want', want);
