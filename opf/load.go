@@ -21,6 +21,9 @@ var readers = map[string]func(path string) (*grid.Network, error){
 	".mat":  matpower.ReadFile,
 	".raw":  psse.ReadFile,
 	".rawx": psse.ReadFile, // which says how to save it
+	".json": func(path string) (*grid.Network, error) {
+		return nil, fmt.Errorf("%s: JSON is no case format: for a pandapower net, pass what pandapower.from_json returns to the Python package", path)
+	},
 }
 
 // Load returns a built-in system such as "ieee30", the network of a trial

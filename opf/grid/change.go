@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 )
 
 // ScaleLoadAt multiplies the active and reactive load of one bus.
@@ -16,8 +17,8 @@ func (n *Network) ScaleLoadAt(bus int, factor float64) error {
 }
 
 // TakeOut takes the branch between two buses out of service, whichever way it runs.
-// If several are in service there, a circuit says which: it counts all the branches
-// between those buses in the order of their rows, from 1.
+// If several are in service there, a circuit says which. It is a branch's ID if one has
+// that, and otherwise counts all the branches between those buses by their rows, from 1.
 func (n *Network) TakeOut(from, to int, circuit ...int) error {
 	var rows, live []int
 	for i, b := range n.Branches {
@@ -25,6 +26,11 @@ func (n *Network) TakeOut(from, to int, circuit ...int) error {
 			if rows = append(rows, i+1); !b.OutOfService {
 				live = append(live, i+1)
 			}
+		}
+	}
+	if len(circuit) == 1 {
+		if i := slices.IndexFunc(rows, func(row int) bool { return n.Branches[row-1].ID == strconv.Itoa(circuit[0]) }); i >= 0 {
+			circuit = []int{i + 1}
 		}
 	}
 	between := fmt.Sprintf("between buses %d and %d", from, to)

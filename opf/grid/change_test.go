@@ -55,3 +55,11 @@ func TestAnAddedUnitFitsItsBus(t *testing.T) {
 	_, err := net.AddUnit(2, math.NaN(), 0)
 	testkit.Fails(t, err, "size is NaN")
 }
+
+func TestACircuitGoesByItsID(t *testing.T) {
+	net := withParallelLines()
+	net.Branches[0].ID, net.Branches[1].ID = "2", "1"
+	if testkit.Check(t, net.TakeOut(1, 2, 2)); !net.Branches[0].OutOfService || net.Branches[1].OutOfService {
+		t.Errorf("the branches are %v", net.Branches)
+	}
+}

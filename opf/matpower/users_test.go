@@ -67,6 +67,23 @@ func TestACaseWithoutAVersionWarnsOnlyOfLimitsThatItLoses(t *testing.T) {
 	}
 }
 
+// Unit 2 is free of cost and has no limit, so it sells as much as its control's range allows.
+func TestAnOptimumStaysWithinTheRangeOfAUnitWithoutALimit(t *testing.T) {
+	const selling = "mpc.gen(:, 4:5) = [900 -900; 20 -20]; mpc.gen(2, 9) = Inf; mpc.gencost = [2 0 0 2 30 0; 2 0 0 2 0 0];"
+	for ending, same := range map[string]string{
+		"mpc.gen(1, 10) = -300;": "mpc.gen(1, 10) = -300; mpc.gen(2, 9) = 5000;",
+		"mpc.gen(1, 10) = -Inf;": "mpc.gen(1, 10) = -5000; mpc.gen(2, 9) = 270;",
+	} {
+		cost := func(text string) float64 { return testkit.Must(leastCost(t, testkit.Must(parse(ring+selling+text)))) }
+		testkit.Near(t, ending, cost(ending), cost(same), 1e-2)
+	}
+}
+
+func TestASecondUnreadableTableIsNamedToo(t *testing.T) {
+	net := testkit.Must(parse(ring + "mpc.gencost(3, :) = 0; mpc.wind_plant = [2 90];"))
+	testkit.Contains(t, strings.Join(net.Warnings, ""), "mpc.gencost has 3 rows", "mpc.wind_plant has 2 columns")
+}
+
 func TestANegativeStatusIsNamed(t *testing.T) {
 	testkit.Contains(t, strings.Join(testkit.Must(parse(ring+"mpc.branch(2, 11) = -1;")).Warnings, ""), "negative status", "row 2")
 }

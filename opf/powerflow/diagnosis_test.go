@@ -66,6 +66,8 @@ func TestNamesWhatLooksWrong(t *testing.T) {
 		"bus 30 has a Vmax of 0":                        "mpc.bus(3, [PD VMAX VMIN]) = [9000 0 0];",
 		"bus 20 has a voltage set point of 110":         "mpc.gen(2, VG) = 110; mpc.bus(4, PD) = 1e8;",
 		"branch 4 (30-45) has a tap ratio of 5.5":       "mpc.branch(4, TAP) = 5.5;",
+		"branch 2 (10-30) has a charging of 25":         "mpc.branch(2, BR_B) = 25; mpc.bus(4, PD) = 1e8;",
+		"bus 45 has a shunt of -19000 MVAr":             "mpc.bus(4, BS) = -19000;",
 		"suggests loads in kW":                          "mpc.bus(:, [PD QD]) = 1000 * mpc.bus(:, [PD QD]);",
 		"degrees across it at that load, with an imped": "mpc.bus(4, BUS_TYPE) = PV; mpc.gen(3, :) = [45 0 0 9 -9 1 100 1 9 0]; mpc.gencost = []; mpc.branch(4, BR_X) = 9;",
 	} {
@@ -73,5 +75,29 @@ func TestNamesWhatLooksWrong(t *testing.T) {
 	}
 	if d := solved(twoBuses(201)).Diagnosis; len(d.Suspects) > 1 {
 		t.Errorf("a sound case with too much load has the suspects %q", d.Suspects)
+	}
+}
+
+// At 100 MW, V = cos d and sin 2d = 1/2 hold for d = 15° and for d = 75°.
+func TestASolutionAtWhichNoGridRunsIsNamed(t *testing.T) {
+	net := twoBuses(100)
+	if warnings := solved(net).Warnings; len(warnings) > 0 {
+		t.Errorf("the upper solution has the warnings %q", warnings)
+	}
+	net.Buses[1].Vm, net.Buses[1].Va = 0.25, -70
+	testkit.Contains(t, fmt.Sprint(solved(net).Warnings), "no grid runs at this solution", "from 0.259 to 1 p.u.")
+	net = twoBuses(100)
+	net.Generators[0].Vg = 110
+	testkit.Contains(t, fmt.Sprint(solved(net).Warnings), "no grid runs at this solution", "set point of 110")
+}
+
+func TestAVectorGroupIsNoUnstableAngle(t *testing.T) {
+	for _, shift := range []float64{150, 330, -150} {
+		light, heavy := twoBuses(100), twoBuses(250)
+		light.Branches[0].Shift, light.Buses[1].Va, heavy.Branches[0].Shift = shift, -shift, shift
+		if warnings := solved(light).Warnings; len(warnings) > 0 {
+			t.Errorf("at %g degrees, the warnings are %q", shift, warnings)
+		}
+		testkit.Near(t, "the share", solved(heavy).Diagnosis.LoadShare, 0.7996, 5e-4)
 	}
 }

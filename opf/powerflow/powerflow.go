@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
@@ -72,7 +73,20 @@ func Solve(net *grid.Network, options Options) (*Solution, error) {
 		solution.Warnings = append(solution.Warnings, "the power flow was found only by raising the load step by step: check its voltages")
 	}
 	solution.Converged, solution.State, solution.Cause = true, &f.reader.State, ""
+	f.warnIfImplausible()
 	return solution, nil
+}
+
+// warnIfImplausible names a solution at which no grid runs. A bad start or bad data leads to one.
+func (f *flow) warnIfImplausible() {
+	const mostVoltage = 1.5 // p.u.
+	lowest, highest := f.reader.State.VoltageRange()
+	if f.batch.Plausible().Has(0) && highest <= mostVoltage {
+		return
+	}
+	text := fmt.Sprintf("no grid runs at this solution, with voltages from %.3g to %.3g p.u. or an unstable angle: check the data, and the starting Vm and Va", lowest, highest)
+	found := suspects(model.ForFlow(f.model.Network), 1, nil)
+	f.solution.Warnings = append(f.solution.Warnings, strings.Join(append([]string{text}, found...), "; "))
 }
 
 // stalled is a mismatch from which Newton's method needs only a step or two.

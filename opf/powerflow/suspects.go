@@ -50,6 +50,19 @@ func suspects(m *model.Model, share float64, reached []grid.BusState) (found []s
 		b := &m.Buses[i]
 		return when(b.Type != grid.PQ && (b.Vm < 0.8 || b.Vm > 1.25), "bus %d has a voltage set point of %g, where one in p.u. is near 1", m.BusNumber(i), b.Vm)
 	})
+	branches(func(b *model.Branch) string {
+		charging := 2 * imag(b.Shunt)
+		return when(charging > repeatable.Abs(b.Series), "has a charging of %g, which is too large to be in p.u.", charging)
+	})
+	series := make([]float64, len(m.Buses))
+	for _, b := range m.Branches {
+		series[b.From] += repeatable.Abs(b.Series)
+		series[b.To] += repeatable.Abs(b.Series)
+	}
+	first(len(m.Buses), func(i int) string {
+		bs := m.Buses[i].Bs
+		return when(series[i] > 0 && math.Abs(bs) > series[i]/2, "bus %d has a shunt of %g MVAr, which is huge for its branches: check its unit and baseMVA", m.BusNumber(i), bs*m.Network.BaseMVA)
+	})
 	if text := m.LackOfVoltage(); text != "" {
 		found = append(found, text)
 	}

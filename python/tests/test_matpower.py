@@ -87,10 +87,11 @@ def test_what_savecase_writes_is_read():
     loss = octave("""
         mpc = loadcase('case14'); mpc.A = sparse([1 1], [2 30], [1 -1], 1, 38); mpc.l = -9; mpc.u = 9;
         savecase('saved.m', mpc); save('-v6', 'saved_v6.mat', 'mpc'); save('-v7', 'saved_v7.mat', 'mpc');
+        other = mpc; other.branch = complex(mpc.branch); save('-v7', 'saved_complex.mat', 'other');
         results = runpf(mpc, quiet); out = sum(real(get_losses(results)));
         baseMVA = mpc.baseMVA; bus = mpc.bus; gen = mpc.gen(:, 1:10); branch = mpc.branch(:, 1:11);
         save('-v7', 'version_1.mat', 'baseMVA', 'bus', 'gen', 'branch');""")
-    for name in ["saved.m", "saved_v6.mat", "saved_v7.mat", "version_1.mat"]:
+    for name in ["saved.m", "saved_v6.mat", "saved_v7.mat", "saved_complex.mat", "version_1.mat"]:
         done = command("flow", name, "--json")
         assert json.loads(done.stdout)["loss_mw"] == pytest.approx(loss, abs=1e-6)
         assert ("extra linear constraints" in done.stderr) == name.startswith("saved")

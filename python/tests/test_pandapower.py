@@ -85,6 +85,10 @@ def dispatched_dc_line(net, ends=(1, 2), mw=3, percent=2):
     return pp.create_dcline(net, *ends, mw, percent, 0.02, 1.02, 1.02, max_p_mw=5, **limits)
 
 
+def shifter(net, kv):
+    pp.create_transformer_from_parameters(net, 0, 2, 10, 20, kv, 0.5, 8, 0, 0, shift_degree=3)
+
+
 def free_unit(net):
     dispatched(net, 2, 2, 2, mvar=1)
 
@@ -233,6 +237,9 @@ def test_outages_go_by_the_nets_indices():
         (lambda net: pp.create_ssc(net, 2, 0, 5), "has ssc 0"),
         (lambda net: pp.set_user_pf_options(net, distributed_slack=True), "distributed_slack"),
         (lambda net: pp.create_gen(net, 0, 1, 1.0), "bus 0 hold different voltages"),
+        (lambda net: pp.create_gen(net, 2, np.nan), "there is no p_mw for gen 0"),
+        (lambda net: pp.create_gen(net, 2, 1, np.nan), "there is no vm_pu for gen 0"),
+        (lambda net: net.bus.drop(index=1, inplace=True), "net.bus lacks a bus of line 0, line 1"),
         (lambda net: net.ext_grid.drop(index=0, inplace=True), "No reference bus"),
     ],
 )
@@ -247,6 +254,12 @@ def test_what_is_not_modelled_is_refused(change, cause):
         (lambda net: pp.control.ConstControl(net, "load", "p_mw", 0), "controllers are not run"),
         (lambda net: pp.create_switch(net, 2, 1, "l", closed=False), "no path leads to a slack: load 1"),
         (lambda net: pp.create_load(net, 2, 1, const_z_p_percent=100), "plain mean .* at bus 2"),
+        (lambda net: pp.create_gen(net, 0, 1, 1.04), "share the reactive power otherwise .* at bus 0"),
+        (
+            lambda net: shifter(net, 21),
+            "loading_pct goes by the buses' rated voltages, not by those of trafo 0",
+        ),
+        (lambda net: (shifter(net, 20), pp.set_user_pf_options(net, calculate_voltage_angles="auto")), None),
         (lambda net: pp.set_user_pf_options(net, consider_line_temperature=True), None),
     ],
 )
@@ -257,6 +270,11 @@ def test_the_loss_is_runpps_and_its_surprises_are_named(change, warning, recwarn
     said = pd.Series([str(w.message) for w in recwarn if w.category is gridfront.GridfrontWarning], dtype=str)
     assert said.str.contains(warning).any() if warning else said.empty
     assert mw == pytest.approx(loss(runpp(net)), rel=1e-6)
+
+
+def test_a_missing_price_is_not_taken_for_none():
+    with pytest.raises(gridfront.InputError, match="cost of ext_grid 0"):
+        optimum(feeder(price=np.nan))
 
 
 def flexible_load(net):

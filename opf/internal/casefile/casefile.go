@@ -79,6 +79,8 @@ func (b *builder) forSolving(table string, read func()) {
 	}
 	if read(); b.err != nil && b.net.Flaw == nil {
 		b.net.Flaw = &grid.Error{Table: table, Cause: b.err.Error()}
+	} else if b.err != nil && b.net.Flaw.Table != table { // the user's own data may lift the first flaw
+		b.warn("%v (so this table is not read in full)", b.err)
 	}
 	b.err = nil
 }

@@ -54,14 +54,16 @@ func (m *machine) result(outputs []string) *value {
 		return v
 	}
 	if len(outputs) == 0 {
-		var cases []*value
-		for _, v := range m.variables {
+		var cases []string
+		for name, v := range m.variables {
 			if v.isRecord() && v.fields()["bus"] != nil {
-				cases = append(cases, v)
+				cases = append(cases, name)
 			}
 		}
-		if len(cases) == 1 {
-			return cases[0]
+		if slices.Sort(cases); len(cases) == 1 {
+			return m.variables[cases[0]]
+		} else if len(cases) > 1 && m.variables["bus"] == nil {
+			panic(failure(0, "there are several cases, such as %s and %s: name the one to read mpc", shorten(cases[0]), shorten(cases[1])))
 		}
 	}
 	mpc := newRecord()

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode/utf16"
 
@@ -189,7 +190,12 @@ func (r *matReader) array() (name string, v *value) {
 	sizes := r.counts(2)
 	name, v = r.name(), &value{kind: opaque, rows: sizes[0], cols: sizes[1]}
 	switch {
-	case len(sizes) > 2 || flags&complexFlag != 0:
+	case len(sizes) > 2:
+	case class >= mxDouble && class <= mxUint64 && flags&complexFlag != 0:
+		// Python's tools may keep a table of real numbers in a complex array.
+		if part := r.matrix(numeric, v.rows, v.cols); !slices.ContainsFunc(r.matrix(numeric, v.rows, v.cols).numbers, isTrue) {
+			v = part
+		}
 	case class == mxCell:
 		v = r.items(cell, v.rows, v.cols, r.nested)
 	case class == mxStruct:

@@ -151,6 +151,8 @@ func TestLoadsCasesFromItsFolder(t *testing.T) {
 	}
 	_, err := read("mpc = broken;")
 	testkit.Fails(t, err, "x.m:1: broken.m:2: ")
+	_, err = read("winter = base; summer = base;")
+	testkit.Fails(t, err, "several cases, such as summer and winter")
 	_, err = read("mpc = ring;")
 	testkit.Fails(t, err, "ring.m loads itself")
 }

@@ -48,16 +48,22 @@ func (m *Model) listControls() {
 	for _, bus := range m.Buses {
 		reach += float64(2 * math.Abs(bus.Pd+bus.Ip+bus.Zp) * m.Network.BaseMVA)
 	}
+	for _, unit := range m.Units {
+		if unit.Pmin < 0 && !math.IsInf(unit.Pmin, 0) { // what a unit can draw is load too
+			reach -= float64(2 * unit.Pmin * m.Network.BaseMVA)
+		}
+	}
 	m.listUnitControls(reach)
 	m.listVoltageControls()
 	m.listDeviceControls()
-	for k, line := range m.DCLines {
+	for k := range m.DCLines {
+		line := &m.DCLines[k]
 		if data := &m.Network.DCLines[line.Row]; line.Dispatched {
 			c := Control{
 				Kind: Transfer, Index: k, Name: fmt.Sprintf("dc_%d_mw", line.Row+1),
 				Min: data.Pmin, Max: data.Pmax, Value: data.Pf, Optional: true,
 			}
-			if c.bound(line.Pmin, line.Pmax, reach) {
+			if m.bound(&c, &line.Pmin, &line.Pmax, reach) {
 				m.warn("DC line %d has an infinite power limit: as a control, it reaches as far as twice the load, %.6g MW", line.Row+1, reach)
 			}
 			m.Controls = append(m.Controls, c)
@@ -65,15 +71,19 @@ func (m *Model) listControls() {
 	}
 }
 
-// bound gives a control a finite range where a limit is infinite, and reports whether it did.
-func (c *Control) bound(lower, upper, reach float64) bool {
-	if math.IsInf(lower, 0) {
+// bound gives a control a finite range where a limit is infinite, and reports whether
+// it did. The limits follow, or an optimum could lie where the control does not reach.
+func (m *Model) bound(c *Control, lower, upper *float64, reach float64) bool {
+	endless := math.IsInf(*upper-*lower, 0)
+	if math.IsInf(*lower, 0) {
 		c.Min = min(c.Max, 0) - reach
+		*lower = c.Min / m.Network.BaseMVA
 	}
-	if math.IsInf(upper, 0) {
+	if math.IsInf(*upper, 0) {
 		c.Max = max(c.Min, 0) + reach
+		*upper = c.Max / m.Network.BaseMVA
 	}
-	return math.IsInf(upper-lower, 0)
+	return endless
 }
 
 func (m *Model) listUnitControls(reach float64) {
@@ -95,7 +105,7 @@ func (m *Model) listUnitControls(reach float64) {
 			name = fmt.Sprintf("pg_%d_%d_mw", g.Bus, place[unit.Row])
 		}
 		c := Control{Kind: Power, Index: u, Name: name, Min: g.Pmin, Max: g.Pmax, Value: g.Pg}
-		if c.bound(unit.Pmin, unit.Pmax, reach) {
+		if m.bound(&c, &m.Units[u].Pmin, &m.Units[u].Pmax, reach) {
 			unbounded++
 		}
 		m.Controls = append(m.Controls, c)

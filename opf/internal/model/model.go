@@ -72,7 +72,7 @@ type Unit struct {
 	Row, Bus   int
 	Slack      bool
 	Pg, Qg     float64
-	Pmin, Pmax float64 // ±Inf without a limit, and both Pg where powers are held
+	Pmin, Pmax float64 // ±Inf without a limit, unless Pg is a control; both Pg where powers are held
 	// A Tied unit is a dispatchable load. It is no Source, and injects QPerP times
 	// its active power as reactive power.
 	Tied  bool

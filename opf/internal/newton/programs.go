@@ -22,8 +22,8 @@ func (p *Plan) writePrograms() {
 	p.mismatch = p.mismatchProgram()
 	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
 	p.boundExcess, p.flowExcess = p.boundProgram(), p.flowProgram()
-	p.stability = p.strainProgram(func(*model.Branch) (_, _ float64) { return -math.Pi / 2, math.Pi / 2 })
-	p.angles = p.strainProgram(func(b *model.Branch) (_, _ float64) { return b.AngleMin, b.AngleMax })
+	p.stability = p.strainProgram(func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
+	p.angles = p.strainProgram(func(b *model.Branch) (_, _ float64) { return max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi) })
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position))
 }
@@ -224,7 +224,7 @@ func (p *Plan) flowProgram() lanes.Program {
 func (p *Plan) strainProgram(limits func(*model.Branch) (lower, upper float64)) lanes.Program {
 	var limited []*model.Branch
 	for k := range p.model.Branches {
-		if lower, upper := limits(&p.model.Branches[k]); lower > -math.Pi || upper < math.Pi {
+		if lower, upper := limits(&p.model.Branches[k]); upper-lower < 2*math.Pi {
 			limited = append(limited, &p.model.Branches[k])
 		}
 	}
@@ -232,7 +232,6 @@ func (p *Plan) strainProgram(limits func(*model.Branch) (lower, upper float64)) 
 	w.Count(len(limited))
 	for _, b := range limited {
 		lower, upper := limits(b)
-		lower, upper = max(lower, -math.Pi), min(upper, math.Pi)
 		sin, cos := repeatable.Sincos((lower + upper) / 2)
 		w.Address(p.busAt(p.position[b.From]), p.busAt(p.position[b.To]))
 		w.Wide(cos, sin, repeatable.Cos(max(upper-lower, 0)/2))

@@ -59,6 +59,8 @@ func TestTables(t *testing.T) {
 		"kind,from_bus,to_bus,bus,id|branch,3,4,,|gen,,,3,G1":                                      "[{ [5] []} { [] [2]}]",
 		"kind,row,elements|multiple,,branch 1 (1-2) + generator 3 (bus 3)|branch,5,branch 5 (3-4)": "[{ [1] [3]} { [5] []}]",
 
+		"from_bus,to_bus,circuit,bus,id|2,3,BL,,|,,,3,G1": "[{ [4] []} { [] [2]}]",
+		"kind,row|trafo,1":                      "list:2: branch 1 has no ratio",
 		"kind,row|branch,1|branch,9":            "list:3: unknown branch 9",
 		"kind,row|generator,0":                  "list:2: unknown generator 0",
 		"kind,row|branch,1.5":                   "list:2: column row: 1.5 is no whole number",

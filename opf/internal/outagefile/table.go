@@ -25,6 +25,7 @@ const (
 	fromColumn
 	toColumn
 	busColumn
+	circuitColumn
 	idColumn
 	elementsColumn
 	nameColumn
@@ -34,7 +35,7 @@ const (
 var spellings = [...][]string{
 	kindColumn: {"kind", "type"}, rowColumn: {"row"}, branchColumn: {"branch"}, generatorColumn: {"generator", "gen", "unit"},
 	fromColumn: {"from_bus", "from", "fbus", "f_bus"}, toColumn: {"to_bus", "to", "tbus", "t_bus"}, busColumn: {"bus"},
-	idColumn: {"circuit", "ckt", "id"}, elementsColumn: {"elements"}, nameColumn: {"name", "outage", "contingency", "label"},
+	circuitColumn: {"circuit", "ckt"}, idColumn: {"id"}, elementsColumn: {"elements"}, nameColumn: {"name", "outage", "contingency", "label"},
 }
 
 // Columns returns the names by which a table of outages is known.
@@ -55,7 +56,7 @@ func FromTable(net *grid.Network, t *table.Table) ([]grid.Outage, error) {
 			return nil, err
 		}
 	}
-	if slices.Max(r.columns[rowColumn:idColumn]) < 0 && r.columns[elementsColumn] < 0 {
+	if slices.Max(r.columns[rowColumn:circuitColumn]) < 0 && r.columns[elementsColumn] < 0 {
 		return nil, fmt.Errorf("%s: a list of outages needs the columns kind and row, or branch or generator, or from_bus and to_bus, or bus", t.Source)
 	}
 	var l list
@@ -96,9 +97,13 @@ func (r *tableReader) whole(c column) int {
 	return repeatable.Int(x)
 }
 
-// id undoes what pandas makes of a column of numbers with gaps.
-func (r *tableReader) id() string {
-	return strings.TrimSuffix(strings.Trim(r.text(idColumn), `'" `), ".0")
+// id reads an element's own column or, if the table lacks that, the other kind's. It undoes
+// what pandas makes of a column of numbers with gaps.
+func (r *tableReader) id(own, other column) string {
+	if r.columns[own] < 0 {
+		own = other
+	}
+	return strings.TrimSuffix(strings.Trim(r.text(own), `'" `), ".0")
 }
 
 func (r *tableReader) outage() (o grid.Outage, err error) {
@@ -151,12 +156,16 @@ func (r *tableReader) branchRow() ([]int, error) {
 	case !found && !hasEnds:
 		return nil, errors.New("a branch needs its row, or from_bus and to_bus")
 	case !found:
-		row, err := r.branch(r.whole(fromColumn), r.whole(toColumn), r.id())
+		row, err := r.branch(r.whole(fromColumn), r.whole(toColumn), r.id(circuitColumn, idColumn))
 		return []int{row}, err
 	case hasEnds:
 		from, to := r.whole(fromColumn), r.whole(toColumn)
 		if b, err := r.net.Branch(row); err == nil && ends(b.From, b.To) != ends(from, to) {
 			return nil, fmt.Errorf("branch %d joins buses %d and %d, not %d and %d: rows count from 1", row, b.From, b.To, from, to)
+		}
+	case strings.HasPrefix(strings.ToLower(r.text(kindColumn)), "tra"):
+		if b, err := r.net.Branch(row); err == nil && b.Ratio == 0 && b.Shift == 0 {
+			return nil, fmt.Errorf("branch %d has no ratio, so it is no transformer: rows count all branches", row)
 		}
 	}
 	return []int{row}, nil
@@ -168,7 +177,7 @@ func (r *tableReader) generatorRow() ([]int, error) {
 	case !found && !r.has(busColumn):
 		return nil, errors.New("a generator needs its row, or its bus")
 	case !found:
-		row, err := r.generator(r.whole(busColumn), r.id())
+		row, err := r.generator(r.whole(busColumn), r.id(idColumn, circuitColumn))
 		return []int{row}, err
 	case r.has(busColumn):
 		if g, err := r.net.Generator(row); err == nil && g.Bus != r.whole(busColumn) {

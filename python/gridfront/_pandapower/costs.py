@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
 from pandapower.opf.make_objective import costs_from_areas
 
+from .._engine import InputError
 from .reading import Reading
 
 # Coefficients from the constant upwards, or points of power and cost.
@@ -48,6 +50,8 @@ def _curves(reading: Reading) -> Curves:
 
     def put(row: Any, kind: str, curve: Curve, odd: bool) -> None:
         key, name = (row["et"], int(row["element"]), kind), f"{row['et']} {int(row['element'])}"
+        if not np.isfinite(curve.coef if isinstance(curve, Polynomial) else np.array(curve)).all():
+            raise InputError(f"the cost of {name} has a term that is no finite number")
         twice.update({name: 0} if key in curves else {})
         turned.update({name: 0} if odd and row["et"] in _CONSUMERS else {})
         curves[key] = curve

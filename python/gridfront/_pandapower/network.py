@@ -30,7 +30,9 @@ def tables(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
     branches = _branches(reading)
     buses = _buses(reading)
     _fold_loops(reading, buses, branches)
-    if not reading.flow:
+    if reading.flow:
+        _warn_of_windings(reading)
+    else:
         _keep_one_reference(reading, buses, branches)
     return buses, branches
 
@@ -162,6 +164,17 @@ def _branches(reading: Reading) -> pd.DataFrame:
         g_to_pu=branch[:, br.BR_G_ASYM] / 2,
         b_to_pu=branch[:, br.BR_B_ASYM] / 2,
     )
+
+
+def _warn_of_windings(reading: Reading) -> None:
+    net, names = reading.net, []
+    for table in ("trafo", "trafo3w"):
+        differ = [
+            ~np.isclose(column(net[table], f"vn_{end[:2]}_kv"), net.bus["vn_kv"][net[table][end]])
+            for end in _ENDS[table]
+        ]
+        names += reading.where(table, np.any(differ, axis=0))
+    reading.warn("unlike in runpp, loading_pct goes by the buses' rated voltages, not by those of {}", names)
 
 
 def _fold_loops(reading: Reading, buses: pd.DataFrame, branches: pd.DataFrame) -> None:

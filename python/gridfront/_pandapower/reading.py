@@ -41,7 +41,7 @@ _MODEL_OPTIONS = {
 _SOLVER_OPTIONS = {
     *("algorithm", "init", "init_vm_pu", "init_va_degree", "max_iteration", "tolerance_mva", "numba"),
     *("lightsim2grid", "v_debug", "only_v_results", "use_umfpack", "permc_spec", "recycle"),
-    *("trafo_loading", "check_connectivity"),
+    "check_connectivity",
 }
 
 
@@ -113,6 +113,10 @@ class Reading:
                 f"the net has {listed(unknown)}, which gridfront does not model:"
                 " take them out of service, or put a gen, a shunt or a dcline in their place"
             )
+        for name in sorted(_MODELLED):
+            ends = self.net[name].filter(regex="^((from|to|hv|mv|lv)_)?bus$")
+            if stray := listed(f"{name} {i}" for i in ends.index[~ends.isin(self.net.bus.index).all(axis=1)]):
+                raise InputError(f"net.bus lacks a bus of {stray}: pandapower's drop_buses removes both")
         self.warn("controllers are not run, and all stays as it is set: {}", self.where("controller"))
         unbalanced = self.where("asymmetric_load") + self.where("asymmetric_sgen")
         self.warn("the grid is taken as balanced, with the sum of the phases of {}", unbalanced)
@@ -125,14 +129,17 @@ class Reading:
         for name in ("distributed_slack", "tdpf"):
             if own.pop(name, False):
                 raise InputError(f"the net's user_pf_options ask for {name}, which gridfront does not model")
+        if own.get("trafo_loading") == "current":
+            del own["trafo_loading"]
         self.warn("these user_pf_options are left out: {}", sorted(own.keys() - _MODEL_OPTIONS.keys()))
         options = {name: own.get(name, default) for name, default in _MODEL_OPTIONS.items()}
+        options["calculate_voltage_angles"] = bool(options["calculate_voltage_angles"])  # "auto" too
+        if options["trafo3w_losses"] == "star":
+            self.warn("the loss leaves out the iron loss at the star point of {}", self.where("trafo3w"))
         if self.flow:
             return options | {"enforce_q_lims": q_limits}
         changed = [n for n in options if options[n] != _MODEL_OPTIONS[n] and not n.startswith("enforce")]
         self.warn("these user_pf_options hold here, though runopp ignores them: {}", changed)
-        if options["trafo3w_losses"] == "star":
-            self.warn("the loss leaves out the iron loss at the star point of {}", self.where("trafo3w"))
         return options | {"enforce_p_lims": True, "enforce_q_lims": True}
 
     def _convert(self) -> None:

@@ -12,6 +12,10 @@ from .reading import FLEXIBLE, Reading, column, listed
 def generators(reading: Reading) -> pd.DataFrame:
     """The first unit at a reference bus is its slack, so the slacks come first."""
     net = reading.net
+    for table, name in (("ext_grid", "vm_pu"), ("gen", "vm_pu"), ("gen", "p_mw")):
+        used = reading.flow | ~_is_controllable(net[table], table == "gen")
+        if lacking := reading.where(table, used & np.isnan(column(net[table], name))):
+            raise InputError(f"there is no {name} for {listed(lacking)}")
     gens = _units(reading, "gen", net.gen)
     slack = column(net.gen, "slack", 0) != 0
     parts = [_units(reading, "ext_grid", net.ext_grid), gens[slack], gens[~slack]]
@@ -100,6 +104,8 @@ def dc_lines(reading: Reading) -> pd.DataFrame:
         fixed, share = fixed / (1 + share), share / (1 + share)
         lossy = reading.where("dcline", share != 0)
         reading.warn("as in runopp but not in runpp, loss_percent is of the power that arrives by {}", lossy)
+        scaled = reading.where("dcline", (fixed != 0) & (reading.net.sn_mva != 1))
+        reading.warn("unlike in runopp, loss_mw is not multiplied by the net's sn_mva for {}", scaled)
         backward = reading.where("dcline", ~forward & (share != 0))
         reading.warn("unlike in runopp, power is lost and not gained on its way back through {}", backward)
     lines = {"name": "", "live": column(rows, "in_service") != 0, "pf_mw": np.abs(column(rows, "p_mw"))}
@@ -138,6 +144,13 @@ def hold_voltages(reading: Reading, buses: pd.DataFrame, units: pd.DataFrame, li
     if reading.flow and len(differ):
         raise InputError(
             f"the elements at bus {listed(differ)} hold different voltages, which runpp refuses too"
+        )
+    if reading.flow:
+        unlimited = units["bus"][units["live"] & np.isinf(units["qmax_mvar"] - units["qmin_mvar"])]
+        shared = held.index[held.index.duplicated()].unique()
+        reading.warn(
+            "the units share the reactive power otherwise than in runpp at bus {}",
+            shared[shared.isin(unlimited) | (buses["type"][shared] == REF)],
         )
     if reading.flow and reading.options["enforce_q_lims"]:
         varies = buses.filter(like="zip_").any(axis=1) & buses.index.isin(held.index) & (buses["type"] != REF)
