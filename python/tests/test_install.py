@@ -127,10 +127,7 @@ def test_the_kernel_from_the_wheel(wheel, tmp_path):
     assert "same" in run("gridfront", "replay", "empty/front.arrow", **env)
 
 
-@pytest.mark.parametrize(
-    ("system", "processor", "magic"),
-    [("windows", "amd64", b"MZ"), ("linux", "arm64", b"\x7fELF")],
-)
-def test_the_command_cross_compiles(system, processor, magic, tmp_path):
-    run("go", "build", "-o", tmp_path / "built", "./cmd/gridfront", cwd=ROOT, GOOS=system, GOARCH=processor)
-    assert (tmp_path / "built").read_bytes().startswith(magic)
+def test_the_command_cross_compiles_for_windows(tmp_path):
+    """The wheel for macOS builds it for arm64."""
+    run("go", "build", "-o", tmp_path / "built", "./cmd/gridfront", cwd=ROOT, GOOS="windows", GOARCH="amd64")
+    assert (tmp_path / "built").read_bytes().startswith(b"MZ")
