@@ -15,6 +15,8 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # A kernel of the same name in the user's own folder must not win.
 export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 export GRIDFRONT_REQUIRE_CASES := 1
+# A shared cache holds the paths of other clones, and the linter fails once those are gone.
+export GOLANGCI_LINT_CACHE := $(CURDIR)/.tools/lint-cache
 
 .PHONY: run lab test prepared compiled test-go test-race test-python test-notebooks test-browser test-install \
 	test-slow test-long test-api fuzz lint bench notebooks wheel release lock clean
