@@ -1,7 +1,9 @@
 package gridfront
 
 import (
+	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -79,6 +81,26 @@ func TestPackagesLinkOnlyWhatTheyNeed(t *testing.T) {
 			if i := slices.IndexFunc(linked[path], func(dependency string) bool { return strings.Contains(dependency, part) }); i >= 0 {
 				t.Errorf("%s links %s", path, linked[path][i])
 			}
+		}
+	}
+}
+
+// Code that can look up methods by reflection makes the linker keep them all. A
+// notebook cell is linked at each run, and that would add a quarter to its time.
+func TestACellThatPlotsKeepsNoUnusedMethods(t *testing.T) {
+	testkit.Slow(t)
+	const cell = `package main
+import ("github.com/gridfront/gridfront/kernelext"; "github.com/gridfront/gridfront/opf")
+func main() { r, _ := kernelext.LoadOrRun(nil, nil, opf.Settings{}); kernelext.Front(r) }`
+	source := filepath.Join(t.TempDir(), "cell.go")
+	testkit.Check(t, os.WriteFile(source, []byte(cell), 0o666))
+	reached := string(testkit.Must(exec.Command("go", "build", "-o", source+".out", "-ldflags=-dumpdep", source).CombinedOutput()))
+	if !strings.Contains(reached, "kernelext.LoadOrRun") {
+		t.Fatal("the linker lists nothing")
+	}
+	for line := range strings.Lines(reached) {
+		if strings.Contains(line, "<ReflectMethod>") {
+			t.Fatal("the cell links", line)
 		}
 	}
 }

@@ -25,18 +25,34 @@ func checksum(data []byte) string { return fmt.Sprintf("sha256:%x", sha256.Sum25
 // problem and the settings too, and so is enough to export or replay from. A path
 // that ends in .csv or .xlsx gets the table alone.
 func WriteFile(path string, r *opf.Result) error {
-	f, err := frontFrame(r)
+	if frame.Caveat(path) != "" {
+		f, err := frontFrame(r)
+		if err != nil {
+			return fmt.Errorf("cannot write %s: %w", path, err)
+		}
+		return f.WriteFile(path)
+	}
+	if err := frame.CheckName(path); err != nil {
+		return err
+	}
+	data, err := Encode(r)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	if frame.Caveat(path) != "" {
-		return f.WriteFile(path)
+	return atomicfile.WriteBytes(path, data)
+}
+
+// Encode returns what WriteFile puts into an Arrow file.
+func Encode(r *opf.Result) ([]byte, error) {
+	f, err := frontFrame(r)
+	if err != nil {
+		return nil, err
 	}
 	data, err := f.Encode()
 	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
+		return nil, err
 	}
-	return atomicfile.WriteBytes(path, bytes.ReplaceAll(data, []byte(blankChecksum), []byte(checksum(data))))
+	return bytes.ReplaceAll(data, []byte(blankChecksum), []byte(checksum(data))), nil
 }
 
 func frontFrame(r *opf.Result) (*frame.Frame, error) {

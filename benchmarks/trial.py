@@ -102,7 +102,10 @@ class Race:
         return float(moocore.hypervolume(scaled, ref=self.scale["point"]) / self.scale["hypervolume"])
 
     def ours(self, *flags: str) -> float:
-        return float(solve(self.name, f"--seed={self.seed}", *flags)["seconds"])
+        """The median of five runs, as one is over too soon to see the machine's usual speed."""
+        return float(
+            np.median([solve(self.name, f"--seed={self.seed}", *flags)["seconds"] for _ in range(5)])
+        )
 
     def theirs(self) -> list[tuple[float, float]]:
         """The time and the hypervolume ratio after each generation."""

@@ -50,7 +50,7 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 		return result, err
 	}
 	if pathErr == nil {
-		pathErr = arrowio.WriteFile(path, result)
+		pathErr = store(path, result)
 	}
 	if pathErr != nil {
 		fmt.Fprintln(os.Stderr, "gridfront: the result is not remembered:", pathErr)
@@ -106,4 +106,13 @@ func load(path, key string) *opf.Result {
 		return nil
 	}
 	return result
+}
+
+// store does without arrowio.WriteFile, whose spreadsheet library makes a cell much slower to link.
+func store(path string, result *opf.Result) error {
+	data, err := arrowio.Encode(result)
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(path, data)
 }

@@ -13,11 +13,21 @@ import (
 	"github.com/gridfront/gridfront/internal/textfile"
 )
 
-// plainFormats has the formats that hold a table but no metadata, by extension.
-var plainFormats = map[string]func(*Frame) ([]byte, error){
-	".csv":  func(f *Frame) ([]byte, error) { return f.encodeCSV(',') },
-	".tsv":  func(f *Frame) ([]byte, error) { return f.encodeCSV('\t') },
-	".xlsx": (*Frame).encodeWorkbook,
+// plainFormats are the extensions of the formats that hold a table but no metadata.
+var plainFormats = []string{".csv", ".tsv", ".xlsx"}
+
+// encoder is no table of functions, as the linker would then keep the spreadsheet
+// library in every notebook cell, and with it every method of every type.
+func (f *Frame) encoder(path string) func() ([]byte, error) {
+	switch extension(path) {
+	case ".csv":
+		return func() ([]byte, error) { return f.encodeCSV(',') }
+	case ".tsv":
+		return func() ([]byte, error) { return f.encodeCSV('\t') }
+	case ".xlsx":
+		return f.encodeWorkbook
+	}
+	return f.Encode
 }
 
 // otherFormats are extensions that promise what is not written here.
@@ -33,7 +43,7 @@ func extension(path string) string { return strings.ToLower(filepath.Ext(path)) 
 // Caveat returns what to tell the user of a result written to path, or "" if the
 // name chooses Arrow.
 func Caveat(path string) string {
-	if plainFormats[extension(path)] == nil {
+	if !slices.Contains(plainFormats, extension(path)) {
 		return ""
 	}
 	return fmt.Sprintf("%s holds the table alone: %s", path, onlyArrow)
@@ -53,14 +63,10 @@ func (f *Frame) WriteFile(path string) error {
 	if err := CheckName(path); err != nil {
 		return err
 	}
-	encode := plainFormats[extension(path)]
-	if encode == nil {
-		encode = (*Frame).Encode
-	}
 	if err := f.checkNames(); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	data, err := encode(f)
+	data, err := f.encoder(path)()
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}

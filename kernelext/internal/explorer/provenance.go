@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 
@@ -84,16 +82,7 @@ func obstacle(r *opf.Result) string {
 // arrowFile lets a reader of the page replay the result. It is nil where the file
 // would weigh more than the rest of the page, or cannot be made.
 func arrowFile(r *opf.Result) []byte {
-	folder, err := os.MkdirTemp("", "gridfront")
-	if err != nil {
-		return nil
-	}
-	defer os.RemoveAll(folder)
-	path := filepath.Join(folder, "front.arrow")
-	if arrowio.WriteFile(path, r) != nil {
-		return nil
-	}
-	data, err := os.ReadFile(path)
+	data, err := arrowio.Encode(r)
 	if err != nil || len(data) > max(1<<20, 2000*len(r.Problem.Network.Buses)) {
 		return nil
 	}
