@@ -54,8 +54,8 @@ func TestMONBAOnSmallGrids(t *testing.T) {
 func TestMONBAOnLargeGrids(t *testing.T) {
 	testkit.Long(t)
 	checkAgainstIPM(t, map[string]float64{
-		"pglib_opf_case240_pserc": 0.81, "pglib_opf_case300_ieee": 0.85, "pglib_opf_case500_goc": 0.92,
-		"pglib_opf_case588_sdet": 0.9, "pglib_opf_case793_goc": 0.955, "case_ACTIVSg500": 0.98,
+		"pglib_opf_case240_pserc": 0.81, "pglib_opf_case300_ieee": 0.85, "pglib_opf_case500_goc": 0.94,
+		"pglib_opf_case588_sdet": 0.92, "pglib_opf_case793_goc": 0.965, "case_ACTIVSg500": 0.98,
 	})
 }
 
