@@ -47,7 +47,7 @@ func (b *box) fit(controls []float64) bool {
 		if x >= lower[d] && x <= upper[d] {
 			continue
 		}
-		if controls[d] = min(max(x, lower[d]), upper[d]); math.IsNaN(x) {
+		if controls[d] = b.clamp(d, x); math.IsNaN(x) {
 			return false
 		}
 	}

@@ -31,9 +31,6 @@ func (c *Cost) At(power float64) float64 {
 		a, b := points[k-1], points[k]
 		return a.Cost + float64((b.Cost-a.Cost)/(b.Power-a.Power)*(power-a.Power))
 	}
-	if k := c.Coefficients; len(k) == 3 { // the usual case, and a search's inner loop
-		return float64((float64(k[2]*power)+k[1])*power) + k[0]
-	}
 	sum := 0.0
 	for k := len(c.Coefficients) - 1; k >= 0; k-- {
 		sum = float64(sum*power) + c.Coefficients[k]

@@ -72,8 +72,6 @@ func newRegulator(p *Plan, batch *newton.Batch, f *factors, projector *projector
 	return r
 }
 
-func (r *regulator) vm(lane, source int) float64 { return r.limits.Value(lane, 2*source+1) }
-
 // limitReactive releases the sources that are beyond a reactive limit. One whose
 // voltage has left its range holds it again, if that eases its reactive power or
 // if no round is left in which the others could help.
@@ -142,7 +140,7 @@ func (r *regulator) correct(lane int, l *laneRepair) {
 	}
 	for k, s := range r.sources {
 		if r.variables[k] = movable(0, 0, 0, 0); l.sources[k].side == 0 {
-			r.variables[k] = movable(r.vm(lane, k), s.vMin, s.vMax, voltageOnBound)
+			r.variables[k] = movable(r.batch.Vm(lane, s.bus), s.vMin, s.vMax, voltageOnBound)
 		}
 	}
 	for k, x := range p.solve(r.variables) {

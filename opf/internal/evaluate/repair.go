@@ -141,8 +141,8 @@ func (r *repair) Adjust(lane int) (changed bool) {
 
 func (r *repair) writeBack(lane int) {
 	controls := r.lanes[lane].controls
-	for k := range r.voltages.sources {
-		controls[r.voltages.sources[k].control] = r.voltages.vm(lane, k)
+	for _, s := range r.voltages.sources {
+		controls[s.control] = r.batch.Vm(lane, s.bus)
 	}
 }
 

@@ -8,13 +8,18 @@ import (
 
 // The kernels here hold solved lanes against their limits.
 
+// beyondBounds is how far the program's next value lies outside the two bounds that follow it.
+func beyondBounds(k *kernel) vector {
+	x := k.load(wide, k.address(), 0)
+	return k.max(k.sub(k.scalar(wide), x), k.sub(x, k.scalar(wide)))
+}
+
 // boundExcess sums how far values lie outside their bounds.
 func boundExcess(k *kernel) {
 	header := k.address()
 	sum, tolerance := k.zero(wide), k.load(wide, header, slot.Tolerance)
 	k.loop(func() {
-		x := k.load(wide, k.address(), 0)
-		k.addTo(sum, k.keepAbove(k.max(k.sub(k.scalar(wide), x), k.sub(x, k.scalar(wide))), tolerance))
+		k.addTo(sum, k.keepAbove(beyondBounds(k), tolerance))
 	})
 	k.store(header, slot.Excess, sum)
 }
@@ -26,8 +31,7 @@ func marks(k *kernel) {
 	k.loop(func() {
 		sum := k.zero(wide)
 		k.loop(func() {
-			x := k.load(wide, k.address(), 0)
-			outside := k.greater(k.max(k.sub(k.scalar(wide), x), k.sub(x, k.scalar(wide))), zero)
+			outside := k.greater(beyondBounds(k), zero)
 			k.addTo(sum, k.and(outside, k.scalar(wide)))
 		})
 		k.store(word, 0, sum)
