@@ -122,11 +122,13 @@ func (o Objective) Column() string {
 
 // String returns a label such as "cost ($/h)".
 func (o Objective) String() string {
-	name := strings.ReplaceAll(cmp.Or(o.formula(), o.Name), "_", " ")
-	if o.Builtin() {
-		name = strings.ReplaceAll(name, "l index", "L-index")
+	name := cmp.Or(o.formula(), o.Name)
+	for _, b := range objective.All() {
+		if b.Label != "" && o.Builtin() {
+			name = strings.ReplaceAll(name, b.Name, b.Label)
+		}
 	}
-	if o.Unit == "" {
+	if name = strings.ReplaceAll(name, "_", " "); o.Unit == "" {
 		return name
 	}
 	return name + " (" + o.Unit + ")"

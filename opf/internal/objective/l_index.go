@@ -12,7 +12,7 @@ import (
 // that hold no voltage. U is the voltage that they would have without loads, which
 // solves Y_LL U = -Y_LG V_G with the candidate's taps and shunts.
 var LIndex = register(&Builtin{
-	Name: "l_index",
+	Name: "l_index", Label: "L-index",
 	Measure: func(m *model.Model) func(*Solved) float64 {
 		return newUnloaded(m).worstIndex
 	},

@@ -15,6 +15,8 @@ import (
 // Builtin is all that is known of one objective.
 type Builtin struct {
 	Name, Unit string
+	// Label stands in pictures and tables where the name's own words will not do.
+	Label string
 	// Needs says what data a model lacks, as a clause that follows "needs". It
 	// may be nil.
 	Needs func(*model.Model) string
