@@ -38,7 +38,7 @@ func certifyCommand() *cobra.Command {
 		if c.Flags().Changed("solves") && settings.Solves == 0 {
 			return errors.New("--solves is 0, but must be positive")
 		}
-		if err := cmp.Or(frame.CheckName(*out), checkOutputs(append(given.files(), args[0], given.path), *out)); err != nil {
+		if err := checkOutputs(append(given.files(), args[0], given.path), *out); err != nil {
 			return err
 		}
 		result, err := subjectOfProof(given, args[0])
