@@ -177,9 +177,18 @@ def case_path(case: AnyCase, path: Path, *, flow: bool = False, q_limits: bool =
     return Operand(path, case._origin)
 
 
-def _stored_origin(path: PathLike) -> Origin | None:
+def result_metadata(path: PathLike) -> bytes | None:
+    """Returns what a result's file says of itself, or None for any other path."""
     try:
         with pa.ipc.open_file(os.fspath(path)) as file:
-            return Origin.read(json.loads(file.schema.metadata[b"gridfront"])["problem"]["origin"])
-    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError):
+            metadata: dict[bytes, bytes] = file.schema.metadata or {}
+            return metadata.get(b"gridfront")
+    except (pa.ArrowException, OSError, ValueError):
+        return None
+
+
+def _stored_origin(path: PathLike) -> Origin | None:
+    try:
+        return Origin.read(json.loads(result_metadata(path) or "{}")["problem"]["origin"])
+    except (ValueError, LookupError, TypeError):
         return None  # the engine says what is wrong, if anything is

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-import pyarrow as pa
-
 from . import _case, _engine, _inputs
 from ._engine import FUNCTIONS, Operand, UnsolvedError
 from ._inputs import AnyCase, Posing, Settings
@@ -85,19 +83,11 @@ def flow(case: AnyCase, *, q_limits: bool = False, dc_lines: bool = False) -> St
         written = folder / "case.arrow"
         path = _inputs.case_path(case, written, flow=True, q_limits=q_limits)
         kept: bytes | str = os.path.abspath(path) if os.path.exists(path) else str(path)
-        if _is_result(path):
+        if _inputs.result_metadata(path) is not None:
             kept = load(path)._encode()  # or a view would show the compromise, not this power flow
         elif written.exists():
             kept = written.read_bytes()
         return solved_state("flow", path, Source(kept, {"q_limits": q_limits, "dc_lines": dc_lines}))
-
-
-def _is_result(path: str) -> bool:
-    try:
-        with pa.ipc.open_file(path) as file:
-            return b"gridfront" in (file.schema.metadata or {})
-    except (pa.ArrowException, OSError):
-        return False
 
 
 def load(case: AnyCase, *, data: Table | Sequence[Table] | None = None) -> _case.Case:
