@@ -6,16 +6,23 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"testing"
 )
 
 // Path returns the place of a file in the checkout.
-func Path(parts ...string) string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(append([]string{filepath.Dir(here), "..", ".."}, parts...)...)
+func Path(parts ...string) string { return filepath.Join(append([]string{checkout}, parts...)...) }
+
+// checkout is found at once, as a test may change the working folder.
+var checkout = findCheckout()
+
+func findCheckout() string {
+	for folder := Must(os.Getwd()); ; folder = filepath.Dir(folder) {
+		if _, err := os.Stat(filepath.Join(folder, "go.mod")); err == nil || folder == filepath.Dir(folder) {
+			return folder
+		}
+	}
 }
 
 // PublicCases returns the case files that match a pattern, such as "case*", in
