@@ -67,10 +67,24 @@ const (
 type Emission struct {
 	Alpha, Beta, Gamma, Eta, Lambda float64
 	Unit                            PowerUnit
+	// Points, if set, is the curve in place of those terms: piecewise linear as a cost can
+	// be, with t/h for each breakpoint's Cost. The Unit is then MW.
+	Points *Cost
+}
+
+func (e *Emission) clone() *Emission {
+	e = cloneValue(e)
+	if e != nil {
+		e.Points = e.Points.clone()
+	}
+	return e
 }
 
 // At returns the emission at an output in MW, on a network with the given base.
 func (e *Emission) At(mw, baseMVA float64) float64 {
+	if e.Points != nil {
+		return e.Points.At(mw)
+	}
 	p := mw
 	if e.Unit == PerUnit {
 		p /= baseMVA

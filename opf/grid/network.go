@@ -13,6 +13,7 @@ type Network struct {
 	Generators []Generator
 	Branches   []Branch
 	DCLines    []DCLine
+	Stores     []Store
 	// Taps and Shunts list the devices that an optimisation may move.
 	Taps   []TapControl
 	Shunts []ShuntControl
@@ -93,6 +94,11 @@ type Generator struct {
 	// FixedPowerFactor makes the unit a dispatchable load as MATPOWER has it: it
 	// holds no voltage in an optimisation, and its Qg is ReactiveRatio times its Pg.
 	FixedPowerFactor bool
+	// Ramp, InitialMW and Commitment link one period to the next, and are nil where there
+	// is no data. InitialMW is the output before the first period, from which it ramps.
+	Ramp       *Ramp
+	InitialMW  *float64
+	Commitment *Commitment
 	// ID tells the units of a bus apart in a PSS/E case, and is empty otherwise.
 	ID string
 }
@@ -185,8 +191,13 @@ func (n *Network) Clone() *Network {
 	for i := range c.Generators {
 		g := &c.Generators[i]
 		g.Cost, g.ReactiveCost = g.Cost.clone(), g.ReactiveCost.clone()
-		g.Valve, g.Emission = cloneValue(g.Valve), cloneValue(g.Emission)
+		g.Valve, g.Emission = cloneValue(g.Valve), g.Emission.clone()
 		g.Extra, g.Renewable = slices.Clone(g.Extra), cloneValue(g.Renewable)
+		g.Ramp, g.InitialMW, g.Commitment = cloneValue(g.Ramp), cloneValue(g.InitialMW), cloneValue(g.Commitment)
+	}
+	c.Stores = slices.Clone(n.Stores)
+	for i := range c.Stores {
+		c.Stores[i].InitialEnergy = cloneValue(c.Stores[i].InitialEnergy)
 	}
 	return &c
 }

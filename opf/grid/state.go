@@ -13,6 +13,7 @@ type State struct {
 	Generators []GeneratorState
 	Branches   []BranchState
 	DCLines    []DCLineState
+	Stores     []StoreState
 	// Prices is nil unless the state is that of an optimum, and was priced.
 	Prices *Prices
 }

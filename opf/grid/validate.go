@@ -11,7 +11,7 @@ import (
 // Error is a fault in one row of a network's data.
 type Error struct {
 	// Table is "bus", "generator", "cost", "reactive cost", "valve", "emission",
-	// "branch", "DC line", "tap control" or "shunt control". A generator's
+	// "branch", "DC line", "store", "tap control" or "shunt control". A generator's
 	// curves go by the generator's row.
 	Table string
 	Row   int // from 1
@@ -63,12 +63,16 @@ func (n *Network) validate(all bool) error {
 			v.at("valve", i).finite("d e", g.Valve.D, g.Valve.E)
 		}
 		v.at("emission", i).emission(g.Emission)
+		v.at("generator", i).overTime(g)
 	}
 	for i, b := range n.Branches {
 		v.at("branch", i).branch(b, n.Buses)
 	}
 	for i, line := range n.DCLines {
 		v.at("DC line", i).dcLine(line)
+	}
+	for i, store := range n.Stores {
+		v.at("store", i).store(store)
 	}
 	if all {
 		v.controls(n)
@@ -228,6 +232,10 @@ func (v *validator) emission(e *Emission) {
 	if e.Unit != MW && e.Unit != PerUnit {
 		v.fail("the unit of P is %q, but must be %q or %q", e.Unit, MW, PerUnit)
 	}
+	if e.Points != nil && (len(e.Points.Breakpoints) < 2 || *e != Emission{Unit: MW, Points: e.Points}) {
+		v.fail("emission by points needs at least two of them, in MW, and no other terms")
+	}
+	v.cost(e.Points)
 }
 
 func (v *validator) branch(b Branch, buses []Bus) {
