@@ -84,6 +84,9 @@ func (r *Result) relaxation(kind Relaxation) (*relax.Relaxation, error) {
 	if kind != StandardRelaxation && kind != TightRelaxation {
 		return nil, fmt.Errorf("unknown relaxation %.40q: this gridfront has %s and %s", kind, StandardRelaxation, TightRelaxation)
 	}
+	if r.Problem.Network != nil && r.Problem.extension() != "" {
+		return nil, fmt.Errorf("cannot certify a problem with %s", r.Problem.extension())
+	}
 	p := *r.Problem
 	p.Objectives, p.Caps = slices.Clone(p.Objectives), slices.Clone(p.Caps)
 	standIn := func(o *Objective) {

@@ -31,8 +31,12 @@ func (p *Problem) Controls() ([]Control, error) {
 	if err != nil {
 		return nil, err
 	}
-	controls := make([]Control, len(m.Controls))
-	for i, c := range m.Controls {
+	list, err := p.controls(m)
+	if err != nil {
+		return nil, err
+	}
+	controls := make([]Control, len(list))
+	for i, c := range list {
 		controls[i] = Control{c.Name, c.Min, c.Max, c.Step, c.Value, c.Optional}
 	}
 	return controls, nil

@@ -56,14 +56,14 @@ func (e *Evaluator) diagnose(r *Result) string {
 	if r.Feasible() {
 		return ""
 	}
-	cause, plain := "no point converged", shortage(e.plan.Model)
+	cause, plain := "no point converged", shortage(e.spec.Model)
 	var inspection *Inspection
 	if len(r.Points) > 0 {
 		cause = "the power flow converged for no point"
 		inspection, _ = e.Inspect(r.Points[r.Compromise()].Controls) // nil without a power flow
 	}
 	if inspection == nil {
-		if flow := whyNoFlow(e.plan.Model); flow != "" {
+		if flow := whyNoFlow(e.spec.Model); flow != "" {
 			return cmp.Or(plain, cause) + "; at the case's own set points, " + flow
 		}
 	} else {

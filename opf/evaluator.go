@@ -11,6 +11,7 @@ import (
 	"github.com/gridfront/gridfront/opf/evolve"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/newton"
+	"github.com/gridfront/gridfront/opf/internal/posed"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -19,9 +20,11 @@ import (
 // repairs. It serves one caller at a time.
 type Evaluator struct {
 	problem *Problem
-	plan    *evaluate.Plan
+	// spec is the problem on the network as it stands, whatever its kind.
+	spec    evaluate.Spec
+	posed   posed.Problem
 	team    *team.Team
-	workers []*evaluate.Worker
+	workers []posed.Worker
 }
 
 // NewEvaluator prepares a copy of a problem. With 0 workers it uses all cores.
@@ -40,10 +43,11 @@ func newEvaluator(problem *Problem, workers int) (*Evaluator, error) {
 		return nil, fmt.Errorf("workers is %d, but must be from 0 to %d", workers, evolve.MaxWorkers)
 	}
 	e := &Evaluator{problem: problem.Clone(), team: team.New(workers)}
-	e.workers = make([]*evaluate.Worker, e.team.Size())
-	spec, err := e.problem.spec()
+	e.workers = make([]posed.Worker, e.team.Size())
+	var err error
+	e.spec, err = e.problem.spec()
 	if err == nil {
-		e.plan, err = evaluate.NewPlan(spec, kernel)
+		e.posed, err = e.problem.pose(e.spec)
 	}
 	if err != nil {
 		return nil, err
@@ -54,12 +58,12 @@ func newEvaluator(problem *Problem, workers int) (*Evaluator, error) {
 // Warnings name what the case holds but the model leaves out, and what else a
 // result of this evaluator would warn of.
 func (e *Evaluator) Warnings() []string {
-	return slices.Concat(e.problem.Network.Warnings, e.plan.Model.Warnings, kernelWarnings)
+	return slices.Concat(e.problem.Network.Warnings, e.posed.Warnings(), kernelWarnings)
 }
 
-func (e *Evaluator) worker(index int) *evaluate.Worker {
+func (e *Evaluator) worker(index int) posed.Worker {
 	if e.workers[index] == nil {
-		e.workers[index] = e.plan.NewWorker()
+		e.workers[index] = e.posed.NewWorker()
 	}
 	return e.workers[index]
 }
@@ -73,7 +77,7 @@ func (e *Evaluator) Evaluate(ctx context.Context, rows [][]float64) ([]Point, er
 			return nil, fmt.Errorf("row %d: %w", i+1, err)
 		}
 	}
-	count, width := len(e.problem.Objectives), e.plan.Chunk()
+	count, width := len(e.problem.Objectives), e.posed.BatchSize()
 	batch, values := make([]pareto.Point, len(rows)), make([]float64, len(rows)*count)
 	for i, row := range rows {
 		batch[i] = pareto.Point{Controls: row, Objectives: values[i*count:][:count:count]}
@@ -90,7 +94,7 @@ func (e *Evaluator) Evaluate(ctx context.Context, rows [][]float64) ([]Point, er
 }
 
 func (e *Evaluator) check(controls []float64) error {
-	list := e.plan.Model.Controls
+	list := e.posed.Controls()
 	if len(controls) != len(list) {
 		return fmt.Errorf("there are %d values for %d controls", len(controls), len(list))
 	}

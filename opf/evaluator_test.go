@@ -181,7 +181,7 @@ func TestALaneIsNotDisturbedByItsNeighboursOrItsPast(t *testing.T) {
 
 func TestNoAllocationForACandidate(t *testing.T) {
 	problem := open("paper6")
-	worker := testkit.Must(NewEvaluator(problem, 1)).plan.NewSearchWorker(true)
+	worker := testkit.Must(NewEvaluator(problem, 1)).posed.NewLandscape(true).NewEvaluator()
 	var batch []pareto.Point
 	rows := randomControls(problem, 50)
 	for _, row := range rows {

@@ -12,6 +12,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/coverage"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/objective"
+	"github.com/gridfront/gridfront/opf/internal/posed"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -32,7 +33,10 @@ type hybrid struct {
 func (r *Run) solveHybrid(ctx context.Context) (*Result, error) {
 	h := newHybrid(ctx, r)
 	const tracingShare = 0.3
-	traced := r.trace(ctx, relaxed(h.builtin), tracingShare)
+	progress := r.tracingProgress(tracingShare)
+	traced := posed.FrontOf(acopf.NewSolver(relaxed(h.builtin), r.settings.Workers).Front(ctx, r.settings.Population, func(soFar *acopf.Front) {
+		progress(posed.FrontOf(soFar))
+	}))
 	h.solves, h.failed, r.doneBefore = traced.Solves, traced.Failed, tracingShare
 	seeds := h.seeds(pointsFrom(traced.Solutions))
 	var initial [][]float64
@@ -56,7 +60,7 @@ func (r *Run) solveHybrid(ctx context.Context) (*Result, error) {
 
 func newHybrid(ctx context.Context, r *Run) *hybrid {
 	h := &hybrid{Run: r, ctx: ctx}
-	h.builtin, h.columns = builtinPart(r.evaluator.plan.Spec)
+	h.builtin, h.columns = builtinPart(r.evaluator.spec)
 	if len(h.columns) == 0 {
 		h.builtin.Objectives = []evaluate.Quantity{{Builtin: objective.Loss}}
 	}
@@ -175,7 +179,7 @@ func (h *hybrid) refine(front []Point, jobs []acopf.Refinement) []Point {
 	}
 	var points []Point
 	for _, s := range h.refiner.Refine(h.ctx, h.projectAll(front), jobs, func(worker int, controls []float64) *grid.State {
-		return h.evaluator.worker(worker).Inspect(controls).State
+		return h.evaluator.worker(worker).Inspect(controls).State()
 	}) {
 		if s.Converged {
 			points = append(points, Point{Controls: s.Controls})

@@ -91,10 +91,10 @@ func (e *Evaluator) Inspect(controls []float64) (*Inspection, error) {
 		return nil, err
 	}
 	solved := e.worker(0).Inspect(controls)
-	if solved.State == nil {
+	if solved.State() == nil {
 		return nil, ErrNoPowerFlow
 	}
-	return &Inspection{State: solved.State, Limits: e.limits(solved, nil), Unpriced: "only the points of a result are priced"}, nil
+	return &Inspection{State: solved.State(), Limits: e.limits(solved), Unpriced: "only the points of a result are priced"}, nil
 }
 
 // Network returns the point as a solved case, with its set points and voltages.

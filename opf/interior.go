@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/gridfront/gridfront/opf/internal/acopf"
-	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/posed"
 )
 
 func (p *Problem) checkSmooth(built func() (*model.Model, error)) error {
@@ -33,14 +32,17 @@ func (p *Problem) notSmooth(m *model.Model) string {
 			}
 		}
 	}
-	if i := slices.IndexFunc(m.Controls, func(c model.Control) bool { return c.Step != 0 }); i >= 0 {
-		return "stepped controls (" + m.Controls[i].Name + ")"
+	controls, _ := p.controls(m) // a problem without them is refused where it is posed
+	if i := slices.IndexFunc(controls, func(c model.Control) bool { return c.Step != 0 }); i >= 0 {
+		return "stepped controls (" + controls[i].Name + ")"
 	}
 	return ""
 }
 
-func (r *Run) solveInterior(ctx context.Context) *Result {
-	front := r.trace(ctx, r.evaluator.plan.Spec, 1)
+// solvePosed leaves the search to the problem's kind, and checks what that finds.
+func (r *Run) solvePosed(ctx context.Context) *Result {
+	s := r.settings
+	front := r.evaluator.posed.Solve(ctx, posed.Options{Size: s.Population, Workers: s.Workers, Seed: s.Seed, Progress: r.tracingProgress(1)})
 	points := r.verify(pointsFrom(front.Solutions))
 	// A solution that fails the ordinary power flow or limit check is no better
 	// than one that did not converge. One that did not converge serves only to
@@ -60,6 +62,7 @@ func (r *Run) solveInterior(ctx context.Context) *Result {
 		result.Diagnosis = "the limits can be met, but no interior-point solve converged: use hybrid"
 	}
 	result.Iterations, result.Evaluations = front.Iterations, len(points)
+	result.Warnings = append(result.Warnings, front.Warnings...)
 	result.noteUnconverged(failed, front.Solves)
 	return result
 }
@@ -70,22 +73,20 @@ func (r *Result) noteUnconverged(failed, solves int) {
 	}
 }
 
-// trace finds the front of a smooth problem, which is the given share of the run.
-func (r *Run) trace(ctx context.Context, spec evaluate.Spec, share float64) *acopf.Front {
-	return acopf.NewSolver(spec, r.settings.Workers).Front(ctx, r.settings.Population, func(front *acopf.Front) {
+// tracingProgress reports on a solve that is the given share of the run.
+func (r *Run) tracingProgress(share float64) func(posed.Front) {
+	return func(soFar posed.Front) {
 		if r.settings.Progress != nil {
-			r.settings.Progress(Progress{Iterations: front.Iterations, Done: share * front.Done, Front: func() []Point {
-				return distinctFront(r.verify(pointsFrom(front.Solutions)))
+			r.settings.Progress(Progress{Iterations: soFar.Iterations, Done: share * soFar.Done, Front: func() []Point {
+				return distinctFront(r.verify(pointsFrom(soFar.Solutions)))
 			}})
 		}
-	})
+	}
 }
 
-func pointsFrom(solutions []*acopf.Solution) (points []Point) {
+func pointsFrom(solutions []posed.Solution) (points []Point) {
 	for _, s := range solutions {
-		if s.Controls != nil {
-			points = append(points, Point{Controls: s.Controls, Rates: s.Rates, CapRates: s.CapRates})
-		}
+		points = append(points, Point{Controls: s.Controls, Rates: s.Rates, CapRates: s.CapRates})
 	}
 	return points
 }

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/acopf"
-	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/posed"
 )
 
 // limitList gathers the limits of a solved point, with their prices.
@@ -55,20 +55,25 @@ func (list *limitList) add(e element, m measure, value float64, lower, upper bou
 	}
 }
 
-// limits lists those of a solved point. Its prices may be nil.
-func (e *Evaluator) limits(solved evaluate.Solved, prices *acopf.Prices) []Limit {
-	m := e.plan.Model
-	if prices == nil {
-		prices = acopf.NoPrices(m, len(e.problem.Caps))
+// limits lists those of a solved point.
+func (e *Evaluator) limits(solved posed.Inspected) []Limit {
+	var list limitList
+	for _, period := range solved.Periods {
+		list.model, list.state, list.prices = period.Model, period.State, period.Prices
+		if list.prices == nil {
+			list.prices = acopf.NoPrices(period.Model, len(e.problem.Caps))
+		}
+		list.addBuses()
+		list.addBranches()
+		list.addDevices(period.Controls)
+		list.addUnsolved(period.Unsolved)
 	}
-	list := limitList{model: m, state: solved.State, prices: prices}
-	list.addBuses()
-	list.addBranches()
-	list.addDevices(solved.Controls)
-	list.addUnsolved(solved.Unsolved)
+	for _, l := range solved.Limits {
+		list.add(element{l.Element, l.Kind, l.Row}, measure{l.Quantity, l.Unit, l.Base}, l.Value, bound{l.Lower, l.Prices.Lower}, bound{l.Upper, l.Prices.Upper})
+	}
 	for i, c := range e.problem.Caps {
 		quantity := measure{c.Objective.Name, c.Objective.Unit, cmp.Or(math.Abs(c.Max), 1)}
-		list.add(element{"cap", "cap", i}, quantity, solved.Capped[i], noBound, bound{c.Max, prices.Caps[i]})
+		list.add(element{"cap", "cap", i}, quantity, solved.Capped[i], noBound, bound{c.Max, list.prices.Caps[i]})
 		last := &list.limits[len(list.limits)-1]
 		last.Broken = last.Excess > 0 // a cap has no tolerance
 	}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/gridfront/gridfront/opf/internal/acopf"
-	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/posed"
 )
 
 // Inspect solves one of the points again, for its state and its limits. If the
@@ -66,8 +66,9 @@ func (r *Result) newAppraiser(workers int) (*appraiser, error) {
 		return nil, err
 	}
 	a := &appraiser{Evaluator: e, result: r}
-	spec, columns := builtinPart(e.plan.Spec)
-	if len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && r.Feasible() {
+	spec, columns := builtinPart(e.spec)
+	_, single := e.posed.(posed.Single)
+	if single && len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && r.Feasible() {
 		a.solver, a.columns = acopf.NewSolver(spec, workers), columns
 	}
 	return a, nil
@@ -79,26 +80,27 @@ func (a *appraiser) inspect(ctx context.Context, worker, point int) (*Inspection
 		return nil, err
 	}
 	solved := a.worker(worker).Inspect(controls)
-	if solved.State == nil {
+	if solved.State() == nil {
 		return nil, ErrNoPowerFlow
 	}
 	prices, unpriced := a.price(ctx, worker, point, solved)
 	if prices != nil {
 		first := a.problem.Objectives[0]
-		prices.Objective, prices.Unit, solved.State.Prices = first.Name, first.Unit, &prices.Prices
+		prices.Objective, prices.Unit, solved.State().Prices = first.Name, first.Unit, &prices.Prices
 		// A sum such as cost + 40 × emission is money too.
 		if slices.ContainsFunc(first.Terms, func(t Term) bool { return t.Weight == 1 && t.Objective.Unit == Cost.Unit }) {
 			prices.Unit = Cost.Unit
 		}
 		prices.Caps = a.spreadOverCaps(prices.Caps)
+		solved.Periods[0].Prices = prices
 	}
-	return &Inspection{State: solved.State, Limits: a.limits(solved, prices), Unpriced: unpriced}, nil
+	return &Inspection{State: solved.State(), Limits: a.limits(solved), Unpriced: unpriced}, nil
 }
 
 // spreadOverCaps gives the caps that the solver does not know the price 0.
 func (a *appraiser) spreadOverCaps(known []float64) []float64 {
-	all := make([]float64, len(a.plan.Caps))
-	for i, c := range a.plan.Caps {
+	all := make([]float64, len(a.spec.Caps))
+	for i, c := range a.spec.Caps {
 		if hasForm(c.Quantity) {
 			all[i], known = known[0], known[1:]
 		}
@@ -107,15 +109,17 @@ func (a *appraiser) spreadOverCaps(known []float64) []float64 {
 }
 
 // price returns a point's prices, or a sentence that says why it has none.
-func (a *appraiser) price(ctx context.Context, worker, point int, solved evaluate.Solved) (*acopf.Prices, string) {
+func (a *appraiser) price(ctx context.Context, worker, point int, solved posed.Inspected) (*acopf.Prices, string) {
 	switch {
 	case !a.result.Points[point].Feasible() || !solved.Feasible():
 		return nil, "the point has no prices: it is not feasible"
+	case a.solver == nil && a.problem.extension() != "":
+		return nil, "the point has no prices: a problem with " + a.problem.extension() + " is not priced"
 	case a.solver == nil:
 		return nil, "the point has no prices: they need the derivatives of the first objective"
 	}
 	values, first := pick(solved.Objectives, a.columns), a.problem.Objectives[0]
-	held := acopf.Holding{Controls: solved.Controls, State: solved.State, Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(values))}
+	held := acopf.Holding{Controls: solved.Controls, State: solved.State(), Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(values))}
 	// At its own end of a front the first objective needs no other held, and holding
 	// one would leave its multipliers open.
 	if len(values) > 1 && a.leadsIn(point, 0, 1e-5) {
@@ -199,14 +203,14 @@ func (r *Result) CheckCompromise(ctx context.Context) string {
 		return ""
 	}
 	solved := a.worker(0).Inspect(r.Points[r.Compromise()].Controls)
-	if solved.State == nil {
+	if solved.State() == nil {
 		return ""
 	}
 	ceilings := pick(solved.Objectives, a.columns)
 	for m, f := range ceilings {
 		ceilings[m] = acopf.JustUnder(f)
 	}
-	least := a.solver.Least(ctx, 0, acopf.Holding{Controls: solved.Controls, State: solved.State, Ceilings: ceilings})
+	least := a.solver.Least(ctx, 0, acopf.Holding{Controls: solved.Controls, State: solved.State(), Ceilings: ceilings})
 	if !least.Converged {
 		return ""
 	}

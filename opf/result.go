@@ -98,7 +98,7 @@ func (e *Evaluator) newResult(settings Settings) *Result {
 		Problem: e.problem.Clone(), Settings: settings, Version: Version,
 		Warnings: e.Warnings(),
 	}
-	r.noteOutages(e.plan.Model)
+	r.noteOutages(e.spec.Model)
 	return r
 }
 

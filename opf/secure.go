@@ -88,10 +88,10 @@ func (list *limitList) addUnsolved(outages []int) {
 // explainInsecurity finds out what keeps a finished run from any feasible point, if
 // it is the outages. The point that comes nearest then takes the place of the run's.
 func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
-	if result.Feasible() || result.Stop != Completed || !result.Problem.Secure() || shortage(r.evaluator.plan.Model) != "" {
+	if !result.Problem.Secure() || shortage(r.evaluator.spec.Model) != "" {
 		return
 	}
-	whole := r.evaluator.plan.Spec
+	whole := r.evaluator.spec
 	screens := func(c evaluate.Cap) bool { return c.Builtin.Screens() }
 	part, _ := builtinPart(whole)
 	part = relaxed(part)
@@ -122,7 +122,7 @@ func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
 
 func (r *Run) blame(result *Result, nearest []float64, cause string) {
 	for i := range nearest {
-		nearest[i] = r.evaluator.plan.Model.Controls[i].Snap(nearest[i])
+		nearest[i] = r.evaluator.posed.Controls()[i].Snap(nearest[i])
 	}
 	result.Points = distinctFront(append(r.verify([]Point{{Controls: nearest}}), result.Points...))
 	if result.Diagnosis, result.Elapsed = cause, time.Since(r.began); result.Feasible() {

@@ -12,6 +12,7 @@ import (
 
 // Settings says how to solve. The zero value runs MONBA, which is MONBA-CPNS with
 // the changes that docs/method.md lists. MONBA2019 keeps to the printed rules.
+// On a problem with periods, commitment, candidates or switches it runs Auto.
 type Settings struct {
 	Algorithm Algorithm `json:"algorithm"`
 	// Population is the most points that a front has. The default is 100.
@@ -61,7 +62,7 @@ func (s Settings) withDefaults(problem *Problem, built func() (*model.Model, err
 			return s, fmt.Errorf("the name %s is that of a built-in algorithm: give your method another", name)
 		}
 		s.Algorithm = cmp.Or(s.Algorithm, name)
-	} else if s.Algorithm = cmp.Or(s.Algorithm, MONBA); !s.Algorithm.Builtin() {
+	} else if s.Algorithm = cmp.Or(s.Algorithm, problem.usualAlgorithm()); !s.Algorithm.Builtin() {
 		return s, fmt.Errorf("unknown algorithm %q: choose from %s", s.Algorithm, AlgorithmNames())
 	}
 	if s.Algorithm == Auto && problem != nil {
@@ -86,12 +87,24 @@ func (s Settings) withDefaults(problem *Problem, built func() (*model.Model, err
 	return s, nil
 }
 
+// usualAlgorithm takes a nil problem too.
+func (p *Problem) usualAlgorithm() Algorithm {
+	if p != nil && p.Network != nil && p.extension() != "" {
+		return Auto
+	}
+	return MONBA
+}
+
 // usualIterations gives a large problem as many as the paper gives its largest. It
 // returns 0 for the default of package evolve.
 func (p *Problem) usualIterations(algorithm Algorithm, built func() (*model.Model, error)) int {
 	const large, more = 150, 500
 	if p.Iterations == 0 && algorithm.Evolutionary() {
-		if m, err := built(); err == nil && len(m.Controls) > large {
+		m, err := built()
+		if err != nil {
+			return 0
+		}
+		if controls, _ := p.controls(m); len(controls) > large {
 			return more
 		}
 	}

@@ -1,6 +1,7 @@
 package opf
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/gridfront/gridfront/opf/evolve"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/posed"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -25,17 +27,31 @@ func Solve(ctx context.Context, problem *Problem, settings Settings) (*Result, e
 	}
 	result, err := r.solve(ctx)
 	if err == nil {
-		r.explainInsecurity(ctx, result)
+		r.explain(ctx, result)
 	}
 	return result, err
 }
 
+// explain looks for the cause if a finished run has no feasible point.
+func (r *Run) explain(ctx context.Context, result *Result) {
+	if result.Feasible() || result.Stop != Completed {
+		return
+	}
+	switch kind := r.evaluator.posed.(type) {
+	case posed.Single:
+		r.explainInsecurity(ctx, result)
+	case posed.Explainer:
+		result.Diagnosis = cmp.Or(kind.Explain(ctx), result.Diagnosis)
+	}
+}
+
 func (r *Run) solve(ctx context.Context) (result *Result, err error) {
-	switch r.settings.Algorithm {
-	case IPM:
-		return r.solveInterior(ctx), nil
-	case Hybrid:
+	_, single := r.evaluator.posed.(posed.Single)
+	switch {
+	case r.settings.Algorithm == Hybrid && single:
 		return r.solveHybrid(ctx)
+	case !r.settings.Algorithm.Evolutionary():
+		return r.solvePosed(ctx), nil
 	}
 	if err := r.begin(ctx, nil); err != nil {
 		return nil, err
@@ -69,6 +85,9 @@ func Start(ctx context.Context, problem *Problem, settings Settings) (*Run, erro
 	if settings.Algorithm != "" && !settings.Algorithm.Evolutionary() {
 		return nil, fmt.Errorf("the algorithm %s cannot be stepped: use Solve", settings.Algorithm)
 	}
+	if settings.Method == nil {
+		settings.Algorithm = cmp.Or(settings.Algorithm, MONBA)
+	}
 	r, err := newRun(problem, settings)
 	if err == nil {
 		err = r.begin(ctx, nil)
@@ -84,14 +103,14 @@ func newRun(problem *Problem, settings Settings) (r *Run, err error) {
 	if r.evaluator, err = NewEvaluator(problem, settings.Workers); err != nil {
 		return nil, err
 	}
-	r.settings, err = settings.withDefaults(problem, func() (*model.Model, error) { return r.evaluator.plan.Model, nil })
+	r.settings, err = settings.withDefaults(problem, func() (*model.Model, error) { return r.evaluator.spec.Model, nil })
 	return r, err
 }
 
 func (r *Run) begin(ctx context.Context, initial [][]float64) (err error) {
 	options := r.settings.evolution()
 	options.Initial = initial
-	if r.evolution, err = evolve.Start(ctx, newLandscape(r.evaluator.plan, !r.settings.NoRepair), options); err == nil {
+	if r.evolution, err = evolve.Start(ctx, r.evaluator.posed.NewLandscape(!r.settings.NoRepair), options); err == nil {
 		r.record()
 	}
 	return err

@@ -16,13 +16,15 @@ import (
 	"github.com/gridfront/gridfront/opf/systems"
 )
 
+const autoByDefault = "; with periods, commitment, candidates or switches, auto unless given"
+
 func solveCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use: "solve [CASE]", Short: "Find the front of a case (default: paper1)", Args: cobra.MaximumNArgs(1),
 		Long: "Find the front of a case: a MATPOWER or PSS/E file, a stored result, or one of\n" + strings.Join(systems.Names(), ", ") + ".",
 	}
 	posed, set, progress := addProblemFlags(c), addSettingsFlags(c), addProgressFlag(c)
-	c.Flags().StringVar((*string)(&set.Algorithm), "algorithm", "monba", "one of "+opf.AlgorithmNames())
+	c.Flags().StringVar((*string)(&set.Algorithm), "algorithm", "monba", "one of "+opf.AlgorithmNames()+autoByDefault)
 	c.Flags().Uint64Var(&set.Seed, "seed", 1, "the random seed")
 	out := c.Flags().String("out", "", "write the front to this Arrow, CSV or .xlsx file")
 	picture := c.Flags().String("plot", "", "draw the front in this PNG, SVG or PDF file")
@@ -32,6 +34,9 @@ func solveCommand() *cobra.Command {
 		settings, err := set.settings()
 		if err != nil {
 			return err
+		}
+		if !c.Flags().Changed("algorithm") {
+			settings.Algorithm = ""
 		}
 		problem, err := posed.open(name)
 		if err != nil {

@@ -35,7 +35,7 @@ func studyCommand() *cobra.Command {
 	}
 	posed, set, progress := addProblemFlags(c), addSettingsFlags(c), addProgressFlag(c)
 	var plan study.Plan
-	algorithms := c.Flags().StringSlice("algorithms", []string{"monba", "mobba", "nsga2"}, "any of "+opf.AlgorithmNames())
+	algorithms := c.Flags().StringSlice("algorithms", []string{"monba", "mobba", "nsga2"}, "any of "+opf.AlgorithmNames()+autoByDefault)
 	c.Flags().IntVar(&plan.Seeds, "seeds", 30, "run seeds 1 to this")
 	c.Flags().StringVar(&plan.Dir, "dir", "", "the study's folder")
 	c.Flags().BoolVar(&plan.NoReferenceRun, "no-reference-run", false, "leave the interior-point front out of the reference")
@@ -50,8 +50,10 @@ func studyCommand() *cobra.Command {
 		if plan.Seeds == 0 || len(*algorithms) == 0 {
 			return errors.New("a study needs at least one seed and one algorithm")
 		}
-		for _, name := range *algorithms {
-			plan.Algorithms = append(plan.Algorithms, opf.Algorithm(strings.TrimSpace(name)))
+		if c.Flags().Changed("algorithms") {
+			for _, name := range *algorithms {
+				plan.Algorithms = append(plan.Algorithms, opf.Algorithm(strings.TrimSpace(name)))
+			}
 		}
 		for _, name := range args {
 			problem, err := posed.open(name)

@@ -18,7 +18,8 @@ type Plan struct {
 	Dir string
 	// Problems are told apart by their networks' names.
 	Problems []*opf.Problem
-	// Algorithms are MONBA, MOBBA and NSGA2 unless they or Methods are given.
+	// Algorithms are MONBA, MOBBA and NSGA2 unless they or Methods are given, or
+	// Auto where that is a problem's default.
 	Algorithms []opf.Algorithm
 	// Methods are the user's own algorithms.
 	Methods []evolve.Method
@@ -87,10 +88,18 @@ func (j Job) madeBy(stored *opf.Result) bool {
 		(oldReference || storedRun{j.Path, opf.Version, j.Settings}.alike(storedRun{j.Path, stored.Version, stored.Settings}))
 }
 
+func usualAlgorithms(problem *opf.Problem) []opf.Algorithm {
+	usual, _ := opf.Settings{}.WithDefaults(problem) // the zero settings take any valid problem
+	if usual.Algorithm != opf.MONBA {
+		return []opf.Algorithm{opf.Auto}
+	}
+	return []opf.Algorithm{opf.MONBA, opf.MOBBA, opf.NSGA2}
+}
+
 // contestants returns the settings of each algorithm on a problem.
 func (p Plan) contestants(problem *opf.Problem) (all []opf.Settings, err error) {
 	if len(p.Algorithms)+len(p.Methods) == 0 {
-		p.Algorithms = []opf.Algorithm{opf.MONBA, opf.MOBBA, opf.NSGA2}
+		p.Algorithms = usualAlgorithms(problem)
 	}
 	for i := range len(p.Algorithms) + len(p.Methods) {
 		settings := p.Settings

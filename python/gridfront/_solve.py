@@ -22,6 +22,13 @@ class InfeasibleError(UnsolvedError):
         self.result = result
 
 
+class _Usual(str):
+    """The default algorithm, which the engine chooses. It differs from the same name typed out."""
+
+
+_USUAL = _Usual("monba")
+
+
 def _found(command: str, case: Operand, flags: dict[str, Any], folder: Path, progress: bool) -> Result:
     out, cause = folder / "front.arrow", None
     try:
@@ -38,14 +45,15 @@ def _found(command: str, case: Operand, flags: dict[str, Any], folder: Path, pro
 def solve(
     case: AnyCase = "paper1",
     *,
-    algorithm: str = "monba",
+    algorithm: str = _USUAL,
     seed: int = 1,
     progress: bool = True,
     **settings: Unpack[Settings],
 ) -> Result:
     """Finds the front of a case: a built-in name, a file, a Case, a pandapower net or a PYPOWER dict.
 
-    `algorithm="auto"` picks the method that gives the best front. Keywords: `objectives` (such as
+    `algorithm="auto"` picks the method that gives the best front, and is the default with periods,
+    commitment, candidates or switches. Keywords: `objectives` (such as
     ["cost", "loss"], or functions of your own), `sum` (one optimum of such as {"cost": 1, "loss": 40}),
     `caps` (such as {"loss": 5}), `hold` (such as "pg"), `outages`, `dc_lines`, `data` (frames or files of
     emission, valve-point, tap or shunt data), `population`, `iterations`, `evaluations`, `workers`,
@@ -53,7 +61,8 @@ def solve(
     """
     with _engine.scratch() as folder:
         path = _inputs.case_path(case, folder / "case.arrow")
-        flags = {**_inputs.flags(settings, Settings, folder, path), "algorithm": algorithm, "seed": seed}
+        chosen = None if algorithm is _USUAL else algorithm
+        flags = {**_inputs.flags(settings, Settings, folder, path), "algorithm": chosen, "seed": seed}
         return _found("solve", path, flags, folder, progress)
 
 

@@ -1,0 +1,24 @@
+package opf
+
+import (
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/posed"
+)
+
+// extension names what makes a problem more than one period of a given network, such
+// as "periods", or returns "". Such a problem's default algorithm is Auto.
+func (p *Problem) extension() string {
+	return ""
+}
+
+// pose chooses the kind of problem. The spec is that of the network as it stands.
+func (p *Problem) pose(spec evaluate.Spec) (posed.Problem, error) {
+	plan, err := evaluate.NewPlan(spec, kernel)
+	return posed.Single{Plan: plan}, err
+}
+
+// controls lists those of the kind that pose chooses, without preparing any power flow.
+func (p *Problem) controls(m *model.Model) ([]model.Control, error) {
+	return m.Controls, nil
+}
