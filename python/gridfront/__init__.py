@@ -6,18 +6,19 @@ The work is done by the Go command that comes with this package, and tables cros
 from importlib.metadata import version
 
 from ._case import Case
-from ._certify import Certificate, certify
+from ._certificate import Certificate
+from ._certify import certify
 from ._compare import Comparison, compare
 from ._engine import GridfrontError, GridfrontWarning, InputError, UnsolvedError
 from ._evaluator import Evaluator
-from ._outages import outages
 from ._result import Replay, Result, read
-from ._solve import InfeasibleError, convert, evaluate, flow, load, solve
+from ._show import explore, view
+from ._solve import InfeasibleError, convert, evaluate, flow, load, outages, solve
 from ._state import State
 from ._states import Objective, States
 from ._study import add_run, read_study, study
 from ._tables import save_table
-from ._view import View, explore, view
+from ._view import View
 
 __version__ = version("gridfront")
 

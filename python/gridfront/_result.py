@@ -13,19 +13,19 @@ import numpy as np
 import pandas as pd
 
 from . import _engine
+from ._certificate import Certificate, Figures, certificate_of, certified
 from ._engine import FUNCTIONS, InputError, Operand, UnsolvedError
 from ._inputs import Functions, Quantity, check_keywords, joined
 from ._origin import Origin
+from ._outages import outage_table
 from ._state import State, solved_state
 from ._tables import PathLike, Table, decode, read_table, write_atomically
-from ._view import Source, View, Viewable, explore
+from ._view import Source, View, Viewable
 
 if TYPE_CHECKING:
     from typing import TypeAlias
 
     from matplotlib.axes import Axes
-
-    from ._certify import Certificate, Figures
 
 # A row's number, "compromise", or a row of the front itself.
 Point: "TypeAlias" = "int | str | pd.Series[Any] | pd.DataFrame | None"
@@ -169,9 +169,7 @@ class Result(Viewable):
         **choice: Unpack[Choice],
     ) -> pd.DataFrame:
         """The power flow after each outage at one point, as `gridfront.outages` gives it."""
-        from . import _outages
-
-        return _outages.outages(self, point, outages=outages, q_limits=q_limits, workers=workers, **choice)
+        return outage_table(self, self._choose(point, choice), outages, q_limits, workers)
 
     def history(self) -> pd.DataFrame:
         """The front after each iteration, of a run solved with `history=True`."""
@@ -192,30 +190,27 @@ class Result(Viewable):
         return Replay(**json.loads(said))
 
     @property
-    def certificate(self) -> "Certificate | None":
+    def certificate(self) -> Certificate | None:
         """What is proven of the problem, if the result has been certified."""
-        from ._certify import certificate_of
-
-        return certificate_of(self)
+        return certificate_of(self, self.objectives)
 
     def certify(
         self,
         *,
-        claims: "Figures | Sequence[Figures]" = (),
+        claims: Figures | Sequence[Figures] = (),
         relaxation: Literal["standard", "tight"] | None = None,
         solves: int | None = None,
         progress: bool = True,
     ) -> "Result":
         """Returns the result with proven bounds, as `gridfront.certify` does."""
-        from ._certify import certify
-
-        certified = certify(self, claims=claims, relaxation=relaxation, solves=solves, progress=progress)
-        certified._functions = self._functions
-        return certified
+        data = certified(self, None, {}, claims, relaxation, solves, progress)
+        result = Result(data, "the certified result")
+        result._functions = self._functions
+        return result
 
     def explore(self) -> View:
         """The explorer, for a notebook. Its `save("front.html")` needs only a browser to open."""
-        return explore(self)
+        return self.view("explorer")
 
     def save(self, path: PathLike) -> None:
         """Writes the whole result as Arrow, which `front.to_feather` cannot. CSV and .xlsx get the front."""

@@ -1,14 +1,17 @@
-"""What can be done with one case: a run, a power flow, given points, and a case to edit or convert."""
+"""What can be done with one case: a run, power flows, given points, and a case to edit or convert."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
+import pandas as pd
+
 from . import _case, _engine, _inputs
-from ._engine import FUNCTIONS, Operand, UnsolvedError
+from ._engine import FUNCTIONS, InputError, Operand, UnsolvedError
 from ._inputs import AnyCase, Posing, Settings
-from ._result import Result, read
+from ._outages import outage_table
+from ._result import Choice, Point, Result, read
 from ._state import State, solved_state
 from ._tables import PathLike, Table, table_path
 from ._view import Source
@@ -97,6 +100,27 @@ def flow(case: AnyCase, *, q_limits: bool = False, dc_lines: bool = False) -> St
         elif written.exists():
             kept = written.read_bytes()
         return solved_state("flow", path, Source(kept, {"q_limits": q_limits, "dc_lines": dc_lines}))
+
+
+def outages(
+    case: AnyCase,
+    point: Point = None,
+    *,
+    outages: Table | None = None,
+    q_limits: bool = False,
+    workers: int | None = None,
+    **choice: Unpack[Choice],
+) -> pd.DataFrame:
+    """Solves the AC power flow after each outage, and returns a row for each, the worst first.
+
+    A case is taken at its own set points, and a result at one point, by default its compromise.
+    `outages` is "branches", "generators", "all", a file, or a frame such as some rows of this one;
+    the default is the result's own list, or all. `attrs["summary"]` has the counts and the extremes.
+    """
+    if not isinstance(case, Result) and (point is not None or choice):
+        raise InputError("only a Result has points to choose from: get one from solve or read")
+    chosen = case._choose(point, choice) if isinstance(case, Result) else {}
+    return outage_table(case, chosen, outages, q_limits, workers)
 
 
 def load(case: AnyCase, *, data: Table | Sequence[Table] | None = None) -> _case.Case:
