@@ -8,7 +8,12 @@ import (
 	"os/signal"
 	"slices"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/kernelext/internal/explorer"
+	"github.com/gridfront/gridfront/kernelext/internal/notebook"
+	"github.com/gridfront/gridfront/kernelext/internal/picture"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -18,8 +23,8 @@ type Explorer struct {
 	// Files are what the results' Arrow files are called, for the commands that replay them.
 	Files []string
 
-	fronts Fronts
-	output output
+	fronts picture.Fronts
+	output notebook.Output
 	// packed is kept from showing to saving, as long as the Files stay the same.
 	packed      string
 	packedFiles []string
@@ -29,27 +34,27 @@ type Explorer struct {
 func Explore(results ...*opf.Result) *Explorer { return Fronts{Results: results}.Explore() }
 
 // Explore is the function Explore.
-func (f Fronts) Explore() *Explorer { return (&Explorer{fronts: f}).Show() }
+func (f Fronts) Explore() *Explorer { return (&Explorer{fronts: f.drawn()}).Show() }
 
 // Show displays the explorer in a notebook, in place of its earlier self. Outside
 // a notebook it does nothing.
 func (e *Explorer) Show() *Explorer {
-	e.output.html("Solving each point for the explorer…")
-	e.output.show(e.display)
+	e.output.HTML("Solving each point for the explorer…")
+	e.output.Show(e.display)
 	return e
 }
 
 // Save writes the explorer as one HTML file, which holds the results' grids too.
 func (e *Explorer) Save(path string) error {
-	return save(path, e.display, func(extension string) ([]byte, error) {
+	return notebook.Save(path, e.display, func(extension string) ([]byte, error) {
 		if extension != ".html" {
 			return nil, fmt.Errorf("the explorer is a page, not a %q picture: use .html", extension)
 		}
-		shot, err := e.fronts.view(scene.front).screenshot()
+		shot, err := notebook.Shoot(e.fronts.Front())
 		if err != nil {
 			return nil, err
 		}
-		return e.page(shot.markup(stillText) + "<p>Allow scripts to explore this front.</p>")
+		return e.page(shot.Markup(stillText) + "<p>Allow scripts to explore this front.</p>")
 	})
 }
 
@@ -63,13 +68,13 @@ const explorerFrame = `<style>body[data-jp-theme-light=false] .gridfront-explore
 	`<iframe title="gridfront explorer" sandbox="allow-scripts allow-downloads" allow="fullscreen" ` +
 	`style="grid-area:1/1;width:100%%;height:720px;border:0;position:relative" srcdoc="%s"></iframe></div>`
 
-func (e *Explorer) display() (display, error) {
-	shot, err := e.fronts.view(scene.front).screenshot()
+func (e *Explorer) display() (notebook.Display, error) {
+	shot, err := notebook.Shoot(e.fronts.Front())
 	if err != nil {
-		return display{}, err
+		return notebook.Display{}, err
 	}
 	page, err := e.page("")
-	return htmlDisplay(fmt.Sprintf(explorerFrame, shot.markup(stillText), html.EscapeString(string(page)))).with(shot), err
+	return notebook.HTML(fmt.Sprintf(explorerFrame, shot.Markup(stillText), html.EscapeString(string(page)))).With(shot), err
 }
 
 func (e *Explorer) page(withoutScripts string) ([]byte, error) {
@@ -80,25 +85,25 @@ func (e *Explorer) page(withoutScripts string) ([]byte, error) {
 		}
 		e.packed, e.packedFiles = packed, slices.Clone(e.Files)
 	}
-	return explorer.HTML(e.fronts.title(), e.packed, withoutScripts), nil
+	return explorer.HTML(e.fronts.Heading(), e.packed, withoutScripts), nil
 }
 
 func (e *Explorer) pack() (string, error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	f, series := e.fronts, runSeries(e.fronts.Results)
-	page := explorer.Page{Title: f.title(), Colours: mapped(viridis, hex)}
-	for _, mark := range f.marks() {
+	f, series := e.fronts, picture.RunSeries(e.fronts.Results)
+	page := explorer.Page{Title: f.Heading(), Colours: each.Of(chart.Viridis, chart.Hex)}
+	for _, mark := range f.AllMarks() {
 		page.Marks = append(page.Marks, explorer.Mark(mark))
 	}
-	for i, name := range f.names() {
+	for i, name := range f.Legends() {
 		r, file := f.Results[i], "front.arrow"
 		if i < len(e.Files) {
 			file = e.Files[i]
 		}
 		page.Runs = append(page.Runs, explorer.Run{
-			Result: r, Name: name, Origin: origin(r), File: file, Look: seriesLook(series[i]),
-			Remarks: remarks(r), Notes: pointNotes(r), Rates: meaningfulRates(r),
+			Result: r, Name: name, Origin: caption.Origin(r), File: file, Look: picture.SeriesLook(series[i]),
+			Remarks: remarks(r), Notes: pointNotes(r), Rates: picture.MeaningfulRates(r),
 		})
 	}
 	return page.Pack(ctx)

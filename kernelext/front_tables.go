@@ -6,40 +6,43 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/kernelext/internal/explorer"
+	"github.com/gridfront/gridfront/kernelext/internal/picture"
 	"github.com/gridfront/gridfront/opf"
 )
 
 // Points shows a front's points, with their rates if they have any. With most
 // above 0, it shows about that many, always with the compromise and the ends.
 func Points(result *opf.Result, most int) *Table {
-	if err := checkResults([]*opf.Result{result}); err != nil {
+	if err := picture.CheckResults([]*opf.Result{result}); err != nil {
 		return noTable(err)
 	}
 	objectives := result.Problem.Objectives
 	t := &Table{
-		Title:  fmt.Sprintf("%s: %s (%s)", result.Problem.Network.Name, counted(len(result.Points), "point"), origin(result)),
+		Title:  fmt.Sprintf("%s: %s (%s)", result.Problem.Network.Name, caption.Counted(len(result.Points), "point"), caption.Origin(result)),
 		Notes:  remarks(result),
-		Header: append([]string{"point"}, mapped(objectives, opf.Objective.String)...),
+		Header: append([]string{"point"}, each.Of(objectives, opf.Objective.String)...),
 	}
 	terms, err := result.Terms()
 	if err != nil {
 		return noTable(err)
 	} else if terms != nil {
-		t.Header = append(t.Header, mapped(terms.Problem.Objectives, opf.Objective.String)...)
+		t.Header = append(t.Header, each.Of(terms.Problem.Objectives, opf.Objective.String)...)
 	}
 	var priced []opf.Objective
 	if result.Settings.Algorithm == opf.IPM && result.Feasible() {
-		priced = slices.Concat(objectives[1:], mapped(result.Problem.Caps, func(c opf.Cap) opf.Objective { return c.Objective }))
+		priced = slices.Concat(objectives[1:], each.Of(result.Problem.Caps, func(c opf.Cap) opf.Objective { return c.Objective }))
 	}
 	for _, o := range priced {
-		t.Header = append(t.Header, fmt.Sprintf("less %s costs (%s)", explorer.Words(o), rateUnit(objectives[0], o)))
+		t.Header = append(t.Header, fmt.Sprintf("less %s costs (%s)", explorer.Words(o), caption.RateUnit(objectives[0], o)))
 	}
 	if result.Certificate != nil {
 		t.Header = append(t.Header, "proven bound on "+objectives[0].String())
 	}
 	t.Header = append(t.Header, "note")
-	notes, rates, stride := pointNotes(result), meaningfulRates(result), 1
+	notes, rates, stride := pointNotes(result), picture.MeaningfulRates(result), 1
 	if most > 0 {
 		stride = max(1, (len(result.Points)+most-1)/most)
 	}
@@ -65,26 +68,6 @@ func Points(result *opf.Result, most int) *Table {
 	return t.Show()
 }
 
-// meaningfulRates has, for each point, the rate of each objective but the first,
-// and then of each cap. It is NaN where there is none, or it means nothing.
-func meaningfulRates(result *opf.Result) (all [][]float64) {
-	others, ends := len(result.Problem.Objectives)-1, result.Boundary()
-	for i, p := range result.Points {
-		rates := slices.Repeat([]float64{math.NaN()}, others+len(result.Problem.Caps))
-		if len(p.Rates) > 0 && !slices.Contains(ends, i) {
-			copy(rates, p.Rates[1:])
-		}
-		copy(rates[others:], p.CapRates)
-		for k, rate := range rates {
-			if math.IsInf(rate, 0) {
-				rates[k] = math.NaN()
-			}
-		}
-		all = append(all, rates)
-	}
-	return all
-}
-
 // remarks are what a reader of a result must not miss.
 func remarks(r *opf.Result) (lines []string) {
 	if !r.Feasible() {
@@ -97,7 +80,7 @@ func remarks(r *opf.Result) (lines []string) {
 }
 
 func warnings(texts []string) []string {
-	return mapped(texts, func(text string) string { return "Warning: " + text })
+	return each.Of(texts, func(text string) string { return "Warning: " + text })
 }
 
 func pointNotes(result *opf.Result) map[int][]string {
@@ -123,7 +106,7 @@ type Column struct {
 func Compromises(results ...*opf.Result) []Column { return Fronts{Results: results}.compromises() }
 
 func (f Fronts) compromises() (columns []Column) {
-	for i, name := range f.names() {
+	for i, name := range f.drawn().Legends() {
 		r := f.Results[i]
 		if best := r.Compromise(); best >= 0 {
 			if !r.Feasible() {
@@ -138,11 +121,11 @@ func (f Fronts) compromises() (columns []Column) {
 
 // Controls shows the results' best compromises side by side, each under its name.
 func (f Fronts) Controls() *Table {
-	if err := f.check(); err != nil {
+	if err := f.drawn().Check(); err != nil {
 		return noTable(err)
 	}
 	t := controls(f.Results[0].Problem, f.compromises())
-	t.Title = joined(f.title()+": the best compromises", commonSeed(f.Results))
+	t.Title = caption.Joined(f.drawn().Heading()+": the best compromises", caption.CommonSeed(f.Results))
 	return t.Show()
 }
 
@@ -176,7 +159,7 @@ func controls(problem *opf.Problem, columns []Column) *Table {
 			values[k][o.String()] = c.Objectives[m]
 		}
 	}
-	for _, name := range slices.Concat(names, mapped(problem.Objectives, opf.Objective.String)) {
+	for _, name := range slices.Concat(names, each.Of(problem.Objectives, opf.Objective.String)) {
 		row := []string{name}
 		for _, column := range values {
 			x, has := column[name]

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/kernelext/internal/each"
+	"github.com/gridfront/gridfront/kernelext/internal/picture"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/systems"
 )
@@ -20,6 +22,11 @@ func Pairs(results ...*opf.Result) *Figure { return Fronts{Results: results}.Pai
 
 // Parallel shows fronts in parallel coordinates, one line a point.
 func Parallel(results ...*opf.Result) *Figure { return Fronts{Results: results}.Parallel() }
+
+// Convergence shows the hypervolume ratio of runs, or their best value if they
+// have one objective, against their evaluations. The runs need Settings.History.
+// A result without history, such as an interior-point front, shows as a level.
+func Convergence(results ...*opf.Result) *Figure { return Fronts{Results: results}.Convergence() }
 
 // Fronts gives more say over a view of fronts than the functions do. The results
 // need the same objectives, but their grids and controls may differ.
@@ -49,24 +56,22 @@ func Published(trial string) (marks []Mark) {
 	return marks
 }
 
-func (f Fronts) view(picture func(scene) *Figure) *Figure {
-	s, err := f.scene()
-	if err != nil {
-		return failed("%w", err)
-	}
-	figure := picture(s)
-	figure.Note, figure.sketch = commonSeed(f.Results), s.sketch(f.Results[0])
-	return figure
-}
-
 // Front is the function Front.
-func (f Fronts) Front() *Figure { return f.view(scene.front).Show() }
+func (f Fronts) Front() *Figure { return shown(f.drawn().Front()) }
 
 // Plane is the function Plane.
-func (f Fronts) Plane() *Figure { return f.view(scene.plane).Show() }
+func (f Fronts) Plane() *Figure { return shown(f.drawn().Plane()) }
 
 // Pairs is the function Pairs.
-func (f Fronts) Pairs() *Figure { return f.view(scene.pairs).Show() }
+func (f Fronts) Pairs() *Figure { return shown(f.drawn().Pairs()) }
 
 // Parallel is the function Parallel.
-func (f Fronts) Parallel() *Figure { return f.view(scene.parallel).Show() }
+func (f Fronts) Parallel() *Figure { return shown(f.drawn().Parallel()) }
+
+// Convergence is the function Convergence.
+func (f Fronts) Convergence() *Figure { return shown(f.drawn().Convergence()) }
+
+func (f Fronts) drawn() picture.Fronts {
+	marks := each.Of(f.Marks, func(m Mark) picture.Mark { return picture.Mark(m) })
+	return picture.Fronts{Results: f.Results, Names: f.Names, Marks: marks, Title: f.Title}
+}

@@ -7,7 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/kernelext/internal/explorer"
+	"github.com/gridfront/gridfront/kernelext/internal/picture"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -44,9 +47,9 @@ func Case(problem *opf.Problem) *Table {
 	t.Add("load", fmt.Sprintf("%.7g MW, %.7g MVAr", mw, mvar))
 	t.Add("capacity", fmt.Sprintf("%.7g MW", capacity))
 	t.Add("controls", strings.Join([]string{
-		counted(kinds["pg"], "power"), counted(kinds["vg"], "voltage"), counted(kinds["tap"], "tap"), counted(kinds["qc"], "shunt"),
+		caption.Counted(kinds["pg"], "power"), caption.Counted(kinds["vg"], "voltage"), caption.Counted(kinds["tap"], "tap"), caption.Counted(kinds["qc"], "shunt"),
 	}, ", "))
-	t.Add("objectives", strings.Join(mapped(problem.Objectives, opf.Objective.String), ", "))
+	t.Add("objectives", strings.Join(each.Of(problem.Objectives, opf.Objective.String), ", "))
 	for _, c := range problem.Caps {
 		t.Add("cap", c)
 	}
@@ -70,15 +73,15 @@ func Summary(point *opf.Inspection) *Table {
 	t.Add("voltages", fmt.Sprintf("%.4f to %.4f p.u.", lowest, highest))
 	worst, most := -1, 0.0
 	for row, b := range net.Branches {
-		if b.Rating > 0 && loading(state, row) > most {
-			worst, most = row, loading(state, row)
+		if b.Rating > 0 && picture.LoadingPercent(state, row) > most {
+			worst, most = row, picture.LoadingPercent(state, row)
 		}
 	}
 	if worst >= 0 {
 		t.Add("highest loading", fmt.Sprintf("%.1f%%, branch %d (%d-%d)", most, worst+1, net.Branches[worst].From, net.Branches[worst].To))
 	}
 	if prices := state.Prices; prices != nil {
-		values := livePrices(state)
+		values := picture.LivePrices(state)
 		unit, _ := prices.Units()
 		t.Add(prices.Name(), fmt.Sprintf("%.5g to %.5g %s", values[0], values[len(values)-1], unit))
 	}
@@ -109,7 +112,7 @@ func Limits(point *opf.Inspection, most int) *Table {
 	}
 	binding, priced := binding(point), point.State != nil && point.State.Prices != nil
 	t := &Table{
-		Title:  counted(len(binding), "binding or broken limit"),
+		Title:  caption.Counted(len(binding), "binding or broken limit"),
 		Header: []string{"element", "quantity", "value", "limit", "unit", "state"}, Notes: unpriced(point),
 	}
 	if most > 0 && most < len(binding) {

@@ -4,13 +4,14 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"sync"
 
 	"github.com/janpfeifer/gonb/gonbui"
 
 	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/kernelext/internal/cache"
+	"github.com/gridfront/gridfront/kernelext/internal/notebook"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -37,10 +38,10 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 	if err != nil {
 		return nil, err
 	}
-	path, pathErr := entryPath(key)
-	if result := load(path, key); result != nil {
+	path, pathErr := cache.EntryPath(key)
+	if result := cache.Load(path, key); result != nil {
 		if _, again := announced.LoadOrStore(path, true); gonbui.IsNotebook && !again {
-			new(output).html(summary(result, "remembered", rememberedCheck(ctx, path, result)))
+			new(notebook.Output).HTML(summary(result, "remembered", rememberedCheck(ctx, path, result)))
 		}
 		return result, nil
 	}
@@ -50,7 +51,7 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 		return result, err
 	}
 	if pathErr == nil {
-		pathErr = store(path, result)
+		pathErr = cache.Store(path, result)
 	}
 	if pathErr != nil {
 		fmt.Fprintln(os.Stderr, "gridfront: the result is not remembered:", pathErr)
@@ -77,42 +78,4 @@ func rememberedCheck(ctx context.Context, entry string, result *opf.Result) stri
 
 func rememberCheck(entry, check string) {
 	_ = atomicfile.WriteBytes(entry+".check", []byte(check)) // without it, the check is made again
-}
-
-func entryPath(key string) (string, error) {
-	folder := os.Getenv("GRIDFRONT_CACHE")
-	if folder == "" {
-		cache, err := os.UserCacheDir()
-		if err != nil {
-			return "", err
-		}
-		folder = filepath.Join(cache, "gridfront")
-	}
-	engine, err := engineDigest()
-	if err != nil {
-		return "", err
-	}
-	folder = filepath.Join(folder, opf.Version)
-	return filepath.Join(folder, key+"-"+engine+".arrow"), os.MkdirAll(folder, 0o777)
-}
-
-// load returns nil unless the file is whole and holds the very run that key names.
-func load(path, key string) *opf.Result {
-	result, err := arrowio.ReadIntact(path)
-	if err != nil || result.Stop != opf.Completed || result.Version != opf.Version {
-		return nil
-	}
-	if stored, err := arrowio.Identity(result.Problem, result.Settings); err != nil || stored != key {
-		return nil
-	}
-	return result
-}
-
-// store does without arrowio.WriteFile, whose spreadsheet library makes a cell much slower to link.
-func store(path string, result *opf.Result) error {
-	data, err := arrowio.Encode(result)
-	if err != nil {
-		return err
-	}
-	return atomicfile.WriteBytes(path, data)
 }

@@ -10,32 +10,36 @@ import (
 
 	"github.com/janpfeifer/gonb/gonbui"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/notebook"
+	"github.com/gridfront/gridfront/kernelext/internal/picture"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/study"
 )
 
 // live is an output that follows a run without slowing it much.
 type live struct {
-	output
-	next time.Time
+	output notebook.Output
+	next   time.Time
 }
 
 const refresh = 500 * time.Millisecond
 
 func newLive() *live { return &live{next: time.Now().Add(refresh)} }
 
-func (l *live) update(done float64, text string, picture func() *Figure) {
+func (l *live) update(done float64, text string, draw func() *chart.Figure) {
 	began := time.Now()
 	if !gonbui.IsNotebook || began.Before(l.next) {
 		return
 	}
 	markup := fmt.Sprintf(`<progress value="%.3f" max="1" style="width:20em"></progress> %s`, done, html.EscapeString(text))
-	if picture != nil {
-		if shot, err := picture().screenshot(); err == nil {
-			markup += "<br>" + shot.markup("the front so far")
+	if draw != nil {
+		if shot, err := notebook.Shoot(draw()); err == nil {
+			markup += "<br>" + shot.Markup("the front so far")
 		}
 	}
-	l.html(markup)
+	l.output.HTML(markup)
 	l.next = time.Now().Add(max(refresh, 5*time.Since(began)))
 }
 
@@ -50,11 +54,11 @@ func Solve(ctx context.Context, problem *opf.Problem, settings opf.Settings) (*o
 func solve(ctx context.Context, problem *opf.Problem, settings opf.Settings) (result *opf.Result, check string, err error) {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
 	defer stop()
-	shown, theirs := newLive(), settings.Progress
+	bar, theirs := newLive(), settings.Progress
 	named, _ := settings.WithDefaults(problem) // opf.Solve gives the error
 	settings.Progress = func(p opf.Progress) {
-		shown.update(p.Done, fmt.Sprintf("iteration %d", p.Iterations), func() *Figure {
-			return Fronts{Results: []*opf.Result{{Problem: problem, Settings: named, Points: p.Front()}}}.view(scene.front)
+		bar.update(p.Done, fmt.Sprintf("iteration %d", p.Iterations), func() *chart.Figure {
+			return picture.Fronts{Results: []*opf.Result{{Problem: problem, Settings: named, Points: p.Front()}}}.Front()
 		})
 		if theirs != nil {
 			theirs(p)
@@ -62,18 +66,18 @@ func solve(ctx context.Context, problem *opf.Problem, settings opf.Settings) (re
 	}
 	if result, err = opf.Solve(ctx, problem, settings); err == nil && gonbui.IsNotebook {
 		check = result.CheckCompromise(ctx)
-		shown.html(summary(result, string(result.Stop), check))
+		bar.output.HTML(summary(result, string(result.Stop), check))
 	}
 	return result, check, err
 }
 
 func summary(r *opf.Result, how, check string) string {
-	work := counted(r.Iterations, "iteration")
+	work := caption.Counted(r.Iterations, "iteration")
 	if r.Settings.Algorithm == opf.IPM {
-		work = counted(r.Iterations, "Newton step")
+		work = caption.Counted(r.Iterations, "Newton step")
 	}
 	lines := append([]string{fmt.Sprintf("%s %s: %s after %s, in %.2f s (%s).",
-		r.Problem.Network.Name, how, counted(len(r.Points), "point"), work, r.Elapsed.Seconds(), origin(r))}, remarks(r)...)
+		r.Problem.Network.Name, how, caption.Counted(len(r.Points), "point"), work, r.Elapsed.Seconds(), caption.Origin(r))}, remarks(r)...)
 	if check != "" {
 		lines = append(lines, "Check: "+check+".")
 	}
@@ -85,16 +89,16 @@ func summary(r *opf.Result, how, check string) string {
 func Study(ctx context.Context, plan study.Plan) (*study.Study, error) {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
 	defer stop()
-	shown, theirs := newLive(), plan.Progress
+	bar, theirs := newLive(), plan.Progress
 	plan.Progress = func(done, total int) {
-		shown.update(float64(done)/float64(total), fmt.Sprintf("%d of %d runs", done, total), nil)
+		bar.update(float64(done)/float64(total), fmt.Sprintf("%d of %d runs", done, total), nil)
 		if theirs != nil {
 			theirs(done, total)
 		}
 	}
 	s, err := study.Run(ctx, plan)
-	if err == nil && shown.id != "" {
-		shown.html(fmt.Sprintf("The study has %d runs.", len(s.Scores)))
+	if err == nil && bar.output.Used() {
+		bar.output.HTML(fmt.Sprintf("The study has %d runs.", len(s.Scores)))
 	}
 	return s, err
 }

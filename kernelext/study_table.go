@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
 	"github.com/gridfront/gridfront/opf/study"
 )
 
@@ -17,7 +18,7 @@ func Statistics(s *study.Study, indicator study.Indicator) *Table {
 	if s == nil {
 		return noTable(errors.New("there is no study to show"))
 	}
-	t := &Table{Title: indicatorName(indicator), Header: []string{"case", "algorithm", "runs", "mean", "deviation", "median", "best", "worst"}, Notes: studyNotes(s)}
+	t := &Table{Title: caption.Indicator(indicator), Header: []string{"case", "algorithm", "runs", "mean", "deviation", "median", "best", "worst"}, Notes: studyNotes(s)}
 	// These two rank the runs just as the indicators that are tested do.
 	tested := cmp.Or(map[study.Indicator]study.Indicator{study.HypervolumeRatio: study.Hypervolume, study.Gap: study.Objective}[indicator], indicator)
 	hasTests := slices.ContainsFunc(s.Tests, func(test study.Test) bool { return test.Indicator == tested })
@@ -34,7 +35,7 @@ func Statistics(s *study.Study, indicator study.Indicator) *Table {
 				if loser == row.Algorithm {
 					loser = test.Second
 				}
-				if beaten = append(beaten, algorithmName(loser)); test.UnequalBudgets {
+				if beaten = append(beaten, caption.Algorithm(loser)); test.UnequalBudgets {
 					beaten[len(beaten)-1] += " (unequal budgets)"
 				}
 			}
@@ -47,7 +48,7 @@ func Statistics(s *study.Study, indicator study.Indicator) *Table {
 		if all := len(s.Values(row.Case, row.Algorithm, indicator)); all > row.Runs {
 			runs += fmt.Sprint(" of ", all)
 		}
-		cells := []any{row.Case, algorithmName(row.Algorithm), runs, figure(row.Mean), rounded(row.Deviation), figure(row.Median), figure(row.Best), figure(row.Worst)}
+		cells := []any{row.Case, caption.Algorithm(row.Algorithm), runs, figure(row.Mean), rounded(row.Deviation), figure(row.Median), figure(row.Best), figure(row.Worst)}
 		if hasTests {
 			cells = append(cells, strings.Join(beaten, ", "))
 		}
@@ -63,9 +64,9 @@ func studyNotes(s *study.Study) (notes []string) {
 	if r := s.Ranking; r != nil {
 		var ranks []string
 		for i, algorithm := range r.Algorithms {
-			ranks = append(ranks, fmt.Sprintf("%s %.2f", algorithmName(algorithm), r.Means[i]))
+			ranks = append(ranks, fmt.Sprintf("%s %.2f", caption.Algorithm(algorithm), r.Means[i]))
 		}
-		notes = append(notes, fmt.Sprintf("Mean ranks over %d cases, by their main indicators: %s (Friedman's p = %.2g).", r.Cases, joined(ranks...), r.P))
+		notes = append(notes, fmt.Sprintf("Mean ranks over %d cases, by their main indicators: %s (Friedman's p = %.2g).", r.Cases, caption.Joined(ranks...), r.P))
 	}
 	return append(notes, warnings(s.Warnings)...)
 }

@@ -4,14 +4,12 @@ import (
 	"fmt"
 	"html"
 	"math"
-	"slices"
 	"strings"
 	"text/tabwriter"
-	"unicode/utf8"
 
-	"gonum.org/v1/plot/text"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
+	"github.com/gridfront/gridfront/kernelext/internal/notebook"
 )
 
 // Table is rows of text under a header. Make your own and call Show.
@@ -24,12 +22,12 @@ type Table struct {
 	// Err says why there is no table, if there is none.
 	Err error
 
-	output output
+	output notebook.Output
 }
 
 // Add appends a row. Floats get seven significant digits, and NaN a dash.
 func (t *Table) Add(cells ...any) {
-	t.Rows = append(t.Rows, mapped(cells, func(cell any) string {
+	t.Rows = append(t.Rows, each.Of(cells, func(cell any) string {
 		if x, isFloat := cell.(float64); isFloat {
 			return numberOrDash("%.7g", x)
 		}
@@ -47,11 +45,11 @@ func numberOrDash(format string, x float64) string {
 // Show displays the table in a notebook, in place of its earlier self. Outside a
 // notebook it does nothing: print the table instead.
 func (t *Table) Show() *Table {
-	t.output.show(t.display)
+	t.output.Show(t.display)
 	return t
 }
 
-func (t *Table) display() (display, error) { return htmlDisplay(t.HTML()), t.Err }
+func (t *Table) display() (notebook.Display, error) { return notebook.HTML(t.HTML()), t.Err }
 
 // HTML returns the table as markup without scripts. All cells stay text.
 func (t *Table) HTML() string {
@@ -73,7 +71,7 @@ func (t *Table) HTML() string {
 }
 
 func paragraphs(lines []string) string {
-	return strings.Join(mapped(lines, func(line string) string { return "<p>" + html.EscapeString(line) + "</p>" }), "")
+	return strings.Join(each.Of(lines, func(line string) string { return "<p>" + html.EscapeString(line) + "</p>" }), "")
 }
 
 func (t *Table) lines() [][]string { return append([][]string{t.Header}, t.Rows...) }
@@ -86,84 +84,23 @@ func (t *Table) String() string {
 	var b strings.Builder
 	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	for _, cells := range t.lines() {
-		fmt.Fprintln(w, strings.Join(mapped(cells, graphic), "\t"))
+		fmt.Fprintln(w, strings.Join(each.Of(cells, chart.Graphic), "\t"))
 	}
 	w.Flush()
 	for _, note := range t.Notes {
-		fmt.Fprintln(&b, graphic(note))
+		fmt.Fprintln(&b, chart.Graphic(note))
 	}
-	return graphic(t.Title) + "\n" + b.String()
+	return chart.Graphic(t.Title) + "\n" + b.String()
 }
 
 // Save writes the table as HTML, PNG, SVG or PDF, by the path's extension.
 func (t *Table) Save(path string) error {
-	return save(path, t.display, func(extension string) ([]byte, error) {
+	return notebook.Save(path, t.display, func(extension string) ([]byte, error) {
 		if t.Err != nil || extension == ".html" {
-			return htmlPage(t.Title, t.HTML()), t.Err
+			return notebook.Page(t.Title, t.HTML()), t.Err
 		}
-		return t.picture(extension)
+		return chart.Table(extension, t.Title, t.lines(), t.Notes)
 	})
-}
-
-func (t *Table) picture(extension string) ([]byte, error) {
-	const rowHeight, gap = 14, 12
-	style, lines := textStyle(9), t.lines()
-	var widths []vg.Length
-	width := vg.Length(gap)
-	for _, cells := range lines {
-		for c, cell := range cells {
-			if c == len(widths) {
-				widths = append(widths, 0)
-			}
-			grown := max(widths[c], style.Width(plain(cell))+gap)
-			width, widths[c] = width+grown-widths[c], grown
-		}
-	}
-	title, notes := wrapped(t.Title), slices.Concat(mapped(t.Notes, wrapped)...)
-	for _, line := range slices.Concat(title, notes) {
-		width = max(width, style.Width(line)+2*gap)
-	}
-	height := vg.Length(len(title)+len(lines)+len(notes)+1) * rowHeight
-	return paint(extension, width, height, printDPI, func(c draw.Canvas) {
-		y := height
-		for _, line := range title {
-			y -= rowHeight
-			c.FillText(style, vg.Point{X: gap, Y: y}, line)
-		}
-		for k, line := range notes {
-			c.FillText(style, vg.Point{X: gap, Y: vg.Length(len(notes)-k) * rowHeight}, line)
-		}
-		style.XAlign = text.XRight
-		for r, cells := range lines {
-			if y -= rowHeight; r == 0 {
-				c.StrokeLine2(stroke(black, 0.5), gap, y-3, width-gap, y-3)
-			}
-			x := vg.Length(0)
-			for column, cell := range cells {
-				x += widths[column]
-				c.FillText(style, vg.Point{X: x, Y: y}, plain(cell))
-			}
-		}
-	})
-}
-
-// wrapped breaks a text into lines that plain would not cut.
-func wrapped(text string) (lines []string) {
-	for word := range strings.FieldsSeq(graphic(text)) {
-		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+word) < longestLine {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, plain(word))
-		}
-	}
-	return lines
 }
 
 func noTable(err error) *Table { return (&Table{Err: err}).Show() }
-
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
-}

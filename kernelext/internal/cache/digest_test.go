@@ -1,4 +1,4 @@
-package kernelext
+package cache
 
 import (
 	"os"
@@ -29,5 +29,5 @@ func TestTheDigestFollowsTheEnginesSource(t *testing.T) {
 
 func TestEntriesAreKeyedByThisCheckout(t *testing.T) {
 	t.Setenv("GRIDFRONT_CACHE", t.TempDir())
-	testkit.Contains(t, testkit.Must(entryPath("key")), testkit.Must(sourceDigest(os.DirFS(testkit.Path()), time.Now())))
+	testkit.Contains(t, testkit.Must(EntryPath("key")), testkit.Must(sourceDigest(os.DirFS(testkit.Path()), time.Now())))
 }

@@ -1,4 +1,4 @@
-package kernelext
+package picture
 
 import (
 	"image/color"
@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/kernelext/internal/layout"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
@@ -32,23 +34,20 @@ var branchClasses = []struct {
 	below float64
 	style draw.LineStyle
 }{
-	switchedOff: {"out of service", 0, stroke(purple, 1, 1, 2.5)},
-	unrated:     {"no rating", 0, stroke(rgb(0xA0A0A0), 0.8, 3, 1.5)},
-	light:       {"loading under 50%", 50, stroke(rgb(0xA0A0A0), 0.8)},
-	busy:        {"50 to 90%", 90, stroke(sky, 1.6)},
-	nearRating:  {"over 90%", 99.9, stroke(orange, 2.2)},
-	atRating:    {"at its rating", 100.001, stroke(vermilion, 3.2)},
-	overRating:  {"over its rating", math.Inf(1), stroke(black, 3.8)},
+	switchedOff: {"out of service", 0, chart.Stroke(chart.Purple, 1, 1, 2.5)},
+	unrated:     {"no rating", 0, chart.Stroke(chart.RGB(0xA0A0A0), 0.8, 3, 1.5)},
+	light:       {"loading under 50%", 50, chart.Stroke(chart.RGB(0xA0A0A0), 0.8)},
+	busy:        {"50 to 90%", 90, chart.Stroke(chart.Sky, 1.6)},
+	nearRating:  {"over 90%", 99.9, chart.Stroke(chart.Orange, 2.2)},
+	atRating:    {"at its rating", 100.001, chart.Stroke(chart.Vermilion, 3.2)},
+	overRating:  {"over its rating", math.Inf(1), chart.Stroke(chart.Black, 3.8)},
 }
 
 // voltageScale is the same in every diagram, so that any two can be compared.
-var voltageScale = colourScale{"voltage (p.u.)", span{0.9, 1.1}, true}
+var voltageScale = chart.ColourScale{Name: "voltage (p.u.)", Span: chart.Span{Low: 0.9, High: 1.1}, Open: true}
 
-// Diagram shows the network, with buses coloured by voltage, branches by loading,
-// and arrows along the active power. Buses are at the case's positions, or else
-// are placed by their connections. Where they are too many to number, the limits
-// that matter most are named.
-func Diagram(state *opf.State) *Figure {
+// Diagram draws kernelext.Diagram.
+func Diagram(state *opf.State) *chart.Figure {
 	if state == nil {
 		return noState()
 	}
@@ -66,11 +65,11 @@ type diagram struct {
 	colour             func(row int) color.NRGBA
 }
 
-func diagramOf(state *opf.State, scale *colourScale, value func(row int) float64) *Figure {
+func diagramOf(state *opf.State, scale *chart.ColourScale, value func(row int) float64) *chart.Figure {
 	net := state.Network
 	d := &diagram{
 		state: state, places: layout.Buses(net), rowOf: make(map[int]int), generates: make(map[int]bool), limited: make(map[int]bool),
-		colour: func(row int) color.NRGBA { return scale.colour(value(row)) },
+		colour: func(row int) color.NRGBA { return scale.Colour(value(row)) },
 	}
 	for row, b := range net.Buses {
 		if d.rowOf[b.Number] = row; state.Buses[row].Live && voltageExcess(state, row) > -nearVoltage {
@@ -85,27 +84,27 @@ func diagramOf(state *opf.State, scale *colourScale, value func(row int) float64
 	for row := range net.Branches {
 		d.classes = append(d.classes, branchClass(state, row))
 	}
-	p := newPlot(net.Name, "", "")
+	p := chart.NewPlot(net.Name, "", "")
 	p.HideAxes()
 	p.Add(d)
-	figure := single(p)
-	figure.scale, figure.Height = scale, vg.Length(min(9+math.Sqrt(float64(len(net.Buses)))*0.7, 17))*vg.Centimeter
+	figure := chart.Single(p)
+	figure.Scale, figure.Height = scale, vg.Length(min(9+math.Sqrt(float64(len(net.Buses)))*0.7, 17))*vg.Centimeter
 	figure.Width = layout.Aspect * (figure.Height - vg.Centimeter/2)
 	for class, c := range branchClasses {
 		if slices.Contains(d.classes, class) {
-			figure.explain(c.name, line(c.style))
+			figure.Explain(c.name, chart.Line(c.style))
 		}
 	}
 	if slices.ContainsFunc(state.DCLines, func(l grid.DCLineState) bool { return l.Live }) {
-		figure.explain("DC line", line(dcStyle))
+		figure.Explain("DC line", chart.Line(dcStyle))
 	}
-	figure.explain("active power flows", dots(glyph(shapes[5], grey, 2.5)))
-	figure.explain("generator bus", dots(glyph(square, grey, 4.5)))
-	figure.explain("load bus", dots(glyph(circle, grey, 4)))
+	figure.Explain("active power flows", chart.Dots(chart.Glyph(chart.Shapes[5], chart.Grey, 2.5)))
+	figure.Explain("generator bus", chart.Dots(chart.Glyph(chart.Square, chart.Grey, 4.5)))
+	figure.Explain("load bus", chart.Dots(chart.Glyph(chart.Circle, chart.Grey, 4)))
 	if len(d.limited) > 0 {
-		figure.explain("at or past a voltage limit", dots(glyph(circle.outline(), vermilion, 5)))
+		figure.Explain("at or past a voltage limit", chart.Dots(chart.Glyph(chart.Circle.Outline(), chart.Vermilion, 5)))
 	}
-	return figure.Show()
+	return figure
 }
 
 const nearVoltage = 1e-4
@@ -120,7 +119,7 @@ func branchClass(state *opf.State, row int) int {
 	if !state.Branches[row].Live {
 		return switchedOff
 	}
-	for rating > 0 && class < overRating && loading(state, row) >= branchClasses[class].below {
+	for rating > 0 && class < overRating && LoadingPercent(state, row) >= branchClasses[class].below {
 		class++
 	}
 	return class
@@ -131,7 +130,7 @@ func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
 	const border = 16
 	size, centre := c.Size(), c.Center()
 	unit := min((size.X-2*border)/layout.Aspect, size.Y-2*border)
-	at := mapped(d.places, func(p layout.Point) vg.Point {
+	at := each.Of(d.places, func(p layout.Point) vg.Point {
 		return centre.Add(vg.Point{X: vg.Length(p.X - layout.Aspect/2), Y: vg.Length(p.Y - 0.5)}.Scale(unit))
 	})
 	d.drawDCLines(c, at)
@@ -139,7 +138,7 @@ func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
 		d.drawBranches(c, at, 1, switchedOff, overRating)
 		for row, box := range boxes {
 			style := numberStyle
-			style.Color = inkOn(d.drawBus(c, row, box))
+			style.Color = chart.InkOn(d.drawBus(c, row, box))
 			c.FillText(style, at[row], strconv.Itoa(d.state.Network.Buses[row].Number))
 		}
 		return
@@ -154,7 +153,7 @@ func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
 }
 
 var numberStyle = func() text.Style {
-	style := textStyle(7.5)
+	style := chart.TextStyle(7.5)
 	style.XAlign, style.YAlign = text.XCenter, -0.42
 	return style
 }()
@@ -180,14 +179,14 @@ func (d *diagram) drawBus(c draw.Canvas, row int, box vg.Rectangle) color.NRGBA 
 		}
 		return pill(grown)
 	}
-	fill := pale
+	fill := chart.Pale
 	if d.state.Buses[row].Live {
 		fill = d.colour(row)
 	}
 	c.SetColor(fill)
 	c.Fill(shape(0))
 	if height := box.Size().Y; d.limited[row] {
-		c.SetLineStyle(stroke(vermilion, min(height/4, 1.3)))
+		c.SetLineStyle(chart.Stroke(chart.Vermilion, min(height/4, 1.3)))
 		c.Stroke(shape(min(height/3, 1.6)))
 	}
 	return fill
@@ -229,7 +228,7 @@ func (d *diagram) drawBranches(c draw.Canvas, at []vg.Point, thickness vg.Length
 	}
 }
 
-var dcStyle = stroke(green, 1.6, 5, 2)
+var dcStyle = chart.Stroke(chart.Green, 1.6, 5, 2)
 
 func (d *diagram) drawDCLines(c draw.Canvas, at []vg.Point) {
 	for row, solved := range d.state.DCLines {

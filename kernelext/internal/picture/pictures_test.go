@@ -1,10 +1,7 @@
-package kernelext
+package picture
 
 import (
-	"bytes"
 	"fmt"
-	"image"
-	"image/png"
 	"maps"
 	"math"
 	"slices"
@@ -14,9 +11,9 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/powerflow"
@@ -42,6 +39,8 @@ func curve(algorithm opf.Algorithm, objectives int, low, width float64) *opf.Res
 	return r
 }
 
+func fronts(results ...*opf.Result) Fronts { return Fronts{Results: results} }
+
 func flowOf(t *testing.T, name string, edit func(*grid.Network)) *opf.State {
 	net := testkit.Must(opf.Load(name))
 	if edit != nil {
@@ -63,14 +62,14 @@ func onACircle(net *grid.Network) {
 }
 
 // solvedFigures has the pictures of outages, prices and proofs, under a name that is too long for a title.
-func solvedFigures(t *testing.T) map[string]*Figure {
+func solvedFigures(t *testing.T) map[string]*chart.Figure {
 	solved := func(name string, objectives ...opf.Objective) *opf.Result {
 		problem := testkit.Must(opf.Open(name, objectives...))
 		problem.Network.Name = "the northern grid at the winter peak of 2030, with both wind farms and the new cable"
 		return testkit.Must(opf.Solve(t.Context(), problem, opf.Settings{Algorithm: opf.IPM, Population: 4}))
 	}
 	secure, even := solved("ieee30", opf.Cost, opf.OutageLoading), solved("ieee57", opf.VoltageDeviation, opf.Cost)
-	figures := map[string]*Figure{"binding": Binding(secure)}
+	figures := map[string]*chart.Figure{"binding": Binding(secure)}
 	for name, r := range map[string]*opf.Result{"secure": secure, "even": even} {
 		point := testkit.Must(r.Inspect(1))
 		figures["outages of "+name] = Outages(testkit.Must(r.Screen(t.Context(), 1, opf.ScreenOptions{})))
@@ -83,24 +82,24 @@ func solvedFigures(t *testing.T) map[string]*Figure {
 			Proofs: []opf.Proof{{Weights: []float64{1, 1, 0}[:objectives], Least: 362_000}},
 			Claims: []opf.Claim{{Objectives: slices.Repeat([]float64{180_500}, objectives)}},
 		}
-		figures[fmt.Sprint("proven of ", objectives)] = Pairs(r, curve(opf.MONBA, objectives, 180_030, 14_000))
+		figures[fmt.Sprint("proven of ", objectives)] = fronts(r, curve(opf.MONBA, objectives, 180_030, 14_000)).Pairs()
 	}
 	return figures
 }
 
 func TestNoLabelsOverlap(t *testing.T) {
-	figures := map[string]*Figure{"box plots": BoxPlots(testkit.Must(study.Read(testkit.Path("testdata", "format1", "study"))), study.GD)}
+	figures := map[string]*chart.Figure{"box plots": BoxPlots(testkit.Must(study.Read(testkit.Path("testdata", "format1", "study"))), study.GD)}
 	for _, size := range [][2]float64{{800, 170}, {0.2, 0.004}, {180_000, 14_000}, {2_462_790, 65}, {-3e7, 9e7}} {
 		for objectives := 1; objectives <= 5; objectives++ {
 			both := []*opf.Result{curve(opf.IPM, objectives, size[0], size[1]), curve(opf.MONBA, objectives, size[0]+size[1]/500, size[1])}
 			name := fmt.Sprint(" of ", objectives, " at ", size)
-			figures["front"+name], figures["parallel"+name] = Front(both...), Parallel(both...)
+			figures["front"+name], figures["parallel"+name] = fronts(both...).Front(), fronts(both...).Parallel()
 			if objectives == 3 {
-				figures["pairs"+name], figures["plane"+name], figures["rates"+name] = Pairs(both...), Plane(both...), Rates(both[0])
-				figures["convergence"+name] = Convergence(both...)
+				figures["pairs"+name], figures["plane"+name], figures["rates"+name] = fronts(both...).Pairs(), fronts(both...).Plane(), Rates(both[0])
+				figures["convergence"+name] = fronts(both...).Convergence()
 			}
 		}
-		narrow := Front(curve(opf.IPM, 2, size[0], size[1]))
+		narrow := fronts(curve(opf.IPM, 2, size[0], size[1])).Front()
 		narrow.Width, narrow.Height = 6*vg.Centimeter, 5*vg.Centimeter
 		figures[fmt.Sprint("one column at ", size)] = narrow
 	}
@@ -117,7 +116,7 @@ func TestNoLabelsOverlap(t *testing.T) {
 			t.Errorf("%s: %s", name, strings.Join(faults, "; "))
 		}
 	}
-	crowded := Front(curve(opf.IPM, 2, 180_000, 14_000))
+	crowded := fronts(curve(opf.IPM, 2, 180_000, 14_000)).Front()
 	crowded.Plot().X.Tick.Marker = plot.ConstantTicks{{Value: 185_000, Label: "185000"}, {Value: 185_500, Label: "185500"}}
 	if drawn(t, crowded).faults() == nil {
 		t.Error("an overlap goes unnoticed")
@@ -169,7 +168,7 @@ func TestADiagramHasTheCasesPositionsAndTheDirectionOfFlow(t *testing.T) {
 		if testkit.Near(t, "the slope between the buses", float64(way.Y/way.X), -2.0/3, 0.01); way.X > 0 {
 			t.Error("the western bus is on the right")
 		}
-		arrow := page.fills[slices.IndexFunc(page.fills, func(f filled) bool { return f.colour == sky })].corners
+		arrow := page.fills[slices.IndexFunc(page.fills, func(f filled) bool { return f.colour == chart.Sky })].corners
 		if arrow[0].Sub(arrow[1].Add(arrow[2]).Scale(0.5)).Dot(way) <= 0 {
 			t.Errorf("the arrow points at the generator (swapped: %t)", swapped)
 		}
@@ -193,7 +192,7 @@ func TestALargeDiagramNamesTheDearestLimit(t *testing.T) {
 func TestAnAlgorithmKeepsItsLook(t *testing.T) {
 	exact, evolved := curve(opf.IPM, 2, 800, 100), curve(opf.NSGA2, 2, 900, 100)
 	for _, results := range [][]*opf.Result{{exact}, {exact, evolved}, {evolved, exact}, {evolved, evolved, evolved, evolved, exact}} {
-		if n := drawn(t, Front(results...)).count(purple, diamond.corners); n != len(exact.Points)+1 { // and one in the legend
+		if n := drawn(t, fronts(results...).Front()).count(chart.Purple, chart.Diamond.Corners); n != len(exact.Points)+1 { // and one in the legend
 			t.Errorf("among %d results, %d marks look like the interior-point method's", len(results), n)
 		}
 	}
@@ -201,8 +200,8 @@ func TestAnAlgorithmKeepsItsLook(t *testing.T) {
 
 func TestAnInsetIsDrawnOnlyWhereFrontsOverprint(t *testing.T) {
 	for shift, want := range map[float64]bool{0.3: true, 8: false} {
-		page := drawn(t, Front(curve(opf.IPM, 2, 800, 100), curve(opf.NSGA2, 2, 800+shift, 100)))
-		if twice := page.count(purple, diamond.corners) - 41; (twice >= 4) != want {
+		page := drawn(t, fronts(curve(opf.IPM, 2, 800, 100), curve(opf.NSGA2, 2, 800+shift, 100)).Front())
+		if twice := page.count(chart.Purple, chart.Diamond.Corners) - 41; (twice >= 4) != want {
 			t.Errorf("with fronts %g apart, %d points are drawn again", shift, twice)
 		}
 	}
@@ -215,8 +214,6 @@ func TestTheSeedIsShown(t *testing.T) {
 	page := drawn(t, Fronts{Results: []*opf.Result{first, second}, Names: []string{"today", "2030"}}.Front())
 	page.place(t, "today, seed 7")
 	page.place(t, "2030, seed 0")
-	testkit.Contains(t, Points(second, 2).Title, "seed 0")
-	testkit.Contains(t, summary(second, "completed", "it is dear"), "seed 0", "Check: it is dear.")
 }
 
 func TestWhatIsShadedIsProvenOutOfReach(t *testing.T) {
@@ -224,34 +221,21 @@ func TestWhatIsShadedIsProvenOutOfReach(t *testing.T) {
 	r.Certificate = &opf.Certificate{Proofs: []opf.Proof{
 		{Weights: []float64{1, 0, 0}, Least: 0.1}, {Weights: []float64{1, 2, 0.5}, Least: 1.2}, {Weights: []float64{0, 1, 0}, Least: 0.05},
 	}}
-	for _, at := range (Fronts{Results: []*opf.Result{r}}).proven()[0].in(0, 1).outline(span{0, 1}, span{0, 1})[2:] {
+	for _, at := range (Fronts{Results: []*opf.Result{r}}).proven()[0].in(0, 1).outline(chart.Span{Low: 0, High: 1}, chart.Span{Low: 0, High: 1})[2:] {
 		want := max((1.2-0.5-at.X)/2, 0.05) // the third objective is at its worst, 1
 		if at.X < 0.1 {
 			want = 1
 		}
 		testkit.Near(t, fmt.Sprint("the edge at ", at.X), at.Y, want, 1e-12)
 	}
-	drawn(t, Plane(r)).place(t, "proven out of reach")
+	drawn(t, fronts(r).Plane()).place(t, "proven out of reach")
 }
 
 func TestRatesThatMeanNothingAreLeftOut(t *testing.T) {
 	r := curve(opf.IPM, 2, 800, 100)
 	r.Points[5].Rates[1], r.Points[6].Rates = math.NaN(), nil
-	if n := drawn(t, Rates(r)).count(purple, diamond.corners); n != 36 {
+	if n := drawn(t, Rates(r)).count(chart.Purple, chart.Diamond.Corners); n != 36 {
 		t.Errorf("%d of 40 rates are drawn, with two ends and two missing", n)
-	}
-	for i, row := range Points(r, 0).Rows {
-		if (row[3] == "-") != slices.Contains([]int{0, 5, 6, 39}, i) {
-			t.Errorf("point %d has the rate %s", i, row[3])
-		}
-	}
-}
-
-func TestANotebookGetsTwoPixelsForEachOfItsOwn(t *testing.T) {
-	d := testkit.Must(Front(curve(opf.IPM, 2, 800, 100)).display())
-	pixels := testkit.Must(png.DecodeConfig(bytes.NewReader(d.Data["image/png"].([]byte)))).Width
-	if shown := d.Metadata["image/png"].(map[string]int)["width"]; shown < 600 || pixels < 2*shown {
-		t.Errorf("%d pixels are shown %d wide", pixels, shown)
 	}
 }
 
@@ -279,18 +263,10 @@ func TestRatesWithinADecadeHaveAScale(t *testing.T) {
 	page.place(t, "own index of less other (per unit)")
 }
 
-func TestALetterThatTheFontLacksLeavesATrace(t *testing.T) {
-	data := testkit.Must(paint(".png", 20, 20, 72, func(c draw.Canvas) { c.FillText(textStyle(12), vg.Point{X: 2, Y: 2}, "北") }))
-	if pixels := testkit.Must(png.Decode(bytes.NewReader(data))).(*image.RGBA).Pix; slices.Min(pixels) == 255 {
-		t.Error("the picture is blank")
-	}
-}
-
 func TestRunsWithoutAValueAreCounted(t *testing.T) {
 	s := &study.Study{Statistics: []study.Statistic{{Case: "c", Algorithm: opf.NSGA2, Indicator: study.GD, Runs: 1}}}
 	for _, gd := range []float64{0.1, math.NaN(), math.NaN()} {
 		s.Scores = append(s.Scores, study.Score{Case: "c", Algorithm: opf.NSGA2, Values: map[study.Indicator]float64{study.GD: gd}})
 	}
 	drawn(t, BoxPlots(s, study.GD, "c")).place(t, "NSGA-II (1 of 3)")
-	testkit.Contains(t, Statistics(s, study.GD).String(), "1 of 3")
 }

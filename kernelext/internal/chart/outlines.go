@@ -1,4 +1,4 @@
-package kernelext
+package chart
 
 import (
 	"io"

@@ -1,11 +1,13 @@
-package kernelext
+package picture
 
 import (
 	"fmt"
-	"image/color"
 
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -32,38 +34,37 @@ type look struct {
 	Turn    float64 `json:"turn"`
 }
 
-func seriesLook(i int) look {
-	shape := seriesGlyph(i).Shape.(polygon)
-	return look{hex(seriesColour(i)), shape.corners, 360 * shape.turn / float64(shape.corners)}
+// SeriesLook is the look of the i-th series.
+func SeriesLook(i int) look {
+	shape := chart.SeriesGlyph(i).Shape.(chart.Polygon)
+	return look{chart.Hex(chart.SeriesColour(i)), shape.Corners, 360 * shape.Turn / float64(shape.Corners)}
 }
-
-func hex(c color.NRGBA) string { return fmt.Sprintf("#%02X%02X%02X", c.R, c.G, c.B) }
 
 func (s scene) sketch(r *opf.Result) *sketch {
 	k := &sketch{
-		Title: s.title, Seed: seed(r), Axes: mapped(s.objectives, opf.Objective.String), Feasible: r.Feasible(),
-		Points: s.layers[0].points, Looks: []look{seriesLook(algorithmSeries(r.Settings.Algorithm))},
+		Title: s.title, Seed: caption.Seed(r), Axes: each.Of(s.objectives, opf.Objective.String), Feasible: r.Feasible(),
+		Points: s.layers[0].points, Looks: []look{SeriesLook(algorithmSeries(r.Settings.Algorithm))},
 	}
-	for i := range 2 * len(palette) {
-		k.Looks = append(k.Looks, seriesLook(1+i))
+	for i := range 2 * len(chart.Palette) {
+		k.Looks = append(k.Looks, SeriesLook(1+i))
 	}
 	if k.Feasible {
 		k.Compromise = [][]float64{r.Points[r.Compromise()].Objectives}
 	}
 	switch spans := s.spans(); {
 	case len(spans) == 2 && len(s.proven) > 0:
-		k.Proven = mapped(s.proven[0].in(0, 1).outline(spans[0], spans[1]), func(at plotter.XY) [2]float64 { return [2]float64{at.X, at.Y} })
+		k.Proven = each.Of(s.proven[0].in(0, 1).outline(spans[0], spans[1]), func(at plotter.XY) [2]float64 { return [2]float64{at.X, at.Y} })
 	case len(spans) == 1 || len(spans) > 3:
 		for m, span := range spans {
-			k.Parallel = append(k.Parallel, fmt.Sprintf("%s\n%.5g to %.5g", k.Axes[m], span.low, span.high))
+			k.Parallel = append(k.Parallel, fmt.Sprintf("%s\n%.5g to %.5g", k.Axes[m], span.Low, span.High))
 		}
 		scaled := func(f []float64) (shares []float64) {
 			for m, x := range f {
-				shares = append(shares, spans[m].scale(x))
+				shares = append(shares, spans[m].Share(x))
 			}
 			return shares
 		}
-		k.Axes, k.Points, k.Compromise = []string{"", "share of the range"}, mapped(k.Points, scaled), mapped(k.Compromise, scaled)
+		k.Axes, k.Points, k.Compromise = []string{"", "share of the range"}, each.Of(k.Points, scaled), each.Of(k.Compromise, scaled)
 	}
 	return k
 }

@@ -1,4 +1,4 @@
-package kernelext
+package picture
 
 import (
 	"cmp"
@@ -11,6 +11,9 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/kernelext/internal/explorer"
 	"github.com/gridfront/gridfront/opf"
 )
@@ -23,15 +26,14 @@ type bindingRow struct {
 	at     []float64
 }
 
-// Binding shows a front that depends on outages, and below it which of them bind
-// where: those that set an objective's value, or that reach a cap.
-func Binding(result *opf.Result) *Figure {
+// Binding draws kernelext.Binding.
+func Binding(result *opf.Result) *chart.Figure {
 	if result == nil || !result.Problem.Secure() || !result.Feasible() {
-		return failed("this picture needs feasible points of a problem with an objective or a cap on outages").Show()
+		return chart.Failed("this picture needs feasible points of a problem with an objective or a cap on outages")
 	}
 	rows, err := bindingRows(result)
 	if err != nil {
-		return failed("%w", err).Show()
+		return chart.Failed("%w", err)
 	}
 	const most = 18
 	title := "the outages that bind, and on what"
@@ -46,32 +48,32 @@ func Binding(result *opf.Result) *Figure {
 		return cmp.Or(cmp.Compare(b.at[0], a.at[0]), cmp.Compare(slices.Max(b.at), slices.Max(a.at)))
 	})
 	objectives := result.Problem.Objectives
-	where := newChart(title, objectives[0].String(), "")
+	where := chart.NewGridded(title, objectives[0].String(), "")
 	for k, row := range rows {
-		where.Add(dots(glyph(shapes[row.series], seriesColour(row.series), 2.5), mapped(row.at, func(x float64) plotter.XY { return xy(x, float64(k)) })...))
+		where.Add(chart.Dots(chart.Glyph(chart.Shapes[row.series], chart.SeriesColour(row.series), 2.5), each.Of(row.at, func(x float64) plotter.XY { return chart.XY(x, float64(k)) })...))
 	}
 	for _, values := range result.Front() {
 		where.X.Min, where.X.Max = min(where.X.Min, values[0]), max(where.X.Max, values[0])
 	}
-	pad(&where.X)
-	namedTicks(&where.Y, append(mapped(rows, func(row *bindingRow) string { return row.name }), make([]string, max(1-len(rows), 0))...), most)
+	chart.Pad(&where.X)
+	chart.NamedTicks(&where.Y, append(each.Of(rows, func(row *bindingRow) string { return row.name }), make([]string, max(1-len(rows), 0))...), most)
 	where.Y.Tick.Label.Font.Size = 8
-	figure := single(where)
+	figure := chart.Single(where)
 	if len(objectives) > 1 {
-		front := newChart(result.Problem.Network.Name, "", objectives[1].String())
-		front.Add(dots(seriesGlyph(algorithmSeries(result.Settings.Algorithm)), mapped(result.Front(), func(f []float64) plotter.XY { return xy(f[0], f[1]) })...))
-		pad(&front.Y)
+		front := chart.NewGridded(result.Problem.Network.Name, "", objectives[1].String())
+		front.Add(chart.Dots(chart.SeriesGlyph(algorithmSeries(result.Settings.Algorithm)), each.Of(result.Front(), func(f []float64) plotter.XY { return chart.XY(f[0], f[1]) })...))
+		chart.Pad(&front.Y)
 		front.X.Min, front.X.Max = where.X.Min, where.X.Max
-		figure = newFigure([]*plot.Plot{front}, []*plot.Plot{where})
+		figure = chart.NewFigure([]*plot.Plot{front}, []*plot.Plot{where})
 	}
 	figure.Width, figure.Height = 21*vg.Centimeter, vg.Length(len(figure.Plots))*max(6*vg.Centimeter, 2*vg.Centimeter+vg.Length(10*len(rows)))
-	figure.Note = seed(result)
+	figure.Note = caption.Seed(result)
 	for series, q := range outageQuantities {
 		if slices.ContainsFunc(rows, func(row *bindingRow) bool { return row.series == series }) {
-			figure.explain("binds in "+explorer.Words(q.objective), dots(glyph(shapes[series], seriesColour(series), 2.5)))
+			figure.Explain("binds in "+explorer.Words(q.objective), chart.Dots(chart.Glyph(chart.Shapes[series], chart.SeriesColour(series), 2.5)))
 		}
 	}
-	return figure.Show()
+	return figure
 }
 
 var outageQuantities = []struct {
@@ -104,7 +106,7 @@ func bindingRows(result *opf.Result) (rows []*bindingRow, err error) {
 				}
 				name := fmt.Sprintf("%s: %s at bus %d", s.Outages[i].Outage.Describe(s.Network), [...]string{1: "voltage", 2: "reactive power"}[series], e.At)
 				if series == 0 {
-					name = s.Outages[i].Outage.Describe(s.Network) + ": flow on " + branchName(s, e.At)
+					name = s.Outages[i].Outage.Describe(s.Network) + ": flow on " + caption.Branch(s, e.At)
 				}
 				if byName[name] == nil {
 					byName[name] = &bindingRow{name: name, series: series}

@@ -1,4 +1,4 @@
-package kernelext
+package picture
 
 import (
 	"cmp"
@@ -10,6 +10,9 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 )
 
 // callout names a limit that binds, beside its place in a diagram.
@@ -29,9 +32,9 @@ func (d *diagram) callouts(at []vg.Point) []callout {
 		if d.classes[row] < atRating {
 			continue
 		}
-		c := callout{words: fmt.Sprintf("branch %d-%d: %.0f%%", b.From, b.To, loading(state, row)), at: at[d.rowOf[b.From]].Add(at[d.rowOf[b.To]]).Scale(0.5)}
+		c := callout{words: fmt.Sprintf("branch %d-%d: %.0f%%", b.From, b.To, LoadingPercent(state, row)), at: at[d.rowOf[b.From]].Add(at[d.rowOf[b.To]]).Scale(0.5)}
 		if d.classes[row] == overRating {
-			c.excess = loading(state, row)/100 - 1
+			c.excess = LoadingPercent(state, row)/100 - 1
 		}
 		if state.Prices != nil {
 			c.worth = state.Prices.Branches[row].From + state.Prices.Branches[row].To
@@ -65,20 +68,20 @@ func foremost(all []callout, most int) []callout {
 func (d *diagram) drawCallouts(c draw.Canvas, at []vg.Point, radius vg.Length) {
 	const mostNumbered = 300
 	callouts := d.callouts(at)
-	sheet := &sheet{bounds: c.Rectangle, taken: mapped(callouts, func(c callout) vg.Rectangle { return around(c.at, 7, 7) })}
+	sheet := &sheet{bounds: c.Rectangle, taken: each.Of(callouts, func(c callout) vg.Rectangle { return around(c.at, 7, 7) })}
 	if len(at) <= mostNumbered {
-		sheet.taken = mapped(at, func(place vg.Point) vg.Rectangle { return around(place, radius, radius) })
+		sheet.taken = each.Of(at, func(place vg.Point) vg.Rectangle { return around(place, radius, radius) })
 	}
-	style := textStyle(7.5)
+	style := chart.TextStyle(7.5)
 	style.XAlign, style.YAlign = text.XCenter, numberStyle.YAlign
 	var labels []func()
 	for _, item := range callouts {
 		if box, found := sheet.place(item.at, style.Width(item.words)/2+2.5, 5.5, 14, 24, 36, 50, 70, 95); found {
-			c.StrokeLines(stroke(black, 0.5), []vg.Point{item.at, middle(box)})
+			c.StrokeLines(chart.Stroke(chart.Black, 0.5), []vg.Point{item.at, middle(box)})
 			labels = append(labels, func() {
-				c.SetColor(white)
+				c.SetColor(chart.White)
 				c.Fill(box.Path())
-				c.SetLineStyle(stroke(vermilion, 0.7))
+				c.SetLineStyle(chart.Stroke(chart.Vermilion, 0.7))
 				c.Stroke(box.Path())
 				c.FillText(style, middle(box), item.words)
 			})

@@ -1,4 +1,4 @@
-package kernelext
+package chart
 
 import (
 	"math"
@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 )
 
 // room is what a ticker must know to keep its labels apart. It is known only
@@ -35,8 +37,8 @@ func (r *room) holds(ticks []plot.Tick, extent float64) bool {
 	return true
 }
 
-// drawFitted draws a plot with as many ticks as have room, and with titles that fit.
-func drawFitted(given *plot.Plot, c draw.Canvas) {
+// DrawFitted draws a plot with as many ticks as have room, and with titles that fit.
+func DrawFitted(given *plot.Plot, c draw.Canvas) {
 	type fitter interface{ fit(room) }
 	p, area := new(*given), given.DataCanvas(c).Size()
 	shrink := func(style *text.Style, words string, most vg.Length) {
@@ -60,9 +62,9 @@ type roundTicker struct{ room }
 
 // Ticks implements plot.Ticker.
 func (t *roundTicker) Ticks(low, high float64) []plot.Tick {
-	ticks := roundTicks(low, high, 7)
+	ticks := RoundTicks(low, high, 7)
 	for most := 6; most > 0 && !t.holds(ticks, high-low); most-- {
-		fewer := roundTicks(low, high, most)
+		fewer := RoundTicks(low, high, most)
 		if len(fewer) < 2 && len(ticks) > 2 {
 			fewer = []plot.Tick{ticks[0], ticks[len(ticks)-1]} // one label would give no scale
 		}
@@ -83,8 +85,8 @@ func roundStep(low, high float64, most int) float64 {
 	return power * 10
 }
 
-// roundTicks marks the multiples of the round step.
-func roundTicks(low, high float64, most int) (ticks []plot.Tick) {
+// RoundTicks marks the multiples of the round step.
+func RoundTicks(low, high float64, most int) (ticks []plot.Tick) {
 	step := roundStep(low, high, most)
 	if !(step > 1e-14*math.Abs(high)) || math.IsInf(step, 0) {
 		return nil
@@ -96,9 +98,9 @@ func roundTicks(low, high float64, most int) (ticks []plot.Tick) {
 	return ticks
 }
 
-// logTicks labels an axis whose values are logarithms, from a tick below them to one above.
+// LogTicks labels an axis whose values are logarithms, from a tick below them to one above.
 // gonum's own log scale makes room for the axis's label in the wrong place.
-func logTicks(axis *plot.Axis) {
+func LogTicks(axis *plot.Axis) {
 	factors := []float64{1}
 	if axis.Max-axis.Min < 3 {
 		factors = []float64{1, 2, 5}
@@ -128,7 +130,7 @@ func (t *nameTicker) Ticks(low, high float64) (ticks []plot.Tick) {
 	for stride := max(1, (len(t.names)+t.most-1)/max(t.most, 1)); ; stride += 1 + stride/8 {
 		ticks = ticks[:0]
 		for i := 0; i < len(t.names); i += stride {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: plain(t.names[i])})
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: Plain(t.names[i])})
 		}
 		if t.holds(ticks, high-low) {
 			return ticks
@@ -136,13 +138,13 @@ func (t *nameTicker) Ticks(low, high float64) (ticks []plot.Tick) {
 	}
 }
 
-// namedTicks puts names at 0, 1, 2 …, skipping some if there are more than most, or than have room.
-func namedTicks(axis *plot.Axis, names []string, most int) {
+// NamedTicks puts names at 0, 1, 2 …, skipping some if there are more than most, or than have room.
+func NamedTicks(axis *plot.Axis, names []string, most int) {
 	axis.Tick.Marker, axis.Min, axis.Max = &nameTicker{names: names, most: most}, -0.7, float64(len(names))-0.3
 }
 
-// widthFor returns a width at which an axis has room for all of its names.
-func widthFor(axis *plot.Axis, names []string) vg.Length {
-	widths := mapped(names, func(name string) vg.Length { return axis.Tick.Label.Width(plain(name)) })
+// WidthFor returns a width at which an axis has room for all of its names.
+func WidthFor(axis *plot.Axis, names []string) vg.Length {
+	widths := each.Of(names, func(name string) vg.Length { return axis.Tick.Label.Width(Plain(name)) })
 	return 1.1*(slices.Max(widths)+axis.Tick.Label.Font.Size)*vg.Length(len(names)+1) + 2*vg.Centimeter
 }

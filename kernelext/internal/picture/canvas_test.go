@@ -1,4 +1,4 @@
-package kernelext
+package picture
 
 import (
 	"image/color"
@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/plot/vg/recorder"
 
 	"github.com/gridfront/gridfront/internal/testkit"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 )
 
 // page records where a figure's texts and filled shapes end up.
@@ -34,11 +36,11 @@ type filled struct {
 	colour  color.Color
 }
 
-func drawn(t *testing.T, f *Figure) *page {
+func drawn(t *testing.T, f *chart.Figure) *page {
 	t.Helper()
 	testkit.Check(t, f.Err)
-	p := &page{size: f.size()}
-	f.draw(draw.NewCanvas(p, p.size.X, p.size.Y))
+	p := &page{size: f.Size()}
+	f.Draw(draw.NewCanvas(p, p.size.X, p.size.Y))
 	return p
 }
 
@@ -59,7 +61,7 @@ func (p *page) Fill(path vg.Path) {
 func (p *page) FillString(face font.Face, at vg.Point, words string) {
 	sin, cos := math.Sincos(p.turned)
 	em := face.Font.Size
-	corners := mapped([]vg.Point{{Y: -0.15 * em}, {X: face.Width(words), Y: 0.75 * em}}, func(corner vg.Point) vg.Point {
+	corners := each.Of([]vg.Point{{Y: -0.15 * em}, {X: face.Width(words), Y: 0.75 * em}}, func(corner vg.Point) vg.Point {
 		c := at.Add(corner)
 		return vg.Point{X: c.X*vg.Length(cos) - c.Y*vg.Length(sin), Y: c.X*vg.Length(sin) + c.Y*vg.Length(cos)}
 	})
@@ -67,7 +69,7 @@ func (p *page) FillString(face font.Face, at vg.Point, words string) {
 }
 
 func boundsOf(points []vg.Point) vg.Rectangle {
-	xs, ys := mapped(points, func(p vg.Point) vg.Length { return p.X }), mapped(points, func(p vg.Point) vg.Length { return p.Y })
+	xs, ys := each.Of(points, func(p vg.Point) vg.Length { return p.X }), each.Of(points, func(p vg.Point) vg.Length { return p.Y })
 	return vg.Rectangle{Min: vg.Point{X: slices.Min(xs), Y: slices.Min(ys)}, Max: vg.Point{X: slices.Max(xs), Y: slices.Max(ys)}}
 }
 
@@ -90,7 +92,7 @@ func (p *page) faults() (faults []string) {
 	return faults
 }
 
-func (p *page) words() []string { return mapped(p.texts, func(w written) string { return w.words }) }
+func (p *page) words() []string { return each.Of(p.texts, func(w written) string { return w.words }) }
 
 func (p *page) place(t *testing.T, words string) vg.Rectangle {
 	t.Helper()

@@ -1,4 +1,4 @@
-package kernelext
+package picture
 
 import (
 	"fmt"
@@ -11,6 +11,9 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
@@ -25,15 +28,15 @@ type proven struct {
 }
 
 func (f Fronts) proven() (all []proven) {
-	names, series := f.names(), runSeries(f.Results)
+	names, series := f.Legends(), RunSeries(f.Results)
 	for i, r := range f.Results {
 		if r.Certificate == nil || !r.Feasible() {
 			continue
 		}
-		p := proven{name: "proven out of reach", proofs: r.Certificate.Proofs, shade: grey}
+		p := proven{name: "proven out of reach", proofs: r.Certificate.Proofs, shade: chart.Grey}
 		// A certificate holds for its own problem, which another result need not share.
 		if len(f.Results) > 1 {
-			p.name, p.shade = fmt.Sprintf("%s (%s)", p.name, names[i]), seriesColour(series[i])
+			p.name, p.shade = fmt.Sprintf("%s (%s)", p.name, names[i]), chart.SeriesColour(series[i])
 		}
 		_, p.worst = pareto.Extent(r.Front())
 		p.shade.A = 60
@@ -42,8 +45,8 @@ func (f Fronts) proven() (all []proven) {
 	return all
 }
 
-// marks are the user's, and the claims that a certificate has judged.
-func (f Fronts) marks() []Mark {
+// AllMarks are the user's, and the claims that a certificate has judged.
+func (f Fronts) AllMarks() []Mark {
 	marks := slices.Clone(f.Marks)
 	for _, r := range f.Results {
 		if r.Certificate == nil {
@@ -51,21 +54,21 @@ func (f Fronts) marks() []Mark {
 		}
 		for _, claim := range r.Certificate.Claims {
 			if !slices.Contains(claim.Objectives, math.Inf(1)) {
-				figures := mapped(claim.Objectives, func(x float64) string { return fmt.Sprintf("%.10g", x) })
-				marks = append(marks, Mark{fmt.Sprintf("claim (%s): %s", joined(figures...), claim.Verdict), claim.Objectives})
+				figures := each.Of(claim.Objectives, func(x float64) string { return fmt.Sprintf("%.10g", x) })
+				marks = append(marks, Mark{fmt.Sprintf("claim (%s): %s", caption.Joined(figures...), claim.Verdict), claim.Objectives})
 			}
 		}
 	}
 	return marks
 }
 
-func (s scene) withProven(figure *Figure) *Figure {
+func (s scene) withProven(figure *chart.Figure) *chart.Figure {
 	for _, p := range s.proven {
-		figure.explain(p.name, swatch{p.shade})
+		figure.Explain(p.name, chart.Swatch{Color: p.shade})
 	}
 	if len(s.proven) > 0 && len(s.objectives) > 2 {
-		figure.explain("with the other objectives no")
-		figure.explain("worse than the front's worst")
+		figure.Explain("with the other objectives no")
+		figure.Explain("worse than the front's worst")
 	}
 	return figure
 }
@@ -81,12 +84,12 @@ func (p proven) in(x, y int) shading { return shading{p, x, y} }
 // outline returns the excluded part of a window, by columns: the most that any
 // proof demands of y at each x. It is exact at the columns, and between them the
 // true edge, which is convex, is less than a line's width away.
-func (s shading) outline(x, y span) []plotter.XY {
+func (s shading) outline(x, y chart.Span) []plotter.XY {
 	const columns = 800
-	outline := []plotter.XY{xy(x.high, y.low), xy(x.low, y.low)}
+	outline := []plotter.XY{chart.XY(x.High, y.Low), chart.XY(x.Low, y.Low)}
 	for k := range columns + 1 {
-		f, edge := slices.Clone(s.worst), y.low
-		f[s.x], f[s.y] = x.low+(x.high-x.low)*float64(k)/columns, 0
+		f, edge := slices.Clone(s.worst), y.Low
+		f[s.x], f[s.y] = x.Low+(x.High-x.Low)*float64(k)/columns, 0
 		for _, p := range s.proofs {
 			lack := p.Least
 			for m, w := range p.Weights {
@@ -96,7 +99,7 @@ func (s shading) outline(x, y span) []plotter.XY {
 				edge = max(edge, lack/p.Weights[s.y])
 			}
 		}
-		outline = append(outline, xy(f[s.x], min(edge, y.high)))
+		outline = append(outline, chart.XY(f[s.x], min(edge, y.High)))
 	}
 	return outline
 }
@@ -104,6 +107,6 @@ func (s shading) outline(x, y span) []plotter.XY {
 // Plot implements plot.Plotter.
 func (s shading) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
-	outline := s.outline(span{p.X.Min, p.X.Max}, span{p.Y.Min, p.Y.Max})
-	c.FillPolygon(s.shade, mapped(outline, func(at plotter.XY) vg.Point { return vg.Point{X: x(at.X), Y: y(at.Y)} }))
+	outline := s.outline(chart.Span{Low: p.X.Min, High: p.X.Max}, chart.Span{Low: p.Y.Min, High: p.Y.Max})
+	c.FillPolygon(s.shade, each.Of(outline, func(at plotter.XY) vg.Point { return vg.Point{X: x(at.X), Y: y(at.Y)} }))
 }

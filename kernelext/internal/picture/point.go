@@ -1,7 +1,6 @@
-package kernelext
+package picture
 
 import (
-	"image/color"
 	"math"
 	"strconv"
 
@@ -9,6 +8,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -26,16 +27,16 @@ type gauges struct {
 }
 
 var (
-	withinLimits = glyph(circle, blue, 2.5)
-	atLimit      = glyph(diamond, orange, 3)
-	beyondLimit  = glyph(triangle, vermilion, 3.5)
+	withinLimits = chart.Glyph(chart.Circle, chart.Blue, 2.5)
+	atLimit      = chart.Glyph(chart.Diamond, chart.Orange, 3)
+	beyondLimit  = chart.Glyph(chart.Triangle, chart.Vermilion, 3.5)
 )
 
 // Plot implements plot.Plotter.
 func (g gauges) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	for i, item := range g.items {
-		c.SetColor(pale)
+		c.SetColor(chart.Pale)
 		c.Fill(vg.Rectangle{
 			Min: vg.Point{X: x(float64(i) - 0.35), Y: y(max(item.lower, p.Y.Min))},
 			Max: vg.Point{X: x(float64(i) + 0.35), Y: y(min(item.upper, p.Y.Max))},
@@ -55,17 +56,8 @@ func (g gauges) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-// swatch is a block of colour in a legend.
-type swatch struct{ color.Color }
-
-// Thumbnail implements plot.Thumbnailer.
-func (s swatch) Thumbnail(c *draw.Canvas) {
-	c.SetColor(s.Color)
-	c.Fill(c.Path())
-}
-
-func (g gauges) chart(title, x, y string) *plot.Plot {
-	p := newPlot(title, x, y)
+func (g gauges) panel(title, x, y string) *plot.Plot {
+	p := chart.NewPlot(title, x, y)
 	p.Add(g)
 	largest := 0.0
 	for _, item := range g.items {
@@ -79,26 +71,26 @@ func (g gauges) chart(title, x, y string) *plot.Plot {
 			}
 		}
 	}
-	pad(&p.Y)
-	namedTicks(&p.X, mapped(g.items, func(item gauge) string { return item.name }), 30)
+	chart.Pad(&p.Y)
+	chart.NamedTicks(&p.X, each.Of(g.items, func(item gauge) string { return item.name }), 30)
 	p.X.Tick.Label.Font.Size = 8
 	return p
 }
 
-func gaugeFigure(panels ...*plot.Plot) *Figure {
-	figure := newFigure(mapped(panels, func(p *plot.Plot) []*plot.Plot { return []*plot.Plot{p} })...)
+func gaugeFigure(panels ...*plot.Plot) *chart.Figure {
+	figure := chart.NewFigure(each.Of(panels, func(p *plot.Plot) []*plot.Plot { return []*plot.Plot{p} })...)
 	figure.Width, figure.Height = 17*vg.Centimeter, vg.Length(2+5*len(panels))*vg.Centimeter
-	figure.explain("allowed range", swatch{pale})
-	figure.explain("within limits", dots(withinLimits))
-	figure.explain("at a limit", dots(atLimit))
-	figure.explain("beyond a limit", dots(beyondLimit))
-	return figure.Show()
+	figure.Explain("allowed range", chart.Swatch{Color: chart.Pale})
+	figure.Explain("within limits", chart.Dots(withinLimits))
+	figure.Explain("at a limit", chart.Dots(atLimit))
+	figure.Explain("beyond a limit", chart.Dots(beyondLimit))
+	return figure
 }
 
-func noState() *Figure { return failed("there is no solved state to draw").Show() }
+func noState() *chart.Figure { return chart.Failed("there is no solved state to draw") }
 
-// Dispatch shows each live unit's active and reactive power against its limits.
-func Dispatch(state *opf.State) *Figure {
+// Dispatch draws kernelext.Dispatch.
+func Dispatch(state *opf.State) *chart.Figure {
 	if state == nil {
 		return noState()
 	}
@@ -110,11 +102,11 @@ func Dispatch(state *opf.State) *Figure {
 			reactive.items = append(reactive.items, gauge{strconv.Itoa(g.Bus), solved.Qg, g.Qmin, g.Qmax})
 		}
 	}
-	return gaugeFigure(active.chart(state.Network.Name, "", "active power (MW)"), reactive.chart("", "generator, by bus", "reactive power (MVAr)"))
+	return gaugeFigure(active.panel(state.Network.Name, "", "active power (MW)"), reactive.panel("", "generator, by bus", "reactive power (MVAr)"))
 }
 
-// Voltages shows each live bus's voltage against its limits.
-func Voltages(state *opf.State) *Figure {
+// Voltages draws kernelext.Voltages.
+func Voltages(state *opf.State) *chart.Figure {
 	if state == nil {
 		return noState()
 	}
@@ -124,12 +116,11 @@ func Voltages(state *opf.State) *Figure {
 			voltages.items = append(voltages.items, gauge{strconv.Itoa(b.Number), state.Buses[row].Vm, b.Vmin, b.Vmax})
 		}
 	}
-	return gaugeFigure(voltages.chart(state.Network.Name, "bus", "voltage (p.u.)"))
+	return gaugeFigure(voltages.panel(state.Network.Name, "bus", "voltage (p.u.)"))
 }
 
-// Loading shows each rated branch's apparent power as a share of its rating. On
-// a network without ratings it shows all branches, in MVA.
-func Loading(state *opf.State) *Figure {
+// Loading draws kernelext.Loading.
+func Loading(state *opf.State) *chart.Figure {
 	if state == nil {
 		return noState()
 	}
@@ -137,20 +128,20 @@ func Loading(state *opf.State) *Figure {
 	for row, b := range state.Network.Branches {
 		switch solved, name := state.Branches[row], strconv.Itoa(row+1); {
 		case solved.Live && b.Rating > 0:
-			rated.items = append(rated.items, gauge{name, loading(state, row), math.Inf(-1), 100})
+			rated.items = append(rated.items, gauge{name, LoadingPercent(state, row), math.Inf(-1), 100})
 		case solved.Live:
 			unrated.items = append(unrated.items, gauge{name, solved.MVA(), math.Inf(-1), math.Inf(1)})
 		}
 	}
-	p := rated.chart(state.Network.Name, "branch, by row", "loading (% of rating)")
+	p := rated.panel(state.Network.Name, "branch, by row", "loading (% of rating)")
 	if len(rated.items) == 0 {
-		p = unrated.chart(state.Network.Name, "branch, by row (none has a rating)", "apparent power (MVA)")
+		p = unrated.panel(state.Network.Name, "branch, by row (none has a rating)", "apparent power (MVA)")
 	}
 	p.Y.Min = 0
 	return gaugeFigure(p)
 }
 
-// loading is a rated branch's flow, in percent of its rating.
-func loading(state *opf.State, row int) float64 {
+// LoadingPercent is a rated branch's flow, in percent of its rating.
+func LoadingPercent(state *opf.State, row int) float64 {
 	return 100 * state.Branches[row].RatedFlow / state.Network.Branches[row].Rating
 }

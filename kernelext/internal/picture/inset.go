@@ -1,4 +1,4 @@
-package kernelext
+package picture
 
 import (
 	"math"
@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/gridfront/gridfront/kernelext/internal/chart"
+	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -20,10 +22,10 @@ const insetCorner = 0.44
 
 // inset returns nil unless two fronts overprint, and the corner is free.
 func (s scene) inset(p *plot.Plot) *inset {
-	x, y := span{p.X.Min, p.X.Max}, span{p.Y.Min, p.Y.Max}
+	x, y := chart.Span{Low: p.X.Min, High: p.X.Max}, chart.Span{Low: p.Y.Min, High: p.Y.Max}
 	var all [][]plotter.XY
 	for _, l := range s.layers {
-		points := mapped(l.points, func(f []float64) plotter.XY { return xy(x.scale(f[0]), y.scale(f[1])) })
+		points := each.Of(l.points, func(f []float64) plotter.XY { return chart.XY(x.Share(f[0]), y.Share(f[1])) })
 		if slices.ContainsFunc(points, func(at plotter.XY) bool { return min(at.X, at.Y) > insetCorner-0.02 }) {
 			return nil
 		}
@@ -37,8 +39,8 @@ func (s scene) inset(p *plot.Plot) *inset {
 			centre := a[pareto.Compromise(s.layers[i].points)]
 			reach := min(max(reachOf(a, centre), reachOf(b, centre), 0.02), 0.1)
 			zoom := s.panel(0, 1)
-			zoom.X.Min, zoom.X.Max = x.at(centre.X-reach), x.at(centre.X+reach)
-			zoom.Y.Min, zoom.Y.Max = y.at(centre.Y-reach), y.at(centre.Y+reach)
+			zoom.X.Min, zoom.X.Max = x.At(centre.X-reach), x.At(centre.X+reach)
+			zoom.Y.Min, zoom.Y.Max = y.At(centre.Y-reach), y.At(centre.Y+reach)
 			zoom.X.Label.Text, zoom.Y.Label.Text, zoom.X.Tick.Label.Font.Size, zoom.Y.Tick.Label.Font.Size = "", "", 7, 7
 			return &inset{zoom}
 		}
@@ -65,7 +67,7 @@ func overprint(a, b []plotter.XY) bool {
 
 // reachOf is the half width of a square around a centre that holds a few of the points.
 func reachOf(points []plotter.XY, centre plotter.XY) float64 {
-	distances := mapped(points, func(p plotter.XY) float64 { return max(math.Abs(p.X-centre.X), math.Abs(p.Y-centre.Y)) })
+	distances := each.Of(points, func(p plotter.XY) float64 { return max(math.Abs(p.X-centre.X), math.Abs(p.Y-centre.Y)) })
 	slices.Sort(distances)
 	return 1.1 * distances[5]
 }
@@ -74,15 +76,15 @@ func reachOf(points []plotter.XY, centre plotter.XY) float64 {
 func (i inset) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	frame := func(r vg.Rectangle) {
-		c.SetLineStyle(stroke(slate, 0.6))
+		c.SetLineStyle(chart.Stroke(chart.Slate, 0.6))
 		c.Stroke(r.Path())
 	}
 	part := vg.Rectangle{Min: vg.Point{X: x(i.zoom.X.Min), Y: y(i.zoom.Y.Min)}, Max: vg.Point{X: x(i.zoom.X.Max), Y: y(i.zoom.Y.Max)}}
 	corner := draw.Crop(c, insetCorner*c.Size().X, 0, insetCorner*c.Size().Y, 0)
-	c.SetColor(white)
+	c.SetColor(chart.White)
 	c.Fill(corner.Path())
-	drawFitted(i.zoom, draw.Crop(corner, 4, -4, 4, -4))
+	chart.DrawFitted(i.zoom, draw.Crop(corner, 4, -4, 4, -4))
 	frame(part)
 	frame(corner.Rectangle)
-	c.StrokeLines(stroke(slate, 0.6), []vg.Point{part.Max, corner.Min})
+	c.StrokeLines(chart.Stroke(chart.Slate, 0.6), []vg.Point{part.Max, corner.Min})
 }

@@ -1,4 +1,4 @@
-package kernelext
+package cache
 
 import (
 	"crypto/sha256"
@@ -25,7 +25,8 @@ var engineDigest = sync.OnceValues(func() (string, error) {
 		return "", err
 	}
 	if _, file, _, known := runtime.Caller(0); known && filepath.IsAbs(file) {
-		if digest, err := sourceDigest(os.DirFS(filepath.Dir(filepath.Dir(file))), built.ModTime()); err == nil {
+		module := filepath.Join(filepath.Dir(file), "..", "..", "..")
+		if digest, err := sourceDigest(os.DirFS(module), built.ModTime()); err == nil {
 			return digest, nil
 		}
 	}
