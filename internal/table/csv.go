@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/gridfront/gridfront/internal/textfile"
@@ -52,6 +53,10 @@ func ParseCSV(source string, data []byte, known []string) (*Table, error) {
 	}
 	// Spreadsheets take semicolons where the comma is the decimal mark.
 	t.findMarks(isKnown, decimalMarks{point: separator != ';', comma: separator == ';'})
+	cells := slices.Concat(t.Names, slices.Concat(t.Rows...))
+	if assumption := textfile.Assumption(source, data, cells); assumption != "" {
+		t.Warnings = append(t.Warnings, assumption)
+	}
 	return t, nil
 }
 

@@ -18,6 +18,8 @@ type Table struct {
 	Rows  [][]string
 	// Lines has each row's line in a text file. Without it, errors name the row.
 	Lines []int
+	// Warnings say what was assumed in reading the table.
+	Warnings []string
 
 	marks decimalMarks
 }

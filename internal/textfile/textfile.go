@@ -12,7 +12,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -57,9 +56,14 @@ func PathError(path string, err error) error {
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // Decode returns data as UTF-8 with \n line ends. It reads UTF-8, UTF-16 and
-// UTF-32; what is none of these is taken as Windows-1252.
+// UTF-32; what is none of these is in the code page that EncodingVariable names, or
+// else in the likeliest, of which Assumption tells.
 func Decode(name string, data []byte) (string, error) {
-	if enc := detect(data); enc != nil {
+	enc, err := detect(data)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", name, err)
+	}
+	if enc != nil {
 		decoded, err := enc.NewDecoder().Bytes(data)
 		if err != nil {
 			return "", fmt.Errorf("%s: cannot decode the text: %w", name, err)
@@ -74,21 +78,32 @@ func Decode(name string, data []byte) (string, error) {
 	return lineEnds.Replace(strings.TrimSuffix(text, "\x1a")), nil
 }
 
-func detect(data []byte) encoding.Encoding {
+// detect returns nil for text that needs no decoding, and for what is no text.
+func detect(data []byte) (encoding.Encoding, error) {
+	enc, isUnicode := unicodeOf(data)
+	if isUnicode || bytes.IndexByte(data, 0) >= 0 {
+		return enc, nil
+	}
+	enc, err := chosenEncoding()
+	if enc == nil && err == nil {
+		enc, _ = guess(data)
+	}
+	return enc, err
+}
+
+func unicodeOf(data []byte) (enc encoding.Encoding, isUnicode bool) {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	switch {
 	case starts("\xff\xfe\x00\x00"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), true
 	case starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), true
 	case starts("\xff\xfe"), len(data) > 3 && data[0] != 0 && data[1] == 0 && data[3] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), true
 	case starts("\xfe\xff"), len(data) > 3 && data[0] == 0 && data[1] != 0 && data[2] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), true
 	case starts("\xef\xbb\xbf"):
-		return unicode.UTF8 // replaces stray bytes
-	case utf8.Valid(data):
-		return nil
+		return unicode.UTF8, true // replaces stray bytes
 	}
-	return charmap.Windows1252
+	return nil, utf8.Valid(data)
 }
