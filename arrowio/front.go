@@ -32,9 +32,6 @@ func WriteFile(path string, r *opf.Result) error {
 		}
 		return f.WriteFile(path)
 	}
-	if err := frame.CheckName(path); err != nil {
-		return err
-	}
 	data, err := Encode(r)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)

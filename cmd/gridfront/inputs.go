@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -16,7 +15,6 @@ import (
 	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/internal/atomicfile"
-	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -189,7 +187,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 		if slices.ContainsFunc(taken, func(other string) bool { return sameFile(path, other) }) {
 			return fmt.Errorf("cannot write %s: this command also reads or writes that file", path)
 		}
-		if err := cmp.Or(frame.CheckName(path), atomicfile.Check(path)); err != nil {
+		if err := atomicfile.Check(path); err != nil {
 			return err
 		}
 		taken = append(taken, path)

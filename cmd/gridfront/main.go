@@ -47,7 +47,10 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	err := root.ExecuteContext(ctx)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil || errors.As(err, &outcome{}) {
+		warnOfMisnomers(command)
+	}
 	switch {
 	case err == nil:
 		return done

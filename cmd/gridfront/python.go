@@ -54,6 +54,7 @@ func tablesCommand() *cobra.Command {
 func rewriteCommand() *cobra.Command {
 	c := &cobra.Command{Use: "rewrite TABLE.arrow OUT", Short: "Write a table in the format of a file's extension", Hidden: true, Args: cobra.ExactArgs(2)}
 	isResult := c.Flags().Bool("result", false, "the table is a result")
+	c.PostRun = func(c *cobra.Command, args []string) { warnOfMisnomer(c, args[1]) }
 	c.RunE = func(c *cobra.Command, args []string) error {
 		if *isResult {
 			result, err := readResult(c, args[0], args[1])
@@ -62,11 +63,7 @@ func rewriteCommand() *cobra.Command {
 			}
 			return saveResult(c, result, args[1])
 		}
-		f, err := frame.ReadFile(args[0])
-		if err != nil {
-			return err
-		}
-		return f.WriteFile(args[1])
+		return frame.Convert(args[0], args[1])
 	}
 	return c
 }

@@ -20,7 +20,10 @@ func (f *Frame) encodeCSV(separator rune) ([]byte, error) {
 				record[i] = c.csvText(row)
 			}
 		}
-		if err := w.Write(record); err != nil {
+		if len(record) == 1 && record[0] == "" {
+			w.Flush()
+			out.WriteString("\"\"\n") // readers skip an empty line
+		} else if err := w.Write(record); err != nil {
 			return nil, err
 		}
 	}
@@ -35,7 +38,7 @@ func (f *Frame) encodeCSV(separator rune) ([]byte, error) {
 func (c Column) csvText(row int) string {
 	cell := c.cell(row)
 	text := cellText(cell)
-	if _, isText := c.Values.([]string); isText {
+	if _, isText := c.Values.([]string); isText && c.exact == nil {
 		return inert(text)
 	}
 	// Readers that guess a column's type from its first rows must see a float.

@@ -25,7 +25,7 @@ func (f *Frame) encoder(path string) func() ([]byte, error) {
 	case ".tsv":
 		return func() ([]byte, error) { return f.encodeCSV('\t') }
 	case ".xlsx":
-		return f.encodeWorkbook
+		return func() ([]byte, error) { return encodeWorkbook([]string{"Sheet1"}, []*Frame{f}) }
 	}
 	return f.Encode
 }
@@ -49,20 +49,41 @@ func Caveat(path string) string {
 	return fmt.Sprintf("%s holds the table alone: %s", path, onlyArrow)
 }
 
-// CheckName refuses a name whose extension promises a format that is not written.
-func CheckName(path string) error {
-	if slices.Contains(otherFormats, extension(path)) {
-		return fmt.Errorf("cannot write %s: a table is written as .arrow, .csv or .xlsx", path)
+// Misnomer returns what to tell the user of an Arrow file whose name promises another
+// format, or "". Such names are not refused, as release 0.1.0 wrote to them.
+func Misnomer(path string) string {
+	if !slices.Contains(otherFormats, extension(path)) || !IsArrow(path) {
+		return ""
 	}
-	return nil
+	return fmt.Sprintf("%s is an Arrow file, whatever its name says: a table is written as .arrow, .csv or .xlsx", path)
+}
+
+// Convert writes the table of an Arrow file as WriteFile would. To Arrow it is copied,
+// which keeps every type.
+func Convert(from, to string) error {
+	data, err := textfile.ReadBytes(from, MaxBytes)
+	if err != nil {
+		return err
+	}
+	if Caveat(to) == "" {
+		return atomicfile.WriteBytes(to, data)
+	}
+	f, err := Decode(from, data)
+	if err != nil {
+		return err
+	}
+	for _, c := range f.Columns {
+		_, isList := c.Values.([][]float64)
+		if isList || c.Values == nil && f.Rows > 0 {
+			return fmt.Errorf("cannot write %s: column %.40q holds neither numbers, times nor text: write .arrow", to, c.Name)
+		}
+	}
+	return f.WriteFile(to)
 }
 
 // WriteFile writes the frame, whole or not at all. The extension chooses CSV
 // (.csv, .tsv) or a workbook (.xlsx); any other gives uncompressed Arrow.
 func (f *Frame) WriteFile(path string) error {
-	if err := CheckName(path); err != nil {
-		return err
-	}
 	if err := f.checkNames(); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}

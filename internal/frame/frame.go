@@ -21,13 +21,17 @@ type Frame struct {
 }
 
 // Column holds a []float64, []int64, []bool, []string or [][]float64. Reading
-// gives every kind of number as float64, with NaN for null, and nil Values for
-// a type that is none of these.
+// gives every kind of number as float64, with NaN for null, dates and times as
+// text in ISO 8601, and nil Values for a type that is none of these.
 type Column struct {
 	Name   string
 	Values any
 	// whole marks numbers that were read from a column of integers.
 	whole bool
+	// exact has, by row, the cells that were read and that Values only approximates.
+	exact map[int]any
+	// decimalScale is set for a column that disguiseNarrowDecimals has changed.
+	decimalScale *int32
 }
 
 // Scalar is what can be written to a column.
@@ -118,9 +122,12 @@ func (f *Frame) Table() *table.Table {
 	return table.New(f.Source, names, rows)
 }
 
-// cell returns a finite float64, an int64, a bool, a string, or nil for NaN.
-// Infinity is the text that pandas writes and reads for it.
+// cell returns a finite float64, an int64, a bool, a string, a numeral, a moment, a
+// span, or nil for what is missing. Infinity is the text that pandas writes and reads for it.
 func (c Column) cell(row int) any {
+	if cell, kept := c.exact[row]; kept {
+		return cell
+	}
 	switch values := c.Values.(type) {
 	case []string:
 		return valid(values[row])
@@ -136,7 +143,7 @@ func (c Column) cell(row int) any {
 			return "inf"
 		case math.IsInf(x, -1):
 			return "-inf"
-		case c.whole && math.Abs(x) <= 1<<53:
+		case c.whole && math.Abs(x) <= maxExactInteger:
 			return int64(x)
 		default:
 			return x

@@ -44,7 +44,9 @@ func TestTheExtensionChoosesTheFormatAndNumbersKeepEveryBit(t *testing.T) {
 			t.Errorf("%s holds %v", name, got)
 		}
 	}
-	testkit.Fails(t, f.WriteFile(filepath.Join(t.TempDir(), "t.parquet")), ".arrow, .csv or .xlsx")
+	if path := written(t, f, "t.json"); !IsArrow(path) || Misnomer(path) == "" || Misnomer(written(t, f, "t.arrow")) != "" {
+		t.Errorf("t.json must be Arrow, with a warning, but has %q", Misnomer(path))
+	}
 	_, err := ReadFile(written(t, f, "t.csv"))
 	testkit.Fails(t, err, "only an .arrow file keeps the problem")
 }
@@ -96,7 +98,7 @@ func TestWorkbooksAsPeopleMakeThem(t *testing.T) {
 		t.Errorf("read %v", got)
 	}
 	for want, edit := range map[string]func(*excelize.File) error{
-		`t.xlsx[Taps]:4: column max: "the date 1 May 2025"`: func(b *excelize.File) error {
+		`t.xlsx[Taps]:4: column max: "2025-05-01" is a date or a time`: func(b *excelize.File) error {
 			testkit.Check(t, b.SetCellValue("Taps", "C4", 45778))
 			return style(b, 16)
 		},
@@ -125,8 +127,39 @@ func TestASmallWorkbookThatSpansTooMuchIsRefused(t *testing.T) {
 	testkit.Fails(t, err, "t.xlsx", "span more than")
 }
 
+func TestEveryDateOrTimeFormatGivesATimeAndNoOtherDoes(t *testing.T) {
+	for _, c := range []struct {
+		format any
+		stored float64
+		want   string
+	}{
+		{14, 46143, "2026-05-01"}, {22, 46143, "2026-05-01 00:00:00"}, {14, 46143.5, "2026-05-01 12:00:00"}, {14, 1, "1900-01-01"},
+		{20, 65.0 / 1440, "01:05:00"}, {46, 1.0625, "25:30:00"}, {31, 46143, "2026-05-01"}, {20, 46143.25, "2026-05-01 06:00:00"},
+		{`yyyy"年"m"月"d"日"`, 46143, "2026-05-01"}, {"[$-F800]dddd", 46143, "2026-05-01"}, {"mmm", 46143, "2026-05-01"},
+		{"[mm]:ss", 0.5, "12:00:00"}, {"yyyy-mm-dd hh:mm", 46143.0416666666, "2026-05-01 01:00:00"},
+		{`0.0 "MWh"`, 1.5, "1.5"}, {`0\ \m`, 7, "7"}, {"[Red]0.00E+00", 2.5, "2.5"}, {"General", 46143, "46143"},
+	} {
+		book := excelize.NewFile()
+		style := &excelize.Style{}
+		switch format := c.format.(type) {
+		case int:
+			style.NumFmt = format
+		case string:
+			style.CustomNumFmt = &format
+		}
+		testkit.Check(t, book.SetSheetRow("Sheet1", "A1", &[]string{"bus", "when"}))
+		testkit.Check(t, book.SetSheetRow("Sheet1", "A2", &[]float64{1, c.stored}))
+		testkit.Check(t, book.SetCellStyle("Sheet1", "B2", "B2", testkit.Must(book.NewStyle(style))))
+		tables := testkit.Must(decodeWorkbook("t.xlsx", testkit.Must(book.WriteToBuffer()).Bytes(), []string{"bus"}))
+		if got := tables[0].Text(0, 1); got != c.want {
+			t.Errorf("%g in the format %v is %q, want %q", c.stored, c.format, got, c.want)
+		}
+		testkit.Check(t, book.Close())
+	}
+}
+
 func FuzzWorkbook(f *testing.F) {
-	f.Add(testkit.Must(sample().encodeWorkbook()))
+	f.Add(testkit.Must(sample().encoder("t.xlsx")()))
 	f.Add([]byte("PK\x03\x04"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if tables, err := decodeWorkbook("t.xlsx", data, []string{"bus"}); err != nil {

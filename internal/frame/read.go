@@ -70,6 +70,7 @@ func Decode(source string, data []byte) (f *Frame, err error) {
 	if err := checkCounts(data); err != nil {
 		return nil, err
 	}
+	data, scales := disguiseNarrowDecimals(data)
 	// No real table packs better than this.
 	limit := min(1<<24+2000*int64(len(data)), MaxBytes)
 	r, err := ipc.NewFileReader(bytes.NewReader(data), ipc.WithAllocator(&boundedAllocator{left: 3 * limit}))
@@ -78,6 +79,9 @@ func Decode(source string, data []byte) (f *Frame, err error) {
 	}
 	defer r.Close()
 	f = empty(source, r.Schema())
+	for column, scale := range scales {
+		f.Columns[column].decimalScale = scale
+	}
 	for i := range r.NumRecords() {
 		record, err := r.Record(i)
 		if err != nil {
@@ -121,12 +125,14 @@ func (f *Frame) append(record arrow.Record) {
 	rows := int(record.NumRows())
 	for i := range f.Columns {
 		c, values := &f.Columns[i], record.Column(i)
-		if number := numberReader(values); number != nil {
+		if flags, is := values.(*array.Boolean); is && flags.NullN() == 0 {
+			extend(c, values, rows, flags.Value, false)
+		} else if exact := exactReader(values, c.decimalScale); exact != nil {
+			c.extendExact(values, f.Rows, rows, exact)
+		} else if number := numberReader(values); number != nil {
 			extend(c, values, rows, number, math.NaN())
 		} else if text := textReader(values); text != nil {
 			extend(c, values, rows, text, "")
-		} else if flags, is := values.(*array.Boolean); is {
-			extend(c, values, rows, flags.Value, false)
 		} else if list := listReader(values); list != nil {
 			extend(c, values, rows, list, nil)
 		}

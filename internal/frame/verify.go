@@ -46,9 +46,21 @@ func (n node) vector(number, size int) (positions []flatbuffers.UOffsetT) {
 	return positions
 }
 
+// integer returns a field of 32 bits, or 0 if it is absent.
+func (n node) integer(number int) int32 {
+	return n.GetInt32Slot(flatbuffers.VOffsetT(4+2*number), 0)
+}
+
+// footerTrailer is what follows the footer: its length, and the magic word.
+const footerTrailer = 4 + len(magic)
+
+func footerOf(data []byte) node {
+	end := len(data) - footerTrailer
+	return root(data[end-int(binary.LittleEndian.Uint32(data[end:])) : end])
+}
+
 func checkCounts(data []byte) error {
-	end := len(data) - len(magic) - 4
-	footer := root(data[end-int(binary.LittleEndian.Uint32(data[end:])) : end])
+	footer := footerOf(data)
 	schema, budget := footer.child(1), len(footer.Bytes)
 	var walk func(parent node, children, metadata, depth int) bool
 	walk = func(parent node, children, metadata, depth int) bool {

@@ -3,7 +3,6 @@ package frame
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -18,36 +17,6 @@ import (
 
 // maxCells limits a workbook that is read, counting the gaps in its rows.
 const maxCells = 10_000_000
-
-// encodeWorkbook stores text as text, so that no cell is ever a formula.
-func (f *Frame) encodeWorkbook() ([]byte, error) {
-	if len(f.Columns) > excelize.MaxColumns || f.Rows >= excelize.TotalRows {
-		return nil, fmt.Errorf("%d rows of %d columns do not fit a sheet: write .csv or .arrow", f.Rows, len(f.Columns))
-	}
-	book := excelize.NewFile()
-	defer book.Close()
-	s := sheet{book, book.GetSheetName(0)}
-	for row := -1; row < f.Rows; row++ {
-		for column, c := range f.Columns {
-			var value any = valid(c.Name)
-			if row >= 0 {
-				value = c.cell(row)
-			}
-			if err := s.set(row+1, column, value); err != nil {
-				return nil, err
-			}
-		}
-	}
-	last, _ := excelize.ColumnNumberToName(max(len(f.Columns), 1))
-	var out bytes.Buffer
-	err := errors.Join(
-		book.SetSheetDimension(s.name, fmt.Sprintf("A1:%s%d", last, f.Rows+1)),
-		book.SetSheetProps(s.name, &excelize.SheetPropsOptions{DefaultColWidth: new(16.0)}),
-		book.SetPanes(s.name, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}),
-		book.Write(&out),
-	)
-	return out.Bytes(), err
-}
 
 // decodeWorkbook returns the visible sheets that have a header, the best match first.
 func decodeWorkbook(source string, data []byte, known []string) (tables []*table.Table, err error) {
@@ -72,12 +41,18 @@ func decodeWorkbook(source string, data []byte, known []string) (tables []*table
 	if spannedCells(book) > maxCells {
 		return nil, fmt.Errorf("%s: its sheets span more than the limit of %d cells: copy the table to a new workbook", source, maxCells)
 	}
+	properties, err := book.GetWorkbookProps()
+	if err != nil {
+		return nil, damaged(err)
+	}
+	from1904 := properties.Date1904 != nil && *properties.Date1904
+	timeStyles := make(map[int]timeStyle)
 	budget := maxCells
 	for _, name := range book.GetSheetList() {
 		if visible, _ := book.GetSheetVisible(name); !visible {
 			continue
 		}
-		s := sheet{book, name}
+		s := sheet{book, name, timeStyles, from1904}
 		rows, err := s.rows(&budget)
 		if err != nil {
 			return nil, damaged(err)
@@ -115,20 +90,9 @@ func spannedCells(book *excelize.File) (cells int) {
 type sheet struct {
 	book *excelize.File
 	name string
-}
-
-// set writes a cell. Rows and columns count from 0.
-func (s sheet) set(row, column int, value any) error {
-	cell, err := excelize.CoordinatesToCellName(column+1, row+1)
-	if err != nil || value == nil {
-		return err
-	}
-	// Left to itself, the library rounds to 15 digits, which can move a control across its bound.
-	if x, isFloat := value.(float64); isFloat {
-		_, decimals, _ := strings.Cut(strconv.FormatFloat(x, 'f', -1, 64), ".")
-		return s.book.SetCellFloat(s.name, cell, x, len(decimals), 64)
-	}
-	return s.book.SetCellValue(s.name, cell, value)
+	// timeStyles remembers what each style of the workbook shows.
+	timeStyles map[int]timeStyle
+	from1904   bool
 }
 
 func (s sheet) rows(budget *int) (rows [][]string, err error) {
@@ -161,24 +125,30 @@ func (s sheet) meaning(row, column int, stored string) string {
 		return ""
 	}
 	// A spreadsheet that uses decimal commas takes a typed 1.05 for the first of May.
-	const year1927 = 10_000
-	if days, err := strconv.Atoi(stored); err == nil && days > year1927 && s.isDate(cell) {
-		if date, err := excelize.ExcelDateToTime(float64(days), false); err == nil {
-			return date.Format("the date 2 Jan 2006")
-		}
+	style := s.timeStyle(cell)
+	isTime := style != timeStyle{}
+	if !isTime && !table.Ambiguous(stored) {
+		return stored
 	}
-	if table.Ambiguous(stored) {
-		if kind, _ := s.book.GetCellType(s.name, cell); kind == excelize.CellTypeUnset || kind == excelize.CellTypeNumber {
-			return stored + "e0" // a stored number is no thousand
-		}
+	kind, _ := s.book.GetCellType(s.name, cell)
+	days, err := strconv.ParseFloat(stored, 64)
+	switch {
+	case err != nil, kind != excelize.CellTypeUnset && kind != excelize.CellTypeNumber:
+		return stored
+	case isTime:
+		return style.text(days, s.from1904)
 	}
-	return stored
+	return stored + "e0" // a stored number is no thousand
 }
 
-var dateFormat = regexp.MustCompile(`(?i)^(\[[^]]*\])?[dmy]+[-./\\ ]+[dmy]`)
-
-func (s sheet) isDate(cell string) bool {
+func (s sheet) timeStyle(cell string) timeStyle {
 	id, _ := s.book.GetCellStyle(s.name, cell)
-	style, err := s.book.GetStyle(id)
-	return err == nil && (14 <= style.NumFmt && style.NumFmt <= 22 || style.CustomNumFmt != nil && dateFormat.MatchString(*style.CustomNumFmt))
+	if _, known := s.timeStyles[id]; !known {
+		s.timeStyles[id] = timeStyle{}
+		style, err := s.book.GetStyle(id)
+		if err == nil {
+			s.timeStyles[id] = timeStyleOf(style)
+		}
+	}
+	return s.timeStyles[id]
 }

@@ -88,7 +88,8 @@ func build(column any) arrow.Array {
 		return b.NewArray()
 	}
 	b := array.NewStringBuilder(pool)
-	for _, text := range column.([]string) {
+	texts, _ := column.([]string) // a column that was read without rows has no type
+	for _, text := range texts {
 		b.Append(valid(text))
 	}
 	return b.NewArray()

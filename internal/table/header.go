@@ -35,8 +35,8 @@ func NoHeader(source string, known []string) error {
 }
 
 // FromSheet finds the table in the cells of a sheet. Its header is the row with
-// the most of the known column names. Without one, it returns nil. Each cell of a
-// known column goes through mend, with its row and column in the sheet.
+// the most of the known column names. Without one, it returns nil. Each cell that is
+// filled or in a known column goes through mend, with its row and column in the sheet.
 func FromSheet(source string, rows [][]string, known []string, mend func(row, column int, cell string) string) *Table {
 	isKnown, header, matches := setOf(known), 0, 0
 	for r, row := range rows[:min(len(rows), headerRows)] {
@@ -52,7 +52,7 @@ func FromSheet(source string, rows [][]string, known []string, mend func(row, co
 	for r := header + 1; r < len(rows); r++ {
 		row := rows[r][:min(len(rows[r]), len(t.Names))] // what stands to the right of the header is a note
 		for column, cell := range row {
-			if isKnown[t.Names[column]] {
+			if isKnown[t.Names[column]] || cell != "" {
 				row[column] = mend(r, column, cell)
 			}
 		}

@@ -19,6 +19,7 @@ var (
 	commaGrouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
 	pointGrouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`)
 	spaceGrouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?$`)
+	dateOrTime    = regexp.MustCompile(`^-?\d+(:\d\d|[-/.]\d\d?[-/.]\d)`)
 	groupingSpace = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")
 )
 
@@ -67,6 +68,8 @@ func (m decimalMarks) parse(cell string) (float64, error) {
 	switch {
 	case cell == "":
 		return 0, errors.New("the cell is empty")
+	case !plain.MatchString(text) && dateOrTime.MatchString(cell):
+		return 0, fmt.Errorf("%.40q is a date or a time, and not a number", cell)
 	case !plain.MatchString(text):
 		return 0, fmt.Errorf("%.40q is not a number", cell)
 	case ambiguous.MatchString(text) && (m.point == m.comma || m.comma != strings.Contains(text, ",")):

@@ -2,7 +2,9 @@ package table
 
 import (
 	"reflect"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/gridfront/gridfront/internal/testkit"
 )
@@ -67,4 +69,26 @@ func TestASheetsRowsKeepTheirNumbers(t *testing.T) {
 	if !reflect.DeepEqual(sheet.Rows, [][]string{{"", "7", "x"}, {"", "8", "mended"}}) || sheet.Place(1) != "s:6" {
 		t.Errorf("the table is %+v", sheet)
 	}
+}
+
+func TestTimesAreReadInAnySpellingThatIsCertain(t *testing.T) {
+	read := func(cells ...string) ([]time.Time, error) {
+		return New("t.csv", []string{"time"}, slices.Collect(slices.Chunk(cells, 1))).Times(0)
+	}
+	first := time.Date(2026, time.March, 12, 23, 0, 0, 0, time.UTC)
+	for _, cells := range [][]string{
+		{"2026-03-12T23:00:00Z", "2026-03-13 01:00:00.000+01:00"}, {"2026/3/12 23:00", "2026/3/13"}, {"12.03.2026 23:00", "12.03.2026 24:00"},
+		{"3/12/2026 11:00 pm", "3/13/2026 12:00 AM"}, {"12/03/2026 23:00", "13/03/2026 0:00"}, {"12-Mar-2026 23:00:00", "13-Mar-2026"},
+	} {
+		if got, err := read(cells...); err != nil || !got[0].Equal(first) || got[1].Sub(got[0]) != time.Hour {
+			t.Errorf("%q gives %v, %v", cells, got, err)
+		}
+	}
+	if got := testkit.Must(read("23:45", "24:00:00")); got[1].Sub(got[0]) != 15*time.Minute {
+		t.Errorf("the times of day are %v", got)
+	}
+	_, err := read("1/1/2026", "1/2/2026")
+	testkit.Fails(t, err, "row 2", "the day or the month")
+	_, err = read("2026-02-28", "2026-02-29")
+	testkit.Fails(t, err, "row 2", "is no time")
 }

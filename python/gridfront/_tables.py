@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -46,31 +47,53 @@ def as_pandas(table: Any) -> pd.DataFrame:
 
 
 def flat(table: Any) -> pd.DataFrame:
-    """Returns a copy in which a named index, such as "bus", is a column too."""
+    """Returns a copy in which a named index, such as "bus", is a column too. So are times, as "time"."""
     frame = as_pandas(table)
+    if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and frame.index.name is None:
+        frame = frame.rename_axis("time")
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     return frame.reset_index(named).set_axis(frame.index) if named else frame.copy()
 
 
 def _of_one_kind(frame: pd.DataFrame) -> pd.DataFrame:
-    """Decimals become floats. Numbers among text become text, which the engine reads as it does in CSV."""
+    """Numbers among text become text, which the engine reads as it does in CSV."""
     for place, (_, cells) in enumerate(frame.items()):
         kind = pd.api.types.infer_dtype(cells)
-        if kind == "decimal":
-            frame.isetitem(place, cells.astype(float).to_numpy())
-        elif kind.startswith("mixed") and any(isinstance(cell, str) for cell in cells):
+        if kind.startswith("mixed") and any(isinstance(cell, str) for cell in cells):
             frame.isetitem(place, cells.map(str, na_action="ignore").to_numpy())
+        elif kind == "decimal" and any(isinstance(cell, Decimal) and cell.is_infinite() for cell in cells):
+            frame.isetitem(place, cells.astype(float).to_numpy())  # Arrow's decimals are finite
     return frame
+
+
+def _as_arrow(table: Any) -> pa.Table:
+    """Only pandas' own tables go through pandas, which makes floats of integers with gaps."""
+    try:
+        if isinstance(table, pd.DataFrame | pd.Series):
+            return pa.Table.from_pandas(_of_one_kind(flat(table)), preserve_index=False)
+        return pa.table(table.collect() if hasattr(table, "collect") else table)
+    except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:
+        if is_frame(table):
+            raise InputError(f"the DataFrame cannot be handed over: {error}") from error
+        raise InputError(f"a table is a DataFrame or a path, not this {type(table).__name__}") from error
+
+
+def _with_plain_cells(table: pa.Table) -> pa.Table:
+    """Spells pandas' periods and intervals, which Arrow holds as counts and pairs."""
+    for place, field in enumerate(table.schema):
+        kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
+        if getattr(kind, "extension_name", "").startswith("pandas."):
+            cells = table.select([place]).replace_schema_metadata().to_pandas().iloc[:, 0]
+            texts = [None if pd.isna(cell) else str(cell) for cell in cells]
+            table = table.set_column(place, field.name, pa.array(texts, pa.string()))
+    return table
 
 
 def table_path(table: Table, path: Path) -> str:
     """Returns a path as it is, and writes a frame to the given path."""
     if isinstance(table, str | os.PathLike):
         return os.fspath(table)
-    try:
-        arrow = pa.Table.from_pandas(_of_one_kind(flat(table)), preserve_index=False)
-    except (pa.ArrowException, ValueError) as error:
-        raise InputError(f"the DataFrame cannot be handed over: {error}") from error
+    arrow = _with_plain_cells(_as_arrow(as_pandas(table)))
     feather.write_feather(arrow.replace_schema_metadata({"gridfront.source": "the DataFrame"}), path)
     return str(path)
 
@@ -113,9 +136,18 @@ def is_sheet(path: PathLike) -> bool:
 
 
 def save_table(table: pd.DataFrame | ArrowFrame, path: PathLike) -> None:
-    """Writes any table as Arrow, CSV or .xlsx, by the path's extension. A name such as "=1+1" stays text."""
+    """Writes any table as Arrow, CSV or .xlsx, by the path's extension. A name such as "=1+1" stays text.
+
+    A named index, or one of times, becomes a column.
+    """
+    if isinstance(table, str | os.PathLike):
+        _engine.run("rewrite", [os.fspath(table), os.fspath(path)], {})
+        return
+    arrow = _as_arrow(table)
     with _engine.scratch() as folder:
-        _engine.run("rewrite", [table_path(table, folder / "data.arrow"), os.fspath(path)], {})
+        source = str(folder / "data.arrow")
+        feather.write_feather(_with_plain_cells(arrow) if is_sheet(path) else arrow, source, "uncompressed")
+        _engine.run("rewrite", [source, os.fspath(path)], {})
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:

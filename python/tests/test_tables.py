@@ -1,5 +1,6 @@
 """Tables in and out, in each format."""
 
+import datetime
 import stat
 import zipfile
 from decimal import Decimal
@@ -7,8 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from conftest import FOUR_BUS, TESTDATA
+from pyarrow import feather
 
 import gridfront
 
@@ -26,8 +29,9 @@ def test_the_extension_chooses_the_format(result):
     pd.testing.assert_frame_equal(again, result.front, check_exact=True)
     with pytest.raises(gridfront.InputError, match="only .arrow keeps the problem"):
         gridfront.read("front.xlsx")
-    with pytest.raises(gridfront.InputError, match="cannot write front.parquet"):
-        result.save("front.parquet")
+    with pytest.warns(gridfront.GridfrontWarning, match="front.json is an Arrow file"):
+        result.save("front.json")
+    pd.testing.assert_frame_equal(gridfront.read("front.json").front, result.front)
 
 
 def test_a_name_stays_text_in_a_workbook():
@@ -75,3 +79,66 @@ def test_a_column_may_mix_numbers_with_text_or_hold_decimals():
     expected, found = (gridfront.load(FOUR_BUS, data=data).generators for data in ("data.csv", frame))
     pd.testing.assert_frame_equal(found, expected, check_exact=True)
     assert frame["generator"].tolist() == [1, "others"]
+
+
+HOURS = pd.date_range("2026-03-29", periods=2, freq="90min")
+TYPES = pd.DataFrame(
+    {
+        "zoned": HOURS.tz_localize("Europe/Berlin"),
+        "day": [datetime.date(2026, 1, 2), None],
+        "clock": [datetime.time(1, 5), None],
+        "lasts": pd.to_timedelta(["25h30min", "-1.5s"]),
+        "month": pd.period_range("2026-01", periods=2, freq="M"),
+        "ok": pd.array([True, None], "boolean"),
+        "bus": pd.array([7, None], "Int64"),
+        "serial": [2**53 + 1, 3],
+        "price": [Decimal("-0.10"), Decimal("12345678901234567.89")],
+    },
+    HOURS,
+)
+
+
+def test_every_type_survives_in_arrow_and_csv():
+    gridfront.save_table(TYPES, "types.arrow")
+    pd.testing.assert_frame_equal(pd.read_feather("types.arrow"), TYPES.reset_index(names="time"))
+    gridfront.save_table(TYPES, "types.csv")
+    assert Path("types.csv").read_text().splitlines() == [
+        "time,zoned,day,clock,lasts,month,ok,bus,serial,price",
+        "2026-03-29 00:00:00,2026-03-29 00:00:00+01:00,2026-01-02,01:05:00,25:30:00,2026-01,true,7,"
+        "9007199254740993,-0.10",
+        "2026-03-29 01:30:00,2026-03-29 01:30:00+01:00,,,-00:00:01.5,2026-02,,,3,12345678901234567.89",
+    ]
+    gridfront.save_table(pl.DataFrame({"bus": [7, None]}), "gaps.csv")
+    assert pd.read_csv("gaps.csv", dtype="Int64")["bus"].tolist() == [7, pd.NA]
+
+
+def test_a_workbook_has_real_times_and_text_where_a_cell_would_lose_digits():
+    gridfront.save_table(TYPES, "types.xlsx")
+    first, second = pd.read_excel("types.xlsx", dtype=object).to_dict("records")
+    assert first == {
+        "time": datetime.datetime(2026, 3, 29),
+        "zoned": "2026-03-29 00:00:00+01:00",
+        "day": datetime.datetime(2026, 1, 2),
+        "clock": datetime.time(1, 5),
+        "lasts": datetime.timedelta(hours=25.5),
+        "month": "2026-01",
+        "ok": True,
+        "bus": 7,
+        "serial": "9007199254740993",
+        "price": -0.1,
+    }
+    assert second["time"] == HOURS[1] and second["price"] == "12345678901234567.89" and pd.isna(second["ok"])
+
+
+@pytest.mark.parametrize("read", [pd.read_feather, pd.read_csv, pd.read_excel])
+def test_an_empty_table_keeps_its_columns(read):
+    name = {pd.read_feather: "empty.arrow", pd.read_csv: "empty.csv", pd.read_excel: "empty.xlsx"}[read]
+    gridfront.save_table(TYPES.iloc[:0], name)
+    assert read(name).columns.tolist() == ["time", *TYPES.columns] and read(name).empty
+
+
+@pytest.mark.parametrize("kind", [pa.decimal32, pa.decimal64, pa.decimal128, pa.decimal256])
+def test_decimals_of_every_width_are_numbers(kind):
+    prices = pa.array([Decimal("-0.05"), Decimal("31.25")], kind(6, 3))
+    feather.write_feather(pa.table({"generator": [1, 2], "price": prices}), "prices.arrow")
+    assert gridfront.load(FOUR_BUS, data="prices.arrow").generators["cost_c1"].tolist()[:2] == [-0.05, 31.25]
