@@ -1,6 +1,7 @@
 // Package systems holds the IEEE 30, 57 and 118-bus systems and the six trials
 // of Chen, Qian, Zhang and Sun (2019), and the versions of those systems that most
-// other papers use. docs/method.md and docs/literature.md have their sources.
+// other papers use, and the 33 and 69-bus feeders of Baran and Wu (1989).
+// docs/method.md, docs/literature.md and docs/feeders.md have their sources.
 package systems
 
 import (
@@ -23,6 +24,7 @@ func Names() []string {
 	for _, v := range variants {
 		names = append(names, v.name)
 	}
+	names = append(names, feeders...)
 	for _, trial := range Trials() {
 		names = append(names, trial.Name)
 	}
@@ -33,6 +35,9 @@ func Names() []string {
 func Network(name string) (*grid.Network, error) {
 	if !slices.Contains(Names(), name) {
 		return nil, fmt.Errorf("unknown system %q: the built-in ones are %s", name, strings.Join(Names(), ", "))
+	}
+	if slices.Contains(feeders, name) {
+		return feeder(name)
 	}
 	if i := slices.IndexFunc(variants, func(v variant) bool { return v.name == name }); i >= 0 {
 		net, err := Network(variants[i].system)
