@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/matpower"
 )
@@ -74,6 +75,9 @@ func (q quantity) objective() opf.Objective {
 // formatOf returns the oldest format that holds a problem, so that older releases
 // open what they can, and refuse what they would misread.
 func formatOf(p *opf.Problem) int {
+	if !gridtables.FitsFormat2(p.Network) {
+		return 3
+	}
 	isSum := func(o opf.Objective) bool { return o.Terms != nil }
 	if len(p.Hold)+len(p.Outages) > 0 || !matpower.FitsFormat1(p.Network) || slices.ContainsFunc(p.Objectives, isSum) ||
 		slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return isSum(c.Objective) }) {

@@ -10,7 +10,7 @@ import (
 
 const (
 	// Format is the newest version of gridfront's Arrow tables.
-	Format = 2
+	Format = 3
 	// descriptionKey is the schema metadata that holds the JSON description.
 	descriptionKey = "gridfront"
 )

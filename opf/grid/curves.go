@@ -2,7 +2,6 @@ package grid
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
 )
@@ -38,14 +37,6 @@ func (c *Cost) At(power float64) float64 {
 	return sum
 }
 
-func (c *Cost) clone() *Cost {
-	c = cloneValue(c)
-	if c != nil {
-		c.Coefficients, c.Breakpoints = slices.Clone(c.Coefficients), slices.Clone(c.Breakpoints)
-	}
-	return c
-}
-
 // Valve is the valve-point ripple |D sin(E (Pmin - P))| in $/h, with P in MW.
 type Valve struct{ D, E float64 }
 
@@ -70,14 +61,6 @@ type Emission struct {
 	// Points, if set, is the curve in place of those terms: piecewise linear as a cost can
 	// be, with t/h for each breakpoint's Cost. The Unit is then MW.
 	Points *Cost
-}
-
-func (e *Emission) clone() *Emission {
-	e = cloneValue(e)
-	if e != nil {
-		e.Points = e.Points.clone()
-	}
-	return e
 }
 
 // At returns the emission at an output in MW, on a network with the given base.

@@ -1,9 +1,6 @@
 package grid
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Network is a grid with the data that an optimal power flow needs.
 type Network struct {
@@ -14,9 +11,10 @@ type Network struct {
 	Branches   []Branch
 	DCLines    []DCLine
 	Stores     []Store
-	// Taps and Shunts list the devices that an optimisation may move.
+	// Taps, Shunts and Shifts list the devices that an optimisation may move.
 	Taps   []TapControl
 	Shunts []ShuntControl
+	Shifts []ShiftControl
 	// Warnings name what the source holds but the model leaves out.
 	Warnings []string
 	// Origin is what the program that made the network needs to find its own elements
@@ -101,7 +99,21 @@ type Generator struct {
 	Commitment *Commitment
 	// ID tells the units of a bus apart in a PSS/E case, and is empty otherwise.
 	ID string
+	// Control is what the generator regulates beside its active power.
+	Control GeneratorControl
 }
+
+// GeneratorControl is what a generator regulates.
+type GeneratorControl string
+
+const (
+	// VoltageControl holds the bus's voltage at Vg, with the reactive power that this takes.
+	// An empty GeneratorControl means the same.
+	VoltageControl GeneratorControl = "voltage"
+	// ReactiveControl injects Qg and holds no voltage, as a plant on a feeder does. In an
+	// optimisation Qg is a control from Qmin to Qmax.
+	ReactiveControl GeneratorControl = "reactive"
+)
 
 // ReactiveRatio returns Qg/Pg of a unit with a FixedPowerFactor. At its Pmin such
 // a unit is at the one reactive limit that is not 0.
@@ -147,6 +159,14 @@ type ShuntControl struct {
 	Step     float64 // 0 is continuous; otherwise the value is Min + k*Step
 }
 
+// ShiftControl makes a branch's phase shift a control: the branch is a phase shifter.
+type ShiftControl struct {
+	Branch int     `column:"branch,needed"`    // row, from 1
+	Min    float64 `column:"shift_min,needed"` // degrees
+	Max    float64 `column:"shift_max,needed"`
+	Step   float64 // 0 is continuous; otherwise the shift is Min + k*Step
+}
+
 // TapRatio returns the ratio, with MATPOWER's 0 read as 1.
 func (b Branch) TapRatio() float64 {
 	if b.Ratio == 0 {
@@ -168,44 +188,4 @@ func (b Branch) AngleLimits() (lower, upper float64) {
 		upper = math.Inf(1)
 	}
 	return lower, upper
-}
-
-// Clone returns a copy that shares nothing with n.
-func (n *Network) Clone() *Network {
-	c := *n
-	c.Flaw = cloneValue(n.Flaw)
-	c.Buses = slices.Clone(n.Buses)
-	for i := range c.Buses {
-		c.Buses[i].Position = cloneValue(c.Buses[i].Position)
-	}
-	c.Branches = slices.Clone(n.Branches)
-	c.Taps = slices.Clone(n.Taps)
-	c.Shunts = slices.Clone(n.Shunts)
-	c.Warnings = slices.Clone(n.Warnings)
-	c.DCLines = slices.Clone(n.DCLines)
-	for i := range c.DCLines {
-		line := &c.DCLines[i]
-		line.Extra, line.Cost = slices.Clone(line.Extra), line.Cost.clone()
-	}
-	c.Generators = slices.Clone(n.Generators)
-	for i := range c.Generators {
-		g := &c.Generators[i]
-		g.Cost, g.ReactiveCost = g.Cost.clone(), g.ReactiveCost.clone()
-		g.Valve, g.Emission = cloneValue(g.Valve), g.Emission.clone()
-		g.Extra, g.Renewable = slices.Clone(g.Extra), cloneValue(g.Renewable)
-		g.Ramp, g.InitialMW, g.Commitment = cloneValue(g.Ramp), cloneValue(g.InitialMW), cloneValue(g.Commitment)
-	}
-	c.Stores = slices.Clone(n.Stores)
-	for i := range c.Stores {
-		c.Stores[i].InitialEnergy = cloneValue(c.Stores[i].InitialEnergy)
-	}
-	return &c
-}
-
-func cloneValue[T any](p *T) *T {
-	if p == nil {
-		return nil
-	}
-	c := *p
-	return &c
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gridfront/gridfront/internal/atomicfile"
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/casefile"
 )
@@ -38,7 +39,9 @@ func Export(path string, net *grid.Network, state *grid.State) (notes []string, 
 	name := casefile.Stem(path)
 	notes = notesOn(net, name)
 	if _, err := net.Bus(0); err == nil {
-		net, notes = withBusesFrom1(net), append(notes, "MATPOWER has no bus 0, so every bus number in this file is greater by 1")
+		net = net.Clone()
+		gridtables.RenumberBuses(net, 1)
+		notes = append(notes, "MATPOWER has no bus 0, so every bus number in this file is greater by 1")
 	}
 	tables, comments := standardTables(net), slices.Clone(notes)
 	if state != nil {
@@ -50,7 +53,9 @@ func Export(path string, net *grid.Network, state *grid.State) (notes []string, 
 	}
 	w := &writer{}
 	w.header(net, name, comments)
-	w.tables(net, tables)
+	if err := w.tables(net, tables); err != nil {
+		return nil, err
+	}
 	w.optional("bus_stand_in", "bus Pd Qd Gs Bs", 5, standIns)
 	return notes, atomicfile.WriteBytes(path, w.text)
 }
@@ -76,28 +81,6 @@ func withDCLinesAt(net *grid.Network, state *grid.State) *grid.Network {
 			d.Pf, d.Pt, d.Qf, d.Qt = solved.Pf, solved.Pt, solved.Qf, solved.Qt
 			d.Vf, d.Vt = state.Buses[rowOf[d.From]].Vm, state.Buses[rowOf[d.To]].Vm
 		}
-	}
-	return net
-}
-
-func withBusesFrom1(net *grid.Network) *grid.Network {
-	net = net.Clone()
-	for i := range net.Buses {
-		net.Buses[i].Number++
-	}
-	for i := range net.Generators {
-		net.Generators[i].Bus++
-	}
-	for i := range net.Shunts {
-		net.Shunts[i].Bus++
-	}
-	for i := range net.Branches {
-		net.Branches[i].From++
-		net.Branches[i].To++
-	}
-	for i := range net.DCLines {
-		net.DCLines[i].From++
-		net.DCLines[i].To++
 	}
 	return net
 }
@@ -132,6 +115,7 @@ func notesOn(net *grid.Network, name string) (notes []string) {
 		"runopf fixes the power factor of just the units with Pmin < 0 = Pmax, and ignores mpc.gen_fixed_power_factor")
 	note(anyUnit(func(g grid.Generator) bool { return g.Renewable != nil }),
 		"runopf leaves out the reserve and penalty costs of the wind and solar plants")
+	note(!gridtables.FitsFormat2(net), "MATPOWER ignores the data in mpc.gridfront, so the answer of runopf may differ")
 	return notes
 }
 

@@ -19,7 +19,7 @@ func listed[T any](w *writer, field, heading string, items []T, data func(T) (ha
 	w.optional(field, heading, len(strings.Fields(heading)), rows)
 }
 
-// ownTables writes what MATPOWER's format has no place for.
+// ownTables writes what format 2 adds to MATPOWER's. Later fields need no table here: see extensions.
 func (w *writer) ownTables(net *grid.Network) {
 	w.unitTables(net.Generators)
 	w.optional("tap_control", "branch min max step", 4, each(net.Taps, func(t grid.TapControl) []float64 {

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/casefile"
@@ -63,7 +64,7 @@ func ParseFormat1(source string, data []byte) (*grid.Network, error) {
 // FitsFormat1 reports whether release 0.1.0 gets the same answers from a network,
 // once Format has written it.
 func FitsFormat1(net *grid.Network) bool {
-	return !slices.ContainsFunc(net.Buses, hasZIP) &&
+	return gridtables.FitsFormat2(net) && !slices.ContainsFunc(net.Buses, hasZIP) &&
 		!slices.ContainsFunc(net.Generators, func(g grid.Generator) bool { return g.Renewable != nil || g.FixedPowerFactor }) &&
 		!slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.RatesCurrent || isAsymmetric(b) || hasEndShunts(b) }) &&
 		!slices.ContainsFunc(net.DCLines, isControlled)

@@ -19,7 +19,9 @@ func Format(net *grid.Network) ([]byte, error) {
 	}
 	w := &writer{}
 	w.header(net, net.Name, nil)
-	w.tables(net, standardTables(net))
+	if err := w.tables(net, standardTables(net)); err != nil {
+		return nil, err
+	}
 	return w.text, nil
 }
 
@@ -87,7 +89,7 @@ func standardTables(net *grid.Network) standard {
 	}
 }
 
-func (w *writer) tables(net *grid.Network, s standard) {
+func (w *writer) tables(net *grid.Network, s standard) error {
 	w.matrix("bus", "bus type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin", 13, s.bus)
 	w.matrix("gen", "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin", 21, s.gen)
 	w.matrix("branch", "from to r x b rateA rateB rateC ratio shift status angmin angmax", 13, s.branch)
@@ -103,6 +105,7 @@ func (w *writer) tables(net *grid.Network, s standard) {
 	w.costs("dclinecost", each(net.DCLines, func(d grid.DCLine) *grid.Cost { return d.Cost }))
 	w.ownTables(net)
 	w.names(net)
+	return w.extensions(net)
 }
 
 func isSet(c *grid.Cost) bool { return c != nil }

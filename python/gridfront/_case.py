@@ -20,7 +20,11 @@ from ._tables import PathLike, encode_fields, flat
 from ._view import Source, Viewable
 
 _NUMBERED = {"generators": "generator", "branches": "branch"}
-_NAMES = ("buses", "generators", "branches", "dc_lines", "taps", "shunts")
+_BLANK = {
+    "taps": ["branch", "min", "max", "step"],
+    "shunts": ["bus", "min", "max", "step"],
+    "shifts": ["branch", "shift_min", "shift_max", "step"],
+}
 _FLEXIBLE = ["sgen", "load", "storage"]
 _STATIC = {"pd_mw": "sgen_mw", "qd_mvar": "sgen_mvar"}
 
@@ -40,15 +44,17 @@ class Case(Viewable):
     """The branches whose ratio is a control: branch, min, max and step."""
     shunts: pd.DataFrame
     """The buses whose shunt is a control: bus, min, max and step."""
+    shifts: pd.DataFrame
+    """The phase shifters, whose shift in degrees is a control: branch, shift_min, shift_max and step."""
 
     _usual_view = "case"
 
     def __init__(self, tables: Mapping[str, pd.DataFrame], head: dict[str, Any], net: Origin | None) -> None:
         self._head, self._net = head, net
-        for name in _NAMES:
-            table = tables.get(
-                name, pd.DataFrame(columns=["branch" if name == "taps" else "bus", "min", "max", "step"])
-            )
+        # The engine may have tables that are not declared above, and they must find their way back.
+        self._names = list(dict.fromkeys([*_DECLARED, *tables]))
+        for name in self._names:
+            table = tables.get(name, pd.DataFrame(columns=_BLANK.get(name, [])))
             table = table.reset_index(drop=True)
             if name in _NUMBERED:
                 table.insert(0, _NUMBERED[name], np.arange(1, len(table) + 1))
@@ -171,13 +177,13 @@ class Case(Viewable):
         return Source(self._encode())
 
     def _encode(self) -> bytes:
-        tables, origin = {name: flat(getattr(self, name)) for name in _NAMES}, self._origin
+        tables, origin = {name: flat(getattr(self, name)) for name in self._names}, self._origin
         for name, table in tables.items():
             if table.columns.has_duplicates:
                 raise InputError(
                     f"case.{name} has the column {table.columns[table.columns.duplicated()][0]} twice"
                 )
-        tables["taps"] = _follow_branches(tables["taps"], tables["branches"])
+        tables = {name: _follow_rows(name, tables) for name in tables}
         for load, generation in _STATIC.items():
             if generation in tables["buses"] and load in tables["buses"]:
                 tables["buses"][load] -= tables["buses"].pop(generation).fillna(0)
@@ -195,10 +201,15 @@ class Case(Viewable):
         return encode_fields(rows, {"gridfront.tables": json.dumps(head)})
 
 
+_DECLARED = [name for name, kind in Case.__annotations__.items() if kind is pd.DataFrame]
+
+
 def read_case(head_text: str, folder: PathLike) -> Case:
     """Reads what the command `tables` has written."""
     head = json.loads(head_text)
-    tables = {name: feather.read_feather(os.path.join(folder, f"{name}.arrow")) for name in _NAMES}
+    tables = {
+        name: feather.read_feather(os.path.join(folder, f"{name}.arrow")) for name in head.pop("tables")
+    }
     return Case(tables, head, Origin.read(head["network"].pop("Origin")))
 
 
@@ -213,16 +224,22 @@ def _text(cell: Any) -> str:
     return "" if np.ndim(cell) == 0 and pd.isna(cell) else str(cell)
 
 
-def _follow_branches(taps: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
-    """A tap names its branch by the column `branch`, whereas the engine goes by the row."""
-    if "branch" not in taps or "branch" not in branches:
-        return taps
-    row_of: dict[Any, int] = {}
-    for row, number in enumerate(branches["branch"], 1):
-        row_of.setdefault(number, row)
-    for number in taps["branch"][~taps["branch"].isin(list(row_of))]:
-        raise InputError(f"case.taps has branch {number}, which case.branches lacks: drop the tap too")
-    return taps.assign(branch=taps["branch"].map(row_of))
+def _follow_rows(name: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """A table names a branch or a generator by a column of that name, whereas the engine goes by the row."""
+    table = tables[name]
+    for numbered, column in _NUMBERED.items():
+        if name in _NUMBERED or column not in table or column not in tables[numbered]:
+            continue
+        row_of: dict[Any, int] = {}
+        for row, number in enumerate(tables[numbered][column], 1):
+            row_of.setdefault(number, row)
+        for number in table[column][~table[column].isin(list(row_of))]:
+            item = name.removesuffix("s")
+            raise InputError(
+                f"case.{name} has {column} {number}, which case.{numbered} lacks: drop the {item} too"
+            )
+        table = table.assign(**{column: table[column].map(row_of)})
+    return table
 
 
 def _fields(name: str, table: pd.DataFrame) -> Iterator[tuple[str, Any, str | None]]:

@@ -16,7 +16,7 @@ from pyarrow import feather
 from . import _engine
 from ._engine import InputError
 
-FORMAT = 2
+FORMAT = 3
 
 PathLike = str | os.PathLike[str]
 

@@ -43,6 +43,7 @@ func (b *builder) build(name string) (*grid.Network, error) {
 	b.forSolving("emission", b.readEmission)
 	b.forSolving("generator", b.readPlants)
 	b.forSolving("tap control", b.readControls)
+	b.readExtensions()
 	if b.err != nil {
 		return nil, b.err
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
-// This file reads the tables that gridfront adds to MATPOWER's format.
+// This file reads the tables that format 2 adds to MATPOWER's. Later fields need no table here: see readExtensions.
 
 func (b *builder) readBusTables() {
 	rowOf := make(map[int]int, len(b.net.Buses))

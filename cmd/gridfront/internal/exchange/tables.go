@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 )
@@ -24,34 +25,12 @@ type Head struct {
 	Network    grid.Network `json:"network"`
 	Objectives []string     `json:"objectives"`
 	Iterations int          `json:"iterations"`
+	Tables     []string     `json:"tables"`
 }
 
-// tableNames are the lists of a network that cross as tables.
-var tableNames = []string{"buses", "generators", "branches", "dc_lines", "taps", "shunts"}
-
-func tableOf(net *grid.Network, name string) reflect.Value {
-	v := reflect.ValueOf(net).Elem()
-	for i := range v.NumField() {
-		if word(v.Type(), i) == name {
-			return v.Field(i)
-		}
-	}
-	panic("no table " + name)
-}
-
-// rare columns are left out while no row uses them.
+// rare columns are left out while no row uses them, as are the extensions of a table that format 2 has.
 var rare = strings.Fields(`id zip_zp zip_ip zip_zq zip_iq fixed_power_factor g_pu rating_b_mva rating_c_mva rates_current
 	r_asym_pu x_asym_pu g_from_pu b_from_pu g_to_pu b_to_pu`)
-
-// needed are the columns that have no default.
-var needed = map[string][]string{
-	"buses":      {"bus", "type", "pd_mw", "qd_mvar", "vmin_pu", "vmax_pu"},
-	"generators": {"bus", "vg_pu", "pmin_mw", "pmax_mw", "qmin_mvar", "qmax_mvar"},
-	"branches":   {"from_bus", "to_bus", "r_pu", "x_pu"},
-	"dc_lines":   {"from_bus", "to_bus", "pf_mw"},
-	"taps":       {"branch", "min", "max"},
-	"shunts":     {"bus", "min", "max"},
-}
 
 // WriteTables writes a case into a folder, an Arrow file for each table.
 func WriteTables(problem *opf.Problem, folder string) (Head, error) {
@@ -61,82 +40,33 @@ func WriteTables(problem *opf.Problem, folder string) (Head, error) {
 			head.Objectives = append(head.Objectives, o.Name)
 		}
 	}
-	for _, name := range tableNames {
-		table := tableOf(&head.Network, name)
-		if err := frameOf(table).WriteFile(filepath.Join(folder, name+".arrow")); err != nil {
+	for _, table := range gridtables.Of(&head.Network) {
+		if err := frameOf(table).WriteFile(filepath.Join(folder, table.Name+".arrow")); err != nil {
 			return head, err
 		}
-		table.SetZero()
+		head.Tables = append(head.Tables, table.Name)
+		table.Reset(0)
 	}
 	return head, nil
 }
 
-func frameOf(table reflect.Value) *frame.Frame {
-	f, rows := &frame.Frame{Rows: table.Len()}, make([]reflect.Value, table.Len())
-	for i := range rows {
-		rows[i] = table.Index(i)
-	}
-	for _, c := range columnsOf(rows, table.Type().Elem(), column{}) {
-		if !slices.Contains(rare, c.name) || slices.ContainsFunc(rows, func(row reflect.Value) bool { return !c.cell(row).IsZero() }) {
-			addColumn(f, c, rows, table.Type().Elem())
+func frameOf(table gridtables.Table) *frame.Frame {
+	f := &frame.Frame{Rows: table.Len()}
+	for _, c := range table.Columns() {
+		isRare := !table.IsExtension && (c.IsExtension() || slices.Contains(rare, c.Name))
+		switch {
+		case isRare && !table.Uses(c):
+		case c.Kind == reflect.String:
+			frame.Add(f, c.Name, func(row int) string { return table.Text(c, row) })
+		case c.Kind == reflect.Bool && !c.Optional:
+			frame.Add(f, c.Name, func(row int) bool { return table.Number(c, row) != 0 })
+		case c.Kind == reflect.Int && !c.Optional:
+			frame.Add(f, c.Name, func(row int) int64 { return int64(table.Number(c, row)) })
+		default:
+			frame.Add(f, c.Name, func(row int) float64 { return table.Number(c, row) })
 		}
 	}
 	return f
-}
-
-func addColumn(f *frame.Frame, c column, rows []reflect.Value, row reflect.Type) {
-	switch _, kind, _ := findColumn(c.name, row, column{}); {
-	case kind == reflect.String:
-		frame.Add(f, c.name, func(i int) string {
-			if cell := c.cell(rows[i]); cell.IsValid() {
-				return cell.String()
-			}
-			return ""
-		})
-	case kind == reflect.Bool && !c.optional:
-		frame.Add(f, c.name, func(i int) bool { return c.number(rows[i]) != 0 })
-	case kind == reflect.Int && !c.optional:
-		frame.Add(f, c.name, func(i int) int64 { return c.cell(rows[i]).Int() })
-	default:
-		frame.Add(f, c.name, func(i int) float64 { return c.number(rows[i]) })
-	}
-}
-
-// number is NaN where the row has no cell.
-func (c column) number(row reflect.Value) float64 {
-	switch cell := c.cell(row); {
-	case !cell.IsValid():
-		return math.NaN()
-	case cell.Kind() == reflect.Bool && cell.Bool() == (c.name == "live"):
-		return 0
-	case cell.Kind() == reflect.Bool:
-		return 1
-	case cell.CanInt():
-		return float64(cell.Int())
-	case c.name == "rating_mva" && cell.Float() == 0:
-		return math.Inf(1)
-	default:
-		return cell.Float()
-	}
-}
-
-func (c column) setNumber(row reflect.Value, x float64) error {
-	switch cell := c.makeCell(row); {
-	case cell.Kind() == reflect.Bool && (x == 0 || x == 1):
-		cell.SetBool((x == 0) == (c.name == "live"))
-	case cell.Kind() == reflect.Bool:
-		return fmt.Errorf("%s is %g, but must be True or False", c.name, x)
-	case cell.Kind() == reflect.String:
-		cell.SetString(fmt.Sprint(x))
-	case cell.CanInt() && (x != math.Trunc(x) || math.Abs(x) > 1<<53):
-		return fmt.Errorf("%s is %g, but must be a whole number", c.name, x)
-	case cell.CanInt():
-		cell.SetInt(int64(x))
-	case c.name == "rating_mva" && math.IsInf(x, 1):
-	default:
-		cell.SetFloat(x)
-	}
-	return nil
 }
 
 // readTables reads fields named such as "buses.pd_mw". The field "buses" has the
@@ -147,8 +77,8 @@ func readTables(headText string, fields fields) (*opf.Problem, error) {
 		return nil, err
 	}
 	net := &head.Network
-	for _, name := range tableNames {
-		if err := fields.fill(net, name); err != nil {
+	for _, table := range gridtables.Of(net) {
+		if err := fields.fill(net, table); err != nil {
 			return nil, err
 		}
 	}
@@ -156,38 +86,43 @@ func readTables(headText string, fields fields) (*opf.Problem, error) {
 	return &opf.Problem{Network: net, Objectives: objectives, Iterations: head.Iterations}, err
 }
 
-func (f fields) fill(net *grid.Network, name string) error {
-	table, labels := tableOf(net, name), f.texts[name]
+func (f fields) fill(net *grid.Network, table gridtables.Table) error {
+	labels := f.texts[table.Name]
 	if len(labels) == 0 {
 		return nil
 	}
-	table.Set(reflect.MakeSlice(table.Type(), len(labels), len(labels)))
-	fault := func(row int, err error) error { return fmt.Errorf("case.%s.loc[%s]: %w", name, labels[row], err) }
+	table.Reset(len(labels))
+	fault := func(row int, err error) error { return fmt.Errorf("case.%s.loc[%s]: %w", table.Name, labels[row], err) }
 	for _, field := range slices.Concat(slices.Sorted(maps.Keys(f.numbers)), slices.Sorted(maps.Keys(f.texts))) {
-		columnName, here := strings.CutPrefix(field, name+".")
+		name, here := strings.CutPrefix(field, table.Name+".")
 		if !here {
 			continue
 		}
-		c, kind, known := findColumn(columnName, table.Type().Elem(), column{})
+		c, known := table.Find(name)
 		if !known {
-			net.Warnings = append(net.Warnings, fmt.Sprintf("case.%s: the column %.40q is not used", name, columnName))
+			net.Warnings = append(net.Warnings, fmt.Sprintf("case.%s: the column %.40q is not used", table.Name, name))
 			continue
 		}
 		for row := range labels {
-			switch x, text := f.number(field, row), f.text(field, row); {
-			case !math.IsNaN(x):
-				if err := c.setNumber(table.Index(row), x); err != nil {
-					return fault(row, err)
-				}
-			case text != "" && kind != reflect.String:
-				return fault(row, fmt.Errorf("%s is %.40q, which is no number", c.name, text))
-			case text != "":
-				c.makeCell(table.Index(row)).SetString(text)
+			var err error
+			if x := f.number(field, row); math.IsNaN(x) {
+				err = table.SetText(c, row, f.text(field, row))
+			} else {
+				err = table.SetNumber(c, row, x)
+			}
+			if err != nil {
+				return fault(row, err)
 			}
 		}
 	}
+	needed := slices.DeleteFunc(table.Columns(), func(c gridtables.Column) bool { return !c.Needed })
 	for row := range labels {
-		empty := slices.DeleteFunc(slices.Clone(needed[name]), func(c string) bool { return !math.IsNaN(f.number(name+"."+c, row)) })
+		var empty []string
+		for _, c := range needed {
+			if field := table.Name + "." + c.Name; math.IsNaN(f.number(field, row)) && f.text(field, row) == "" {
+				empty = append(empty, c.Name)
+			}
+		}
 		if len(empty) > 0 {
 			return fault(row, fmt.Errorf("there is no value for %s", strings.Join(empty, ", ")))
 		}
