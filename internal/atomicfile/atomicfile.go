@@ -2,6 +2,7 @@
 package atomicfile
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -15,24 +16,50 @@ import (
 // Write replaces path with what write produces. After any failure, or a kill,
 // an existing file is as it was.
 func Write(path string, write func(io.Writer) error) error {
+	file, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if err := write(file); err != nil {
+		return cannotWrite(path, err)
+	}
+	return file.Commit()
+}
+
+// File is one that takes its path's place only on Commit.
+type File struct {
+	temp         *os.File
+	path, target string
+}
+
+// Create is Write for a caller that writes in many steps. Defer the file's Discard.
+func Create(path string) (*File, error) {
 	temp, target, err := create(path)
 	if err != nil {
-		return cannotWrite(path, err)
+		return nil, cannotWrite(path, err)
 	}
-	defer os.Remove(temp.Name())
-	if err = write(temp); err == nil {
-		err = temp.Sync()
-	}
-	if closeErr := temp.Close(); err == nil {
-		err = closeErr
-	}
+	return &File{temp, path, target}, nil
+}
+
+func (f *File) Write(data []byte) (int, error) { return f.temp.Write(data) }
+
+// Commit replaces the path with what was written.
+func (f *File) Commit() error {
+	err := cmp.Or(f.temp.Sync(), f.temp.Close())
 	if err == nil {
-		err = os.Rename(temp.Name(), target)
+		err = os.Rename(f.temp.Name(), f.target)
 	}
 	if err != nil {
-		return cannotWrite(path, err)
+		return cannotWrite(f.path, err)
 	}
 	return nil
+}
+
+// Discard drops what was written, unless it has been committed.
+func (f *File) Discard() {
+	_ = f.temp.Close()
+	_ = os.Remove(f.temp.Name())
 }
 
 // WriteBytes is Write for data at hand.

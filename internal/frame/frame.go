@@ -20,7 +20,7 @@ type Frame struct {
 	Metadata map[string]string
 }
 
-// Column holds a []float64, []int64, []bool, []string or [][]float64. Reading
+// Column holds a []float64, []int64, []bool, []string, [][]float64 or table.Instants. Reading
 // gives every kind of number as float64, with NaN for null, dates and times as
 // text in ISO 8601, and nil Values for a type that is none of these.
 type Column struct {
@@ -135,6 +135,8 @@ func (c Column) cell(row int) any {
 		return values[row]
 	case []bool:
 		return values[row]
+	case table.Instants:
+		return moment{Time: values.Times[row], zoned: values.Zone != ""}
 	case []float64:
 		switch x := values[row]; {
 		case math.IsNaN(x):

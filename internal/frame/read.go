@@ -48,7 +48,11 @@ func ReadFile(path string) (*Frame, error) {
 }
 
 // Decode is ReadFile on a file's contents.
-func Decode(source string, data []byte) (f *Frame, err error) {
+func Decode(source string, data []byte) (*Frame, error) {
+	return decode(source, data, (*Frame).append)
+}
+
+func decode(source string, data []byte, add func(*Frame, arrow.Record)) (f *Frame, err error) {
 	if !bytes.HasPrefix(data, []byte(magic)) {
 		if Caveat(source) != "" {
 			return nil, fmt.Errorf("%s: not an Arrow IPC file: %s", source, onlyArrow)
@@ -90,7 +94,7 @@ func Decode(source string, data []byte) (f *Frame, err error) {
 		if limit -= 8 * min(record.NumRows(), limit) * max(record.NumCols(), 1); limit <= 0 || record.NumRows() < 0 {
 			return nil, errors.New("it claims more rows than it can hold")
 		}
-		f.append(record)
+		add(f, record)
 	}
 	return f, nil
 }
@@ -124,20 +128,23 @@ func empty(source string, schema *arrow.Schema) *Frame {
 func (f *Frame) append(record arrow.Record) {
 	rows := int(record.NumRows())
 	for i := range f.Columns {
-		c, values := &f.Columns[i], record.Column(i)
-		if flags, is := values.(*array.Boolean); is && flags.NullN() == 0 {
-			extend(c, values, rows, flags.Value, false)
-		} else if exact := exactReader(values, c.decimalScale); exact != nil {
-			c.extendExact(values, f.Rows, rows, exact)
-		} else if number := numberReader(values); number != nil {
-			extend(c, values, rows, number, math.NaN())
-		} else if text := textReader(values); text != nil {
-			extend(c, values, rows, text, "")
-		} else if list := listReader(values); list != nil {
-			extend(c, values, rows, list, nil)
-		}
+		f.Columns[i].append(record.Column(i), f.Rows, rows)
 	}
 	f.Rows += rows
+}
+
+func (c *Column) append(values arrow.Array, before, rows int) {
+	if flags, is := values.(*array.Boolean); is && flags.NullN() == 0 {
+		extend(c, values, rows, flags.Value, false)
+	} else if exact := exactReader(values, c.decimalScale); exact != nil {
+		c.extendExact(values, before, rows, exact)
+	} else if number := numberReader(values); number != nil {
+		extend(c, values, rows, number, math.NaN())
+	} else if text := textReader(values); text != nil {
+		extend(c, values, rows, text, "")
+	} else if list := listReader(values); list != nil {
+		extend(c, values, rows, list, nil)
+	}
 }
 
 func extend[T Value](c *Column, from arrow.Array, rows int, value func(int) T, null T) {

@@ -12,6 +12,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
+
+	"github.com/gridfront/gridfront/internal/table"
 )
 
 // Encode returns the frame as an uncompressed Arrow IPC file.
@@ -82,6 +84,8 @@ func build(column any) arrow.Array {
 		b := array.NewInt64Builder(pool)
 		b.AppendValues(values, nil)
 		return b.NewArray()
+	case table.Instants:
+		return buildTimes(values)
 	case []bool:
 		b := array.NewBooleanBuilder(pool)
 		b.AppendValues(values, nil)

@@ -66,9 +66,11 @@ func newReader(text string, separator rune) *csv.Reader {
 	return r
 }
 
+const separators = ",;\t|"
+
 func findHeader(text string, isKnown nameSet) (separator rune, line int) {
 	most := 0
-	for _, candidate := range ",;\t|" {
+	for _, candidate := range separators {
 		r := newReader(text, candidate)
 		r.LazyQuotes = true
 		for range headerRows {
@@ -80,6 +82,24 @@ func findHeader(text string, isKnown nameSet) (separator rune, line int) {
 				most, separator = count, candidate
 				line, _ = r.FieldPos(0)
 			}
+		}
+	}
+	if line == 0 && isKnown[AnyName] {
+		return firstRow(text)
+	}
+	return separator, line
+}
+
+// firstRow returns the separator that gives the first row the most cells, and that row's line.
+func firstRow(text string) (separator rune, line int) {
+	most := 0
+	for _, candidate := range separators {
+		r := newReader(text, candidate)
+		record, err := r.Read()
+		if err == nil && len(record) > most {
+			most = len(record)
+			separator = candidate
+			line, _ = r.FieldPos(0)
 		}
 	}
 	return separator, line

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // headerRows is how far down a header is looked for, below titles and notes.
@@ -44,7 +45,10 @@ func FromSheet(source string, rows [][]string, known []string, mend func(row, co
 			matches, header = count, r
 		}
 	}
-	if matches == 0 {
+	if matches == 0 && isKnown[AnyName] {
+		header = slices.IndexFunc(rows, func(row []string) bool { return len(trimmed(row)) > 0 })
+	}
+	if matches == 0 && !isKnown[AnyName] || header < 0 {
 		return nil
 	}
 	t := New(source, trimmed(rows[header]), nil)
@@ -78,6 +82,8 @@ func trimmed(row []string) []string {
 	return row
 }
 
+// isRepeatedHeader does not take a row of values for a header whose names are numbers.
 func isRepeatedHeader(record, names []string) bool {
-	return slices.EqualFunc(record, names, func(cell, name string) bool { return Normalise(cell) == name })
+	return slices.EqualFunc(record, names, func(cell, name string) bool { return Normalise(cell) == name }) &&
+		slices.ContainsFunc(record, func(cell string) bool { return strings.ContainsFunc(cell, unicode.IsLetter) })
 }

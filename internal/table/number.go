@@ -25,6 +25,11 @@ var (
 
 // note records what a cell proves about the file's decimal mark.
 func (m *decimalMarks) note(cell string) {
+	if mark, isSimple := simpleMark(cell); isSimple {
+		m.point = m.point || mark == '.'
+		m.comma = m.comma || mark == ','
+		return
+	}
 	if cell = tidy(cell); plain.MatchString(cell) && !ambiguous.MatchString(cell) {
 		m.point = m.point || strings.Contains(cell, ".")
 		m.comma = m.comma || strings.Contains(cell, ",")
@@ -35,7 +40,7 @@ func (m *decimalMarks) note(cell string) {
 func (t *Table) findMarks(isKnown nameSet, otherwise decimalMarks) {
 	t.marks = decimalMarks{}
 	for column, name := range t.Names {
-		for row := 0; isKnown[name] && row < len(t.Rows); row++ {
+		for row := 0; (isKnown[name] || isKnown[AnyName]) && row < len(t.Rows); row++ {
 			t.marks.note(t.Text(row, column))
 		}
 	}
@@ -64,8 +69,13 @@ func tidy(cell string) string {
 }
 
 func (m decimalMarks) parse(cell string) (float64, error) {
-	text := tidy(cell)
+	text := cell
+	_, isSimple := simpleMark(cell)
+	if !isSimple {
+		text = tidy(cell)
+	}
 	switch {
+	case isSimple:
 	case cell == "":
 		return 0, errors.New("the cell is empty")
 	case !plain.MatchString(text) && dateOrTime.MatchString(cell):

@@ -20,6 +20,8 @@ type Table struct {
 	Lines []int
 	// Warnings say what was assumed in reading the table.
 	Warnings []string
+	// Typed has, by column, a []float64 or Instants that stands for its cells. It may be nil.
+	Typed map[int]any
 
 	marks decimalMarks
 }
@@ -66,6 +68,9 @@ func (t *Table) Place(row int) string {
 
 // Text returns a cell, or "" if the column is -1 or the row is short.
 func (t *Table) Text(row, column int) string {
+	if t.Typed[column] != nil {
+		return t.typedText(row, column)
+	}
 	if column < 0 || column >= len(t.Rows[row]) {
 		return ""
 	}

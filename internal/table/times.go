@@ -26,6 +26,12 @@ var (
 // time. One without an offset is in UTC. All dates must be written in one order, and the
 // column must show which: 01/02/2026 alone is an error.
 func (t *Table) Times(column int) ([]time.Time, error) {
+	if typed, isTyped := t.Typed[column].(Instants); isTyped {
+		if row := slices.IndexFunc(typed.Times, time.Time.IsZero); row >= 0 {
+			return nil, fmt.Errorf("%s: column %s: the cell is empty", t.Place(row), t.Names[column])
+		}
+		return typed.Times, nil
+	}
 	var readings [][]time.Time
 	var furthest []time.Time
 	for _, order := range dateOrders {
