@@ -11,6 +11,10 @@ func WriteDCLines(path string, state *opf.State) error {
 	if state == nil {
 		return errNoState
 	}
+	return dcLineTable(state).WriteFile(path)
+}
+
+func dcLineTable(state *opf.State) *frame.Frame {
 	data, solved := state.Network.DCLines, state.DCLines
 	f := frame.Described(len(solved), frame.NewHeader("dc_lines"))
 	frame.Add(f, "dc_line", func(i int) int64 { return int64(i + 1) })
@@ -23,5 +27,5 @@ func WriteDCLines(path string, state *opf.State) error {
 	frame.Add(f, "pt_mw", func(i int) float64 { return solved[i].Pt })
 	frame.Add(f, "qt_mvar", func(i int) float64 { return solved[i].Qt })
 	frame.Add(f, "loss_mw", func(i int) float64 { return solved[i].Pf - solved[i].Pt })
-	return f.WriteFile(path)
+	return f
 }

@@ -16,6 +16,10 @@ func WriteBuses(path string, state *opf.State) error {
 	if state == nil {
 		return errNoState
 	}
+	return busTable(state).WriteFile(path)
+}
+
+func busTable(state *opf.State) *frame.Frame {
 	data, solved := state.Network.Buses, state.Buses
 	f := frame.Described(len(data), frame.NewHeader("buses"))
 	frame.Add(f, "bus", func(i int) int64 { return int64(data[i].Number) })
@@ -43,7 +47,7 @@ func WriteBuses(path string, state *opf.State) error {
 		frame.Add(f, "mu_vmax", func(i int) float64 { return p.Buses[i].Vmax })
 		frame.Add(f, "mu_vmin", func(i int) float64 { return p.Buses[i].Vmin })
 	}
-	return f.WriteFile(path)
+	return f
 }
 
 // WriteGenerators writes a solved state's generators, a row each.
@@ -51,6 +55,10 @@ func WriteGenerators(path string, state *opf.State) error {
 	if state == nil {
 		return errNoState
 	}
+	return generatorTable(state).WriteFile(path)
+}
+
+func generatorTable(state *opf.State) *frame.Frame {
 	data, solved := state.Network.Generators, state.Generators
 	f := frame.Described(len(data), frame.NewHeader("generators"))
 	frame.Add(f, "generator", func(i int) int64 { return int64(i + 1) })
@@ -69,7 +77,7 @@ func WriteGenerators(path string, state *opf.State) error {
 		frame.Add(f, "mu_qmax", func(i int) float64 { return p.Generators[i].Qmax })
 		frame.Add(f, "mu_qmin", func(i int) float64 { return p.Generators[i].Qmin })
 	}
-	return f.WriteFile(path)
+	return f
 }
 
 // WriteBranches writes a solved state's branches, a row each.
@@ -77,6 +85,10 @@ func WriteBranches(path string, state *opf.State) error {
 	if state == nil {
 		return errNoState
 	}
+	return branchTable(state).WriteFile(path)
+}
+
+func branchTable(state *opf.State) *frame.Frame {
 	data, solved := state.Network.Branches, state.Branches
 	rating := func(i int) float64 {
 		if data[i].Rating == 0 {
@@ -104,7 +116,7 @@ func WriteBranches(path string, state *opf.State) error {
 		frame.Add(f, "mu_angmin", func(i int) float64 { return p.Branches[i].AngleMin })
 		frame.Add(f, "mu_angmax", func(i int) float64 { return p.Branches[i].AngleMax })
 	}
-	return f.WriteFile(path)
+	return f
 }
 
 // WriteLimits writes a point's limits, a row each, the worst first.

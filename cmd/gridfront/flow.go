@@ -7,36 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/powerflow"
 )
-
-// stateFlags name the files for the tables of a solved state.
-type stateFlags struct{ buses, generators, branches, dcLines string }
-
-func addStateFlags(c *cobra.Command) *stateFlags {
-	f := &stateFlags{}
-	c.Flags().StringVar(&f.buses, "buses", "", "write the buses to this table (.arrow, .csv or .xlsx)")
-	c.Flags().StringVar(&f.generators, "generators", "", "write the generators to this table (.arrow, .csv or .xlsx)")
-	c.Flags().StringVar(&f.branches, "branches", "", "write the branches to this table (.arrow, .csv or .xlsx)")
-	c.Flags().StringVar(&f.dcLines, "dc-table", "", "write the DC lines to this table (.arrow, .csv or .xlsx)")
-	return f
-}
-
-func (f *stateFlags) paths() []string { return []string{f.buses, f.generators, f.branches, f.dcLines} }
-
-func (f *stateFlags) write(state *opf.State) error {
-	for i, write := range []func(string, *opf.State) error{arrowio.WriteBuses, arrowio.WriteGenerators, arrowio.WriteBranches, arrowio.WriteDCLines} {
-		if path := f.paths()[i]; path != "" {
-			if err := write(path, state); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
 
 func flowCommand() *cobra.Command {
 	c := &cobra.Command{Use: "flow CASE", Short: "Solve the power flow at a case's own set points", Args: cobra.ExactArgs(1)}
