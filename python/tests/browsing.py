@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from conftest import ROOT
 from playwright.sync_api import expect, sync_playwright
 
+SCREENSHOTS = ROOT / "out" / "screenshots"
+
 
 @contextmanager
 def chromium():
@@ -17,7 +19,7 @@ def chromium():
 
 
 def screenshot(page, name):
-    page.screenshot(path=ROOT / "out" / "screenshots" / f"{name}.png")
+    page.screenshot(path=SCREENSHOTS / f"{name}.png")
 
 
 class Explorer:

@@ -23,7 +23,8 @@ export function colourOn({ range: [low, high], colours }, x) {
 /** @param {Scale} scale */
 export function colourBar({ label, range: [low, high], colours }) {
   const digits = decimals(high - low || high, 2);
-  const bar = html("span", { class: "bar", style: `background: linear-gradient(to right, ${colours.join()})` });
+  const style = `background: linear-gradient(to right, ${colours.join()})`;
+  const bar = html("span", { class: "bar", style, "data-colours": colours.join() });
   return html("span", { class: "entry" }, [`${label}: ${fixed(low, digits)}`, bar, fixed(high, digits)]);
 }
 

@@ -249,8 +249,8 @@ export class Session {
   }
 
   /** @param {string} part */
-  fileName(part = "") {
+  fileName(part = "", extension = "csv") {
     const run = this.data.runs.length > 1 ? this.chosen.run.name : this.data.title;
-    return `${`${run} point ${this.chosen.index} ${part}`.trim().replace(/[^\p{L}\p{N}]+/gu, "_")}.csv`;
+    return `${`${run} point ${this.chosen.index} ${part}`.trim().replace(/[^\p{L}\p{N}]+/gu, "_")}.${extension}`;
   }
 }

@@ -124,7 +124,9 @@ export class ElementsTab {
     this.session = session;
     this.topic = topic;
     this.name = topic.name;
-    this.plane = new Plane(`${topic.name}, as a chart. The table below has the same figures.`);
+    /** @param {string} extension */
+    const fileName = (extension) => session.fileName(topic.name.toLowerCase(), extension);
+    this.plane = new Plane(`${topic.name}, as a chart. The table below has the same figures.`, fileName);
     this.table = new Table(topic.name.toLowerCase(), session);
     this.content = html("div", {}, [this.#tools, this.plane.node, this.table.node]);
     this.about = note("");

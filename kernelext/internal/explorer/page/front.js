@@ -14,7 +14,9 @@ export class FrontView {
     // The axes and the colour are places in the measures. A colour of -1 goes by result.
     this.axes = [0, 1];
     this.colour = data.objectives.length > 2 && data.runs.length === 1 ? 2 : -1;
-    this.plane = new Plane("The front. Arrow keys choose a point.", false, (event) => this.#key(event));
+    /** @param {string} extension */
+    const fileName = (extension) => session.fileName("front", extension);
+    this.plane = new Plane("The front. Arrow keys choose a point.", fileName, false, (event) => this.#key(event));
     const labels = measures.map((measure) => measure.label);
     const axes = ["X axis", "Y axis"].map((label, k) =>
       choice(label, labels, k, (index) => {

@@ -4,6 +4,7 @@ import { Session, unpack } from "./data.js";
 import { button, html, note } from "./dom.js";
 import { filtersOf } from "./filters.js";
 import { FrontView } from "./front.js";
+import { followLinks } from "./link.js";
 import { pointPanel } from "./point.js";
 
 const help = [
@@ -49,24 +50,33 @@ function headerOf({ title, runs }) {
   ]);
 }
 
+/** @param {string} line */
+function remarkOf(line) {
+  const close = button("×", () => node.remove(), { "aria-label": "Close the warning" });
+  const node = html("div", { class: "remark" }, [note(line), close]);
+  return node;
+}
+
 /** @param {import("./data.js").Data} data */
 function remarksOf({ runs }) {
   const lines = runs.flatMap((run) => run.remarks.map((line) => (runs.length > 1 ? `${run.name}: ${line}` : line)));
-  return lines.length ? [html("div", { class: "remarks", tabindex: 0 }, lines.map(note))] : [];
+  return html("div", { class: "remarks", tabindex: 0 }, lines.map(remarkOf));
 }
 
 async function start() {
   const session = new Session(await unpack(document.getElementById("data")?.textContent ?? ""));
   const front = new FrontView(session);
   const point = pointPanel(session, (step) => front.step(step));
+  const remarks = remarksOf(session.data);
   document.body.append(
     headerOf(session.data),
-    ...remarksOf(session.data),
+    remarks,
     html("main", {}, [
       html("section", { class: "front", "aria-label": "The front" }, [...front.nodes, filtersOf(session)]),
       html("section", { class: "point", "aria-label": "The chosen point" }, point),
     ]),
   );
+  followLinks(session, (line) => remarks.prepend(remarkOf(line)));
   session.update();
 }
 

@@ -26,10 +26,14 @@ const busColourings = [
 
 export class NetworkTab {
   name = "Network";
-  #plane = new Plane("The network. Arrow keys move it, and plus and minus zoom.", true);
+  #plane = new Plane(
+    "The network. Arrow keys move it, and plus and minus zoom.",
+    (extension) => this.session.fileName("network", extension),
+    true,
+  );
   #legend = html("div", { class: "legend" });
   #colouring = 0;
-  #found = -1;
+  #found = NaN;
 
   /** @param {import("./data.js").Session} session */
   constructor(session) {
@@ -50,7 +54,7 @@ export class NetworkTab {
     const { buses } = this.session.chosen.run;
     const bus =
       words && (buses.find((b) => b.key === words) ?? buses.find((b) => b.name.toLowerCase().includes(words)));
-    this.#found = bus ? bus.number : -1;
+    this.#found = bus ? bus.number : NaN;
     this.show();
     if (bus) this.#plane.reveal([bus.x, bus.y], Math.sqrt(40 / buses.length));
     else this.#plane.reset();
@@ -161,11 +165,14 @@ export class NetworkTab {
         fills[row],
       );
       if (limited.has(row)) dots.add(radius < 3 ? "ring thin" : "ring", marker(shape, x, y, 1.35 * radius + 1));
-      if (lit?.buses.includes(row) || buses[row].number === this.#found)
-        under.add("glow", marker(shape, x, y, radius + 2));
+      if (lit?.buses.includes(row)) under.add("glow", marker(shape, x, y, radius + 2));
       if (count <= 250) labels.avoid(x, y, radius);
       sheet.targets.push({ x, y, tip: () => busTip(chosen, row) });
     }
+
+    const found = buses.findIndex((bus, row) => bus.number === this.#found && seen[row]);
+    const sight = found < 0 ? [] : sightOn(at[found], radius + 7);
+    if (found >= 0) labels.add(foundName(buses[found]), at[found], radius + 16, "name found");
 
     // Where the buses are too many to number, the costliest ratings and voltage limits are named.
     for (const { kind, row } of count > 250 ? binding : []) {
@@ -176,12 +183,29 @@ export class NetworkTab {
       if (labels.nodes.length < 12) labels.add(`bus ${buses[row].key}`, at[row], 5, "name binding");
     }
     for (const [row, bus] of buses.entries()) {
+      if (row === found) continue;
       const named = count <= 40 && bus.name && labels.add(`${bus.key} ${bus.name.slice(0, 24)}`, at[row], radius + 2);
-      if (!named && (count <= 250 || bus.number === this.#found)) labels.add(bus.key, at[row], radius + 2);
+      if (!named && count <= 250) labels.add(bus.key, at[row], radius + 2);
     }
     const [below, above] = radius < 3 ? [dots, over] : [over, dots];
-    return [...[under, lines, below, above].flatMap((paths) => paths.nodes()), ...labels.nodes];
+    return [...[under, lines, below, above].flatMap((paths) => paths.nodes()), ...sight, ...labels.nodes];
   }
+}
+
+/** @param {import("./data.js").Bus} bus */
+function foundName({ key, name }) {
+  return `${key} ${name.slice(0, 24)}`.trim();
+}
+
+/**
+ * A ring with four ticks. It is ink on a rim of paper, so it shows on any colour.
+ * @param {{x: number, y: number}} centre
+ * @param {number} radius
+ */
+function sightOn({ x, y }, radius) {
+  const ticks = [-1, 1].map((side) => `M${x + side * radius} ${y}h${7 * side}M${x} ${y + side * radius}v${7 * side}`);
+  const d = marker(shapes.circle, x, y, radius) + ticks.join("");
+  return ["sight rim", "sight"].map((style) => svg("path", { class: style, d }));
 }
 
 /**

@@ -1,6 +1,7 @@
 // A picture that can be zoomed, moved and pointed at, by mouse, touch or keys.
 
 import { button, decimals, fill, fixed, html, svg } from "./dom.js";
+import { savePicture } from "./picture.js";
 
 /**
  * @typedef {{label: string, range: [number, number], names?: string[]}} Axis With names, they stand at 0, 1, 2 …
@@ -18,6 +19,9 @@ import { button, decimals, fill, fixed, html, svg } from "./dom.js";
  */
 
 const letterWidth = 6.6;
+
+/** The buttons have a strip of their own above the picture, so that none covers a point. */
+const buttonStrip = 24;
 
 /**
  * Leaves room around a range, and gives a flat one some extent.
@@ -72,10 +76,11 @@ export class Plane {
 
   /**
    * @param {string} label
+   * @param {(extension: string) => string} fileName What a saved picture is called.
    * @param {boolean} isMap A map has no axes, keeps its proportions, and moves when dragged.
    * @param {(event: KeyboardEvent) => boolean} ownKeys Says whether it has dealt with a key.
    */
-  constructor(label, isMap = false, ownKeys = () => false) {
+  constructor(label, fileName, isMap = false, ownKeys = () => false) {
     this.isMap = isMap;
     this.canvas = svg("svg", {
       tabindex: 0,
@@ -90,10 +95,16 @@ export class Plane {
       dblclick: () => this.reset(),
       wheel: (event) => this.#wheel(event),
     });
+    const saves = ["png", "svg"].map((extension) => {
+      const legend = () => this.node.parentElement?.querySelector(".legend") ?? null;
+      const save = () => savePicture(fileName(extension), this.canvas, legend(), buttonStrip);
+      return button(`Save ${extension.toUpperCase()}`, save);
+    });
     const zoom = html("div", { class: "zoom" }, [
       this.#reset,
       button("+", () => this.#zoom(0.5), { "aria-label": "Zoom in" }),
       button("−", () => this.#zoom(2), { "aria-label": "Zoom out" }),
+      ...saves,
     ]);
     this.node = html("div", { class: "plane" }, [this.canvas, zoom, this.#box, this.#tip]);
     /** Where the buttons and keys zoom to, in the picture's own units. @type {number[] | null} */
@@ -161,7 +172,7 @@ export class Plane {
     const { clientWidth, clientHeight } = this.node;
     if (!this.#picture || clientWidth < 120 || clientHeight < 80) return;
     const { x, y, paint } = this.#picture;
-    const [top, under] = this.isMap ? [0, 0] : [6, x.label ? 40 : 24];
+    const [top, under] = this.isMap ? [buttonStrip, 0] : [buttonStrip + 4, x.label ? 40 : 24];
     const height = clientHeight - top - under;
     this.#area = { left: 0, top, width: clientWidth, height };
     const [across, up] = this.#whole().map(([low, high], k) =>

@@ -4,6 +4,7 @@ import { rateUnit } from "./data.js";
 import { brief, button, csv, decimals, download, fill, fixed, html, note, signed } from "./dom.js";
 import { ElementsTab, topics } from "./elements.js";
 import { LimitsTab, OutagesTab } from "./limits.js";
+import { linkButton } from "./link.js";
 import { NetworkTab } from "./network.js";
 import { ProvenanceTab } from "./provenance.js";
 
@@ -27,6 +28,7 @@ export function pointPanel(session, step) {
     button("‹", () => step(-1), { "aria-label": "Previous point" }),
     button("›", () => step(1), { "aria-label": "Next point" }),
     pin,
+    linkButton(session),
     button("Download CSV", () => savePoint(session), { title: "The objectives and every set point" }),
   ]);
   return [html("div", { class: "heading" }, [title, actions]), figures, ...tabsOf(session)];
