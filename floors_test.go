@@ -73,6 +73,7 @@ func TestPackagesLinkOnlyWhatTheyNeed(t *testing.T) {
 	for path, barred := range map[string][]string{
 		"opf":        {"apache/arrow", "gonum.org/v1/plot", "excelize", "/gonb"},
 		"opf/evolve": noGrids, "opf/pareto": noGrids, "opf/internal/interior": noGrids, "opf/internal/sparse": noGrids,
+		"opf/internal/nlp": noGrids, "opf/internal/lazy": noGrids, "opf/internal/front": noGrids,
 	} {
 		if len(linked[path]) == 0 {
 			t.Errorf("there is no package %s", path)

@@ -34,7 +34,7 @@ func (r *Run) solveHybrid(ctx context.Context) (*Result, error) {
 	h := newHybrid(ctx, r)
 	const tracingShare = 0.3
 	progress := r.tracingProgress(tracingShare)
-	traced := posed.FrontOf(acopf.NewSolver(relaxed(h.builtin), r.settings.Workers).Front(ctx, r.settings.Population, func(soFar *acopf.Front) {
+	traced := posed.FrontOf(acopf.NewSolver(acopf.OnePeriod(relaxed(h.builtin)), r.settings.Workers).Front(ctx, r.settings.Population, func(soFar *acopf.Front) {
 		progress(posed.FrontOf(soFar))
 	}))
 	h.solves, h.failed, r.doneBefore = traced.Solves, traced.Failed, tracingShare
@@ -64,7 +64,7 @@ func newHybrid(ctx context.Context, r *Run) *hybrid {
 	if len(h.columns) == 0 {
 		h.builtin.Objectives = []evaluate.Quantity{{Builtin: objective.Loss}}
 	}
-	h.refiner = acopf.NewSolver(h.builtin, r.settings.Workers)
+	h.refiner = acopf.NewSolver(acopf.OnePeriod(h.builtin), r.settings.Workers)
 	return h
 }
 
@@ -178,8 +178,8 @@ func (h *hybrid) refine(front []Point, jobs []acopf.Refinement) []Point {
 		return nil
 	}
 	var points []Point
-	for _, s := range h.refiner.Refine(h.ctx, h.projectAll(front), jobs, func(worker int, controls []float64) *grid.State {
-		return h.evaluator.worker(worker).Inspect(controls).State()
+	for _, s := range h.refiner.Refine(h.ctx, h.projectAll(front), jobs, func(worker int, controls []float64) []*grid.State {
+		return h.evaluator.worker(worker).Inspect(controls).Operation().States
 	}) {
 		if s.Converged {
 			points = append(points, Point{Controls: s.Controls})

@@ -59,7 +59,7 @@ func TestIPMsFiguresAreThePowerFlows(t *testing.T) {
 	net.DCLines = append(net.DCLines, line) // which stays fixed
 	for _, hold := range [][]string{nil, {"tap", "qc"}} {
 		problem.Hold = hold
-		front := acopf.NewSolver(testkit.Must(problem.spec()), 1).Front(context.Background(), 5, func(*acopf.Front) {})
+		front := acopf.NewSolver(acopf.OnePeriod(testkit.Must(problem.spec())), 1).Front(context.Background(), 5, func(*acopf.Front) {})
 		for _, s := range front.Solutions {
 			point := testkit.Must(Evaluate(t.Context(), problem, [][]float64{s.Controls})).Points[0]
 			for m, o := range problem.Objectives {

@@ -69,7 +69,7 @@ func (r *Result) newAppraiser(workers int) (*appraiser, error) {
 	spec, columns := builtinPart(e.spec)
 	_, single := e.posed.(posed.Single)
 	if single && len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && r.Feasible() {
-		a.solver, a.columns = acopf.NewSolver(spec, workers), columns
+		a.solver, a.columns = acopf.NewSolver(acopf.OnePeriod(spec), workers), columns
 	}
 	return a, nil
 }
@@ -119,12 +119,12 @@ func (a *appraiser) price(ctx context.Context, worker, point int, solved posed.I
 		return nil, "the point has no prices: they need the derivatives of the first objective"
 	}
 	values, first := pick(solved.Objectives, a.columns), a.problem.Objectives[0]
-	held := acopf.Holding{Controls: solved.Controls, State: solved.State(), Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(values))}
+	held := acopf.Capped{Operation: solved.Operation(), Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(values))}
 	// At its own end of a front the first objective needs no other held, and holding
 	// one would leave its multipliers open.
 	if len(values) > 1 && a.leadsIn(point, 0, 1e-5) {
 		if alone := a.solver.Least(ctx, worker, held); alone.Converged && a.solver.Matches(alone, values) {
-			return a.solver.Prices(alone), ""
+			return a.solver.Multipliers(alone).Prices(0), ""
 		}
 	}
 	edge := fmt.Sprintf("the point has no prices: it lies at the edge of the front, where more %s buys nothing", first.Name)
@@ -140,7 +140,7 @@ func (a *appraiser) price(ctx context.Context, worker, point int, solved posed.I
 	case least.Converged && math.IsNaN(least.Rates[0]):
 		return nil, edge
 	case least.Converged && a.solver.Matches(least, values):
-		return a.solver.Prices(least), ""
+		return a.solver.Multipliers(least).Prices(0), ""
 	case len(own) > 0:
 		return nil, fmt.Sprintf("the point has no prices: it is no optimum of the built-in objectives and limits, and %s has no derivatives", own[0])
 	case least.Converged && least.Objectives[0] < values[0]:
@@ -210,7 +210,7 @@ func (r *Result) CheckCompromise(ctx context.Context) string {
 	for m, f := range ceilings {
 		ceilings[m] = acopf.JustUnder(f)
 	}
-	least := a.solver.Least(ctx, 0, acopf.Holding{Controls: solved.Controls, State: solved.State(), Ceilings: ceilings})
+	least := a.solver.Least(ctx, 0, acopf.Capped{Operation: solved.Operation(), Ceilings: ceilings})
 	if !least.Converged {
 		return ""
 	}

@@ -96,7 +96,7 @@ func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
 	part, _ := builtinPart(whole)
 	part = relaxed(part)
 	part.Objectives, part.Caps = []evaluate.Quantity{{Builtin: objective.OutageVoltage}}, slices.DeleteFunc(part.Caps, screens)
-	if outages, controls := acopf.FindUnsolvable(ctx, part); len(outages) > 0 && ctx.Err() == nil {
+	if outages, controls := acopf.FindUnsolvable(ctx, acopf.OnePeriod(part)); len(outages) > 0 && ctx.Err() == nil {
 		r.blame(result, controls, fmt.Sprintf("no point was found at which these outages have a power flow: %s. To leave them out, write the list with "+
 			"\"gridfront outages RESULT.arrow --out list.csv\", delete their rows, and solve with \"--outages list.csv\". "+
 			"In Python, give some rows of result.outages() as outages; in Go, delete them from Problem.Outages", describeOutages(whole.Model, outages, 20)))
@@ -108,7 +108,7 @@ func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
 			continue
 		}
 		part.Objectives = []evaluate.Quantity{c.Quantity}
-		obstacle := acopf.FindObstacle(ctx, part)
+		obstacle := acopf.FindObstacle(ctx, acopf.OnePeriod(part))
 		if !obstacle.Converged {
 			return
 		}

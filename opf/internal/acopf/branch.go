@@ -1,8 +1,11 @@
 package acopf
 
 import (
+	"math"
+
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
 // With u = Vm(from), a = u/ratio, b = Vm(to) and d = Va(from) - Va(to) - shift,
@@ -18,11 +21,23 @@ type flow [5]float64
 
 type branch struct {
 	*model.Branch
-	flows     [4]flow // Pf, Qf, Pt, Qt
-	rows      [4]int  // the balances that they enter
-	variables []int
-	limitRow  int // of the From end, with the To end next; -1 without a rating
-	rating    float64
+	flows     [4]flow    // Pf, Qf, Pt, Qt
+	rows      [4]nlp.Row // the balances that they enter
+	variables []nlp.Var
+	// limits has the rows of the two ends, unless rating is 0.
+	limits [2]nlp.Row
+	rating float64
+}
+
+func newBranch(data *model.Branch, from, to terminal, tap nlp.Var) branch {
+	b := branch{
+		Branch: data, flows: flowsOf(data), rows: [4]nlp.Row{from.active, from.reactive, to.active, to.reactive},
+		variables: []nlp.Var{from.angle, to.angle, from.magnitude, to.magnitude},
+	}
+	if tap != nlp.None {
+		b.variables = append(b.variables, tap)
+	}
+	return b
 }
 
 func flowsOf(b *model.Branch) [4]flow {
@@ -36,12 +51,11 @@ func flowsOf(b *model.Branch) [4]flow {
 	}
 }
 
-// local is a branch's operating point.
-type local struct{ u, a, b, sin, cos, inverseRatio float64 }
+type operatingPoint struct{ u, a, b, sin, cos, inverseRatio float64 }
 
-func (b *branch) at(x []float64) local {
+func (b *branch) at(x []float64) operatingPoint {
 	v := b.variables
-	l := local{u: x[v[2]], b: x[v[3]], inverseRatio: 1 / b.Ratio}
+	l := operatingPoint{u: x[v[2]], b: x[v[3]], inverseRatio: 1 / b.Ratio}
 	if len(v) == 5 {
 		l.inverseRatio = 1 / x[v[4]]
 	}
@@ -50,18 +64,18 @@ func (b *branch) at(x []float64) local {
 	return l
 }
 
-func (l *local) value(f *flow) float64 {
+func (l *operatingPoint) value(f *flow) float64 {
 	return float64(f[0]*l.a*l.a) + float64(f[1]*l.b*l.b) + float64(l.a*l.b*(float64(f[2]*l.cos)+float64(f[3]*l.sin))) + float64(f[4]*l.u*l.u)
 }
 
-func (l *local) gradient(f *flow) [4]float64 {
+func (l *operatingPoint) gradient(f *flow) [4]float64 {
 	along, across := float64(f[2]*l.cos)+float64(f[3]*l.sin), float64(f[3]*l.cos)-float64(f[2]*l.sin)
 	inU := float64((float64(2*f[0]*l.a) + float64(l.b*along)) * l.inverseRatio)
 	return [4]float64{l.a * l.b * across, inU + float64(2*f[4]*l.u), float64(2*f[1]*l.b) + float64(l.a*along), -inU * l.a}
 }
 
 // addHessian fills only the lower triangle.
-func (l *local) addHessian(f *flow, h *[4][4]float64) {
+func (l *operatingPoint) addHessian(f *flow, h *[4][4]float64) {
 	along, across, r := float64(f[2]*l.cos)+float64(f[3]*l.sin), float64(f[3]*l.cos)-float64(f[2]*l.sin), l.inverseRatio
 	h[0][0] -= float64(l.a * l.b * along)
 	h[1][0] += float64(l.b * across * r)
@@ -85,7 +99,7 @@ var (
 // excess reads in per unit. The weight is 1/rating, or 1/(rating Vm²) for a current.
 
 // weight also returns its logarithmic derivative in the end's Vm.
-func (b *branch) weight(l *local, end int) (weight, change float64) {
+func (b *branch) weight(l *operatingPoint, end int) (weight, change float64) {
 	if !b.RatesCurrent {
 		return 1 / b.rating, 0
 	}
@@ -99,20 +113,33 @@ func (b *branch) addValues(x, c []float64) {
 		p, q := l.value(&b.flows[2*end]), l.value(&b.flows[2*end+1])
 		c[b.rows[2*end]] += p
 		c[b.rows[2*end+1]] += q
-		if b.limitRow >= 0 {
+		if b.rating > 0 {
 			weight, _ := b.weight(&l, end)
-			c[b.limitRow+end] += float64(weight * (float64(p*p) + float64(q*q)) / 2)
+			c[b.limits[end]] += float64(weight * (float64(p*p) + float64(q*q)) / 2)
 		}
 	}
 }
 
-func (b *branch) jacobian(l *local, w *entries) {
+// loading returns the flow at the worse end, as a share of the branch's own rating.
+func (b *branch) loading(x []float64) float64 {
+	l, square := b.at(x), 0.0
+	for end, vm := range [2]float64{l.u, l.b} {
+		p, q := l.value(&b.flows[2*end]), l.value(&b.flows[2*end+1])
+		if !b.RatesCurrent {
+			vm = 1
+		}
+		square = max(square, (float64(p*p)+float64(q*q))/(vm*vm))
+	}
+	return math.Sqrt(square) / b.Rating
+}
+
+func (b *branch) jacobian(l *operatingPoint, w *nlp.Entries) {
 	for end := range 2 {
 		active, reactive := &b.flows[2*end], &b.flows[2*end+1]
 		dp, dq := l.gradient(active), l.gradient(reactive)
 		b.put(w, b.rows[2*end], &dp)
 		b.put(w, b.rows[2*end+1], &dq)
-		if b.limitRow >= 0 {
+		if b.rating > 0 {
 			p, q := l.value(active), l.value(reactive)
 			weight, change := b.weight(l, end)
 			var limit [4]float64
@@ -120,24 +147,24 @@ func (b *branch) jacobian(l *local, w *entries) {
 				limit[i] = weight * (float64(p*dp[i]) + float64(q*dq[i]))
 			}
 			limit[1+end] += float64(change * weight * (float64(p*p) + float64(q*q)) / 2)
-			b.put(w, b.limitRow+end, &limit)
+			b.put(w, b.limits[end], &limit)
 		}
 	}
 }
 
-func (b *branch) put(w *entries, row int, gradient *[4]float64) {
+func (b *branch) put(w *nlp.Entries, row nlp.Row, gradient *[4]float64) {
 	for k, variable := range b.variables {
-		w.put(row, variable, signs[k]*gradient[moves[k]])
+		w.First(row, variable, signs[k]*gradient[moves[k]])
 	}
 }
 
-func (b *branch) hessian(l *local, multipliers []float64, w *entries) {
+func (b *branch) hessian(l *operatingPoint, multipliers []float64, w *nlp.Entries) {
 	var sum flow
 	var h [4][4]float64
 	for k := range b.flows {
 		f, share := &b.flows[k], multipliers[b.rows[k]]
-		if b.limitRow >= 0 {
-			share += b.addLimitHessian(l, k, multipliers[b.limitRow+k/2], &h)
+		if b.rating > 0 {
+			share += b.addLimitHessian(l, k, multipliers[b.limits[k/2]], &h)
 		}
 		for i := range sum {
 			sum[i] += float64(share * f[i])
@@ -146,14 +173,14 @@ func (b *branch) hessian(l *local, multipliers []float64, w *entries) {
 	l.addHessian(&sum, &h)
 	for k, variable := range b.variables {
 		for n, other := range b.variables[:k+1] {
-			w.put(variable, other, signs[k]*signs[n]*h[moves[k]][moves[n]])
+			w.Second(variable, other, signs[k]*signs[n]*h[moves[k]][moves[n]])
 		}
 	}
 }
 
 // addLimitHessian adds the part of flow k in its end's limit, but for the flow's
 // own second derivatives, whose factor it returns.
-func (b *branch) addLimitHessian(l *local, k int, multiplier float64, h *[4][4]float64) float64 {
+func (b *branch) addLimitHessian(l *operatingPoint, k int, multiplier float64, h *[4][4]float64) float64 {
 	weight, change := b.weight(l, k/2)
 	price, value, g := multiplier*weight, l.value(&b.flows[k]), l.gradient(&b.flows[k])
 	for i := range len(b.variables) - 1 {

@@ -12,8 +12,8 @@ import (
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
-	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/internal/testgrid"
 )
@@ -30,7 +30,10 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			spec.Objectives = all[seed : seed+1]
 		}
 		spec.Model = testkit.Must(model.ForOptimisation(unusual(seed)))
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkDerivatives(t, newFormulation(spec, nil), rand.New(rand.NewPCG(seed, 1))) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			s := NewSolver(OnePeriod(spec), 1)
+			checkDerivatives(t, s.complete.problem(), s.objectives, s.typical(), rand.New(rand.NewPCG(seed, 1)))
+		})
 	}
 }
 
@@ -57,16 +60,15 @@ func unusual(seed uint64) *grid.Network {
 	return net
 }
 
-func checkDerivatives(t *testing.T, f *formulation, r *rand.Rand) {
-	p := f.newProblem()
-	for m, q := range f.objectives {
-		p.weights[m], p.scales[m], p.levelWeight = r.Float64()/q.marginal, r.Float64()/q.marginal, 2
+// checkDerivatives does so at a point near x.
+func checkDerivatives(t *testing.T, problem *nlp.Problem, objectives *nlp.Objectives, x []float64, r *rand.Rand) {
+	goal := objectives.Feasibility()
+	goal.LevelWeight = 2
+	for m, slope := range objectives.Slopes {
+		goal.Weights[m] = r.Float64() / slope
+		goal.Scales[m] = r.Float64() / slope
 	}
-	checkProblem(t, f.Structure, p, f.middle(), r)
-}
-
-// checkProblem does so at a point near x.
-func checkProblem(t *testing.T, f interior.Structure, p interior.Problem, x []float64, r *rand.Rand) {
+	f, p := problem.Scalar(goal)
 	multipliers := make([]float64, 1+f.Rows) // the first is the objective's
 	for i := range x {
 		x[i] += 0.05 * r.NormFloat64()

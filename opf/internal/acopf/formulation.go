@@ -1,220 +1,131 @@
-// Package acopf poses the AC optimal power flow for the interior-point solver,
-// and traces fronts with it.
+// Package acopf poses the AC optimal power flow on the builder of package nlp, and
+// solves it. docs/model.md states its equations.
 //
-// Variables, in per unit: every bus's angle and magnitude, every unit's active
-// power, every generator bus's reactive power, and the controlled taps, shunts and
-// DC lines. Equalities: the active and reactive balance of every bus.
-// Inequalities: branch ratings, angle differences, and caps on objectives.
+// A block is the network of one period in one scenario: the base case, or a
+// contingency. Couplings join the periods' base cases. Branch limits and
+// contingencies are lazy constraints.
 package acopf
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 	"github.com/gridfront/gridfront/opf/internal/objective"
 )
 
-// formulation is the read-only description of one problem.
-type formulation struct {
-	interior.Structure
-	spec               evaluate.Spec
-	model              *model.Model
-	lower, upper       []float64 // of the variables
-	rowLower, rowUpper []float64 // of the inequalities
-	// soft lists the limits on the state, as opposed to those on controls.
-	softVariables []interior.Soft
-	softRows      []int
-
-	power           []int // variable of each unit
-	reactive, shunt []int // variable of each bus, or -1
-	tap             []int // variable of each branch, or -1
-	transfer        []int // variable of each DC line, or -1
-	// sources has, for each bus, the variable that limits each of its sources: the
-	// bus's reactive power, or its own where they share at least cost.
-	sources   [][]int
-	lIndex    int   // variable, or -1
-	controls  []int // variable of each control
-	angleRows []int // of each branch, or -1
-
-	// A row is the sum of what these add to it.
-	network
-	linear []linearTerm
-	curved []rowTerm
-	parts  []part
-	// followers fill in further variables of a start, in order, from those of the
-	// intact network.
-	followers []func(x []float64)
-	// pressers set, in order, the variables that only an objective's weight presses to
-	// their right values. Where it has little, the barrier holds them well off.
-	pressers []func(x []float64)
-	cornered []term // smooth between their corners only
-
-	// security is nil unless an objective or a cap depends on outages.
-	security *security
-
-	objectives []*quantity
-	caps       []capRow
-	// With several objectives, each has a row that the variable level bounds.
-	level, firstLevelRow int
-
-	// The partners of the equalities and of the inequalities, until they are joined.
-	partners [2][]int
+// Spec is a problem. Its curves may have corners only for Refine and Least.
+type Spec struct {
+	Periods []Period
+	// Objectives and Caps are built in and have a Form. They are totals over the periods.
+	Objectives []evaluate.Quantity
+	Caps       []evaluate.Cap
+	Couplings  []Coupling
+	Options    interior.Options
 }
 
-type linearTerm struct {
-	row, variable int
-	factor        float64
+// Period is a network at one time. The periods' models need not be alike.
+type Period struct {
+	Model *model.Model
+	// Weight is what its rates are multiplied by in a total: its hours, times how often it counts.
+	Weight float64
 }
 
-type rowTerm struct {
-	term
-	row int
+// OnePeriod returns the problem of a single operating point.
+func OnePeriod(spec evaluate.Spec) Spec {
+	return Spec{Periods: []Period{{spec.Model, 1}}, Objectives: spec.Objectives, Caps: spec.Caps}
 }
 
-// part adds any other functions to rows. It serves all workers at once.
-type part interface {
-	addValues(x, c []float64)
-	jacobian(x []float64, w *entries)
-	hessian(x, multipliers []float64, w *entries)
+// Coupling joins the base cases of the periods, which it gets in order. It may add
+// variables and rows under kinds of its own. What it books on the builder's account
+// of an objective's name is added to that objective's total as it is.
+type Coupling interface {
+	Link(*nlp.Builder, []Block)
 }
 
-type capRow struct {
-	*quantity
-	row   int
-	scale float64
-}
+// The kinds of variable. Each is in per unit or radians.
+var (
+	angle           = nlp.NewKind("voltage angle")
+	magnitude       = nlp.NewKind("voltage magnitude")
+	activePower     = nlp.NewKind("generator's active power")
+	busReactive     = nlp.NewKind("bus's reactive generation")
+	sourceReactive  = nlp.NewKind("source's reactive power")
+	slackPower      = nlp.NewKind("reference bus's active generation")
+	transfer        = nlp.NewKind("DC line's power")
+	tapRatio        = nlp.NewKind("tap ratio")
+	susceptance     = nlp.NewKind("shunt susceptance")
+	epigraph        = nlp.NewKind("epigraph")
+	worstValue      = nlp.NewKind("worst value after an outage")
+	homotopy        = nlp.NewKind("homotopy parameter")
+	activeBalance   = nlp.NewKind("active balance")
+	reactiveBalance = nlp.NewKind("reactive balance")
+	reactiveSharing = nlp.NewKind("sharing of reactive power")
+	angleDifference = nlp.NewKind("angle difference")
+	capRow          = nlp.NewKind("cap")
+	// These name a variable and a row.
+	pickup = nlp.NewKind("pickup of lost power")
+	lIndex = nlp.NewKind("L-index")
+	// flowLimit goes by a branch's end, and the others by lower and upper.
+	flowLimit     = [2]nlp.Kind{nlp.NewKind("flow at the From end"), nlp.NewKind("flow at the To end")}
+	voltageLimit  = [2]nlp.Kind{nlp.NewKind("lower voltage limit"), nlp.NewKind("upper voltage limit")}
+	reactiveLimit = [2]nlp.Kind{nlp.NewKind("lower reactive limit"), nlp.NewKind("upper reactive limit")}
+)
 
-func angle(bus int) int     { return 2 * bus }
-func magnitude(bus int) int { return 2*bus + 1 }
+// The scenarios of a period. Those of contingencies are positive.
+const (
+	baseCase = 0
+	noLoad   = -1 // the network of the L-index
+)
+
+var inf = math.Inf(1)
 
 // leeway widens the limits on the state, well within what the evaluator allows,
 // so that a problem whose limits leave no room still has an interior.
 const leeway = model.Tolerance / 20
 
-// pose lists the variables and rows, given how many of the rows are equalities.
-func pose(spec evaluate.Spec, watched []bool, equalities int) *formulation {
-	f := &formulation{spec: spec, model: spec.Model, level: -1, lIndex: -1}
-	f.Equalities, f.Rows = equalities, equalities
-	f.addBuses()
-	f.addUnits()
-	f.addSources()
-	f.addControls()
-	f.addBalances(watched)
-	f.addShares()
-	f.addQuantities(spec)
-	return f
+// formulation is all of a problem but the base cases' branches and the lazy
+// constraints. Each problem that is solved is a clone of it that has some of those.
+type formulation struct {
+	*nlp.Builder
+	blocks     []Block
+	objectives *nlp.Objectives
+	// totals go by objective.
+	totals []*total
+	caps   []capLimit
+	// corners has the terms that are smooth only between their corners.
+	corners []cornered
+	// epigraphs and epigraphRows count those so far, for their keys.
+	epigraphs, epigraphRows int
 }
 
-// newFormulation has the branch limits that a screen watches, or all if that is nil.
-func newFormulation(spec evaluate.Spec, watched []bool) *formulation {
-	// The solver wants the equalities first, so a first draft counts them.
-	f := pose(spec, watched, len(pose(spec, watched, 0).partners[0]))
-	f.Partners = slices.Concat(f.partners[0], f.partners[1])
-
-	x, problem := f.middle(), f.newProblem()
-	w := &entries{recording: true}
-	problem.derivatives(x, make([]float64, f.Variables), w)
-	f.Jacobian, w.places = w.places, nil
-	problem.hessian(x, 1, make([]float64, f.Rows), w)
-	f.Hessian = w.places
-	return f
-}
-
-func (f *formulation) variable(lower, upper float64) int {
-	f.lower, f.upper, f.Variables = append(f.lower, lower), append(f.upper, upper), f.Variables+1
-	return f.Variables - 1
-}
-
-// stateVariable has limits that an infeasible case may break, as far as least and most.
-func (f *formulation) stateVariable(lower, upper, least, most float64) int {
-	f.softVariables = append(f.softVariables, interior.Soft{Index: f.Variables, Lower: min(least, lower-leeway), Upper: max(most, upper+leeway)})
-	return f.variable(lower-leeway, upper+leeway)
-}
-
-// equality adds a row that must be 0. Its partner is a variable on which it
-// depends strongly, and which no other row has, or else -1.
-func (f *formulation) equality(partner int) int {
-	f.partners[0] = append(f.partners[0], partner)
-	return len(f.partners[0]) - 1
-}
-
-// add adds a multiple of a variable to a row.
-func (f *formulation) add(row, variable int, factor float64) {
-	f.linear = append(f.linear, linearTerm{row, variable, factor})
-}
-
-// addPolynomial adds one in a variable to a row, from the constant upwards.
-func (f *formulation) addPolynomial(row, variable int, coefficients ...float64) {
-	f.curved = append(f.curved, rowTerm{polynomial(variable, coefficients...), row})
-}
-
-func (f *formulation) row(lower, upper float64) int {
-	f.rowLower, f.rowUpper = append(f.rowLower, lower), append(f.rowUpper, upper)
-	f.partners[1], f.Rows = append(f.partners[1], -1), f.Rows+1
-	return f.Rows - 1
-}
-
-// limitRow adds an inequality that an infeasible case may break.
-func (f *formulation) limitRow(lower, upper float64) int {
-	f.softRows = append(f.softRows, f.Rows)
-	return f.row(lower, upper)
-}
-
-var inf = math.Inf(1)
-
-// JustUnder keeps a point under a ceiling when the power flow solves it again.
-func JustUnder(ceiling float64) float64 { return ceiling - float64(1e-6*math.Abs(ceiling)) }
-
-func (f *formulation) addQuantities(spec evaluate.Spec) {
-	built := make(map[*objective.Builtin]*quantity)
-	get := func(kind *objective.Builtin) *quantity {
-		if built[kind] == nil {
-			built[kind] = f.newQuantity(kind.Form(f.model))
-		}
-		return built[kind]
+func pose(spec Spec) *formulation {
+	f := &formulation{Builder: nlp.NewBuilder()}
+	for t, period := range spec.Periods {
+		f.blocks = append(f.blocks, addBlock(f.Builder, t, period))
 	}
+	for _, coupling := range spec.Couplings {
+		coupling.Link(f.Builder, f.blocks)
+	}
+	totals := make(map[*objective.Builtin]*total)
+	var sums []*nlp.Sum
 	for _, o := range spec.Objectives {
-		f.objectives = append(f.objectives, get(o.Builtin))
+		t := f.total(o.Builtin, totals)
+		f.totals = append(f.totals, t)
+		sums = append(sums, &t.Sum)
 	}
 	for _, c := range spec.Caps {
-		q := get(c.Builtin)
-		scale := 1 / q.marginal
-		f.caps = append(f.caps, capRow{q, f.limitRow(-inf, scale*q.bound(JustUnder(c.Max))), scale})
-		if c.Builtin == objective.LIndex {
-			// The index's rows hold at a start whatever it is. From beyond its cap, a solve would stall.
-			f.followers = append(f.followers, func(x []float64) { x[f.lIndex] = min(x[f.lIndex], 0.9*c.Max) })
-		}
+		f.addCap(c, f.total(c.Builtin, totals))
 	}
-	if len(f.objectives) > 1 {
-		f.level, f.firstLevelRow = f.variable(0, 0), f.Rows
-		for range f.objectives {
-			f.row(-inf, 0)
-		}
-		f.partners[1][f.firstLevelRow-f.Equalities] = f.level
-	}
+	f.objectives = f.Minimise(sums, f.typical())
+	return f
 }
 
-// soft lists the limits on the state in the solver's numbering.
-func (f *formulation) soft() []interior.Soft {
-	soft := slices.Clone(f.softVariables)
-	for _, row := range f.softRows {
-		soft = append(soft, interior.Soft{Index: f.bound(row)})
-	}
-	return soft
-}
-
-// bound returns the place of an inequality's bounds, after the variables'.
-func (f *formulation) bound(row int) int { return f.Variables + row - f.Equalities }
-
-// controlsAt returns the controls in the user's units.
-func (f *formulation) controlsAt(x []float64) []float64 {
-	controls := make([]float64, len(f.controls))
-	for i, variable := range f.controls {
-		c := &f.model.Controls[i]
-		controls[i] = min(max(x[variable]*f.model.Base(c), c.Min), c.Max)
+// controls returns those of all periods in turn, in the user's units.
+func (f *formulation) controls(x []float64) (controls []float64) {
+	for t := range f.blocks {
+		controls = append(controls, f.blocks[t].ControlsAt(x)...)
 	}
 	return controls
 }

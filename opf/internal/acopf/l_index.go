@@ -6,10 +6,11 @@ import (
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
 // The L-index of a load bus is |1 - W/V|, where W is the voltage that the bus would
-// have if no load bus drew a current. So W comes from a copy of the network without
+// have if no load bus drew a current. So W comes from a block of the network without
 // loads, which shares the voltages of the other buses. With r = |W|/|V| and d the
 // angle between the two, a variable t bounds the greatest index by the smooth rows
 //
@@ -18,64 +19,75 @@ import (
 // indexWeight makes an excess in those rows read about as one in t, near t = 0.25.
 const indexWeight = 2
 
-// lIndexVariable returns t, and adds it with its network if it is not there yet.
-func (f *formulation) lIndexVariable() int {
-	if f.lIndex >= 0 {
-		return f.lIndex
+const (
+	// Without a ceiling, the barrier would push t up for ever where it has no weight.
+	// No grid runs above 1.
+	highestIndex = 5
+	// startIndex lies above the index of most grids that run.
+	startIndex = 0.5
+	// At no voltage, a bus's power would balance although its currents do not.
+	lowestNoLoadVoltage = 0.2
+)
+
+// lIndexVariable returns t, and adds it with its blocks if it is not there yet.
+func (f *formulation) lIndexVariable() nlp.Var {
+	key := nlp.Global.Key(lIndex, 0)
+	if t := f.FindVar(key); t != nlp.None {
+		return t
 	}
-	// Without a ceiling, the barrier would push it up for ever where it has no weight.
-	const ceiling = 5
-	m, rows := f.model, indexRows{}
-	f.lIndex = f.variable(0, ceiling)
-	terminals, firstDemand := make([]terminal, len(m.Buses)), len(f.demands)
-	for i, swapped := range resistive(m) {
-		t, active, reactive := terminal{angle: angle(i), magnitude: magnitude(i)}, f.variable(-inf, inf), f.variable(-inf, inf)
-		if m.Buses[i].Type != grid.PQ {
-			// The two variables supply whatever the bus gives.
-			t.active, t.reactive = f.equality(active), f.equality(reactive)
-			f.inject(t.active, active, 1)
-			f.inject(t.reactive, reactive, 1)
-			terminals[i] = t
-			continue
-		}
-		// At no voltage, a bus's power would balance although its currents do not.
-		t.angle, t.magnitude, f.lower[reactive] = active, reactive, 0.2
-		if swapped {
-			active, reactive = reactive, active
-		}
-		t.active, t.reactive = f.equality(active), f.equality(reactive)
-		row := f.row(-inf, 0)
-		f.addPolynomial(row, f.lIndex, indexWeight, 0, -indexWeight)
-		terminals[i], rows = t, append(rows, indexRow{row, [4]int{t.angle, angle(i), t.magnitude, magnitude(i)}})
+	t := f.Var(key, 0, highestIndex)
+	var rows indexRows
+	for i := range f.blocks {
+		rows = append(rows, f.blocks[i].addNoLoadBlock(f.Builder, t)...)
 	}
-	f.addLines(terminals, nil)
-	for i, bus := range m.Buses {
-		f.demands[firstDemand+i].Bus = &model.Bus{Gs: bus.Gs, Bs: bus.Bs}
-	}
-	f.parts = append(f.parts, rows)
-	f.followers = append(f.followers, func(x []float64) {
-		for _, r := range rows {
-			x[r.variables[0]], x[r.variables[2]] = x[r.variables[1]], x[r.variables[3]]
+	f.AddFunction(rows)
+	f.OnStart(func(x []float64) {
+		for _, row := range rows {
+			x[row.variables[0]] = x[row.variables[1]]
+			x[row.variables[2]] = x[row.variables[3]]
 		}
-		x[f.lIndex] = 0.5
+		x[t] = startIndex
 	})
-	f.pressers = append(f.pressers, func(x []float64) {
+	f.OnSolved(func(x []float64) {
 		square := 0.0
 		for _, row := range rows {
 			r, _, _, cos := row.at(x)
 			square = max(square, float64(r*(r-float64(2*cos)))+1)
 		}
-		x[f.lIndex] = math.Sqrt(square)
+		x[t] = math.Sqrt(square)
 	})
-	return f.lIndex
+	return t
+}
+
+// addNoLoadBlock adds the period's network without loads, and a row for each load bus.
+func (k *Block) addNoLoadBlock(b *nlp.Builder, index nlp.Var) (rows indexRows) {
+	id, terminals := nlp.BlockID{Period: k.ID.Period, Scenario: noLoad}, make([]terminal, len(k.terminals))
+	for i, base := range k.terminals {
+		holdsVoltage := k.Model.Buses[i].Type != grid.PQ
+		voltage := nlp.Range{Lower: lowestNoLoadVoltage, Upper: inf}
+		t := k.addTerminal(b, id, i, holdsVoltage, holdsVoltage, voltage)
+		terminals[i] = t
+		if !holdsVoltage {
+			row := b.Row(id.Key(lIndex, i), -inf, 0)
+			b.AddTerm(row, nlp.Polynomial(index, indexWeight, 0, -indexWeight))
+			rows = append(rows, indexRow{row, [4]nlp.Var{t.angle, base.angle, t.magnitude, base.magnitude}})
+		}
+	}
+	n := k.newNetwork(terminals, nil)
+	for i := range n.demands {
+		d := &n.demands[i]
+		d.Bus = &model.Bus{Gs: d.Gs, Bs: d.Bs}
+	}
+	b.AddFunction(n)
+	return rows
 }
 
 // indexRows add r² - 2 r cos d to their rows.
 type indexRows []indexRow
 
 type indexRow struct {
-	row       int
-	variables [4]int // the angles of W and V, and their magnitudes
+	row       nlp.Row
+	variables [4]nlp.Var // the angles of W and V, and their magnitudes
 }
 
 func (row *indexRow) at(x []float64) (r, inverse, sin, cos float64) {
@@ -84,31 +96,37 @@ func (row *indexRow) at(x []float64) (r, inverse, sin, cos float64) {
 	return x[v[2]] / x[v[3]], 1 / x[v[3]], sin, cos
 }
 
-func (rows indexRows) addValues(x, c []float64) {
+// ForSolver implements nlp.Function.
+func (rows indexRows) ForSolver() nlp.Function { return rows }
+
+// AddValues implements nlp.Function.
+func (rows indexRows) AddValues(x, c []float64) {
 	for _, row := range rows {
 		r, _, _, cos := row.at(x)
 		c[row.row] += float64(indexWeight * r * (r - float64(2*cos)))
 	}
 }
 
-func (rows indexRows) jacobian(x []float64, w *entries) {
+// Jacobian implements nlp.Function.
+func (rows indexRows) Jacobian(x []float64, w *nlp.Entries) {
 	for _, row := range rows {
 		r, inverse, sin, cos := row.at(x)
 		gradient := [3]float64{r * sin, (r - cos) * inverse, (cos - r) * r * inverse}
 		for k, variable := range row.variables {
-			w.put(row.row, variable, 2*indexWeight*signs[k]*gradient[moves[k]])
+			w.First(row.row, variable, 2*indexWeight*signs[k]*gradient[moves[k]])
 		}
 	}
 }
 
-func (rows indexRows) hessian(x, multipliers []float64, w *entries) {
+// Hessian implements nlp.Function.
+func (rows indexRows) Hessian(x, multipliers []float64, w *nlp.Entries) {
 	for _, row := range rows {
 		r, inverse, sin, cos := row.at(x)
 		square := inverse * inverse
 		h := [3][3]float64{{r * cos}, {sin * inverse, square}, {-r * sin * inverse, (cos - float64(2*r)) * square, (float64(3*r) - float64(2*cos)) * r * square}}
 		for k, variable := range row.variables {
 			for n, other := range row.variables[:k+1] {
-				w.put(variable, other, 2*indexWeight*multipliers[row.row]*signs[k]*signs[n]*h[moves[k]][moves[n]])
+				w.Second(variable, other, 2*indexWeight*multipliers[row.row]*signs[k]*signs[n]*h[moves[k]][moves[n]])
 			}
 		}
 	}

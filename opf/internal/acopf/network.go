@@ -5,164 +5,162 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
-// A formulation holds one or more copies of the network's equations. They share
-// the taps and shunts, and whatever other variables their terminals have in common.
-
-// network is the power equations: the buses' balances and the branches' ratings.
+// network is the nonlinear part of one block's balances and flow limits: what its
+// loads, shunts and branches draw. It is an nlp.Function.
 type network struct {
-	demands    []demand
-	branches   []branch
-	injections []linearTerm
+	demands []demand // by bus
+	// branches go by branch. One that is out has no Branch.
+	branches []branch
+	// points has each branch's operating point, from Jacobian for Hessian.
+	points []operatingPoint
 }
 
-func (n *network) addValues(x, c []float64) {
-	for i := range n.demands {
-		n.demands[i].addValues(x, c)
-	}
-	for k := range n.branches {
-		n.branches[k].addValues(x, c)
-	}
-	for _, l := range n.injections {
-		c[l.row] += float64(l.factor * x[l.variable])
-	}
+// terminal is a bus in one block: the variables of its voltage, and the rows that
+// sum the active and the reactive power that leave it.
+type terminal struct {
+	angle, magnitude nlp.Var
+	active, reactive nlp.Row
 }
 
-// jacobian leaves each branch's operating point in locals, for hessian.
-func (n *network) jacobian(x []float64, locals []local, w *entries) {
-	for i := range n.demands {
-		n.demands[i].jacobian(x, w)
-	}
-	for k := range n.branches {
-		locals[k] = n.branches[k].at(x)
-		n.branches[k].jacobian(&locals[k], w)
-	}
-	for _, l := range n.injections {
-		w.put(l.row, l.variable, l.factor)
-	}
-}
-
-func (n *network) hessian(x, multipliers []float64, locals []local, w *entries) {
-	for i := range n.demands {
-		n.demands[i].hessian(x, multipliers, w)
-	}
-	for k := range n.branches {
-		n.branches[k].hessian(&locals[k], multipliers, w)
-	}
+func (t *terminal) addBalances(b *nlp.Builder, id nlp.BlockID, bus int, activePivot, reactivePivot nlp.Var) {
+	t.active = b.Row(id.Key(activeBalance, bus), 0, 0)
+	t.reactive = b.Row(id.Key(reactiveBalance, bus), 0, 0)
+	b.Pivot(t.active, activePivot)
+	b.Pivot(t.reactive, reactivePivot)
 }
 
 // inject feeds a multiple of a variable into a balance.
-func (n *network) inject(row, variable int, factor float64) {
-	n.injections = append(n.injections, linearTerm{row, variable, -factor})
-}
+func inject(b *nlp.Builder, balance nlp.Row, v nlp.Var, factor float64) { b.Add(balance, v, -factor) }
 
-// terminal is a bus in one copy: the variables of its voltage, and the rows that
-// take the active and the reactive power that leave it.
-type terminal struct {
-	angle, magnitude int
-	active, reactive int
-}
-
-// demand is what a bus's load and shunt draw in one copy.
-type demand struct {
-	*model.Bus
-	terminal
-	shunt int     // the variable that replaces Bs, or -1
-	lost  float64 // the fixed loss of the dispatched DC lines that end here
-}
-
-// addNetwork adds a copy of the loads, the shunts, the DC lines' active power and all
-// branches but those that are out. What the units and the DC lines' ends generate is
-// the caller's to add. It returns each branch's place in f.branches, or -1.
-func (f *formulation) addNetwork(terminals []terminal, out []int) (places []int) {
-	first := len(f.demands)
-	places = f.addLines(terminals, out)
-	for k, line := range f.model.DCLines {
-		if line.Dispatched {
-			f.inject(terminals[line.From].active, f.transfer[k], -1)
-			f.inject(terminals[line.To].active, f.transfer[k], 1-line.Loss1)
-			f.demands[first+line.To].lost += line.Loss0
-		}
-	}
-	return places
-}
-
-// addLines is addNetwork without the dispatched DC lines.
-func (f *formulation) addLines(terminals []terminal, out []int) (places []int) {
-	m := f.model
+// newNetwork joins terminals by the period's branches, but for those that are out.
+// All networks of a period share its taps and shunts.
+func (k *Block) newNetwork(terminals []terminal, out []int) *network {
+	m := k.Model
+	n := &network{demands: make([]demand, len(terminals)), branches: make([]branch, len(m.Branches))}
 	for i, t := range terminals {
-		f.demands = append(f.demands, demand{Bus: &m.Buses[i], terminal: t, shunt: f.shunt[i]})
+		n.demands[i] = demand{Bus: &m.Buses[i], terminal: t, shunt: k.shunt[i]}
 	}
-	for k := range m.Branches {
-		if slices.Contains(out, k) {
-			places = append(places, -1)
-			continue
+	for l := range m.Branches {
+		if data := &m.Branches[l]; !slices.Contains(out, l) {
+			n.branches[l] = newBranch(data, terminals[data.From], terminals[data.To], k.tap[l])
 		}
-		data := &m.Branches[k]
-		from, to := terminals[data.From], terminals[data.To]
-		b := branch{
-			Branch: data, flows: flowsOf(data), rows: [4]int{from.active, from.reactive, to.active, to.reactive},
-			variables: []int{from.angle, to.angle, from.magnitude, to.magnitude}, limitRow: -1,
-		}
-		if f.tap[k] >= 0 {
-			b.variables = append(b.variables, f.tap[k])
-		}
-		places, f.branches = append(places, len(f.branches)), append(f.branches, b)
 	}
-	return places
+	return n
 }
 
-// limitFlow adds a row for each end of a branch, and returns the first. Each is
-// (P² + Q²)/(2 rating) ≤ upper, or the same in currents, which at the rating is rating/2.
-func (f *formulation) limitFlow(place int, rating, upper float64) int {
-	b := &f.branches[place]
-	b.rating, b.limitRow = rating, f.limitRow(-inf, upper)
-	f.limitRow(-inf, upper)
-	return b.limitRow
+// clone returns a network whose branches can be given limits of their own.
+func (n *network) clone() *network {
+	return &network{demands: n.demands, branches: slices.Clone(n.branches)}
+}
+
+// limitFlow adds a row for each end of a branch: (P² + Q²)/(2 rating) ≤ upper, or the
+// same in currents. At the rating the left side is rating/2.
+func (n *network) limitFlow(b *nlp.Builder, id nlp.BlockID, branch int, rating, upper float64) [2]nlp.Row {
+	limited := &n.branches[branch]
+	limited.rating = rating
+	for end, kind := range flowLimit {
+		limited.limits[end] = b.Row(id.Key(kind, branch), -inf, upper)
+	}
+	return limited.limits
+}
+
+// ForSolver implements nlp.Function.
+func (n *network) ForSolver() nlp.Function {
+	return &network{n.demands, n.branches, make([]operatingPoint, len(n.branches))}
+}
+
+// AddValues implements nlp.Function.
+func (n *network) AddValues(x, rows []float64) {
+	for i := range n.demands {
+		n.demands[i].addValues(x, rows)
+	}
+	for l := range n.branches {
+		if b := &n.branches[l]; b.Branch != nil {
+			b.addValues(x, rows)
+		}
+	}
+}
+
+// Jacobian implements nlp.Function.
+func (n *network) Jacobian(x []float64, w *nlp.Entries) {
+	for i := range n.demands {
+		n.demands[i].jacobian(x, w)
+	}
+	for l := range n.branches {
+		if b := &n.branches[l]; b.Branch != nil {
+			n.points[l] = b.at(x)
+			b.jacobian(&n.points[l], w)
+		}
+	}
+}
+
+// Hessian implements nlp.Function.
+func (n *network) Hessian(x, multipliers []float64, w *nlp.Entries) {
+	for i := range n.demands {
+		n.demands[i].hessian(x, multipliers, w)
+	}
+	for l := range n.branches {
+		if b := &n.branches[l]; b.Branch != nil {
+			b.hessian(&n.points[l], multipliers, w)
+		}
+	}
 }
 
 // resistive tells for each bus whether its branches are mainly resistive. Its
 // active power then follows its magnitude, and not its angle.
 func resistive(m *model.Model) []bool {
+	// Either pivot is stable over a wide range of R/X, so the usual one stays up to this.
+	const leastRatio = 3
 	own, is := make([]complex128, len(m.Buses)), make([]bool, len(m.Buses))
-	for _, b := range m.Branches {
+	for l := range m.Branches {
+		b := &m.Branches[l]
 		own[b.From] += b.Series
 		own[b.To] += b.Series
 	}
 	for i, y := range own {
-		is[i] = math.Abs(real(y)) > 3*math.Abs(imag(y))
+		is[i] = math.Abs(real(y)) > leastRatio*math.Abs(imag(y))
 	}
 	return is
 }
 
+// demand is what a bus's load and shunt draw in one block.
+type demand struct {
+	*model.Bus
+	terminal
+	shunt nlp.Var // which replaces Bs, or None
+	fixed float64 // further active load
+}
+
 func (d *demand) susceptance(x []float64) float64 {
-	if d.shunt >= 0 {
+	if d.shunt != nlp.None {
 		return x[d.shunt]
 	}
 	return d.Bs
 }
 
-func (d *demand) addValues(x, c []float64) {
+func (d *demand) addValues(x, rows []float64) {
 	vm := x[d.magnitude]
 	p, q := d.Load(vm)
-	c[d.active] += p + d.lost + float64(d.Gs*vm*vm)
-	c[d.reactive] += q - float64(d.susceptance(x)*vm*vm)
+	rows[d.active] += p + d.fixed + float64(d.Gs*vm*vm)
+	rows[d.reactive] += q - float64(d.susceptance(x)*vm*vm)
 }
 
-func (d *demand) jacobian(x []float64, w *entries) {
+func (d *demand) jacobian(x []float64, w *nlp.Entries) {
 	vm := x[d.magnitude]
-	w.put(d.active, d.magnitude, d.Ip+float64(2*(d.Zp+d.Gs)*vm))
-	w.put(d.reactive, d.magnitude, d.Iq+float64(2*(d.Zq-d.susceptance(x))*vm))
-	if d.shunt >= 0 {
-		w.put(d.reactive, d.shunt, -vm*vm)
+	w.First(d.active, d.magnitude, d.Ip+float64(2*(d.Zp+d.Gs)*vm))
+	w.First(d.reactive, d.magnitude, d.Iq+float64(2*(d.Zq-d.susceptance(x))*vm))
+	if d.shunt != nlp.None {
+		w.First(d.reactive, d.shunt, -vm*vm)
 	}
 }
 
-func (d *demand) hessian(x, multipliers []float64, w *entries) {
+func (d *demand) hessian(x, multipliers []float64, w *nlp.Entries) {
 	active, reactive := multipliers[d.active], multipliers[d.reactive]
-	w.put(d.magnitude, d.magnitude, 2*(float64(active*(d.Zp+d.Gs))+float64(reactive*(d.Zq-d.susceptance(x)))))
-	if d.shunt >= 0 {
-		w.put(d.shunt, d.magnitude, -2*reactive*x[d.magnitude])
+	w.Second(d.magnitude, d.magnitude, 2*(float64(active*(d.Zp+d.Gs))+float64(reactive*(d.Zq-d.susceptance(x)))))
+	if d.shunt != nlp.None {
+		w.Second(d.shunt, d.magnitude, -2*reactive*x[d.magnitude])
 	}
 }

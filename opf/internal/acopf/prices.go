@@ -2,10 +2,16 @@ package acopf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
+	"github.com/gridfront/gridfront/opf/internal/outage"
 )
+
+// A load and a limit hold in every block of their period, so the price of one is the
+// sum of its multipliers in all of them.
 
 // Prices are a network's, with those of the limits that it does not list.
 type Prices struct {
@@ -13,10 +19,23 @@ type Prices struct {
 	Sources  [][]Sides // by the model's buses
 	Controls []Sides
 	Caps     []float64
+	// AfterOutages has the limits that bind in a contingency.
+	AfterOutages []OutageLimit
 }
 
-// Sides has the prices of a lower and an upper limit.
-type Sides struct{ Lower, Upper float64 }
+// OutageLimit is a limit of one element that binds after one outage.
+type OutageLimit struct {
+	Period, Outage int
+	Quantity       outage.Quantity
+	Element        int
+	// Upper tells a bus's upper limit from its lower, and a branch's To end from its From end.
+	Upper bool
+	// Value and Bound are in per unit, and Price is what easing the bound by one saves.
+	// The bound is the element's own, which the value exceeds by the worst value's.
+	Value, Bound, Price float64
+
+	share float64 // of the worst value's weight
+}
 
 // NoPrices returns prices that are all zero.
 func NoPrices(m *model.Model, caps int) *Prices {
@@ -30,112 +49,151 @@ func NoPrices(m *model.Model, caps int) *Prices {
 	return p
 }
 
-// Prices reads the multipliers of a solution that converged, in the user's units.
-func (s *Solver) Prices(solution Solution) *Prices {
-	m, base := s.model, s.model.Network.BaseMVA
-	r, prices := s.readMultipliers(solution), NoPrices(m, len(s.caps))
-	solution.copies.addTo(r)
-	for i, bus := range m.Buses {
-		voltage := r.variable(magnitude(i), 1)
-		prices.Buses[bus.Row] = grid.BusPrices{
-			Active: (r.row(2*i) + r.perLoad) / base, Reactive: r.row(2*i+1) / base, Vmax: voltage.Upper, Vmin: voltage.Lower,
+// Prices returns a period's in the user's units, divided by the period's weight, so
+// that an LMP is for one MWh. Those of the caps are for the totals.
+func (m *Multipliers) Prices(period int) *Prices {
+	k := &m.blocks[period]
+	prices, power := NoPrices(k.Model, len(m.caps)), k.Model.Network.BaseMVA*k.Weight
+	for i, t := range k.terminals {
+		voltage := m.Bounds(t.magnitude).Per(k.Weight)
+		prices.Buses[k.Model.Buses[i].Row] = grid.BusPrices{
+			Active: (m.overBlocks(period, activeBalance, i) + m.perLoad(period)) / power, Reactive: m.overBlocks(period, reactiveBalance, i) / power,
+			Vmax: voltage.Upper, Vmin: voltage.Lower,
 		}
-		for k, variable := range s.sources[i] {
-			prices.Sources[i][k] = r.variable(variable, base)
-		}
-	}
-	for k, data := range m.Branches {
-		b := &prices.Branches[data.Row]
-		if row := s.branches[k].limitRow; row >= 0 {
-			b.From, b.To = r.inequality(row, base).Upper, r.inequality(row+1, base).Upper
-		}
-		if row := s.angleRows[k]; row >= 0 {
-			sides := r.inequality(row, 180/math.Pi)
-			b.AngleMin, b.AngleMax = sides.Lower, sides.Upper
+		for n, v := range k.sources[i] {
+			prices.Sources[i][n] = m.Bounds(v).Per(power)
 		}
 	}
-	for u, unit := range m.Units {
-		active := r.variable(s.power[u], base)
-		prices.Generators[unit.Row] = grid.GeneratorPrices{Pmax: active.Upper, Pmin: active.Lower}
+	for l := range k.Model.Branches {
+		angles := m.Inequality(k.ID.Key(angleDifference, l)).Per(180 / math.Pi * k.Weight)
+		prices.Branches[k.Model.Branches[l].Row] = grid.BranchPrices{
+			From: m.Inequality(k.ID.Key(flowLimit[0], l)).Upper / power, To: m.Inequality(k.ID.Key(flowLimit[1], l)).Upper / power,
+			AngleMin: angles.Lower, AngleMax: angles.Upper,
+		}
 	}
-	solution.copies.addToLimits(r, prices)
-	for i, bus := range m.Buses {
-		for k, source := range bus.Sources {
-			if source.Unit >= 0 {
-				g := &prices.Generators[m.Units[source.Unit].Row]
-				g.Qmin, g.Qmax = prices.Sources[i][k].Lower, prices.Sources[i][k].Upper
+	for u, v := range k.Power {
+		active := m.Bounds(v).Per(power)
+		prices.Generators[k.Model.Units[u].Row] = grid.GeneratorPrices{Pmax: active.Upper + m.capacityValue(period, u)/power, Pmin: active.Lower}
+	}
+	for i, v := range k.Controls {
+		if c := &k.Model.Controls[i]; c.Step == 0 {
+			prices.Controls[i] = m.Bounds(v).Per(k.Model.Base(c) * k.Weight)
+		}
+	}
+	for i, limit := range m.caps {
+		prices.Caps[i] = m.Inequality(nlp.Global.Key(capRow, i)).Upper * limit.scale
+	}
+	for _, l := range m.outageLimits() {
+		if l.Period == period {
+			l.Price /= k.Weight
+			prices.addOutageLimit(m.outages[period].list, l)
+		}
+	}
+	prices.copySources(k.Model)
+	return prices
+}
+
+// overBlocks sums the multipliers of an equality over a period's base case and contingencies.
+func (m *Multipliers) overBlocks(period int, kind nlp.Kind, element int) float64 {
+	sum := m.Equality(m.blocks[period].ID.Key(kind, element))
+	for _, member := range m.members() {
+		if member.period == period {
+			sum += m.Equality(member.id().Key(kind, element))
+		}
+	}
+	return sum
+}
+
+// perLoad is what the objectives and caps owe to the load itself, and not to its supply.
+func (m *Multipliers) perLoad(period int) (sum float64) {
+	for i, t := range m.totals {
+		sum += float64(t.perLoad[period]*m.weights[i]) / m.weights[0]
+	}
+	for _, limit := range m.caps {
+		sum += float64(limit.perLoad[period] * limit.scale * m.of(limit.row))
+	}
+	return sum
+}
+
+// capacityValue is what a higher Pmax saves through the generator's share of lost power.
+// It is negative where a greater share does harm.
+func (m *Multipliers) capacityValue(period, generator int) (sum float64) {
+	for _, member := range m.members() {
+		for _, p := range member.block.pickups {
+			if member.period == period && !p.Equal && slices.Contains(p.Sharing, generator) {
+				member.block.eachShare(&p, generator, func(row nlp.Row, sign float64) {
+					sum -= float64(sign / p.scale * m.whole.X[p.factor] * m.of(row))
+				})
 			}
 		}
 	}
-	for i, c := range m.Controls {
-		if c.Step == 0 {
-			prices.Controls[i] = r.variable(s.controls[i], m.Base(&c))
+	return sum
+}
+
+// outageLimits lists the limits that bind in a contingency block.
+func (m *Multipliers) outageLimits() (limits []OutageLimit) {
+	for _, member := range m.members() {
+		for _, l := range member.limits {
+			for side, kind := range limitKinds[l.quantity] {
+				if price := m.Inequality(member.id().Key(kind, l.element)).Upper; price > 0 {
+					limits = append(limits, m.outageLimit(member, l, side, price))
+				}
+			}
 		}
 	}
-	for i, limit := range s.caps {
-		prices.Caps[i] = r.inequality(limit.row, 1/limit.scale).Upper
-	}
-	return prices
+	return limits
 }
 
-// reading has a solution's multipliers, in units of the first objective.
-type reading struct {
-	*formulation
-	x, rows, multipliers []float64
-	// pull is how fast the Lagrangian falls as each variable rises. Only a bound can
-	// balance that, so it is the bound's multiplier, also where a variable is fixed.
-	pull    []float64
-	first   float64 // the first objective's weight in the Lagrangian
-	perLoad float64 // what the objectives owe to the load itself, and not to its supply
+func (m *Multipliers) outageLimit(member *member, l limit, side int, multiplier float64) OutageLimit {
+	found := OutageLimit{Period: member.period, Outage: member.outage, Quantity: l.quantity, Element: l.element, Upper: side == 1}
+	if l.quantity != outage.Loading {
+		v, bounds := member.block.limited(m.problem.Layout, l)
+		found.Value, found.Bound = m.whole.X[v], bounds[side]
+		found.Price, found.share = multiplier, multiplier
+		return found
+	}
+	// The row is (flow² - (loading × rating)²)/(2 rating).
+	loading, rating := m.whole.Value(worstKey(outage.Loading))/worstUnits, member.block.list.Ratings[l.element]
+	found.Value, found.Bound = loading*rating, rating
+	found.Price, found.share = multiplier*loading*loading, multiplier*rating
+	return found
 }
 
-func (f *formulation) readMultipliers(solution Solution) *reading {
-	// The objectives' rows count by their weights, which leaves out the level.
-	p, multipliers := f.newProblem(), solution.iterate.Multipliers
-	p.weights = solution.weights
-	r := &reading{
-		formulation: f, x: solution.iterate.X, rows: make([]float64, p.Rows), multipliers: multipliers,
-		pull: make([]float64, p.Variables), first: p.weights[0],
+// addOutageLimit adds a limit's price to that of the same limit in the base case.
+func (p *Prices) addOutageLimit(list *outage.List, l OutageLimit) {
+	m, own := list.Model, Sides{Lower: l.Price}
+	if l.Upper {
+		own = Sides{Upper: l.Price}
 	}
-	jacobian := make([]float64, len(p.Jacobian))
-	p.Values(r.x, r.rows)
-	p.Derivatives(r.x, r.pull, jacobian)
-	for i := range r.pull {
-		r.pull[i] /= -r.first
+	p.AfterOutages = append(p.AfterOutages, l)
+	switch l.Quantity {
+	case outage.Voltage:
+		bus := &p.Buses[m.Buses[l.Element].Row]
+		bus.Vmin += own.Lower
+		bus.Vmax += own.Upper
+	case outage.Reactive:
+		for n, source := range m.Buses[l.Element].Sources {
+			if !slices.Contains(list.Events[l.Outage].Units, source.Unit) {
+				p.Sources[l.Element][n].add(own.Per(m.Network.BaseMVA))
+			}
+		}
+	case outage.Loading:
+		// An emergency rating is a limit of its own.
+		if row := m.Branches[l.Element].Row; m.Network.Branches[row].RatingB <= 0 && m.Network.Branches[row].RatingC <= 0 {
+			p.Branches[row].From += own.Lower / m.Network.BaseMVA
+			p.Branches[row].To += own.Upper / m.Network.BaseMVA
+		}
 	}
-	for k, e := range p.Jacobian {
-		r.pull[e.Col] -= float64(jacobian[k] * r.row(e.Row))
-	}
-	for m, q := range p.objectives {
-		r.perLoad += float64(q.perLoad*p.weights[m]) / r.first
-	}
-	for _, limit := range p.caps {
-		r.perLoad += float64(limit.perLoad * limit.scale * r.row(limit.row))
-	}
-	return r
 }
 
-func (r *reading) row(row int) float64 { return r.multipliers[row] / r.first }
-
-// variable returns the prices of its limits, per unit of the user's, of which base make one.
-func (r *reading) variable(i int, base float64) Sides {
-	return sides(r.pull[i]/base, r.x[i], r.lower[i], r.upper[i])
-}
-
-func (r *reading) inequality(row int, base float64) Sides {
-	return sides(r.row(row)/base, r.rows[row], r.rowLower[row-r.Equalities], r.rowUpper[row-r.Equalities])
-}
-
-// sides gives a multiplier to the bound that it presses against. What the barrier
-// leaves on a bound that does not bind is no price.
-func sides(pull, x, lower, upper float64) (prices Sides) {
-	if pull > 0 && upper-x < Binding {
-		prices.Upper = pull
-	} else if pull < 0 && x-lower < Binding {
-		prices.Lower = -pull
+// copySources gives each generator the prices of its reactive limits.
+func (p *Prices) copySources(m *model.Model) {
+	for i := range m.Buses {
+		for n, source := range m.Buses[i].Sources {
+			if source.Unit >= 0 {
+				g := &p.Generators[m.Units[source.Unit].Row]
+				g.Qmin, g.Qmax = p.Sources[i][n].Lower, p.Sources[i][n].Upper
+			}
+		}
 	}
-	return prices
 }
-
-// Binding is how near to its bound, in per unit, a limit counts as binding.
-const Binding = 1e-4

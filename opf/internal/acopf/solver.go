@@ -3,129 +3,179 @@ package acopf
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/gridfront/gridfront/internal/team"
-	"github.com/gridfront/gridfront/opf/internal/coverage"
-	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/interior"
-	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/lazy"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
+	"github.com/gridfront/gridfront/opf/internal/outage"
 )
 
-// typicalPrice is the size to which an objective's slopes are scaled.
-const typicalPrice = 30
-
-// Solver solves one problem. Its spec may hold no function of the user's own, and
-// curves with corners only for Refine. Steps count for nothing, unless Refine holds them.
+// Solver solves one problem. Steps count for nothing, unless Refine or Least holds them.
+// Calls for different workers may overlap.
 type Solver struct {
 	*formulation
-	analysis *interior.Analysis
-	cold     []float64
-	team     *team.Team
-	workers  []*interior.Solver
-	whole    coverage.View // of the front so far
+	options interior.Options
+	team    *team.Team
+	cold    func() nlp.Point
+	// complete has every branch limit.
+	complete *shared
+	// These are nil unless an objective or a cap depends on outages.
+	outages    []periodOutages
+	screenings []*screening // by worker
+}
+
+// shared is the problem with some branch limits and no contingency, which many solves share.
+type shared struct {
+	limits  branchLimits
+	problem func() *nlp.Problem
+	solvers []*nlp.Solver // by worker
+}
+
+// NewSolver poses a problem, once for all its solves.
+func NewSolver(spec Spec, workers int) *Solver {
+	s := &Solver{formulation: pose(spec), options: spec.Options, team: team.New(workers)}
+	s.cold = sync.OnceValue(s.coldStart)
+	all := s.listBranchLimits()
+	s.complete = s.share(branchLimits{blocks: s.blocks, all: all, monitored: slices.Repeat([]bool{true}, len(all))})
+	secure := false
+	for q := range outage.Quantities {
+		secure = secure || s.FindVar(worstKey(q)) != nlp.None
+	}
+	if secure {
+		s.screenings = make([]*screening, s.team.Size())
+		for _, period := range spec.Periods {
+			s.outages = append(s.outages, newPeriodOutages(period.Model))
+		}
+	}
+	return s
+}
+
+func (s *Solver) share(limits branchLimits) *shared {
+	return &shared{limits: limits, solvers: make([]*nlp.Solver, s.team.Size()), problem: sync.OnceValue(func() *nlp.Problem {
+		b := s.Clone()
+		limits.pose(b)
+		return b.Build()
+	})}
+}
+
+// Blocks returns the base case of each period.
+func (s *Solver) Blocks() []Block { return s.blocks }
+
+// solve is one solve with its lazy constraints.
+type solve struct {
+	*Solver
+	worker int
+	from   *shared
+	limits branchLimits
+	// contingencies is nil without outages.
+	contingencies *contingencies
+	// helpers share the factorisations, or are nil.
+	helpers *team.Team
+
+	// These are of the last round.
+	goal    *nlp.Scalarisation
+	problem *nlp.Problem
+	whole   nlp.Point
+}
+
+func (s *Solver) newSolve(worker int, from *shared) *solve {
+	return &solve{Solver: s, worker: worker, from: from, limits: from.limits}
+}
+
+// run returns a solution that meets every limit, or one that is not Converged.
+func (r *solve) run(ctx context.Context, goal *nlp.Scalarisation, start nlp.Point) nlp.Solution {
+	problem, coarse := lazy.Problem{Families: []lazy.Family{&r.limits}, Pose: r.pose}, false
+	if r.outages != nil {
+		start.X = slices.Clone(start.X)
+		r.contingencies, goal = r.newContingencies(r.worker, goal, start)
+		problem.Families = append(problem.Families, r.contingencies)
+		// Until the contingencies are known, a coarse solution shows them as well as an exact one.
+		coarse = !r.contingencies.begin(start, r.from.problem())
+	}
+	solution := problem.Solve(ctx, goal, start, coarse)
+	r.goal = goal
+	r.whole = solution.Point
+	if r.contingencies != nil && solution.Converged {
+		solution.Point = r.contingencies.finish(solution.Point)
+		solution.Objectives = r.ObjectivesAt(solution.X)
+	}
+	return solution
+}
+
+// pose returns the shared problem's solver for as long as the working sets are its own.
+func (r *solve) pose(start nlp.Point) (*nlp.Solver, nlp.Point) {
+	solver := r.from.solvers[r.worker]
+	if hasBlocks := r.contingencies != nil && len(r.contingencies.members) > 0; hasBlocks || r.limits.grown {
+		b := r.Clone()
+		r.limits.pose(b)
+		if hasBlocks {
+			start = r.contingencies.pose(b, start)
+		}
+		solver = b.Build().NewSolver()
+	} else if solver == nil {
+		solver = r.from.problem().NewSolver()
+		r.from.solvers[r.worker] = solver
+	}
+	solver.Options = r.options
+	solver.Share(r.helpers)
+	r.problem = solver.Problem
+	return solver, start
 }
 
 // Solution is the outcome of one solve.
 type Solution struct {
-	Converged bool
-	// Controls, without convergence, are the least violating ones found, if any.
-	Controls   []float64
-	Objectives []float64
+	nlp.Solution
+	// Controls are those of all periods in turn. Without convergence they are the
+	// least violating ones found, if any.
+	Controls []float64
 	// Rates says how much of the first objective one unit less of each objective
 	// costs, and CapRates the same for each cap.
 	Rates, CapRates []float64
-	Iterations      int
 
-	weights []float64 // of the objectives in the Lagrangian
-	iterate interior.Iterate
-	copies  *copyShare
+	last *solve // for Prices
 }
 
-// NewSolver analyses a problem, once for all its solves.
-func NewSolver(spec evaluate.Spec, workers int) *Solver {
-	s := newSolver(newFormulation(spec, nil), team.New(workers))
-	s.cold = s.coldStart()
-	return s
-}
-
-func newSolver(f *formulation, workers *team.Team) *Solver {
-	return &Solver{formulation: f, analysis: interior.Analyse(f.Structure), team: workers, workers: make([]*interior.Solver, workers.Size())}
-}
-
-func (s *Solver) worker(index int) *interior.Solver {
-	if s.workers[index] == nil {
-		s.workers[index] = s.analysis.NewSolver()
-	}
-	return s.workers[index]
-}
-
-func (s *Solver) solve(ctx context.Context, worker int, p *problem, start interior.Iterate) Solution {
-	if s.security != nil {
-		r := s.solveSecure(ctx, worker, p, start)
-		solution := s.solution(p, r.result)
-		solution.copies = r.share()
+func (s *Solver) describe(found nlp.Solution) Solution {
+	solution := Solution{Solution: found}
+	if !found.Converged {
 		return solution
 	}
-	s.worker(worker).Magnitude = p.magnitude
-	return s.solution(p, s.worker(worker).Solve(ctx, p, start))
-}
-
-func (s *Solver) solution(p *problem, result interior.Result) Solution {
-	solution := Solution{Converged: result.Status == interior.Optimal, Iterations: result.Iterations, iterate: result.Iterate}
-	if !solution.Converged {
-		return solution
-	}
-	solution.Controls = s.controlsAt(result.X)
-	pressed := slices.Clone(result.X)
-	for _, press := range s.pressers {
-		press(pressed)
-	}
-	first := p.price(0, 1, result.Multipliers)
-	for m, q := range s.objectives {
-		solution.Objectives = append(solution.Objectives, q.value(pressed))
-		solution.weights = append(solution.weights, p.price(m, 1, result.Multipliers))
-		solution.Rates = append(solution.Rates, solution.weights[m]/first)
+	solution.Controls = s.controls(found.X)
+	for _, weight := range found.Weights {
+		solution.Rates = append(solution.Rates, weight/found.Weights[0])
 	}
 	for _, limit := range s.caps {
-		solution.CapRates = append(solution.CapRates, limit.scale*result.Multipliers[limit.row]/first)
+		solution.CapRates = append(solution.CapRates, limit.scale*found.Y[limit.row]/found.Weights[0])
 	}
 	return solution
 }
 
-// singleProblem has one objective alone.
-func (s *Solver) singleProblem(objective int) *problem {
-	p := s.newProblem()
-	p.weights[objective] = typicalPrice / s.objectives[objective].marginal
-	return p
+// Objectives returns the totals that the solver minimises, from which a scalarisation is made.
+func (s *Solver) Objectives() *nlp.Objectives { return s.objectives }
+
+// ColdStart returns a start that owes nothing to any solution.
+func (s *Solver) ColdStart() nlp.Point { return s.cold() }
+
+// Solve minimises one scalarisation. The start may be a solution of any problem, as
+// it is carried over by key. The solution can be given to Prices.
+func (s *Solver) Solve(ctx context.Context, worker int, goal *nlp.Scalarisation, start nlp.Point) Solution {
+	r := s.newSolve(worker, s.complete)
+	solution := s.describe(r.run(ctx, goal, s.extend(start)))
+	solution.last = r
+	return solution
 }
 
-// optimum minimises one objective from a cold start, or else from the case's own
-// state. If both fail, it finds the least violating point instead, and goes on
-// from there if that is feasible.
-func (s *Solver) optimum(ctx context.Context, worker, objective int) Solution {
-	// The ends are solved at once. Workers that they leave over share the factorisations.
-	s.worker(worker).Share(team.New(max(s.team.Size()/len(s.objectives), 1)))
-	defer s.worker(worker).Share(nil)
-	p, spent := s.singleProblem(objective), 0
-	for _, x := range [][]float64{s.cold, s.storedStart()} {
-		solution := s.solve(ctx, worker, p, interior.Iterate{X: x})
-		if spent += solution.Iterations; solution.Converged || ctx.Err() != nil {
-			solution.Iterations = spent
-			return solution
-		}
+// extend returns a start with the formulation's own variables first, as a solve expects.
+func (s *Solver) extend(start nlp.Point) nlp.Point {
+	keys, own := start.VarKeys(), s.VarKeys()
+	if start.Layout == s.Layout || len(keys) >= len(own) && slices.Equal(keys[:len(own)], own) {
+		return start
 	}
-	elastic := interior.NewElastic(s.Structure, p, s.soft())
-	solver := interior.Analyse(elastic.Structure).NewSolver()
-	solver.Magnitude = 1
-	nearest := solver.Solve(ctx, elastic, elastic.Start(s.cold))
-	x := nearest.X[:s.Variables]
-	solution := Solution{}
-	if nearest.Status == interior.Optimal && elastic.Excess(nearest) < 100*model.Tolerance {
-		solution = s.solve(ctx, worker, p, interior.Iterate{X: x})
+	cold := s.cold()
+	if start.Y != nil {
+		cold = cold.Warm()
 	}
-	if !solution.Converged {
-		solution.Controls = s.controlsAt(x)
-	}
-	solution.Iterations += spent + nearest.Iterations
-	return solution
+	return nlp.Blend(cold, start, 1)
 }

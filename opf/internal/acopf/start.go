@@ -5,19 +5,25 @@ import (
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
-// middle puts each variable in the middle of its range, or as near 0 as it can be.
-func (f *formulation) middle() []float64 {
-	x := make([]float64, f.Variables)
-	for i := range x {
-		if x[i] = (f.lower[i] + f.upper[i]) / 2; math.IsNaN(x[i]) || math.IsInf(x[i], 0) {
-			x[i] = min(max(0, f.lower[i]), f.upper[i])
-		}
-	}
-	for i := range f.model.Buses {
-		if v := magnitude(i); math.Abs(x[v]-1) > 0.2 {
-			x[v] = min(max(1, f.lower[v]), f.upper[v])
+const (
+	// usualDeviation is the farthest from 1 p.u. that the middle of a real voltage range lies.
+	usualDeviation = 0.2
+	// voltagePull is how hard a cold start draws each voltage to the middle of its range: as
+	// a branch of 0.1 p.u. would. Shorter branches then keep their two ends together.
+	voltagePull = 10
+)
+
+// typical returns the middle of the ranges, with voltages near 1 p.u.
+func (f *formulation) typical() []float64 {
+	x := f.Middle()
+	for i := range f.blocks {
+		for _, t := range f.blocks[i].terminals {
+			if math.Abs(x[t.magnitude]-1) > usualDeviation {
+				x[t.magnitude] = f.Range(t.magnitude).Clamp(1)
+			}
 		}
 	}
 	return x
@@ -25,76 +31,97 @@ func (f *formulation) middle() []float64 {
 
 // coldStart has voltages near the middle of their ranges that drive little power
 // through the branches.
-func (f *formulation) coldStart() []float64 {
-	x, estimator := f.middle(), f.model.NewEstimator(func(*model.Bus) float64 { return 10 })
-	for i := range estimator.Vm {
-		estimator.Vm[i] = x[magnitude(i)]
+func (f *formulation) coldStart() nlp.Point {
+	x := f.typical()
+	for i := range f.blocks {
+		f.blocks[i].estimateVoltages(x)
 	}
-	for k, tap := range f.tap {
-		if tap >= 0 {
-			estimator.Ratios[k] = x[tap]
+	return f.Complete(x)
+}
+
+func (k *Block) estimateVoltages(x []float64) {
+	estimator := k.Model.NewEstimator(func(*model.Bus) float64 { return voltagePull })
+	for i, t := range k.terminals {
+		estimator.Vm[i] = x[t.magnitude]
+	}
+	for l, tap := range k.tap {
+		if tap != nlp.None {
+			estimator.Ratios[l] = x[tap]
 		}
 	}
 	estimator.Solve()
-	for i := range estimator.Vm {
-		x[angle(i)], x[magnitude(i)] = estimator.Va[i], estimator.Vm[i]
+	for i, t := range k.terminals {
+		x[t.angle] = estimator.Va[i]
+		x[t.magnitude] = estimator.Vm[i]
 	}
-	f.follow(x)
-	return x
 }
 
 // storedStart has the case's own voltages and set points, which are often a solved state.
-func (f *formulation) storedStart() []float64 {
-	m, x := f.model, f.middle()
-	for i, bus := range m.Buses {
-		if x[angle(i)] = bus.Va; bus.Vm > 0 {
-			x[magnitude(i)] = bus.Vm
-		}
-		if f.reactive[i] >= 0 {
-			x[f.reactive[i]] = 0
-		}
+func (f *formulation) storedStart() nlp.Point {
+	x := f.typical()
+	for i := range f.blocks {
+		f.blocks[i].setStored(x)
 	}
-	for u, unit := range m.Units {
-		if x[f.power[u]] = unit.Pg; !unit.Tied {
-			x[f.reactive[unit.Bus]] += unit.Qg
-		}
-	}
-	for i, variable := range f.controls {
-		x[variable] = m.Controls[i].Value / m.Base(&m.Controls[i])
-	}
-	f.follow(x)
-	return x
+	return f.Complete(x)
 }
 
-func (f *formulation) follow(x []float64) {
-	for _, fill := range f.followers {
-		fill(x)
+func (k *Block) setStored(x []float64) {
+	m := k.Model
+	for i, t := range k.terminals {
+		bus := &m.Buses[i]
+		x[t.angle] = bus.Va
+		if bus.Vm > 0 {
+			x[t.magnitude] = bus.Vm
+		}
+		if v := k.Reactive[i]; v != nlp.None {
+			x[v] = 0
+			for _, source := range bus.Sources {
+				x[v] += *m.SetPointQ(source)
+			}
+		}
+	}
+	for u, v := range k.Power {
+		x[v] = m.Units[u].Pg
+	}
+	for i, v := range k.Controls {
+		x[v] = m.Controls[i].Value / m.Base(&m.Controls[i])
 	}
 }
 
-// startAt returns the variables of a solved state.
-func (f *formulation) startAt(controls []float64, state *grid.State) []float64 {
-	m, x := f.model, f.middle()
-	for i, bus := range m.Buses {
-		x[angle(i)], x[magnitude(i)] = state.Buses[bus.Row].Va*math.Pi/180, state.Buses[bus.Row].Vm
-		if f.reactive[i] >= 0 {
-			x[f.reactive[i]] = 0
+// Operation is a solved point: the controls of all periods in turn, and each period's state.
+type Operation struct {
+	Controls []float64
+	States   []*grid.State
+}
+
+// startAt returns the variables of a solved point.
+func (f *formulation) startAt(o Operation) nlp.Point {
+	x, controls := f.typical(), o.Controls
+	for t := range f.blocks {
+		k := &f.blocks[t]
+		k.setSolved(x, controls, o.States[t])
+		controls = controls[len(k.Controls):]
+	}
+	return f.Complete(x)
+}
+
+func (k *Block) setSolved(x, controls []float64, state *grid.State) {
+	m, base := k.Model, k.Model.Network.BaseMVA
+	for i, t := range k.terminals {
+		bus := &m.Buses[i]
+		x[t.angle] = state.Buses[bus.Row].Va * math.Pi / 180
+		x[t.magnitude] = state.Buses[bus.Row].Vm
+		if v := k.Reactive[i]; v != nlp.None {
+			x[v] = 0
+			for _, source := range bus.Sources {
+				x[v] += *m.SolvedQ(state, source) / base
+			}
 		}
 	}
-	for u, unit := range m.Units {
-		if x[f.power[u]] = state.Generators[unit.Row].Pg / m.Network.BaseMVA; !unit.Tied {
-			x[f.reactive[unit.Bus]] += state.Generators[unit.Row].Qg / m.Network.BaseMVA
-		}
+	for u, v := range k.Power {
+		x[v] = state.Generators[m.Units[u].Row].Pg / base
 	}
-	for _, line := range m.DCLines {
-		if line.HoldsVoltage {
-			x[f.reactive[line.From]] += state.DCLines[line.Row].Qf / m.Network.BaseMVA
-			x[f.reactive[line.To]] += state.DCLines[line.Row].Qt / m.Network.BaseMVA
-		}
+	for i, v := range k.Controls {
+		x[v] = controls[i] / m.Base(&m.Controls[i])
 	}
-	for i, variable := range f.controls {
-		x[variable] = controls[i] / m.Base(&m.Controls[i])
-	}
-	f.follow(x)
-	return x
 }

@@ -102,10 +102,10 @@ func (a *Analysis) assignUnknowns(columns []shortRow) {
 		a.spare = append(a.spare, second)
 		return first
 	}
-	for r, partner := range a.Partners {
+	for r, pivot := range a.Pivots {
 		switch {
-		case partner >= 0:
-			a.variable[partner], a.row[r] = pair()
+		case pivot >= 0:
+			a.variable[pivot], a.row[r] = pair()
 		case r >= a.Equalities && columns[r-a.Equalities].length <= longestCondensedRow:
 			a.condensed = append(a.condensed, condensedRow{int32(r), columns[r-a.Equalities].length})
 		default:

@@ -31,7 +31,7 @@ const elasticPrice = 100
 // NewElastic relaxes a problem.
 func NewElastic(s Structure, problem Problem, soft []Soft) *Elastic {
 	e := &Elastic{Structure: s, inner: problem, original: s}
-	e.Jacobian, e.Partners = slices.Clone(s.Jacobian), slices.Clone(s.Partners)
+	e.Jacobian, e.Pivots = slices.Clone(s.Jacobian), slices.Clone(s.Pivots)
 	lower, upper := problem.Bounds()
 	e.lower, e.upper = slices.Clone(lower[:s.Variables]), slices.Clone(upper[:s.Variables])
 	rowLower, rowUpper := slices.Clone(lower[s.Variables:]), slices.Clone(upper[s.Variables:])
@@ -42,7 +42,7 @@ func NewElastic(s Structure, problem Problem, soft []Soft) *Elastic {
 			if math.IsInf(lower[i], 0) && math.IsInf(upper[i], 0) {
 				continue
 			}
-			row, e.Rows, e.bounded, e.Partners = e.Rows, e.Rows+1, append(e.bounded, i), append(e.Partners, -1)
+			row, e.Rows, e.bounded, e.Pivots = e.Rows, e.Rows+1, append(e.bounded, i), append(e.Pivots, -1)
 			e.Jacobian = append(e.Jacobian, Entry{row, i})
 			rowLower, rowUpper = append(rowLower, lower[i]), append(rowUpper, upper[i])
 			e.lower[i], e.upper[i] = limit.Lower, limit.Upper

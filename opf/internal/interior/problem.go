@@ -9,8 +9,6 @@
 // search, after Wächter and Biegler (2006). It knows nothing of grids.
 package interior
 
-import "maps"
-
 // Entry is a place in a sparse matrix. Entries at the same place are summed.
 type Entry struct{ Row, Col int }
 
@@ -20,11 +18,11 @@ type Structure struct {
 	Jacobian                    []Entry
 	// Hessian has each pair of variables on one side of the diagonal only.
 	Hessian []Entry
-	// Partners names, for each row, a variable on which it depends strongly, or
-	// -1. The two are eliminated together as one pivot. No variable may be the
-	// partner of two rows.
-	Partners []int
-	// Pairs lists variables, none of them a row's partner, that are eliminated two by
+	// Pivots names, for each row, a variable on which it depends strongly, or
+	// -1. The two are eliminated together as one pivot pair. No variable may
+	// be the pivot of two rows.
+	Pivots []int
+	// Pairs lists variables, none of them a row's pivot, that are eliminated two by
 	// two. That spares work where the two reach much the same rows.
 	Pairs [][2]int
 }
@@ -46,67 +44,16 @@ type Problem interface {
 // Iterate is a primal and dual point.
 type Iterate struct {
 	X []float64
-	// Multipliers has one for each row. Lower and Upper have one for each bound.
-	// Without them, a solve starts cold.
-	Multipliers, Lower, Upper []float64
+	// Multipliers has one for each row. BoundMultipliers has one for each pair of
+	// Bounds, which is positive at the upper and negative at the lower. Without
+	// them, a solve starts cold.
+	Multipliers, BoundMultipliers []float64
 	// Guessed says that X is near the solution, but that the multipliers are not.
 	Guessed bool
-	// Parts are for a caller that poses more or fewer blocks from one solve to the
-	// next. Blend carries them along, and a solve passes over them.
-	Parts map[[2]int]Iterate
 }
 
-// Blend returns the point a share of the way from a to b. It has multipliers
-// only if both have.
-func Blend(a, b Iterate, share float64) Iterate {
-	mix := func(u, v []float64) []float64 {
-		if u == nil || v == nil {
-			return nil
-		}
-		w := make([]float64, len(u))
-		for i := range w {
-			w[i] = u[i] + float64(share*(v[i]-u[i]))
-		}
-		return w
-	}
-	blend := Iterate{X: mix(a.X, b.X), Multipliers: mix(a.Multipliers, b.Multipliers), Lower: mix(a.Lower, b.Lower), Upper: mix(a.Upper, b.Upper)}
-	if len(a.Parts)+len(b.Parts) > 0 {
-		blend.Parts = make(map[[2]int]Iterate)
-	}
-	for _, parts := range []map[[2]int]Iterate{a.Parts, b.Parts} {
-		for key, part := range parts {
-			blend.Parts[key] = Blend(a.part(key, part), b.part(key, part), share)
-		}
-	}
-	return blend
-}
-
-// part returns one of the parts. One that is absent is like another's, but binds nothing.
-func (it Iterate) part(key [2]int, like Iterate) Iterate {
-	if part, found := it.Parts[key]; found {
-		return part
-	}
-	zeros := func(v []float64) []float64 { return make([]float64, len(v)) }
-	return Iterate{X: like.X, Multipliers: zeros(like.Multipliers), Lower: zeros(like.Lower), Upper: zeros(like.Upper)}
-}
-
-// Scaled returns the iterate for an objective that is greater by a factor. The two
-// share their variables.
-func (it Iterate) Scaled(factor float64) Iterate {
-	scale := func(u []float64) []float64 {
-		w := make([]float64, len(u))
-		for i, x := range u {
-			w[i] = factor * x
-		}
-		return w
-	}
-	it.Multipliers, it.Lower, it.Upper = scale(it.Multipliers), scale(it.Lower), scale(it.Upper)
-	it.Parts = maps.Clone(it.Parts)
-	for key, part := range it.Parts {
-		it.Parts[key] = part.Scaled(factor)
-	}
-	return it
-}
+// Options are a user's say in a solve.
+type Options struct{}
 
 // Status says how a solve ended.
 type Status int
@@ -126,4 +73,6 @@ type Result struct {
 	Status     Status
 	Objective  float64
 	Iterations int
+	// Nonconvex is set if a step needed regularisation.
+	Nonconvex bool
 }

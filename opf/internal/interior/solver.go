@@ -25,11 +25,12 @@ const (
 // Solver holds the work space for solving problems of one structure, one at a time.
 type Solver struct {
 	*system
+	Options
 	problem Problem
 	// Magnitude is the objective's typical size, for one that may be near zero.
 	Magnitude float64
-	// Rough stops a solve well short of the tolerances, for a caller that will go on from there.
-	Rough bool
+	// Coarse stops a solve well short of the tolerances, for a caller that will go on from there.
+	Coarse bool
 
 	// These run over the variables and then the slacks.
 	lower, upper []float64
@@ -97,20 +98,13 @@ func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Resu
 		s.begin(start, coldBarrier)
 		status = s.descend(ctx)
 	}
-	result := Result{Status: status, Objective: s.point.objective, Iterations: s.iterations}
+	result := Result{Status: status, Objective: s.point.objective, Iterations: s.iterations, Nonconvex: s.lastShift > 0}
 	result.X, result.Multipliers = slices.Clone(s.point.w[:s.Variables]), slices.Clone(s.multipliers)
-	result.Lower, result.Upper = make([]float64, len(s.lower)), make([]float64, len(s.upper))
+	result.BoundMultipliers = make([]float64, len(s.lower))
 	for _, b := range s.bounds {
-		result.side(b)[b.index] = b.z
+		result.BoundMultipliers[b.index] -= float64(b.sign * b.z)
 	}
 	return result
-}
-
-func (it *Iterate) side(b bound) []float64 {
-	if b.sign > 0 {
-		return it.Lower
-	}
-	return it.Upper
 }
 
 func (s *Solver) measure(p *point) {
@@ -183,5 +177,5 @@ func (s *Solver) solved(e errors) bool {
 	if s.nearlyThere++; e.excess > acceptable {
 		s.nearlyThere = 0
 	}
-	return e.excess <= 1 || s.nearlyThere > nearlyThereFor || s.Rough && max(e.primal, e.mean) < 1e-3
+	return e.excess <= 1 || s.nearlyThere > nearlyThereFor || s.Coarse && max(e.primal, e.mean) < 1e-3
 }

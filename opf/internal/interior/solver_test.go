@@ -13,7 +13,7 @@ import (
 type hs71 struct{ least float64 }
 
 func (hs71) structure() Structure {
-	s := Structure{Variables: 4, Rows: 2, Equalities: 1, Partners: []int{1, -1}}
+	s := Structure{Variables: 4, Rows: 2, Equalities: 1, Pivots: []int{1, -1}}
 	for i := range 4 {
 		s.Jacobian = append(s.Jacobian, Entry{0, i}, Entry{1, i})
 		for j := range i + 1 {
@@ -108,6 +108,6 @@ func (twins) Derivatives(x, gradient, jacobian []float64) {
 func (twins) Hessian(_ []float64, weight float64, _, hessian []float64) { hessian[0] = weight }
 
 func TestTwinsDoNotStayOnASaddle(t *testing.T) {
-	structure := Structure{Variables: 2, Rows: 1, Equalities: 1, Partners: []int{0}, Jacobian: []Entry{{0, 0}, {0, 1}}, Hessian: []Entry{{1, 0}}}
+	structure := Structure{Variables: 2, Rows: 1, Equalities: 1, Pivots: []int{0}, Jacobian: []Entry{{0, 0}, {0, 1}}, Hessian: []Entry{{1, 0}}}
 	testkit.Near(t, "the objective", Analyse(structure).NewSolver().Solve(t.Context(), twins{}, Iterate{X: []float64{0, 0}}).Objective, -1, 1e-6)
 }

@@ -26,7 +26,7 @@ func (s *Solver) begin(start Iterate, barrier float64) {
 		b := &s.bounds[k]
 		b.distance = b.sign * (w[b.index] - b.at)
 		if b.z = s.mu / b.distance; warm {
-			b.z = max(start.side(*b)[b.index], min(b.z, 1))
+			b.z = max(-b.sign*start.BoundMultipliers[b.index], min(b.z, 1))
 		}
 	}
 	s.differentiate()

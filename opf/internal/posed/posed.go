@@ -59,6 +59,16 @@ func (i Inspected) State() *grid.State {
 	return i.Periods[0].State
 }
 
+// Operation returns the point as a start for the interior-point method. It has no
+// states if a power flow failed.
+func (i Inspected) Operation() (o acopf.Operation) {
+	for _, period := range i.Periods {
+		o.Controls = append(o.Controls, period.Controls...)
+		o.States = append(o.States, period.State)
+	}
+	return o
+}
+
 // Period is one solved network of a point.
 type Period struct {
 	// Model is the network as the point has it, and Controls are that model's.

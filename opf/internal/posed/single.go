@@ -26,7 +26,7 @@ func (s Single) NewWorker() Worker { return singleWorker{s.Plan.NewWorker(), s.P
 // Solve implements Problem, for a problem that is smooth.
 func (s Single) Solve(ctx context.Context, options Options) Front {
 	progress := func(soFar *acopf.Front) { options.Progress(FrontOf(soFar)) }
-	return FrontOf(acopf.NewSolver(s.Plan.Spec, options.Workers).Front(ctx, options.Size, progress))
+	return FrontOf(acopf.NewSolver(acopf.OnePeriod(s.Plan.Spec), options.Workers).Front(ctx, options.Size, progress))
 }
 
 type singleWorker struct {

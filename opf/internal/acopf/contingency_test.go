@@ -13,17 +13,21 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/outage"
 )
 
-func TestDerivativesOfCopiesMatchFiniteDifferences(t *testing.T) {
+func TestDerivativesOfContingencyBlocksMatchFiniteDifferences(t *testing.T) {
 	m := testkit.Must(model.ForOptimisation(unusual(1)))
 	slack := slices.IndexFunc(m.Units, func(u model.Unit) bool { return u.Slack })
 	m.Outages = []grid.Outage{{Branches: []int{m.Branches[0].Row + 1}, Generators: []int{m.Units[slack].Row + 1}}}
-	f := newFormulation(evaluate.Spec{Model: m, Objectives: []evaluate.Quantity{
+	s := NewSolver(OnePeriod(evaluate.Spec{Model: m, Objectives: []evaluate.Quantity{
 		{Builtin: objective.OutageLoading}, {Builtin: objective.OutageVoltage}, {Builtin: objective.OutageReactive},
-	}}, nil)
-	f.security.prepare(m, 1)
-	heir := slices.IndexFunc(f.security.list.Events[0].Roles, func(r outage.Role) bool { return r.Reference })
-	limits := []limit{{outage.Loading, 1}, {outage.Loading, 2}, {outage.Voltage, 1}, {outage.Reactive, f.security.list.Events[0].Roles[heir].Bus}}
-	j := f.security.join(f.newProblem(), []*watch{{limits: limits}, {probe: true}}, f.middle())
-	j.reliefPrice = 3
-	checkProblem(t, j.Structure, j, j.asIntact(f.middle()), rand.New(rand.NewPCG(1, 1)))
+	}}), 1)
+	roles := s.outages[0].list.Events[0].Roles
+	heir := roles[slices.IndexFunc(roles, func(r outage.Role) bool { return r.Reference })]
+	r := s.newSolve(0, s.complete)
+	r.contingencies, _ = s.newContingencies(0, s.objectives.Only(0), s.cold())
+	r.contingencies.members = []*member{
+		{limits: []limit{{outage.Loading, 1}, {outage.Loading, 2}, {outage.Voltage, 1}, {outage.Reactive, heir.Bus}}},
+		{unsolved: true},
+	}
+	solver, start := r.pose(s.cold())
+	checkDerivatives(t, solver.Problem, s.objectives, start.X, rand.New(rand.NewPCG(1, 1)))
 }

@@ -1,4 +1,4 @@
-package acopf
+package front
 
 import (
 	"cmp"

@@ -1,4 +1,4 @@
-package acopf
+package front
 
 import (
 	"cmp"
@@ -50,7 +50,7 @@ func (t *tracer) cover(ends []*Solution) {
 // survey scales the front to its extent so far, and adds the gaps around its new points.
 func (c *coverer) survey() {
 	front := objectivesOf(c.Solutions)
-	c.scaleTo(front)
+	c.scaleTo(c.Solutions)
 	c.taken = c.taken[:0]
 	for _, f := range append(front, c.missed...) {
 		c.taken = append(c.taken, c.whole.Scale(f))
@@ -63,7 +63,7 @@ func (c *coverer) survey() {
 		}
 	}
 	for i, s := range c.Solutions {
-		if !c.known[s] && len(c.objectives) <= coverage.MostObjectives {
+		if !c.known[s] && len(c.whole.Span) <= coverage.MostObjectives {
 			c.known[s] = true
 			for _, k := range neighbours(c.taken[i], c.taken[:i]) {
 				c.gaps = append(c.gaps, gap{s, c.Solutions[k], nil, inf})
@@ -105,7 +105,7 @@ func separation(a, b []float64) float64 {
 // much as the tangent planes at the gap's ends suggest.
 func (c *coverer) expected(g gap) []float64 {
 	a, b := max(g.from.depth(g.to, c.whole.Span)/2, 1e-12), max(g.to.depth(g.from, c.whole.Span)/2, 1e-12)
-	point := make([]float64, len(c.objectives))
+	point := make([]float64, len(c.whole.Span))
 	for m, span := range c.whole.Span {
 		point[m] = float64((g.from.Objectives[m]+g.to.Objectives[m])/2) - float64(span*(a*b/(a+b)))
 	}
@@ -116,7 +116,7 @@ func (c *coverer) gain(g gap) (sum float64) {
 	if g.edge != nil && !g.edge.adjacent(g.from, g.to) {
 		return 0
 	}
-	if len(c.objectives) <= coverage.MostObjectives {
+	if len(c.whole.Span) <= coverage.MostObjectives {
 		sum = coverage.Gain(c.whole.Scale(c.expected(g)), c.taken)
 	}
 	if e := g.edge; e != nil {
@@ -157,7 +157,7 @@ func (c *coverer) fill(gaps []gap) {
 			jobs[i] = c.between(g.from, g.to, 0.5, g.edge.View)
 			// An edge's first points decide which local optima the others start from.
 			g.edge.rugged = g.edge.rugged || jobs[i].straddles()
-			jobs[i].thorough = c.security == nil && (g.edge.rugged || len(g.edge.points) < 10)
+			jobs[i].thorough = !c.problem.Costly() && (g.edge.rugged || len(g.edge.points) < 10)
 		}
 	}
 	for i, s := range c.round(jobs) {

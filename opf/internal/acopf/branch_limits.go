@@ -1,0 +1,131 @@
+package acopf
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/internal/lazy"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
+)
+
+// Most rows of a large problem are branch limits that bind nowhere on its front.
+// They cost time in every step, and steps in every solve. So the points of a front
+// are solved with only the limits that some known point comes near.
+
+// A limit is monitored from this share of its bound. The monitored limits are renewed,
+// which takes a new analysis, only once another comes nearer still.
+const monitorFrom, renewFrom = 0.7, 0.9
+
+// branchLimit is the rating or the angle difference of a branch in one period's base case.
+type branchLimit struct {
+	period, branch int
+	isAngle        bool
+}
+
+func (f *formulation) listBranchLimits() (limits []branchLimit) {
+	for t := range f.blocks {
+		for l := range f.blocks[t].Model.Branches {
+			b := &f.blocks[t].Model.Branches[l]
+			if !math.IsInf(b.Rating, 1) {
+				limits = append(limits, branchLimit{t, l, false})
+			}
+			if !math.IsInf(b.AngleMin, 0) || !math.IsInf(b.AngleMax, 0) {
+				limits = append(limits, branchLimit{t, l, true})
+			}
+		}
+	}
+	return limits
+}
+
+// branchLimits is a lazy.Family. Copies may share a working set, which is replaced and never changed.
+type branchLimits struct {
+	blocks    []Block
+	all       []branchLimit
+	monitored []bool
+	// near has the other limits that the checked points come near, and nearest the
+	// greatest share of its bound that one of them reaches.
+	near    []int
+	nearest float64
+	grown   bool
+}
+
+// pose adds the base cases' networks, with the monitored limits.
+func (s *branchLimits) pose(b *nlp.Builder) {
+	networks := make([]*network, len(s.blocks))
+	for t := range networks {
+		networks[t] = s.blocks[t].network.clone()
+		b.AddFunction(networks[t])
+	}
+	for i, limit := range s.all {
+		if !s.monitored[i] {
+			continue
+		}
+		id, n := s.blocks[limit.period].ID, networks[limit.period]
+		data := &n.branches[limit.branch]
+		if !limit.isAngle {
+			for _, row := range n.limitFlow(b, id, limit.branch, data.Rating, float64(data.Rating/2)+leeway) {
+				b.SoftenRow(row)
+			}
+			continue
+		}
+		row := b.Row(id.Key(angleDifference, limit.branch), data.AngleMin-leeway, data.AngleMax+leeway)
+		b.SoftenRow(row)
+		b.Add(row, data.variables[0], 1)
+		b.Add(row, data.variables[1], -1)
+	}
+}
+
+// reached returns the share of its bound that a limit has at x. A range of angles
+// that leaves out 0 has no such share, and counts as broken.
+func (s *branchLimits) reached(limit branchLimit, x []float64) float64 {
+	b := &s.blocks[limit.period].network.branches[limit.branch]
+	if !limit.isAngle {
+		return b.loading(x)
+	}
+	if b.AngleMin >= 0 || b.AngleMax <= 0 {
+		return inf
+	}
+	difference := x[b.variables[0]] - x[b.variables[1]]
+	return max(difference/b.AngleMax, difference/b.AngleMin)
+}
+
+// measure finds the limits that some points come near, and that are not monitored.
+func (s *branchLimits) measure(points ...nlp.Point) {
+	s.near = nil
+	s.nearest = 0
+	for _, p := range points {
+		for i, limit := range s.all {
+			if s.monitored[i] {
+				continue
+			}
+			share := s.reached(limit, p.X)
+			s.nearest = max(s.nearest, share)
+			if share > monitorFrom {
+				s.near = append(s.near, i)
+			}
+		}
+	}
+}
+
+func (s *branchLimits) monitorNear() {
+	s.monitored = slices.Clone(s.monitored)
+	for _, i := range s.near {
+		s.monitored[i] = true
+	}
+}
+
+// Check implements lazy.Family.
+func (s *branchLimits) Check(solution nlp.Point) lazy.Verdict {
+	s.measure(solution)
+	return lazy.Verdict{Broken: s.nearest > 1, Incomplete: s.nearest > 1}
+}
+
+// Update implements lazy.Family.
+func (s *branchLimits) Update(nlp.Point) bool {
+	if s.nearest <= 1 {
+		return false
+	}
+	s.monitorNear()
+	s.grown = true
+	return true
+}

@@ -1,0 +1,48 @@
+package acopf
+
+import (
+	"context"
+
+	"github.com/gridfront/gridfront/internal/team"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
+)
+
+// nearlyFeasible is the least violation, in per unit, up to which a solve from there may
+// still succeed. The search for it has a barrier, and so never comes to exactly 0.
+const nearlyFeasible = 100 * model.Tolerance
+
+// Optimum minimises one objective from a cold start, or else from the case's own
+// state. If both fail, it finds the least violating point instead, and goes on
+// from there if that is feasible. It returns an empty point only if ctx ends.
+func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solution {
+	// The ends of a front are solved at once. Workers that they leave over share the factorisations.
+	helpers := team.New(max(s.team.Size()/len(s.totals), 1))
+	goal, spent := s.objectives.Only(objective), 0
+	from := func(start nlp.Point) nlp.Solution {
+		r := s.newSolve(worker, s.complete)
+		r.helpers = helpers
+		solution := r.run(ctx, goal, start)
+		spent += solution.Iterations
+		return solution
+	}
+	best := from(s.cold())
+	if !best.Converged && ctx.Err() == nil {
+		best = from(s.storedStart())
+	}
+	if !best.Converged && ctx.Err() != nil {
+		return nlp.Solution{Iterations: spent}
+	}
+	if !best.Converged {
+		nearest := s.complete.problem().LeastViolation(ctx, goal, s.cold())
+		spent += nearest.Iterations
+		if nearest.Converged && nearest.Objectives[0] < nearlyFeasible {
+			best = from(nearest.Point)
+		}
+		if !best.Converged {
+			best = nlp.Solution{Point: nearest.Point}
+		}
+	}
+	best.Iterations = spent
+	return best
+}
