@@ -135,7 +135,11 @@ func rateColumns(p *opf.Problem) (rates, capRates []string) {
 		rates = append(rates, "rate_"+name)
 	}
 	for _, c := range p.Caps {
-		capRates = append(capRates, "cap_rate_"+c.Objective.Column())
+		prefix := "cap_rate_"
+		if c.Objective.Maximise {
+			prefix = "cap_rate_floor_"
+		}
+		capRates = append(capRates, prefix+c.Objective.Column())
 	}
 	return rates, capRates
 }

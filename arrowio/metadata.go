@@ -47,6 +47,8 @@ type quantity struct {
 	Own    bool     `json:"own"`
 	Max    *float64 `json:"max,omitempty"`
 	Terms  []term   `json:"terms,omitempty"`
+	// Maximise makes the Max of a cap a lower limit.
+	Maximise bool `json:"maximise,omitempty"`
 }
 
 // term is one of a weighted sum.
@@ -56,7 +58,7 @@ type term struct {
 }
 
 func quantityOf(o opf.Objective) quantity {
-	q := quantity{Name: o.Name, Unit: o.Unit, Column: o.Column(), Own: !o.Builtin()}
+	q := quantity{Name: o.Name, Unit: o.Unit, Column: o.Column(), Own: !o.Builtin(), Maximise: o.Maximise}
 	for _, t := range o.Terms {
 		q.Terms = append(q.Terms, term{quantityOf(t.Objective), t.Weight})
 	}
@@ -64,7 +66,7 @@ func quantityOf(o opf.Objective) quantity {
 }
 
 func (q quantity) objective() opf.Objective {
-	o := opf.Objective{Name: q.Name, Unit: q.Unit}
+	o := opf.Objective{Name: q.Name, Unit: q.Unit, Maximise: q.Maximise}
 	for _, t := range q.Terms {
 		o.Terms = append(o.Terms, t.objective().Times(t.Weight))
 	}
@@ -75,7 +77,8 @@ func (q quantity) objective() opf.Objective {
 // formatOf returns the oldest format that holds a problem, so that older releases
 // open what they can, and refuse what they would misread.
 func formatOf(p *opf.Problem) int {
-	if !gridtables.FitsFormat2(p.Network) {
+	if !gridtables.FitsFormat2(p.Network) || slices.ContainsFunc(p.Objectives, maximised) ||
+		slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return maximised(c.Objective) }) {
 		return 3
 	}
 	isSum := func(o opf.Objective) bool { return o.Terms != nil }
@@ -84,6 +87,10 @@ func formatOf(p *opf.Problem) int {
 		return 2
 	}
 	return 1
+}
+
+func maximised(o opf.Objective) bool {
+	return o.Maximise || slices.ContainsFunc(o.Terms, func(t opf.Term) bool { return t.Objective.Maximise })
 }
 
 // describeProblem returns all of a problem but its Go functions.
@@ -123,7 +130,7 @@ func (p storedProblem) problem(source string, format int) (*opf.Problem, error) 
 		if q.Max == nil {
 			return nil, fmt.Errorf("%s: the cap on %q has no max", source, q.Name)
 		}
-		problem.Caps = append(problem.Caps, q.objective().AtMost(*q.Max))
+		problem.Caps = append(problem.Caps, opf.Cap{Objective: q.objective(), Max: *q.Max})
 	}
 	if len(problem.Objectives) == 0 {
 		return nil, fmt.Errorf("%s: the metadata lists no objectives", source)

@@ -89,7 +89,7 @@ func pointNotes(result *opf.Result) map[int][]string {
 		notes[result.Compromise()] = []string{"best compromise"}
 	}
 	for m, i := range result.Boundary() {
-		notes[i] = append(notes[i], "least "+explorer.Words(result.Problem.Objectives[m]))
+		notes[i] = append(notes[i], result.Problem.Objectives[m].Best()+" "+explorer.Words(result.Problem.Objectives[m]))
 	}
 	return notes
 }

@@ -87,6 +87,9 @@ func (r *Result) relaxation(kind Relaxation) (*relax.Relaxation, error) {
 	if r.Problem.Network != nil && r.Problem.extension() != "" {
 		return nil, fmt.Errorf("cannot certify a problem with %s", r.Problem.extension())
 	}
+	if i := slices.IndexFunc(r.Problem.quantities(), Objective.hasMaximised); i >= 0 {
+		return nil, fmt.Errorf("cannot certify a problem in which %s is maximised or has a lower limit", r.Problem.quantities()[i].Name)
+	}
 	p := *r.Problem
 	p.Objectives, p.Caps = slices.Clone(p.Objectives), slices.Clone(p.Caps)
 	standIn := func(o *Objective) {

@@ -49,6 +49,8 @@ func Compare(results ...*Result) (*Comparison, error) {
 		}
 		c.Dominated = append(c.Dominated, shares)
 	}
+	c.Ideal = results[0].Problem.Negated(c.Ideal)
+	c.Nadir = results[0].Problem.Negated(c.Nadir)
 	return c, nil
 }
 
@@ -56,7 +58,11 @@ func Compare(results ...*Result) (*Comparison, error) {
 func (r *Result) frontIn(objectives []Objective) (front [][]float64, err error) {
 	labels := func(list []Objective) (texts []string) {
 		for _, o := range list {
-			texts = append(texts, o.String())
+			text := o.String()
+			if o.Maximise {
+				text = maximisedPrefix + text
+			}
+			texts = append(texts, text)
 		}
 		return texts
 	}

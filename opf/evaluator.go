@@ -90,7 +90,7 @@ func (e *Evaluator) Evaluate(ctx context.Context, rows [][]float64) ([]Point, er
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return pointsOf(batch), nil
+	return e.problem.negatedPoints(pointsOf(batch)), nil
 }
 
 func (e *Evaluator) check(controls []float64) error {

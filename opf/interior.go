@@ -27,7 +27,7 @@ func (p *Problem) notSmooth(m *model.Model) string {
 	}
 	for _, o := range p.quantities() {
 		if o.builtin().Check(m) == nil {
-			if obstacle := o.builtin().Obstacle(m); obstacle != "" {
+			if obstacle := o.minimised().Obstacle(m); obstacle != "" {
 				return obstacle
 			}
 		}
@@ -78,7 +78,7 @@ func (r *Run) tracingProgress(share float64) func(posed.Front) {
 	return func(soFar posed.Front) {
 		if r.settings.Progress != nil {
 			r.settings.Progress(Progress{Iterations: soFar.Iterations, Done: share * soFar.Done, Front: func() []Point {
-				return distinctFront(r.verify(pointsFrom(soFar.Solutions)))
+				return r.evaluator.problem.negatedPoints(distinctFront(r.verify(pointsFrom(soFar.Solutions))))
 			}})
 		}
 	}

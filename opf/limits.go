@@ -73,7 +73,11 @@ func (e *Evaluator) limits(solved posed.Inspected) []Limit {
 	}
 	for i, c := range e.problem.Caps {
 		quantity := measure{c.Objective.Name, c.Objective.Unit, cmp.Or(math.Abs(c.Max), 1)}
-		list.add(element{"cap", "cap", i}, quantity, solved.Capped[i], noBound, bound{c.Max, list.prices.Caps[i]})
+		lower, upper := noBound, bound{c.Max, list.prices.Caps[i]}
+		if c.Objective.Maximise {
+			lower, upper = upper, bound{at: math.Inf(1)}
+		}
+		list.add(element{"cap", "cap", i}, quantity, c.Objective.signed(solved.Capped[i]), lower, upper)
 		last := &list.limits[len(list.limits)-1]
 		last.Broken = last.Excess > 0 // a cap has no tolerance
 	}

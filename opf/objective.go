@@ -16,7 +16,7 @@ import (
 // State is a solved network, as the user's own functions see it.
 type State = grid.State
 
-// Objective is a quantity to minimise or to cap: a built-in one, or the user's own.
+// Objective is a quantity to minimise, to maximise or to cap: a built-in one, or the user's own.
 type Objective struct {
 	// Name is a lower-case identifier, such as "peak_loading".
 	Name string
@@ -32,6 +32,8 @@ type Objective struct {
 	Own bool
 	// Terms are those of a Sum.
 	Terms []Term
+	// Maximise makes more of it better. Its values keep their natural sign.
+	Maximise bool
 }
 
 // The built-in objectives.
@@ -55,7 +57,9 @@ var (
 // those of later objectives, as it could before they were built in.
 var reserved = []Objective{Cost, ValveCost, Loss, Emission, VoltageDeviation}
 
-func fromBuiltin(b *objective.Builtin) Objective { return Objective{Name: b.Name, Unit: b.Unit} }
+func fromBuiltin(b *objective.Builtin) Objective {
+	return Objective{Name: b.Name, Unit: b.Unit, Maximise: b.Maximised}
+}
 
 // ObjectiveNames lists the built-in objectives.
 func ObjectiveNames() (names []string) {
@@ -65,14 +69,18 @@ func ObjectiveNames() (names []string) {
 	return names
 }
 
-// ParseObjectives reads a list of built-in objectives, such as "cost,loss".
+// ParseObjectives reads a list of built-in objectives, such as "cost,loss". A name
+// after "max:" is maximised.
 func ParseObjectives(list string) (objectives []Objective, err error) {
 	for name := range strings.SplitSeq(list, ",") {
-		b := objective.Find(strings.ToLower(strings.TrimSpace(name)))
+		plain, maximise := strings.CutPrefix(strings.ToLower(strings.TrimSpace(name)), maximisedPrefix)
+		b := objective.Find(strings.TrimSpace(plain))
 		if b == nil {
 			return nil, fmt.Errorf("unknown objective %q: choose from %s", name, strings.Join(ObjectiveNames(), ", "))
 		}
-		objectives = append(objectives, fromBuiltin(b))
+		o := fromBuiltin(b)
+		o.Maximise = o.Maximise || maximise
+		objectives = append(objectives, o)
 	}
 	return objectives, nil
 }
@@ -135,10 +143,17 @@ func (o Objective) String() string {
 }
 
 // AtMost returns a cap on the objective.
-func (o Objective) AtMost(most float64) Cap { return Cap{o, most} }
+func (o Objective) AtMost(most float64) Cap {
+	o.Maximise = false
+	return Cap{o, most}
+}
+
+// AtLeast returns a lower limit on the objective.
+func (o Objective) AtLeast(least float64) Cap { return Cap{o.Maximised(), least} }
 
 // Cap is an upper limit on a quantity, which need not be one of the problem's
 // objectives. A cap on the user's own function is a limit of the user's own.
+// If the Objective is maximised, Max is a lower limit: AtMost and AtLeast see to that.
 type Cap struct {
 	Objective Objective
 	Max       float64
@@ -146,7 +161,11 @@ type Cap struct {
 
 // String returns a text such as "loss ≤ 5 MW".
 func (c Cap) String() string {
-	return strings.TrimSpace(fmt.Sprintf("%s ≤ %g %s", c.Objective.Name, c.Max, c.Objective.Unit))
+	relation := "≤"
+	if c.Objective.Maximise {
+		relation = "≥"
+	}
+	return strings.TrimSpace(fmt.Sprintf("%s %s %g %s", c.Objective.Name, relation, c.Max, c.Objective.Unit))
 }
 
 // quantity checks that the objective can be computed on a model.

@@ -68,7 +68,7 @@ func (r *Result) newAppraiser(workers int) (*appraiser, error) {
 	a := &appraiser{Evaluator: e, result: r}
 	spec, columns := builtinPart(e.spec)
 	_, single := e.posed.(posed.Single)
-	if single && len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && r.Feasible() {
+	if single && len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && !r.Problem.Objectives[0].Maximise && r.Feasible() {
 		a.solver, a.columns = acopf.NewSolver(acopf.OnePeriod(spec), workers), columns
 	}
 	return a, nil
@@ -115,6 +115,8 @@ func (a *appraiser) price(ctx context.Context, worker, point int, solved posed.I
 		return nil, "the point has no prices: it is not feasible"
 	case a.solver == nil && a.problem.extension() != "":
 		return nil, "the point has no prices: a problem with " + a.problem.extension() + " is not priced"
+	case a.result.Problem.Objectives[0].Maximise:
+		return nil, "the point has no prices: they are in the first objective, which must be one that is minimised"
 	case a.solver == nil:
 		return nil, "the point has no prices: they need the derivatives of the first objective"
 	}
@@ -154,9 +156,10 @@ func (a *appraiser) price(ctx context.Context, worker, point int, solved posed.I
 
 // leadsIn reports whether no feasible point of the result is better in an objective by more than a share.
 func (a *appraiser) leadsIn(point, objective int, share float64) bool {
-	own := a.result.Points[point].Objectives[objective]
+	signed := a.result.Problem.Objectives[objective].signed
+	own := signed(a.result.Points[point].Objectives[objective])
 	own -= float64(share * math.Abs(own))
-	return !slices.ContainsFunc(a.result.Points, func(p Point) bool { return p.Feasible() && p.Objectives[objective] < own })
+	return !slices.ContainsFunc(a.result.Points, func(p Point) bool { return p.Feasible() && signed(p.Objectives[objective]) < own })
 }
 
 // onFarEdge reports whether the point was found without weight on the first objective:

@@ -120,7 +120,7 @@ func (p *Problem) spec() (spec evaluate.Spec, err error) {
 		columns[c.Name] = true
 	}
 	for i, o := range p.Objectives {
-		q, err := o.quantity(spec.Model)
+		q, err := o.minimisedQuantity(spec.Model)
 		switch {
 		case err != nil:
 			return spec, err
@@ -132,16 +132,16 @@ func (p *Problem) spec() (spec evaluate.Spec, err error) {
 		spec.Objectives, columns[o.Column()] = append(spec.Objectives, q), true
 	}
 	for i, c := range p.Caps {
-		q, err := c.Objective.quantity(spec.Model)
+		q, err := c.Objective.minimisedQuantity(spec.Model)
 		switch {
 		case err != nil:
 			return spec, err
 		case math.IsNaN(c.Max) || math.IsInf(c.Max, 0):
 			return spec, fmt.Errorf("the cap on %s is %g", c.Objective.Name, c.Max)
-		case indexOf(p.quantities()[len(p.Objectives):], c.Objective) < i:
+		case slices.ContainsFunc(p.Caps[:i], c.sameSide):
 			return spec, fmt.Errorf("%s is capped twice", c.Objective.Name)
 		}
-		spec.Caps = append(spec.Caps, evaluate.Cap{Quantity: q, Max: c.Max})
+		spec.Caps = append(spec.Caps, evaluate.Cap{Quantity: q, Max: c.Objective.signed(c.Max)})
 	}
 	return spec, nil
 }

@@ -109,7 +109,7 @@ func (r *Result) standing(again *Result) string {
 		return "has feasible points, which the stored result has not"
 	case len(c.Ideal) == 1:
 		least := func(r *Result) float64 { return r.Points[r.Compromise()].Objectives[0] }
-		return fmt.Sprintf("its least %s is %.10g against the stored %.10g", r.Problem.Objectives[0].Name, least(again), least(r))
+		return fmt.Sprintf("its %s %s is %.10g against the stored %.10g", r.Problem.Objectives[0].Best(), r.Problem.Objectives[0].Name, least(again), least(r))
 	}
 	return fmt.Sprintf("its hypervolume is %.4f times the stored front's", c.Hypervolumes[1]/c.Hypervolumes[0])
 }

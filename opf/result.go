@@ -69,8 +69,8 @@ type Result struct {
 	Settings Settings
 	// Version is that of the gridfront that found the result.
 	Version string
-	// Points go by their first objective, and none dominates another. If none is
-	// feasible, the one point is the least violating, and Diagnosis says why.
+	// Points go by their first objective, the best first, and none dominates another.
+	// If none is feasible, the one point is the least violating, and Diagnosis says why.
 	Points    []Point
 	Diagnosis string
 	Stop      Stop
@@ -105,11 +105,12 @@ func (e *Evaluator) newResult(settings Settings) *Result {
 // Feasible reports whether any point is feasible.
 func (r *Result) Feasible() bool { return slices.ContainsFunc(r.Points, Point.Feasible) }
 
-// Front returns the objectives of the feasible points, as package pareto takes them.
+// Front returns the objectives of the feasible points, as package pareto takes
+// them: a maximised one is negated, which Problem.Negated undoes.
 func (r *Result) Front() (front [][]float64) {
 	for _, p := range r.Points {
 		if p.Feasible() {
-			front = append(front, p.Objectives)
+			front = append(front, r.Problem.Negated(p.Objectives))
 		}
 	}
 	return front
@@ -117,9 +118,10 @@ func (r *Result) Front() (front [][]float64) {
 
 // best returns the points of rank 1 and their objectives.
 func (r *Result) best() (indices []int, front [][]float64) {
-	indices = pareto.Front(ranked(r.Points))
+	points := r.Problem.negatedPoints(r.Points)
+	indices = pareto.Front(ranked(points))
 	for _, i := range indices {
-		front = append(front, r.Points[i].Objectives)
+		front = append(front, points[i].Objectives)
 	}
 	return indices, front
 }
@@ -178,16 +180,21 @@ func (r *Result) Least(objective Objective, caps ...Cap) (int, error) {
 	}
 	best, m := -1, indexOf(objectives, objective)
 	for i, p := range r.Points {
-		over := slices.ContainsFunc(caps, func(c Cap) bool { return !(p.Objectives[indexOf(objectives, c.Objective)] <= c.Max) })
-		if p.Feasible() && !over && (best < 0 || p.Objectives[m] < r.Points[best].Objectives[m]) {
+		over := slices.ContainsFunc(caps, func(c Cap) bool {
+			return !(c.Objective.signed(p.Objectives[indexOf(objectives, c.Objective)]-c.Max) <= 0)
+		})
+		if p.Feasible() && !over && (best < 0 || objectives[m].signed(p.Objectives[m]-r.Points[best].Objectives[m]) < 0) {
 			best = i
 		}
 	}
 	if best < 0 {
-		ideal, _ := pareto.Extent(r.Front())
 		var wishes []string
 		for _, c := range caps {
-			wishes = append(wishes, fmt.Sprintf("%v (the least is %.6g)", c, ideal[indexOf(objectives, c.Objective)]))
+			nearest := math.Inf(1)
+			for _, f := range r.Front() {
+				nearest = min(nearest, c.Objective.signed(r.Problem.Negated(f)[indexOf(objectives, c.Objective)]))
+			}
+			wishes = append(wishes, fmt.Sprintf("%v (the %s is %.6g)", c, c.Objective.Best(), c.Objective.signed(nearest)))
 		}
 		return -1, fmt.Errorf("%w with %s", ErrNoSuchPoint, strings.Join(wishes, " and "))
 	}

@@ -104,7 +104,7 @@ func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
 	}
 	// Each cap on outages is tried under those before it, and under all other caps.
 	for i, c := range whole.Caps {
-		if !screens(c) {
+		if !screens(c) || !hasForm(c.Quantity) {
 			continue
 		}
 		part.Objectives = []evaluate.Quantity{c.Quantity}
@@ -124,7 +124,8 @@ func (r *Run) blame(result *Result, nearest []float64, cause string) {
 	for i := range nearest {
 		nearest[i] = r.evaluator.posed.Controls()[i].Snap(nearest[i])
 	}
-	result.Points = distinctFront(append(r.verify([]Point{{Controls: nearest}}), result.Points...))
+	points := append(r.verify([]Point{{Controls: nearest}}), result.Problem.negatedPoints(result.Points)...)
+	result.Points = result.Problem.negatedPoints(distinctFront(points))
 	if result.Diagnosis, result.Elapsed = cause, time.Since(r.began); result.Feasible() {
 		result.Diagnosis = ""
 	}

@@ -141,7 +141,7 @@ func (r *Run) finish(ctx context.Context) error {
 
 func (r *Run) record() {
 	iterations, evaluations := r.evolution.Iterations(), r.evolution.Evaluations()
-	front := func() []Point { return pointsOf(r.evolution.Front()) }
+	front := func() []Point { return r.evaluator.problem.negatedPoints(pointsOf(r.evolution.Front())) }
 	if r.settings.History {
 		points := front()
 		for i := range points {
@@ -161,7 +161,7 @@ func (r *Run) record() {
 	}
 }
 
-// Population returns a copy of the whole population, by rank.
+// Population returns a copy of the whole population, by rank, with maximised objectives negated.
 func (r *Run) Population() []pareto.Point { return r.evolution.Population() }
 
 // Result returns the front so far.
@@ -179,7 +179,8 @@ func (r *Run) result(stop Stop) *Result {
 }
 
 // verify gives points the figures of the ordinary power flow, without repairs,
-// so that evaluating a result's controls gives its objectives to the last bit.
+// so that evaluating a result's controls gives its objectives to the last bit. Until
+// conclude, maximised objectives are negated.
 func (r *Run) verify(points []Point) []Point {
 	rows := make([][]float64, len(points))
 	for i, p := range points {
@@ -191,13 +192,13 @@ func (r *Run) verify(points []Point) []Point {
 	for i := range verified {
 		verified[i].Rates, verified[i].CapRates = points[i].Rates, points[i].CapRates
 	}
-	return verified
+	return r.evaluator.problem.negatedPoints(verified)
 }
 
 func (r *Run) conclude(points []Point, stop Stop) *Result {
 	result := r.evaluator.newResult(r.settings)
 	result.Settings.Method = nil
-	result.Points, result.Stop, result.History = distinctFront(points), stop, slices.Clip(r.history)
+	result.Points, result.Stop, result.History = result.Problem.negatedPoints(distinctFront(points)), stop, slices.Clip(r.history)
 	result.Diagnosis = r.evaluator.diagnose(result)
 	result.Elapsed = time.Since(r.began)
 	return result

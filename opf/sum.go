@@ -21,7 +21,7 @@ type Term struct {
 func (o Objective) Times(weight float64) Term { return Term{o, weight} }
 
 // Sum returns a weighted sum of built-in objectives, as one objective named
-// "weighted_sum". A price of 40 $/t on emission is
+// "weighted_sum". A term that is maximised is subtracted. A price of 40 $/t on emission is
 //
 //	opf.Sum(opf.Cost.Times(1), opf.Emission.Times(40))
 func Sum(terms ...Term) Objective {
@@ -33,7 +33,7 @@ func (o Objective) counted() *objective.Builtin {
 	var parts []objective.Part
 	for _, t := range o.Terms {
 		if b := t.Objective.builtin(); b != nil && t.Weight > 0 {
-			parts = append(parts, objective.Part{Builtin: b, Weight: t.Weight})
+			parts = append(parts, objective.Part{Builtin: b, Weight: t.Objective.signed(t.Weight)})
 		}
 	}
 	return objective.Sum(parts)
@@ -64,9 +64,13 @@ func (o Objective) checkTerms(m *model.Model) error {
 func (o Objective) formula() string {
 	var terms []string
 	for _, t := range o.Terms {
-		terms = append(terms, strings.TrimPrefix(fmt.Sprintf("%g × %s", t.Weight, t.Objective.Name), "1 × "))
+		sign := "+ "
+		if t.Objective.Maximise {
+			sign = "− "
+		}
+		terms = append(terms, sign+strings.TrimPrefix(fmt.Sprintf("%g × %s", t.Weight, t.Objective.Name), "1 × "))
 	}
-	return strings.Join(terms, " + ")
+	return strings.TrimPrefix(strings.Join(terms, " "), "+ ")
 }
 
 // Terms returns the same points, in order, with the terms of the result's

@@ -28,13 +28,13 @@ type problemFlags struct {
 
 func addProblemFlags(c *cobra.Command) *problemFlags {
 	f := &problemFlags{command: c}
-	c.Flags().StringVar(&f.objectives, "objectives", "", "any of "+strings.Join(opf.ObjectiveNames(), ",")+" (default: the trial's, or cost,loss)")
+	c.Flags().StringVar(&f.objectives, "objectives", "", "any of "+strings.Join(opf.ObjectiveNames(), ",")+"; max:NAME maximises one (default: the trial's, or cost,loss)")
 	c.Flags().StringVar(&f.sum, "sum", "", "minimise one weighted sum of objectives, such as cost=1,loss=40")
 	c.MarkFlagsMutuallyExclusive("objectives", "sum")
 	c.Flags().StringSliceVar(&f.hold, "hold", nil, "keep kinds of control at the case's values: any of pg,vg,tap,qc")
 	c.Flags().BoolVar(&f.dcLines, "dc-lines", false, "let DC lines hold their voltages and be dispatched")
 	c.Flags().StringVar(&f.outages, "outages", "", "the outages of the outage objectives: branches, generators, all (the default) or a file")
-	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5; may be repeated")
+	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5, or a lower one such as 'hosting>=2'; may be repeated")
 	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of cost, emission, valve-point, wind, solar, tap or shunt data; may be repeated")
 	return f
 }
@@ -95,11 +95,15 @@ func parseSum(list string) ([]opf.Objective, error) {
 
 func parseCaps(texts []string) (caps []opf.Cap, err error) {
 	for _, text := range texts {
-		objective, most, err := parseFigure(strings.Replace(text, "<=", "=", 1), "limit, such as loss=5")
+		objective, most, err := parseFigure(strings.NewReplacer("<=", "=", ">=", "=").Replace(text), "limit, such as loss=5")
 		if err != nil {
 			return nil, fmt.Errorf("--cap %s: %w", text, err)
 		}
-		caps = append(caps, objective.AtMost(most))
+		if strings.Contains(text, ">=") {
+			caps = append(caps, objective.AtLeast(most))
+		} else {
+			caps = append(caps, objective.AtMost(most))
+		}
 	}
 	return caps, nil
 }

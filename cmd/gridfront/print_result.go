@@ -98,7 +98,7 @@ func printFront(c *cobra.Command, r *opf.Result, asJSON bool) error {
 	}
 	labels := []string{"(compromise)"}
 	for _, o := range r.Problem.Objectives {
-		labels = append(labels, "(least "+o.Name+")")
+		labels = append(labels, "("+o.Best()+" "+o.Name+")")
 	}
 	return printPoints(c, r, labels, append([]int{r.Compromise()}, r.Boundary()...))
 }

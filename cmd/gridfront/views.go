@@ -163,7 +163,7 @@ func limitsView(s *subject) (shown, error) {
 func ranksView(r *opf.Result) shown {
 	population := make([]pareto.Point, len(r.Points))
 	for i, p := range r.Points {
-		population[i] = pareto.Point{Objectives: p.Objectives, Violation: p.Violation}
+		population[i] = pareto.Point{Objectives: r.Problem.Negated(p.Objectives), Violation: p.Violation}
 	}
 	figure := kernelext.Ranks(r.Problem, population)
 	if r.Stop != opf.Evaluated {

@@ -36,7 +36,7 @@ func (s *Study) rank() *Ranking {
 	for _, reference := range s.References {
 		var row []float64
 		for _, algorithm := range r.Algorithms {
-			row = append(row, median(s.losses(reference.Case, algorithm, reference.Main())))
+			row = append(row, median(s.losses(reference, algorithm, reference.Main())))
 		}
 		table = append(table, row)
 		r.UnequalBudgets = r.UnequalBudgets || s.unequalBudgets(reference.Case, r.Algorithms...)
@@ -46,12 +46,12 @@ func (s *Study) rank() *Ranking {
 }
 
 // losses returns an indicator so that less is better, and a run without a value is worst.
-func (s *Study) losses(name string, algorithm opf.Algorithm, indicator Indicator) []float64 {
-	values := s.Values(name, algorithm, indicator)
+func (s *Study) losses(reference Reference, algorithm opf.Algorithm, indicator Indicator) []float64 {
+	values := s.Values(reference.Case, algorithm, indicator)
 	for i, x := range values {
 		if math.IsNaN(x) {
 			values[i] = math.Inf(1)
-		} else if indicator.moreIsBetter() {
+		} else if reference.moreIsBetter(indicator) {
 			values[i] = -x
 		}
 	}

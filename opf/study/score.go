@@ -30,12 +30,14 @@ const (
 	Evaluations      Indicator = "evaluations"
 	Seconds          Indicator = "seconds"
 	// With one objective a run has these two, and no SP, IGD+ or hypervolume. Gap is
-	// how far its Objective lies above the best known, in percent.
+	// how far its Objective falls short of the best known, in percent.
 	Objective Indicator = "objective"
 	Gap       Indicator = "gap_pct"
 )
 
-func (i Indicator) moreIsBetter() bool { return i == Hypervolume || i == HypervolumeRatio }
+func (r Reference) moreIsBetter(i Indicator) bool {
+	return i == Hypervolume || i == HypervolumeRatio || i == Objective && len(r.Maximised) > 0
+}
 
 var optimumIndicators = []Indicator{Objective, Gap}
 
@@ -69,6 +71,9 @@ type Score struct {
 type Reference struct {
 	Case    string   `json:"case"`
 	Columns []string `json:"objectives"`
+	// Maximised lists the columns of the objectives that are maximised. They have their
+	// natural sign here, but the methods take fronts as opf.Result.Front gives them.
+	Maximised []string `json:"maximised,omitempty"`
 	// Front is the best front known: what nothing in the folder dominates.
 	Front [][]float64 `json:"-"`
 	// Source says in words where the front and the scale come from.
@@ -87,8 +92,12 @@ func NewReference(problem *opf.Problem, fronts ...[][]float64) Reference {
 	r := Reference{Case: safeName(problem.Network.Name), Point: 1.1}
 	for _, o := range problem.Objectives {
 		r.Columns = append(r.Columns, o.Column())
+		if o.Maximise {
+			r.Maximised = append(r.Maximised, o.Column())
+		}
 	}
-	r.Front = nondominated(slices.Concat(fronts...))
+	best := nondominated(slices.Concat(fronts...))
+	r.Front = r.negated(best...)
 	r.Source = fmt.Sprintf("the %d points that nothing dominates in %d fronts", len(r.Front), len(fronts))
 	if trial, isTrial := systems.FindTrial(problem.Network.Name); isTrial {
 		if original, err := opf.Open(trial.Name); err == nil && sameProblem(original, problem) {
@@ -97,9 +106,24 @@ func NewReference(problem *opf.Problem, fronts ...[][]float64) Reference {
 			return r
 		}
 	}
-	r.Ideal, r.Nadir = pareto.Extent(r.Front)
-	r.Hypervolume = r.volume(r.Front)
+	ideal, nadir := pareto.Extent(best)
+	r.Ideal = problem.Negated(ideal)
+	r.Nadir = problem.Negated(nadir)
+	r.Hypervolume = r.volume(best)
 	return r
+}
+
+// negated is opf.Problem.Negated for some points.
+func (r Reference) negated(points ...[]float64) [][]float64 {
+	var problem opf.Problem
+	for _, column := range r.Columns {
+		problem.Objectives = append(problem.Objectives, opf.Objective{Maximise: slices.Contains(r.Maximised, column)})
+	}
+	negated := slices.Clone(points)
+	for i := range negated {
+		negated[i] = problem.Negated(negated[i])
+	}
+	return negated
 }
 
 // Main returns the indicator by which the case's runs are judged: the hypervolume,
@@ -123,7 +147,8 @@ func nondominated(values [][]float64) (front [][]float64) {
 }
 
 func (r Reference) scaled(front [][]float64) [][]float64 {
-	return pareto.Normalise(front, r.Ideal, r.Nadir)
+	ends := r.negated(r.Ideal, r.Nadir)
+	return pareto.Normalise(front, ends[0], ends[1])
 }
 
 func (r Reference) volume(front [][]float64) float64 {
@@ -147,16 +172,18 @@ func (r Reference) volumeAndRatio(front [][]float64) (volume, ratio float64) {
 }
 
 func (r Reference) measure(front [][]float64, values map[Indicator]float64) {
-	values[SP], values[GD], values[IGDPlus] = math.NaN(), pareto.GD(front, r.Front), math.NaN()
+	best := r.negated(r.Front...)
+	values[SP], values[GD], values[IGDPlus] = math.NaN(), pareto.GD(front, best), math.NaN()
 	if r.Main() == Objective {
 		values[Hypervolume], values[HypervolumeRatio], values[Objective], values[Gap] = math.NaN(), math.NaN(), math.NaN(), math.NaN()
 		if len(front) > 0 {
-			values[Objective], values[Gap] = front[0][0], 100*(front[0][0]-r.Ideal[0])/cmp.Or(math.Abs(r.Ideal[0]), math.NaN())
+			values[Objective] = r.negated(front[0])[0][0]
+			values[Gap] = 100 * (front[0][0] - r.negated(r.Ideal)[0][0]) / cmp.Or(math.Abs(r.Ideal[0]), math.NaN())
 		}
 		return
 	}
 	if values[Hypervolume], values[HypervolumeRatio] = r.volumeAndRatio(front); len(front) > 0 {
-		values[SP], values[IGDPlus] = pareto.Spacing(front), pareto.IGDPlus(r.scaled(front), r.scaled(r.Front))
+		values[SP], values[IGDPlus] = pareto.Spacing(front), pareto.IGDPlus(r.scaled(front), r.scaled(best))
 	}
 }
 

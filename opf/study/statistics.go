@@ -56,7 +56,7 @@ func (s *Study) addStatistics(reference Reference) {
 				row.Mean, row.Deviation = stat.MeanStdDev(values, nil)
 				row.Median, row.Best, row.Worst = median(values), slices.Min(values), slices.Max(values)
 			}
-			if indicator.moreIsBetter() {
+			if reference.moreIsBetter(indicator) {
 				row.Best, row.Worst = row.Worst, row.Best
 			}
 			s.Statistics = append(s.Statistics, row)
@@ -69,7 +69,7 @@ func (s *Study) addStatistics(reference Reference) {
 				a, b := s.Values(name, first, indicator), s.Values(name, second, indicator)
 				test := Test{Case: name, Indicator: indicator, First: first, Second: second, Better: second}
 				test.U, test.P = rankSum(a, b)
-				if firstIsHigher := 2*test.U > float64(len(a)*len(b)); firstIsHigher == indicator.moreIsBetter() {
+				if firstIsHigher := 2*test.U > float64(len(a)*len(b)); firstIsHigher == reference.moreIsBetter(indicator) {
 					test.Better = first
 				}
 				test.UnequalBudgets = s.unequalBudgets(name, first, second)

@@ -71,6 +71,7 @@ class Evaluator:
         controls = pd.DataFrame(described["controls"]).rename(columns=str.lower).set_index("name")
         self._defaults = {str(name): x for name, x in controls["value"][controls.pop("optional")].items()}
         self.controls = controls.astype(float)
+        self._signs: list[float] = described["signs"]
         self.objectives = self._answers.schema.names[:-2]
 
     @contextlib.contextmanager

@@ -28,6 +28,7 @@ class Posing(TypedDict, total=False):
     objectives: Quantity | Sequence[Quantity] | None
     sum: Mapping[Any, float] | None
     caps: Mapping[Any, float] | None
+    floors: Mapping[Any, float] | None
     hold: str | Sequence[str] | None
     outages: Table | None
     dc_lines: bool
@@ -58,7 +59,7 @@ def check_keywords(given: Mapping[str, Any], allowed: type) -> None:
     known = allowed.__annotations__
     for name in given.keys() - known.keys():
         raise TypeError(f"unexpected keyword argument {name!r}: choose from {', '.join(known)}")
-    for name in given.keys() & {"sum", "caps", "options"}:
+    for name in given.keys() & {"sum", "caps", "floors", "options"}:
         if not isinstance(given[name], Mapping | None):
             raise TypeError(f"{name} takes a dict of names and values, not a {type(given[name]).__name__}")
 
@@ -80,14 +81,18 @@ class Functions(dict[str, Objective]):
             raise InputError(f"two different functions are named {quantity.name}")
         return quantity.name
 
+    def directed(self, quantity: Quantity) -> str:
+        """Returns the name as a list of objectives has it."""
+        return ("max:" if isinstance(quantity, Objective) and quantity.maximise else "") + self.name(quantity)
+
     def names(self, given: Quantity | Iterable[Quantity] | None) -> str | None:
         if given is None:
             return None
         single = isinstance(given, str | Objective) or callable(given)
-        return joined(map(self.name, [given] if single else given))  # type: ignore[arg-type]
+        return joined(map(self.directed, [given] if single else given))  # type: ignore[arg-type]
 
-    def pairs(self, values: Mapping[Any, float] | None) -> list[str]:
-        return [f"{self.name(quantity)}={value}" for quantity, value in (values or {}).items()]
+    def pairs(self, values: Mapping[Any, float] | None, relation: str = "=") -> list[str]:
+        return [f"{self.name(quantity)}{relation}{value}" for quantity, value in (values or {}).items()]
 
 
 def flags(
@@ -100,7 +105,7 @@ def flags(
     tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
     return {
         "objectives": own.names(rest.pop("objectives", None)),
-        "cap": own.pairs(rest.pop("caps", None)),
+        "cap": own.pairs(rest.pop("caps", None)) + own.pairs(rest.pop("floors", None), ">="),
         "sum": joined(own.pairs(rest.pop("sum", None))) or None,
         "hold": joined(rest.pop("hold", None)) or None,
         "outages": None if outages is None else _path(outages, folder / "outages.arrow", origin),

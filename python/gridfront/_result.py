@@ -32,11 +32,12 @@ Point: "TypeAlias" = "int | str | pd.Series[Any] | pd.DataFrame | None"
 
 
 class Choice(TypedDict, total=False):
-    """Ways to choose a point: by weights, or as the least in one objective under caps."""
+    """Ways to choose a point: by weights, or as the best in one objective under caps and above floors."""
 
     weights: "Sequence[float] | Mapping[Any, float] | pd.Series[Any]"
     least: Quantity
     caps: Mapping[Any, float]
+    floors: Mapping[Any, float]
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,9 @@ class Result(Viewable):
     def _choose(self, point: Point, choice: Choice) -> dict[str, object]:
         """Returns the flags that choose a point."""
         check_keywords(choice, Choice)
-        weights, least, caps = choice.get("weights"), choice.get("least"), choice.get("caps")
+        weights, least = choice.get("weights"), choice.get("least")
+        caps = [f"{self._name(quantity)}={most}" for quantity, most in (choice.get("caps") or {}).items()]
+        caps += [f"{self._name(quantity)}>={x}" for quantity, x in (choice.get("floors") or {}).items()]
         if (point is not None) + (weights is not None) + (least is not None or bool(caps)) > 1:
             raise InputError("choose a point in one way: by its row, by weights, or by least and caps")
         if isinstance(weights, pd.Series) and weights.index.dtype.kind != "i":
@@ -144,7 +147,7 @@ class Result(Viewable):
             "point": self._row(point),
             "weights": joined(weights),
             "least": None if least is None else self._name(least),
-            "cap": [f"{self._name(quantity)}={most}" for quantity, most in (caps or {}).items()],
+            "cap": caps,
             # The engine needs only the names, to choose by the user's own objectives.
             FUNCTIONS: {o["name"]: None for o in own} | self._functions,
         }

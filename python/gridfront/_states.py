@@ -60,14 +60,16 @@ Function = Callable[[States], ArrayLike]
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """A quantity of your own, to minimise or to cap. Its function returns one number for each state.
+    """A quantity of your own, to minimise, to maximise or to cap.
 
+    Its function returns one number for each state.
     A plain function serves as well, under its own name and without a unit.
     """
 
     name: str
     function: Function
     unit: str = ""
+    maximise: bool = False
 
     def values(self, states: States) -> Array:
         """Calls the function, and checks its answer."""

@@ -20,7 +20,8 @@ class Problem(_Problem):  # type: ignore[misc]
     """Evaluates a whole population in one batch. Its one constraint is the violation.
 
     A candidate is judged on its nearest steps and, with `repair`, after the repair that our own
-    algorithms have. `frame` gives the controls that its figures then belong to.
+    algorithms have. `frame` gives the controls that its figures then belong to. As pymoo
+    minimises, a maximised objective is negated in its F.
     """
 
     def __init__(self, evaluator: Evaluator, repair: bool = False) -> None:
@@ -35,7 +36,7 @@ class Problem(_Problem):  # type: ignore[misc]
 
     def _evaluate(self, x: NDArray[np.float64], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         scores = self.evaluator.repair(x) if self._repairs else self.evaluator.evaluate(self.frame(x))
-        out["F"] = scores[self.evaluator.objectives].fillna(np.inf).to_numpy()
+        out["F"] = (scores[self.evaluator.objectives] * self.evaluator._signs).fillna(np.inf).to_numpy()
         out["G"] = scores[["violation"]].to_numpy()
 
     def frame(self, x: ArrayLike) -> pd.DataFrame:

@@ -52,7 +52,8 @@ func Binding(result *opf.Result) *chart.Figure {
 	for k, row := range rows {
 		where.Add(chart.Dots(chart.Glyph(chart.Shapes[row.series], chart.SeriesColour(row.series), 2.5), each.Of(row.at, func(x float64) plotter.XY { return chart.XY(x, float64(k)) })...))
 	}
-	for _, values := range result.Front() {
+	points := each.Of(result.Front(), result.Problem.Negated)
+	for _, values := range points {
 		where.X.Min, where.X.Max = min(where.X.Min, values[0]), max(where.X.Max, values[0])
 	}
 	chart.Pad(&where.X)
@@ -61,7 +62,7 @@ func Binding(result *opf.Result) *chart.Figure {
 	figure := chart.Single(where)
 	if len(objectives) > 1 {
 		front := chart.NewGridded(result.Problem.Network.Name, "", objectives[1].String())
-		front.Add(chart.Dots(chart.SeriesGlyph(algorithmSeries(result.Settings.Algorithm)), each.Of(result.Front(), func(f []float64) plotter.XY { return chart.XY(f[0], f[1]) })...))
+		front.Add(chart.Dots(chart.SeriesGlyph(algorithmSeries(result.Settings.Algorithm)), each.Of(points, func(f []float64) plotter.XY { return chart.XY(f[0], f[1]) })...))
 		chart.Pad(&front.Y)
 		front.X.Min, front.X.Max = where.X.Min, where.X.Max
 		figure = chart.NewFigure([]*plot.Plot{front}, []*plot.Plot{where})

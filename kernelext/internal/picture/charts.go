@@ -30,7 +30,7 @@ func (f Fronts) Convergence() *chart.Figure {
 	problem, last := results[0].Problem, 0
 	quality, axis := study.NewReference(problem, each.Of(results, (*opf.Result).Front)...).Ratio, "hypervolume ratio"
 	if len(problem.Objectives) == 1 {
-		quality, axis = func(front [][]float64) float64 { return front[0][0] }, problem.Objectives[0].String()
+		quality, axis = func(front [][]float64) float64 { return problem.Negated(front[0])[0] }, problem.Objectives[0].String()
 	}
 	for _, r := range results {
 		last = max(last, r.Evaluations)
@@ -41,7 +41,7 @@ func (f Fronts) Convergence() *chart.Figure {
 	for i, name := range f.Legends() {
 		r, curve := results[i], chart.Line(chart.Stroke(chart.SeriesColour(series[i]), 1.5, chart.Dashes[series[i]%len(chart.Dashes)]...))
 		for _, snapshot := range r.History {
-			if front := (&opf.Result{Points: snapshot.Points}).Front(); len(front) > 0 {
+			if front := (&opf.Result{Problem: problem, Points: snapshot.Points}).Front(); len(front) > 0 {
 				curve.XYs = append(curve.XYs, chart.XY(float64(snapshot.Evaluations), quality(front)))
 			}
 		}
@@ -112,7 +112,11 @@ func Rates(result *opf.Result) *chart.Figure {
 		return chart.Failed("rates need a result with two objectives or more")
 	}
 	first, second := result.Problem.Objectives[0], result.Problem.Objectives[1]
-	p := chart.NewGridded(result.Problem.Network.Name, second.String(), fmt.Sprintf("%s of less %s (%s)", explorer.Words(first), explorer.Words(second), caption.RateUnit(first, second)))
+	better := "less"
+	if second.Maximise {
+		better = "more"
+	}
+	p := chart.NewGridded(result.Problem.Network.Name, second.String(), fmt.Sprintf("%s of %s %s (%s)", explorer.Words(first), better, explorer.Words(second), caption.RateUnit(first, second)))
 	rates := chart.Dots(chart.SeriesGlyph(algorithmSeries(result.Settings.Algorithm)))
 	for i, rate := range MeaningfulRates(result) {
 		if rate[0] > 0 {
@@ -145,7 +149,7 @@ func Ranks(problem *opf.Problem, population []pareto.Point) *chart.Figure {
 			l = &s.layers[0]
 		}
 		if !math.IsInf(population[i].Violation, 1) {
-			l.points = append(l.points, population[i].Objectives)
+			l.points = append(l.points, problem.Negated(population[i].Objectives))
 		}
 	}
 	s.layers = slices.DeleteFunc(s.layers, func(l layer) bool { return len(l.points) == 0 })

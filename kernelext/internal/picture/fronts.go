@@ -57,7 +57,7 @@ func CheckResults(results []*opf.Result) error {
 		return errors.New("there is no result to draw")
 	}
 	for _, r := range results {
-		if !slices.EqualFunc(r.Problem.Objectives, results[0].Problem.Objectives, func(a, b opf.Objective) bool { return a.Name == b.Name }) {
+		if !slices.EqualFunc(r.Problem.Objectives, results[0].Problem.Objectives, func(a, b opf.Objective) bool { return a.Name == b.Name && a.Maximise == b.Maximise }) {
 			return fmt.Errorf("the results have different objectives: %v and %v", results[0].Problem.Objectives, r.Problem.Objectives)
 		}
 	}

@@ -44,7 +44,7 @@ func (f Fronts) scene() (s scene, err error) {
 		best, shade := r.Compromise(), chart.SeriesColour(series[i])
 		switch {
 		case r.Feasible():
-			s.layers = append(s.layers, layer{names[i], r.Front(), chart.SeriesGlyph(series[i])})
+			s.layers = append(s.layers, layer{names[i], each.Of(r.Front(), r.Problem.Negated), chart.SeriesGlyph(series[i])})
 			ends := each.Of(r.Boundary(), func(point int) []float64 { return r.Points[point].Objectives })
 			marks = append(marks, layer{"", ends, chart.Glyph(chart.Circle.Outline(), shade, 5)}, layer{"", [][]float64{r.Points[best].Objectives}, chart.Glyph(chart.Star, shade, 7)})
 		case best >= 0 && !math.IsInf(r.Points[best].Violation, 1):

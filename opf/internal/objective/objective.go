@@ -17,6 +17,8 @@ type Builtin struct {
 	Name, Unit string
 	// Label stands in pictures and tables where the name's own words will not do.
 	Label string
+	// Maximised is set if users want more of it, unless they say otherwise.
+	Maximised bool
 	// Needs says what data a model lacks, as a clause that follows "needs". It
 	// may be nil.
 	Needs func(*model.Model) string

@@ -10,7 +10,7 @@ import (
 // SumName is the name of every weighted sum.
 const SumName = "weighted_sum"
 
-// Part is an objective in a sum. Its weight is positive.
+// Part is an objective in a sum. Its weight is negative if it is maximised, and never 0.
 type Part struct {
 	*Builtin
 	Weight float64
@@ -46,6 +46,9 @@ func Sum(parts []Part) *Builtin {
 		Rough: func(m *model.Model) (obstacle string) {
 			for _, p := range parts {
 				obstacle = cmp.Or(obstacle, p.Obstacle(m))
+				if obstacle == "" && p.Check(m) == nil && p.negatesBound(m) {
+					obstacle = "a maximised " + p.Name
+				}
 			}
 			return obstacle
 		},

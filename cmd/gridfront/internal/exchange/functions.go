@@ -42,6 +42,7 @@ func ParseObjectives(list string) (objectives []opf.Objective, err error) {
 		return nil, err
 	}
 	for name := range strings.SplitSeq(list, ",") {
+		name, maximise := strings.CutPrefix(strings.TrimSpace(name), "max:")
 		own, found := pythonFunction(name)
 		parsed := []opf.Objective{own}
 		if i := slices.IndexFunc(builtins, func(o opf.Objective) bool { return o.Column() == name }); i >= 0 && !found {
@@ -51,7 +52,9 @@ func ParseObjectives(list string) (objectives []opf.Objective, err error) {
 				return nil, err
 			}
 		}
-		objectives = append(objectives, parsed...)
+		o := parsed[0]
+		o.Maximise = o.Maximise || maximise
+		objectives = append(objectives, o)
 	}
 	return objectives, nil
 }
@@ -61,6 +64,7 @@ func LinkFunctions(p *opf.Problem) {
 	link := func(o *opf.Objective) {
 		if own, _ := pythonFunction(o.Name); own.Func != nil && !o.Builtin() {
 			own.Unit = o.Unit
+			own.Maximise = o.Maximise
 			*o = own
 		}
 	}

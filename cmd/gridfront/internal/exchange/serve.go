@@ -28,7 +28,8 @@ func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader,
 	if err != nil {
 		return err
 	}
-	opening := frame.Described(0, map[string]any{"controls": controls, "warnings": append([]string{}, evaluator.Warnings()...)})
+	signs := problem.Negated(slices.Repeat([]float64{1}, len(problem.Objectives)))
+	opening := frame.Described(0, map[string]any{"controls": controls, "signs": signs, "warnings": append([]string{}, evaluator.Warnings()...)})
 	addScores(opening, problem, nil)
 	if err := (message{Layout: layoutOf(problem.Network)}).send(aside, nil); err != nil {
 		return err

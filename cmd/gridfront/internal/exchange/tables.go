@@ -37,7 +37,11 @@ func WriteTables(problem *opf.Problem, folder string) (Head, error) {
 	head := Head{Network: *problem.Network, Iterations: problem.Iterations}
 	for _, o := range problem.Objectives {
 		if slices.Contains(opf.ObjectiveNames(), o.Name) {
-			head.Objectives = append(head.Objectives, o.Name)
+			name := o.Name
+			if o.Maximise {
+				name = "max:" + name
+			}
+			head.Objectives = append(head.Objectives, name)
 		}
 	}
 	for _, table := range gridtables.Of(&head.Network) {
