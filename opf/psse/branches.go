@@ -19,9 +19,19 @@ func (c *converter) addBranch(b grid.Branch, z complex128, ratings record, unitF
 		z = complex(0, leastImpedance)
 	}
 	b.R, b.X, b.AngleMin, b.AngleMax = real(z), imag(z), -360, 360
-	b.Rating, b.RatingB, b.RatingC = ratings.number("RATEA", 0), ratings.number("RATEB", 0), ratings.number("RATEC", 0)
+	b.Rating = ratings.rating("RATEA")
+	b.RatingB = ratings.rating("RATEB")
+	b.RatingC = ratings.rating("RATEC")
 	b.RatesCurrent = c.header.number(unitField, 0) > 0 && max(b.Rating, b.RatingB, b.RatingC) > 0
 	keep(c, "branch", &c.net.Branches, b, ratings)
+}
+
+// rating is 0 for no limit.
+func (r record) rating(name string) float64 {
+	if math.IsInf(r.limit(name, 0), 1) {
+		return 0
+	}
+	return r.number(name, 0)
 }
 
 func (c *converter) readLines() {
@@ -30,6 +40,7 @@ func (c *converter) readLines() {
 			c.addBranch(grid.Branch{
 				From: c.bus(r, "I").Number, To: c.bus(r, "J").Number, ID: r.id("CKT"), Name: r.text("NAME"), OutOfService: r.code("STAT", 1, 0, 2) == 0,
 				B: r.number("B", 0), GFrom: r.number("GI", 0), BFrom: r.number("BI", 0), GTo: r.number("GJ", 0), BTo: r.number("BJ", 0),
+				Ratio: r.number("RATIO", 0), Shift: r.number("ANGLE", 0),
 			}, complex(r.number("R", 0), r.number("X", x)), r, "NXFRAT")
 		}
 	}
@@ -174,21 +185,27 @@ func (c *converter) addWinding(b grid.Branch, z complex128, w winding, other flo
 	switch control, positions := w.integer("COD", 0), w.integer("NTP", 33); {
 	case control <= 0 || b.OutOfService: // a negative code is a control that is switched off
 	case control != ofVoltage && control != ofReactivePower:
-		c.remark(w.record, "this transformer's control of active power or of a DC line is not modelled: it stays as it is")
+		c.remark(w.record, unmodelledControl)
 	case positions > 1:
 		tap := grid.TapControl{Branch: len(c.net.Branches), Min: w.number("RMI", 0.9) * w.perUnit / other, Max: w.number("RMA", 1.1) * w.perUnit / other}
-		if tap.Step = (tap.Max - tap.Min) / float64(positions-1); tap.Step == 0 {
-			return
+		tap.Step = (tap.Max - tap.Min) / float64(positions-1)
+		if tap.Step != 0 {
+			c.addTap(tap, b.Ratio, w.record)
 		}
-		if tap.Step < 0 || tap.Min < b.Ratio/4 || tap.Max > 4*b.Ratio {
-			c.remark(w.record, "RMI and RMA are no range for this tap, so it stays as it is")
-			return
-		}
-		keep(c, "tap control", &c.net.Taps, tap, w.record)
-		c.remark(w.record, "a power flow keeps this tap as it is; an optimisation moves it, unless told to hold tap")
-		if w.integer("TAB", 0) != 0 {
-			c.remark(w.record, "this impedance is corrected for the stored tap, and does not follow when the tap moves")
-		}
+	}
+}
+
+const unmodelledControl = "this transformer's control of active power or of a DC line is not modelled: it stays as it is"
+
+func (c *converter) addTap(tap grid.TapControl, ratio float64, r record) {
+	if tap.Max < tap.Min || tap.Min < ratio/4 || tap.Max > 4*ratio {
+		c.remark(r, "RMI and RMA are no range for this tap, so it stays as it is")
+		return
+	}
+	keep(c, "tap control", &c.net.Taps, tap, r)
+	c.remark(r, "a power flow keeps this tap as it is; an optimisation moves it, unless told to hold tap")
+	if r.integer("TAB", 0) != 0 {
+		c.remark(r, "this impedance is corrected for the stored tap, and does not follow when the tap moves")
 	}
 }
 
@@ -229,22 +246,27 @@ func (c *converter) readCorrections() {
 	}
 }
 
-// corrected scales an impedance by the winding's table, which holds its end values beyond its range.
 func (c *converter) corrected(z complex128, w winding) complex128 {
-	table := w.integer("TAB", 0)
+	const shiftsPhase, shiftsAsymmetrically = 3, 5
+	control := math.Abs(w.number("COD", 0))
+	return c.correctedAt(z, w.record, w.ratio, w.number("ANG", 0), control == shiftsPhase || control == shiftsAsymmetrically)
+}
+
+// correctedAt scales an impedance by the record's table, which holds its end values beyond its range.
+func (c *converter) correctedAt(z complex128, r record, ratio, angle float64, shiftsPhase bool) complex128 {
+	table := r.integer("TAB", 0)
 	if table == 0 {
 		return z
 	}
 	points := c.corrections[table]
 	if len(points) == 0 {
-		w.fail("the impedance correction table %d is missing", table)
+		r.fail("the impedance correction table %d is missing", table)
 		return z
 	}
-	at, last := w.ratio, points[len(points)-1]
-	const shiftsPhase, shiftsAsymmetrically = 3, 5
+	at, last := ratio, points[len(points)-1]
 	// No ratio is 0 or 2, so such a table is one of angles.
-	if control := math.Abs(w.number("COD", 0)); control == shiftsPhase || control == shiftsAsymmetrically || points[0].at <= 0 || last.at > 2 {
-		at = w.number("ANG", 0)
+	if shiftsPhase || points[0].at <= 0 || last.at > 2 {
+		at = angle
 	}
 	for i, above := range points {
 		if below := points[max(i-1, 0)]; at <= above.at && i > 0 {

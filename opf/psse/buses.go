@@ -12,7 +12,8 @@ func (c *converter) readBuses() {
 		bus := grid.Bus{
 			Number: r.integer("I", required), Name: r.text("NAME"), Type: grid.BusType(max(kind, -kind)), BaseKV: r.number("BASKV", 0),
 			Area: r.integer("AREA", 1), Zone: r.integer("ZONE", 1), Vm: r.number("VM", 1), Va: r.number("VA", 0),
-			Vmax: r.number("NVHI", 1.1), Vmin: r.number("NVLO", 0.9),
+			Vmax: r.limit("NVHI", 1.1), Vmin: r.limit("NVLO", 0.9),
+			Pd: r.number("PL", 0), Qd: r.number("QL", 0), Gs: r.number("GL", 0), Bs: r.number("BL", 0),
 		}
 		if _, taken := c.busRow[bus.Number]; taken {
 			r.fail("duplicate bus %d", bus.Number)

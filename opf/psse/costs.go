@@ -75,13 +75,16 @@ func addCosts(net *grid.Network, source string, data []byte) error {
 		case g.OutOfService && !found || r.integer("DSPTBL", 0) == 0:
 		case !found:
 			r.fail("the dispatch table %s is missing", r.text("DSPTBL"))
-		case r.number("DISP", 1) != 1:
+		case r.number("DISP", 1) != 1 && r.number("DISP", 1) != 0:
 			r.fail("DISP is %s, but units that share a dispatch table's power are not modelled", r.text("DISP"))
 		case !table.inService():
 			f.remark(table, "this dispatch table is switched off, so its unit gets no cost")
 		default:
 			costs[g] = f.cost(table)
-			if !g.OutOfService && max(g.Pmax-table.number("PMAX", math.Inf(1)), table.number("PMIN", math.Inf(-1))-g.Pmin) > 0.01 {
+			if r.number("DISP", 1) == 0 {
+				f.remark(r, "DISP is 0, which is read as 1: the generator is dispatched on its table's whole curve")
+			}
+			if !g.OutOfService && max(g.Pmax-table.limit("PMAX", math.Inf(1)), table.limit("PMIN", math.Inf(-1))-g.Pmin) > 0.01 {
 				f.remark(table, "this dispatch table's range is narrower than the unit's in the RAW file, which is the one that counts")
 			}
 		}

@@ -109,7 +109,7 @@ func (c *converter) readVSCLines() {
 			if c.regulatesRemotely(end, "REMOT", buses[i]) {
 				setPoint = c.ownVoltage(buses[i], setPoint)
 			}
-			c.addCompensator(end, r.text("NAME"), buses[i], setPoint, end.number("MINQ", -9999), end.number("MAXQ", 9999))
+			c.addCompensator(end, r.text("NAME"), buses[i], setPoint, end.limit("MINQ", -9999), end.limit("MAXQ", 9999))
 		}
 		from := 0
 		if mw[0] > mw[1] {

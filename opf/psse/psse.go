@@ -1,10 +1,11 @@
-// Package psse reads PSS/E RAW files of versions 32 to 35, and their costs from
+// Package psse reads PSS/E RAW files of versions 23 to 35, and their costs from
 // a .rop file. What would change a power flow and is not modelled is refused, or
 // named in the network's warnings; docs/psse.md has the details.
 package psse
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/gridfront/gridfront/internal/textfile"
 	"github.com/gridfront/gridfront/opf/grid"
@@ -30,7 +31,7 @@ func ReadFile(path string) (*grid.Network, error) {
 			c.net.Flaw = &grid.Error{Table: "cost", Cause: err.Error()}
 		}
 	}
-	if err = casefile.Admit(c.net, path, c.place); err == nil {
+	if err = c.admit(); err == nil {
 		err = casefile.AddFilesBeside(c.net, path)
 	}
 	if err != nil {
@@ -43,7 +44,7 @@ func ReadFile(path string) (*grid.Network, error) {
 func Parse(source string, data []byte) (*grid.Network, error) {
 	c, err := convert(source, data)
 	if err == nil {
-		err = casefile.Admit(c.net, source, c.place)
+		err = c.admit()
 	}
 	if err != nil {
 		return nil, err
@@ -73,7 +74,7 @@ func convert(source string, data []byte) (*converter, error) {
 	c := &converter{rawFile: readRaw(s), busRow: make(map[int]int), lines: make(map[string][]int)}
 	c.net = &grid.Network{Name: casefile.Stem(source), BaseMVA: c.header.positive("SBASE", 100)}
 	for _, read := range []func(){
-		c.readBuses, c.readLoads, c.readFixedShunts, c.readUnits, c.readLines, c.readCorrections, c.readTransformers,
+		c.readBuses, c.readLoads, c.readFixedShunts, c.readUnits, c.readLines, c.readCorrections, c.readTransformers, c.readAdjustments,
 		c.readSwitchedShunts, c.readLCCLines, c.readVSCLines, c.readFACTS, c.readSubstations, c.refuseTheRest,
 	} {
 		if s.err == nil {
@@ -83,8 +84,24 @@ func convert(source string, data []byte) (*converter, error) {
 	if c.endsBefore != "" {
 		c.net.Warnings = append(c.net.Warnings, fmt.Sprintf("%s ends before its %s data and has no closing Q: it may be truncated", source, c.endsBefore))
 	}
+	for _, doubt := range c.doubts {
+		c.net.Warnings = append(c.net.Warnings, source+": "+doubt)
+	}
 	c.net.Warnings = append(c.net.Warnings, c.warnings(source)...)
-	return c, s.err
+	casefile.WarnOfEncoding(c.net, source, data)
+	return c, c.withDoubts(s.err)
+}
+
+func (c *converter) admit() error {
+	return c.withDoubts(casefile.Admit(c.net, c.header.source, c.place))
+}
+
+// withDoubts adds to an error the assumptions that may be its cause.
+func (c *converter) withDoubts(err error) error {
+	if err == nil || c.doubts == nil {
+		return err
+	}
+	return fmt.Errorf("%w (%s)", err, strings.Join(c.doubts, "; "))
 }
 
 func (c *converter) place(fault *grid.Error) string {

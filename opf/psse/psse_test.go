@@ -151,10 +151,10 @@ func TestAUnitHoldsWhatGivesTheStoredStateBack(t *testing.T) {
 func TestBadFilesGivePlaceAndCause(t *testing.T) {
 	upTo := func(text string) string { return works[:strings.Index(works, text)] }
 	for text, want := range map[string]string{
-		"":                                                               ":1: this line states no version",
-		`{"network": {}}`:                                                "RAWX",
-		edited(works, "35, 0", "30, 0"):                                  ":2: this is version 30",
-		edited(works, "\n0, 100", "\n1, 100"):                            ":2: IC is not 0",
+		"":                              ":1: the file is empty",
+		`{"network": {}}`:               "RAWX",
+		edited(works, "35, 0", "36, 0"): ":2: this is version 36",
+		edited(works, "\n0, 100", "\n1, 100", "5,,110", "6,,110"):        "unknown bus 5 (IC is 1",
 		edited(works, "5,,110", "4,,110"):                                ":11: duplicate bus 4",
 		edited(works, "5,'1 ',,", "6,'1 ',,"):                            ":16: unknown bus 6",
 		edited(works, "17.0,", "17MW,"):                                  `:15: PL is "17MW"`,
@@ -165,13 +165,13 @@ func TestBadFilesGivePlaceAndCause(t *testing.T) {
 		edited(works, "17, 1", "17, 2"):                                  ":31: the impedance correction table 2 is missing",
 		edited(works, "5,,110.0", "5"):                                   ":32: this winding is given in kV",
 		edited(works, "0 / END OF ZONE", "@!", "0 / END OF OWNER", "@!"): "by its place it ends the owner data",
-		upTo("3,'2 '"):                                                   "ends within its load data",
-		upTo("115.5"):                                                    "ends within a record",
-		upTo("1, -2"):                                                    "ends before its branch data",
-		adding("FACTS DEVICE", "'UPFC', 3, 5"):                           "series FACTS device is not modelled",
-		adding("INDUCTION MACHINE", "4, '1'"):                            "induction machine is not modelled",
-		adding("GNE", "'G', 'M', 1, 4\n1"):                               "GNE device is not modelled",
-		adding("MULTI-TERMINAL DC", "'M', 1, 0, 0, 1\n3"):                "multi-terminal DC line is not modelled",
+		upTo("3,'2 '"):                                    "ends within its load data",
+		upTo("115.5"):                                     "ends within a record",
+		upTo("1, -2"):                                     "ends before its branch data",
+		adding("FACTS DEVICE", "'UPFC', 3, 5"):            "series FACTS device is not modelled",
+		adding("INDUCTION MACHINE", "4, '1'"):             "induction machine is not modelled",
+		adding("GNE", "'G', 'M', 1, 4\n1"):                "GNE device is not modelled",
+		adding("MULTI-TERMINAL DC", "'M', 1, 0, 0, 1\n3"): "multi-terminal DC line is not modelled",
 	} {
 		_, err := parse(text)
 		testkit.Fails(t, err, "works.raw:", want)

@@ -78,12 +78,26 @@ func (s *scanner) section(name string, names layout, each func(record)) (reached
 		if !found && reached && !s.closed {
 			s.failAt(s.line, "the file ends within its %s data: it is truncated", name)
 		}
-		if !found || r.fields[0] == "0" {
+		if !found || r.endsSection() && !r.namesNumberZero(name) {
 			return reached || found
 		}
 		reached = true
 		each(r)
 	}
+}
+
+func (r record) endsSection() bool {
+	return r.fields[0] == "0" || len(r.fields) == 1 && r.at(0) == "0"
+}
+
+// namesNumberZero reports whether this is the record of an area, zone or owner 0, as
+// PowerWorld writes them. Taken for an end, it would move all later sections.
+func (r record) namesNumberZero(section string) bool {
+	return (section == "area" || section == "zone" || section == "owner") && len(r.fields) > 1 && r.isQuoted(len(r.fields)-1)
+}
+
+func (r record) isQuoted(i int) bool {
+	return i < len(r.fields) && (strings.HasPrefix(r.fields[i], "'") || strings.HasPrefix(r.fields[i], `"`))
 }
 
 // split returns a line's fields, with their quotes. Commas or spaces part them, and a slash ends them.
@@ -111,14 +125,24 @@ func (s *scanner) split(text string) (fields []string) {
 	}
 }
 
-// closingQuote takes a quote within a word, as in 'O'HILL', for part of the name.
+// closingQuote takes a quote within a word, as in 'O'HILL' or '10' SPUR', for part of the name.
 func closingQuote(text string) int {
 	for i := 1; i < len(text); i++ {
-		if text[i] == text[0] && (i+1 == len(text) || strings.IndexByte(",/ \t", text[i+1]) >= 0) {
+		if text[i] == text[0] && (i+1 == len(text) || strings.IndexByte(",/ \t", text[i+1]) >= 0) && !continuesName(text[i+1:], text[:1]) {
 			return i
 		}
 	}
 	return -1
+}
+
+// continuesName reports whether the next quote closes a name, and so cannot open another.
+func continuesName(rest, quote string) bool {
+	between, after, found := strings.Cut(rest, quote)
+	if !found || strings.ContainsAny(between, ",/") {
+		return false
+	}
+	endsWord := strings.TrimRight(between, " \t") == between
+	return endsWord || strings.Count(after, quote)%2 == 0 && !strings.Contains(after, "/") || strings.HasPrefix(after, ",")
 }
 
 // layout has the names of a line's fields.
@@ -180,6 +204,15 @@ func (r record) numberAt(i int, name string, otherwise float64) float64 {
 		return 1
 	}
 	return x
+}
+
+// limit is number for a field that may be infinite, as MATPOWER writes it.
+func (r record) limit(name string, otherwise float64) float64 {
+	x, err := strconv.ParseFloat(r.text(name), 64)
+	if err == nil && math.IsInf(x, 0) {
+		return x
+	}
+	return r.number(name, otherwise)
 }
 
 func (r record) positive(name string, otherwise float64) float64 {

@@ -2,6 +2,7 @@ package psse
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -12,6 +13,10 @@ import (
 type rawFile struct {
 	header  record
 	version int
+	// inferred is set if only the layout tells the version.
+	inferred bool
+	// doubts say what was assumed of the whole file. They go with an error, or become warnings.
+	doubts []string
 	// byPowerWorld is set if PowerWorld Simulator wrote the file.
 	byPowerWorld bool
 	sections     map[string][][]record
@@ -36,22 +41,7 @@ var (
 
 func readRaw(s *scanner) *rawFile {
 	f := &rawFile{sections: make(map[string][][]record)}
-	if strings.HasPrefix(strings.TrimSpace(s.rest), "{") {
-		s.failAt(1, "this is JSON, perhaps RAWX: save the case as a RAW file")
-	}
-	text := s.rest
-	f.header, _ = s.next(fields("IC SBASE REV XFRRAT NXFRAT"))
-	f.byPowerWorld = strings.Contains(text[:len(text)-len(s.rest)], "; Simulator Version")
-	switch f.version = f.header.integer("REV", 0); {
-	case f.version == 0:
-		f.header.fail("this line states no version: gridfront reads PSS/E RAW files of versions 32 to 35")
-	case f.version < 32 || f.version > 35:
-		f.header.fail("this is version %d: gridfront reads PSS/E RAW files of versions 32 to 35", f.version)
-	case f.header.integer("IC", 0) != 0:
-		f.header.fail("IC is not 0, so this file only changes another case: save the whole case")
-	}
-	s.nextLine() // the two titles
-	s.nextLine()
+	f.readHeader(s)
 	f.skipSystemData(s)
 	needed := true
 	for _, part := range f.layouts() {
@@ -59,6 +49,9 @@ func readRaw(s *scanner) *rawFile {
 			continue // other programs leave this section out
 		}
 		reached := s.section(part.name, part.first, func(r record) {
+			if part.name == "switched shunt" {
+				r.names = f.switchedShuntLayout(r)
+			}
 			lines := []record{r}
 			if part.rest != nil {
 				lines = append(lines, part.rest(r)...)
@@ -68,20 +61,29 @@ func readRaw(s *scanner) *rawFile {
 		if label := endsShunts.FindString(s.latest); label != "" && f.sections[part.name] != nil && part.name != "switched shunt" {
 			s.failAt(s.line, "this line says %q, but by its place it ends the %s data: a section is missing or added, or the version is not %d", label, part.name, f.version)
 		}
-		if !reached && !s.closed && f.endsBefore == "" && part.name != "GNE device" && part.name != "induction machine" && part.name != "substation" {
+		if !reached && !s.closed && f.endsBefore == "" && !f.mayLack(part.name) {
 			if f.endsBefore = part.name; needed {
 				s.failAt(s.line, "the file ends before its %s data: it is truncated", part.name)
 			}
 		}
-		needed = needed && part.name != "transformer"
+		needed = needed && part.name != "transformer" && (part.name != "branch" || f.version >= withTransformers)
 	}
 	return f
+}
+
+// mayLack reports whether a file without a closing Q can be whole without a section.
+func (f *rawFile) mayLack(section string) bool {
+	last := []string{"GNE device", "induction machine", "substation"}
+	if f.version < withTransformers {
+		last = []string{"multi-terminal DC", "multi-section line", "zone", "inter-area transfer", "owner", "FACTS device"}
+	}
+	return slices.Contains(last, section)
 }
 
 // skipSystemData passes over the solver's settings, which versions 34 and 35 may have.
 func (f *rawFile) skipSystemData(s *scanner) {
 	ahead := *s
-	if r, found := ahead.next(nil); found && f.version >= 34 && (r.fields[0] == "0" || strings.IndexFunc(r.fields[0], unicode.IsLetter) == 0) {
+	if r, found := ahead.next(nil); found && f.version >= 34 && (r.endsSection() || strings.IndexFunc(r.fields[0], unicode.IsLetter) == 0) {
 		s.section("system-wide", nil, func(record) {})
 	}
 }
@@ -92,6 +94,37 @@ func (f *rawFile) since(version int, names string) string {
 		return ""
 	}
 	return names
+}
+
+// before returns the fields that went with a version.
+func (f *rawFile) before(version int, names string) string {
+	if f.version >= version {
+		return ""
+	}
+	return names
+}
+
+// has reports whether the file's version has a section.
+func (f *rawFile) has(section string) bool {
+	if section == "transformer adjustment" {
+		return f.version < withTransformers
+	}
+	return f.version >= firstVersion[section]
+}
+
+var firstVersion = map[string]int{
+	"load": withLoadRecords, "transformer": withTransformers, "VSC DC": withVSCLines, "fixed shunt": withFixedShunts,
+	"GNE device": 32, "induction machine": 32, "switching device": 34, "substation": 34,
+}
+
+func (f *rawFile) busLayout() layout {
+	switch {
+	case f.version < withLoadRecords:
+		return fields("I IDE PL QL GL BL AREA VM VA NAME BASKV ZONE")
+	case f.version < withFixedShunts:
+		return fields("I NAME BASKV IDE GL BL AREA ZONE VM VA")
+	}
+	return fields("I NAME BASKV IDE AREA ZONE OWNER VM VA NVHI NVLO")
 }
 
 // layouts lists the sections in their order. A layout ends with the last field that is used.
@@ -110,17 +143,14 @@ func (f *rawFile) layouts() []section {
 	bridge := fields("IP NB ANMX ANMN RC XC EBAS TR TAP TMX TMN STP IC", f.since(35, "ND"), "IF IT ID XCAP")
 	converter := fields("IBUS TYPE MODE DCSET ACSET ALOSS BLOSS MINLOSS SMAX IMAX PWF MAXQ MINQ REMOT")
 	list := []section{
-		{"bus", fields("I NAME BASKV IDE AREA ZONE OWNER VM VA NVHI NVLO"), nil},
+		{"bus", f.busLayout(), nil},
 		{"load", fields("I ID STAT AREA ZONE PL QL IP IQ YP YQ OWNER SCALE INTRPT", f.since(34, "DGENP DGENQ DGENF")), nil},
 		{"fixed shunt", fields("I ID STAT GL BL"), nil},
 		{"generator", fields("I ID PG QG QT QB VS IREG", f.since(35, "NREG"), "MBASE ZR ZX RT XT GTAP STAT RMPCT PT PB",
 			f.since(35, "BASLOD"), "O1 F1 O2 F2 O3 F3 O4 F4 WMOD WPF"), nil},
-		{"branch", fields("I J CKT R X B", f.since(34, "NAME"), rates, "GI BI GJ BJ STAT"), nil},
-	}
-	if f.version >= 34 {
-		list = append(list, section{"switching device", fields("I J CKT X", rates, "STAT NSTAT MET STYPE NAME"), nil})
-	}
-	list = append(list, []section{
+		{"branch", fields("I J CKT R X B", f.since(34, "NAME"), rates, f.before(withTransformers, "RATIO ANGLE"), "GI BI GJ BJ STAT"), nil},
+		{"switching device", fields("I J CKT X", rates, "STAT NSTAT MET STYPE NAME"), nil},
+		{"transformer adjustment", fields("I J CKT CONT RMA RMI VMA VMI STEP TAB CNTRL"), nil},
 		{"transformer", fields("I J K CKT CW CZ CM MAG1 MAG2 NMETR NAME STAT O1 F1 O2 F2 O3 F3 O4 F4 VECGRP", f.since(34, "ZCOD")),
 			func(r record) []record {
 				if r.integer("K", 0) == 0 {
@@ -137,14 +167,17 @@ func (f *rawFile) layouts() []section {
 		}},
 		{"multi-section line", nil, nil}, {"zone", nil, nil}, {"inter-area transfer", nil, nil}, {"owner", nil, nil},
 		{"FACTS device", fields("NAME I J MODE PDES QDES VSET SHMX TRMX VTMN VTMX VSMX IMX LINX RMPCT OWNER SET1 SET2 VSREF REMOT"), nil},
-		{"switched shunt", fields("I", f.since(35, "ID"), "MODSW ADJM STAT VSWHI VSWLO SWREM", f.since(35, "NREG"), "RMPCT RMIDNT BINIT"), nil},
 		{"GNE device", fields("NAME MODEL NTERM"), restOfGNE},
 		{"induction machine", fields("I ID STAT"), nil},
-	}...)
-	if f.version >= 34 {
-		list = append(list, section{"substation", fields("IS NAME LATI LONG"), restOfSubstation})
+		{"substation", fields("IS NAME LATI LONG"), restOfSubstation},
 	}
-	return list
+	afterShunts := "GNE device"
+	if f.version < withFixedShunts {
+		afterShunts = "impedance correction"
+	}
+	at := slices.IndexFunc(list, func(part section) bool { return part.name == afterShunts })
+	list = slices.Insert(list, at, section{name: "switched shunt"})
+	return slices.DeleteFunc(list, func(part section) bool { return !f.has(part.name) })
 }
 
 func (r record) skip(lines int) []record {

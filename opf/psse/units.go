@@ -12,8 +12,8 @@ func (c *converter) readUnits() {
 	c.each("generator", func(r record) {
 		g := grid.Generator{
 			Bus: c.bus(r, "I").Number, ID: r.id("ID"), OutOfService: !r.inService(), Vg: r.number("VS", 1),
-			Pg: r.number("PG", 0), Pmax: r.number("PT", 9999), Pmin: r.number("PB", -9999), BaseMVA: r.number("MBASE", c.net.BaseMVA),
-			Qg: r.number("QG", 0), Qmax: r.number("QT", 9999), Qmin: r.number("QB", -9999),
+			Pg: r.number("PG", 0), Pmax: r.limit("PT", 9999), Pmin: r.limit("PB", -9999), BaseMVA: r.number("MBASE", c.net.BaseMVA),
+			Qg: r.number("QG", 0), Qmax: r.limit("QT", 9999), Qmin: r.limit("QB", -9999),
 		}
 		c.readWindMode(r, &g)
 		keep(c, "generator", &c.net.Generators, g, r)
@@ -31,7 +31,8 @@ func (c *converter) readUnits() {
 		limited := q.now > q.most-rounding && bus.Vm < g.Vg || q.now < q.least+rounding && bus.Vm > g.Vg
 		switch {
 		case bus.Type == grid.PQ:
-			c.remark(r, "this unit is in service on a bus of type 1: a power flow takes it as a fixed injection")
+			g.OutOfService = true
+			c.remark(r, "this generator is on a bus of type 1, so it injects nothing, as in PSS/E: it is taken out of service")
 		case c.regulatesRemotely(r, "IREG", bus):
 			g.Vg = c.ownVoltage(bus, g.Vg)
 		case c.solved && limited && bus.Type == grid.PV && math.Abs(bus.Vm-g.Vg) > 1e-5:
@@ -113,7 +114,7 @@ func (c *converter) readFACTS() {
 		if r.integer("J", 0) != 0 {
 			r.fail("a series FACTS device is not modelled: set its MODE to 0 to go without it")
 		}
-		bus, setPoint, most := c.bus(r, "I"), r.number("VSET", 1), r.number("SHMX", 9999)
+		bus, setPoint, most := c.bus(r, "I"), r.number("VSET", 1), r.limit("SHMX", 9999)
 		if c.regulatesRemotely(r, "REMOT", bus) {
 			setPoint = c.ownVoltage(bus, setPoint)
 		}
