@@ -1,6 +1,7 @@
 package casefile
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
@@ -8,6 +9,10 @@ import (
 )
 
 func (b *builder) readHeader() {
+	if b.fields["bus"] == nil && (b.fields["busdata"] != nil || b.fields["linedata"] != nil) {
+		b.err = fmt.Errorf("%s: busdata and linedata are the tables of Saadat's toolbox, which are not read: "+
+			"copy them into a workbook with the sheets buses, generators and branches, which convert writes for any case", b.source)
+	}
 	if v := b.field("version"); v != nil {
 		is := func(text string, number float64) bool {
 			return slices.Equal(v.Texts, []string{text}) || slices.Equal(v.Numbers, []float64{number})

@@ -26,8 +26,8 @@ const (
 
 // The classes of an array, and its flags.
 const (
-	mxCell, mxStruct, mxChar, mxDouble, mxUint64, mxOpaque = 1, 2, 4, 6, 15, 17
-	logicalFlag, complexFlag                               = 0x200, 0x800
+	mxCell, mxStruct, mxChar, mxSparse, mxDouble, mxUint64, mxOpaque = 1, 2, 4, 5, 6, 15, 17
+	logicalFlag, complexFlag                                         = 0x200, 0x800
 )
 
 const matHeader = 128
@@ -189,6 +189,10 @@ func (r *matReader) array() (name string, v *value) {
 	}
 	sizes := r.counts(2)
 	name, v = r.name(), &value{kind: opaque, rows: sizes[0], cols: sizes[1]}
+	// Octave gives a sparse logical matrix the class of a full one.
+	if flags&logicalFlag != 0 && len(r.data) >= 8 && r.order.Uint32(r.data)&0xffff == miInt32 {
+		class = mxSparse
+	}
 	switch {
 	case len(sizes) > 2:
 	case class >= mxDouble && class <= mxUint64 && flags&complexFlag != 0:
@@ -196,6 +200,8 @@ func (r *matReader) array() (name string, v *value) {
 		if part := r.matrix(numeric, v.rows, v.cols); !slices.ContainsFunc(r.matrix(numeric, v.rows, v.cols).numbers, isTrue) {
 			v = part
 		}
+	case class == mxSparse && flags&complexFlag == 0 && r.canFill(v.rows, v.cols):
+		v = r.sparse(v.rows, v.cols, flags&logicalFlag != 0)
 	case class == mxCell:
 		v = r.items(cell, v.rows, v.cols, r.nested)
 	case class == mxStruct:
@@ -246,6 +252,40 @@ func (r *matReader) matrix(k kind, rows, cols int) *value {
 	}
 	r.largest = max(r.largest, len(numbers))
 	return r.transpose(&value{kind: k, rows: cols, cols: rows, numbers: numbers})
+}
+
+// canFill reports whether a sparse matrix may be held as a full one: a case's table
+// may, but not a large admittance matrix that was saved beside it.
+func (r *matReader) canFill(rows, cols int) bool {
+	const widestTable = 64
+	cells := rows * cols
+	return (cells <= maxSparse || cols <= widestTable) && max(cells, rows, cols) <= min(r.largest, r.work/8)
+}
+
+// sparse reads compressed columns: the entries' rows, where each column starts, and the values.
+func (r *matReader) sparse(rows, cols int, isLogical bool) *value {
+	rowOf := r.counts(0)
+	starts := r.counts(cols + 1)
+	v := r.newValue(numeric, rows, cols)
+	var entries []float64
+	if isLogical {
+		v.kind = logical
+		entries = slices.Repeat([]float64{1}, len(rowOf)) // MATLAB mislabels the type of these values
+	} else {
+		entries = r.list()
+	}
+	if !slices.IsSorted(starts) || starts[cols] > min(len(rowOf), len(entries)) {
+		r.damaged()
+	}
+	for col := range cols {
+		for k := starts[col]; k < starts[col+1]; k++ {
+			if rowOf[k] >= rows {
+				r.damaged()
+			}
+			v.numbers[rowOf[k]*cols+col] = entries[k]
+		}
+	}
+	return v
 }
 
 func (r *matReader) items(k kind, rows, cols int, next func() *value) *value {

@@ -144,10 +144,13 @@ func (m *machine) assignInto(old *value, path []accessor, v *value) *value {
 		return v
 	}
 	m.spend(stepWork)
+	step, rest := path[0], path[1:]
 	if old == nil {
 		old = &value{line: m.line}
+		if v.kind == logical && step.bracket == "(" && len(rest) == 0 {
+			old.kind = logical
+		}
 	}
-	step, rest := path[0], path[1:]
 	if step.bracket == "" {
 		if old.count() == 0 {
 			old = newRecord()

@@ -1,5 +1,10 @@
 package matlab
 
+import (
+	"math"
+	"slices"
+)
+
 // store changes some elements of v in place, and grows it to hold them.
 func (m *machine) store(v *value, at indices, from *value) {
 	from = m.convert(v, m.usable(from))
@@ -60,17 +65,21 @@ func (m *machine) put(v *value, at int, source *value, from int) {
 	}
 }
 
-// convert gives v and what is stored in it one kind.
+// convert gives v and what is stored in it one kind. Numbers and logical values take that of v.
 func (m *machine) convert(v, from *value) *value {
 	switch {
 	case v.kind == from.kind:
 	case v.kind == cell || from.quoted && v.count() == 0:
 		v.kind = cell
 		return wrap(cell, from)
+	case v.kind == logical && from.kind == numeric:
+		if slices.ContainsFunc(from.numbers, math.IsNaN) {
+			m.fail("NaN cannot be stored in a logical array")
+		}
+		return m.apply(elementwiseFunctions["logical"], from)
+	case v.kind == numeric && from.kind == logical:
 	case v.count() == 0:
 		v.kind = from.kind
-	case v.kind <= logical && from.kind <= logical:
-		v.kind = numeric
 	default:
 		m.fail("numbers, text, cells and structs cannot be stored in one array")
 	}

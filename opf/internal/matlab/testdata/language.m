@@ -95,6 +95,11 @@ want.series = [1 1.5 2 1 3 6 1 5 2 7];
 got.places = [r c];                         want.places = [2 1; 2 2; 1 3; 2 3];
 got.equal = [isequal(A, A') isequal(size(A), [2 3]) 'abc' == 'abd' all("ab" == "ab")];
 want.equal = [0 1 1 1 0 1];
+keeps = true(1, 3); keeps(2) = 0; grows = false(0, 1); grows(end + 1) = 1; grows(2) = 1; fresh(2) = true;
+counts = []; counts(1) = true; counts(2) = true; tens = [10 20 30];
+got.stored = [tens(keeps) tens(grows) tens(fresh) tens(counts)];  want.stored = [10 30 10 20 20 10 10];
+got.compressed = sparse([0 2.5 0; 0 0 0; -1 4 0]);  want.compressed = [0 2.5 0; 0 0 0; -1 4 0];
+got.sparse_mask = sparse([0 1; 1 0] > 0);   want.sparse_mask = [0 1; 1 0];
 size(A); sum(A(:)) / 2;
 
 assert(nargin == 0);
