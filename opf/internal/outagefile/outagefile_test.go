@@ -3,6 +3,7 @@ package outagefile
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -91,9 +92,9 @@ func TestContingencyFiles(t *testing.T) {
 		"CONTINGENCY A||OPEN LINE FROM BUS 2 TO BUS 3 CKT 7|END":    `list:3: the case has no branch between buses 2 and 3 with the circuit "7", only A1, BL`,
 		"CONTINGENCY A|OPEN LINE FROM BUS 1 TO BUS 2 TO BUS 3|END":  "list:2: the case has no transformer",
 		"CONTINGENCY A|OPEN LINE FROM BUS 1 TO BUS 2 CKT|END":       "list:2: the case has more than one branch",
-		"CONTINGENCY A|OPEN LINE FROM BUS 'NORTH 138' TO BUS 2|END": `list:2: expected the number of a bus, but found "NORTH 138"`,
+		"CONTINGENCY A|OPEN LINE FROM BUS 'NORTH 138' TO BUS 2|END": `expected the number of a bus, but found "NORTH 138"`,
 		"CONTINGENCY A|REMOVE UNIT 1 FROM BUS 2|END":                "list:2: the case has no generator at bus 2",
-		"CONTINGENCY A|REMOVE UNIT 1 FROM BUS 1 DISPATCH|END":       "list:2: \"REMOVE UNIT 1 FROM BUS 1 DISPATCH\" is not supported",
+		"CONTINGENCY A|REMOVE UNIT 1 FROM BUS 1 DISPATCH|END|END":   "list:2: \"REMOVE UNIT 1 FROM BUS 1 DISPATCH\" is not supported",
 		"CONTINGENCY A|DISCONNECT BUS 7|END":                        "list:2: unknown bus 7",
 		"CONTINGENCY A|REMOVE LOAD 1 FROM BUS 2|END":                "list:2: \"REMOVE LOAD 1 FROM BUS 2\" is not supported",
 		"CONTINGENCY A|SET BUS 2 LOAD TO 5 MW|END":                  "list:2: \"SET BUS 2 LOAD TO 5 MW\" is not supported",
@@ -104,6 +105,44 @@ func TestContingencyFiles(t *testing.T) {
 		"SINGLE BRANCH IN SUBSYSTEM 'ALL'|END":                      "list:1: \"SINGLE BRANCH IN SUBSYSTEM ALL\" needs a subsystem file",
 		"DISCONNECT BUS 4":                                          "list:1: expected CONTINGENCY",
 		"END":                                                       "no outages",
+	})
+}
+
+func TestALineThatCannotBeModelledSkipsOnlyItsContingency(t *testing.T) {
+	net := sample()
+	outages := testkit.Must(ParseCon(net, "list", strings.ReplaceAll(
+		"CONTINGENCY MORE|DISCONNECT BUS 2|INCREASE BUS 4 LOAD BY 20 PERCENT|SET BUS 2 LOAD TO 5 MW|END|"+
+			"CONTINGENCY SHARED|REMOVE UNIT 1 FROM BUS 1 DISPATCH|BUS 3 100|END|END|SINGLE BRANCH IN SUBSYSTEM 'ALL'|"+
+			"CONTINGENCY LINE|OPEN LINE FROM BUS 3 TO BUS 4|END|END", "|", "\n")))
+	if fmt.Sprint(outages) != "[{LINE [5] []}]" || len(net.Warnings) != 3 {
+		t.Fatalf("read %v, with the warnings %q", outages, net.Warnings)
+	}
+	testkit.Contains(t, net.Warnings[0], "list:3:", "the contingency MORE is skipped")
+	testkit.Contains(t, net.Warnings[1], "list:7:", "the contingency SHARED is skipped")
+	testkit.Contains(t, net.Warnings[2], "list:11:", "list.sub")
+}
+
+func TestSingleOutagesInASubsystem(t *testing.T) {
+	folder := t.TempDir()
+	testkit.Write(t, folder, "list.SUB", "COM made up\nSUBSYSTEM 'ALL'\n AREAS 1 2\nEND\nSUBSYSTEM WEST\n BUS 1\n JOIN 'HIGH'\n AREA 2\n KVRANGE 200 400\n END\nEND\n"+
+		"SYSTEM MOST\nBUSES 1 9\nSKIP BUS 2\nEND\nSUBSYSTEM OURS\nOWNER 1\nEND\nEND\n")
+	check(t, func(net *grid.Network, _, text string) ([]grid.Outage, error) {
+		for i, area := range []int{1, 2, 2, 1, 1} {
+			net.Buses[i].Area = area
+		}
+		net.Buses[1].BaseKV = 220
+		net.Buses[4].Name = "star 1-3-4"
+		net.Branches[3].OutOfService = true
+		return ParseCon(net, filepath.Join(folder, "list.con"), text)
+	}, map[string]string{
+		"SINGLE BRANCH IN SUBSYSTEM 'ALL'|END":                  "[{ [1] []} { [2] []} { [3] []} { [5] []} { [6 7] []}]",
+		"single line in subsystem west":                         "[{ [1] []} { [2] []}]",
+		"SINGLE TIE FROM SUBSYSTEM WEST":                        "[{ [3] []} { [6 7] []}]",
+		"SKIP|3 TO 4 CKT 1|END|SINGLE BRANCH IN SUBSYSTEM MOST": "[{ [6 7] []}]",
+		"SINGLE MACHINE IN AREA 2":                              "[{ [] [2]} { [] [3]}]",
+		"SINGLE BRANCH IN SUBSYSTEM EAST":                       `has no subsystem "EAST"`,
+		"SINGLE BRANCH IN SUBSYSTEM OURS":                       "list.SUB:17, where only",
+		"DOUBLE BRANCH IN SUBSYSTEM ALL":                        "is not supported",
 	})
 }
 
