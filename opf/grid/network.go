@@ -15,6 +15,8 @@ type Network struct {
 	Taps   []TapControl
 	Shunts []ShuntControl
 	Shifts []ShiftControl
+	// Rules say how a power flow takes up an imbalance, and holds reactive limits.
+	Rules Rules
 	// Warnings name what the source holds but the model leaves out.
 	Warnings []string
 	// Origin is what the program that made the network needs to find its own elements
@@ -101,6 +103,9 @@ type Generator struct {
 	ID string
 	// Control is what the generator regulates beside its active power.
 	Control GeneratorControl
+	// SlackWeight is the participation factor: the generator's weight where those of its
+	// island share an imbalance. See SlackRule.
+	SlackWeight float64
 }
 
 // GeneratorControl is what a generator regulates.

@@ -48,6 +48,9 @@ func (n *Network) validate(all bool) error {
 	case len(n.Buses) == 0:
 		return errors.New("the network has no buses")
 	}
+	if err := n.Rules.check(); err != nil {
+		return err
+	}
 	v := validator{all: all, buses: make(map[int]int, len(n.Buses))}
 	for i, b := range n.Buses {
 		v.at("bus", i).bus(b)
@@ -167,6 +170,9 @@ func (v *validator) generator(g Generator, buses []Bus) {
 	v.limits("Q", g.Qmin, g.Qmax, !g.OutOfService)
 	if g.OutOfService {
 		return
+	}
+	if !(g.SlackWeight >= 0) || math.IsInf(g.SlackWeight, 0) {
+		v.fail("the slack weight is %g, but must be a finite number, and not negative", g.SlackWeight)
 	}
 	if role := buses[v.buses[g.Bus]-1].Type; g.Vg <= 0 && (role == PV || role == Reference || v.all && !g.FixedPowerFactor) {
 		v.fail("Vg is %g, but must be positive", g.Vg)

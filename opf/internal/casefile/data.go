@@ -20,6 +20,7 @@ var spellings = [][]string{
 	{"c2", "cost_c2"}, {"c1", "cost_c1", "price", "price_usd_mwh"}, {"c0", "cost_c0"}, {"id", "unit_id"},
 	{"rating", "rating_mw"}, {"reserve", "reserve_usd_mwh"}, {"penalty", "penalty_usd_mwh"},
 	{"scale"}, {"shape"}, {"cut_in"}, {"rated_speed"}, {"cut_out"}, {"mu", "μ"}, {"sigma", "σ"}, {"standard"}, {"knee"},
+	{"slack_weight", "participation_factor", "participation", "apf"},
 	{"x", "longitude", "lon"}, {"y", "latitude", "lat"},
 }
 

@@ -33,7 +33,7 @@ func (d *dataReader) chooseUnitData() bool {
 		}
 	}
 	// Beside the range of a control, a price or a factor is a note.
-	if !d.has(slices.Concat(curveColumns, windColumns, solarColumns, []string{"d", "e"})...) &&
+	if !d.has(slices.Concat(curveColumns, windColumns, solarColumns, []string{"d", "e", "slack_weight"})...) &&
 		(!d.has("factor", "c0", "c1", "c2") || d.has("min", "max")) {
 		return false
 	}
@@ -81,6 +81,9 @@ func (d *dataReader) setUnit(row int, replace bool) {
 	}
 	if sets("generator", false, slices.Concat(windColumns, solarColumns)...) {
 		g.Renewable, g.Valve, g.Emission = d.plant(g), nil, &grid.Emission{Unit: grid.MW}
+	}
+	if sets("generator", g.SlackWeight == 0, "slack_weight") {
+		g.SlackWeight = d.number("slack_weight")
 	}
 	if sets("valve", g.Valve == nil, "d", "e") {
 		g.Valve = &grid.Valve{D: d.number("d"), E: d.number("e")}
