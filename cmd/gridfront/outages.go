@@ -22,6 +22,7 @@ func outagesCommand() *cobra.Command {
 	s := &subject{command: c, choice: addChoiceFlags(c)}
 	c.Flags().StringVar(&s.outages, "outages", "", outagesHelp)
 	c.Flags().BoolVar(&s.qLimits, "q-limits", false, "hold generators within their reactive limits")
+	distributed := addDistributedSlackFlag(c)
 	workers := c.Flags().Int("workers", 0, "cores to use (default: all)")
 	out := c.Flags().String("out", "", "write a row for each outage to this Arrow, CSV or .xlsx file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
@@ -31,6 +32,9 @@ func outagesCommand() *cobra.Command {
 		}
 		if err := s.read(args); err != nil {
 			return err
+		}
+		if s.problem != nil {
+			distributed.apply(s.problem.Network)
 		}
 		screening, point, err := s.screen(*workers)
 		if err == nil && *out != "" {

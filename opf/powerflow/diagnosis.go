@@ -85,7 +85,7 @@ func (r *ramp) try(share float64) bool {
 	r.scale(share)
 	if r.reached == nil {
 		// The other solutions of the equations lead nowhere.
-		if !r.solve(true) || !r.batch.Plausible().Has(0) {
+		if !r.read(r.batch.SolveSetPointsFrom(newton.LinearEstimate)) || !r.batch.Plausible().Has(0) {
 			return false
 		}
 	} else if !r.read(r.batch.SolveSetPointsBy(nearby)) {

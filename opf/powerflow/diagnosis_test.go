@@ -2,6 +2,7 @@ package powerflow_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -85,7 +86,8 @@ func TestASolutionAtWhichNoGridRunsIsNamed(t *testing.T) {
 		t.Errorf("the upper solution has the warnings %q", warnings)
 	}
 	net.Buses[1].Vm, net.Buses[1].Va = 0.25, -70
-	testkit.Contains(t, fmt.Sprint(solved(net).Warnings), "no grid runs at this solution", "from 0.259 to 1 p.u.")
+	testkit.Contains(t, fmt.Sprint(solved(net).Warnings), "started afresh")
+	testkit.Near(t, "the voltage from a start at the lower solution", solved(net).State.Buses[1].Vm, math.Cos(math.Pi/12), 1e-8)
 	net = twoBuses(100)
 	net.Generators[0].Vg = 110
 	testkit.Contains(t, fmt.Sprint(solved(net).Warnings), "no grid runs at this solution", "set point of 110")

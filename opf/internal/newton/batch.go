@@ -23,6 +23,9 @@ type Batch struct {
 	stale     bool
 	estimator *model.Estimator // made when first needed
 	due       []int            // the lanes that an Adjuster is about to see
+	// distributions are the distributed slacks of all lanes, and residuals is room for their steps.
+	distributions []distribution
+	residuals     []float64
 	// Iterations has the number of steps that each lane took when last solved.
 	Iterations [lanes.MaxWidth]int
 }
@@ -84,6 +87,7 @@ func (b *Batch) setResidual(lane, bus, equation int, x float64) {
 // Reset puts all lanes at a start, without the controlled taps and shunts.
 func (b *Batch) Reset(start *Start) {
 	b.start = start
+	b.distributions = b.distributions[:0]
 	start.fill.Run(b.memory)
 }
 
@@ -147,12 +151,15 @@ func (b *Batch) Excess(tolerance float64) []float64 {
 	return b.vector(header + slot.Excess)
 }
 
+// Collapsed is the voltage, in per unit, below which no grid runs. A solution with a
+// lower one is most often the wrong one of a pair.
+const Collapsed = 0.7
+
 // Plausible returns the lanes that hold an operating state. The equations' other
 // solutions have a collapsed voltage, or a branch beyond its stable angle.
 func (b *Batch) Plausible() Lanes {
-	const collapsed = 0.7
 	b.plan.stability.Run(b.memory)
-	return b.above(slot.AngleMargin, 0) & b.above(slot.LowestVm, collapsed)
+	return b.above(slot.AngleMargin, 0) & b.above(slot.LowestVm, Collapsed)
 }
 
 // WithinAngles returns the lanes in which no branch reaches a limit on its angle.

@@ -25,7 +25,7 @@ func (b *Batch) Estimate(which Lanes) {
 			continue
 		}
 		for i := range m.Buses {
-			e.Vm[i], e.Va[i], e.Power[i] = b.Vm(lane, i), m.Buses[i].Va, *b.bus(lane, i, slot.PSet)+b.slackTarget(i)
+			e.Vm[i], e.Va[i], e.Power[i] = b.Vm(lane, i), m.Buses[i].Va, *b.bus(lane, i, slot.PSet)+b.slackTarget(lane, i)
 			e.Power[i] -= m.Buses[i].Ip + m.Buses[i].Zp
 		}
 		for _, island := range m.Islands {
@@ -55,10 +55,10 @@ func (b *Batch) Estimate(which Lanes) {
 	}
 }
 
-// slackTarget is what a bus's slack, if it has one, is expected to give.
-func (b *Batch) slackTarget(bus int) float64 {
+// slackTarget is what a bus's slack, if it has one, is expected to give beyond the set injection.
+func (b *Batch) slackTarget(lane, bus int) float64 {
 	m := b.plan.model
-	if m.Buses[bus].Type != grid.Reference {
+	if m.Buses[bus].Type != grid.Reference || b.isDistributed(lane) {
 		return 0
 	}
 	slack := &m.Units[m.Buses[bus].Units[0]]
@@ -77,7 +77,7 @@ func (b *Batch) spreadImbalance(active Lanes) {
 			}
 			surplus := 0.0
 			for _, i := range island {
-				surplus += b.slackTarget(i) - b.SlackPower(lane, i)
+				surplus += b.slackTarget(lane, i) - b.SlackPower(lane, i)
 			}
 			for _, i := range island {
 				b.setResidual(lane, i, angle, -b.SlackPower(lane, i)-surplus/float64(len(island)))

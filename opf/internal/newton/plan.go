@@ -11,6 +11,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -78,7 +79,24 @@ func analyse(m *model.Model) *network {
 	neighbours.Tidy()
 	n.neighbours = neighbours
 	n.buildYbus()
+	n.tolerance = Tolerance
+	if rounding := n.roundingError(); rounding < mostRoundingError {
+		n.tolerance = max(Tolerance, min(rounding, model.Tolerance))
+	}
 	return n
+}
+
+// mostRoundingError is that, in per unit, beyond which a small mismatch would be luck.
+const mostRoundingError = 5e-6
+
+// roundingError bounds that of a mismatch. It exceeds Tolerance only beside a tiny
+// impedance, whose current is the difference of two huge ones.
+func (n *network) roundingError() (bound float64) {
+	const roundings, epsilon = 4, 0x1p-52
+	for i := range n.position {
+		bound = max(bound, roundings*epsilon*repeatable.Abs(n.ybus[n.rows[i]]))
+	}
+	return bound
 }
 
 // fits bounds the work of one factorisation, and so the program's size, and the

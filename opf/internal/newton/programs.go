@@ -13,7 +13,7 @@ import (
 
 // Each program here mirrors its kernel in lanes/generate, word by word.
 type programs struct {
-	mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, angles lanes.Program
+	mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, halfStability, angles lanes.Program
 }
 
 const header = 0
@@ -23,6 +23,7 @@ func (p *Plan) writePrograms() {
 	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
 	p.boundExcess, p.flowExcess = p.boundProgram(), p.flowProgram()
 	p.stability = p.strainProgram(func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
+	p.halfStability = p.strainProgram(halfWayToFold)
 	p.angles = p.strainProgram(func(b *model.Branch) (_, _ float64) { return max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi) })
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position))

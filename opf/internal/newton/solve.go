@@ -29,6 +29,7 @@ type Method struct {
 
 // The kinds of step.
 const (
+	noStep     = 0
 	newtonStep = 'N' // with a new factorisation
 	chordStep  = 'c' // with the last one
 	sharedStep = 's' // with the start's, which costs none
@@ -44,11 +45,13 @@ var (
 	// Careful suits a start from Estimate. It takes short steps, and loads the
 	// slack only once the losses are known.
 	Careful = Method{"ddddNNNNNNNNNNNNNNNN", 1, 0.15}
+	// Damped takes short steps, and has enough of them for a solution near the nose.
+	Damped = Method{"NNNNNNNNNNNNNNNNNNNNNNNN", 0.5, 0.15}
 )
 
 const (
 	// Beyond this mismatch a lane has diverged.
-	hopeless = 1e10
+	diverged = 1e10
 	// Below this mismatch reactive powers are close enough to act on.
 	nearlySolved = 0.1
 )
@@ -64,7 +67,7 @@ type Adjuster interface {
 func (b *Batch) Solve(active Lanes, method Method, adjuster Adjuster) (converged Lanes) {
 	norms := b.vector(header + slot.Norm)
 	for iteration := 0; ; iteration++ {
-		step := byte(0)
+		step := byte(noStep)
 		if iteration < len(method.Steps) {
 			step = method.Steps[iteration]
 		}
@@ -75,14 +78,14 @@ func (b *Batch) Solve(active Lanes, method Method, adjuster Adjuster) (converged
 				continue
 			}
 			b.Iterations[lane] = iteration
-			if norm < Tolerance && !adjusted.Has(lane) {
+			if norm < b.plan.tolerance && !adjusted.Has(lane) {
 				converged |= 1 << lane
 			}
-			if converged.Has(lane) || !(norm < hopeless) {
+			if converged.Has(lane) || !(norm < diverged) {
 				active &^= 1 << lane
 			}
 		}
-		if active == 0 || step == 0 {
+		if active == 0 || step == noStep {
 			return converged
 		}
 		b.findStep(step, active)
@@ -98,7 +101,7 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 	}
 	b.due = b.due[:0]
 	for lane, norm := range b.vector(header + slot.Norm) {
-		if active.Has(lane) && (norm < Tolerance || norm < nearlySolved && step == newtonStep) {
+		if active.Has(lane) && (norm < b.plan.tolerance || norm < nearlySolved && step == newtonStep) {
 			b.due = append(b.due, lane)
 		}
 	}
@@ -119,22 +122,28 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 func (b *Batch) findMismatch() {
 	b.start.loading.Run(b.memory)
 	b.plan.mismatch.Run(b.memory)
+	b.countImbalances()
 	b.stale = false
 }
 
 func (b *Batch) findStep(step byte, active Lanes) {
-	p := b.plan
-	if step == spreadStep {
-		b.spreadImbalance(active)
+	substitute, newFactors := &b.plan.substitute, step != chordStep
+	if step == sharedStep && b.start.shared != nil {
+		substitute = b.start.shared
+		newFactors = false
+	}
+	if newFactors {
+		b.plan.factorise.Run(b.memory)
 	}
 	switch {
-	case step == sharedStep && b.start.shared != nil:
-		b.start.shared.Run(b.memory)
-		return
-	case step != chordStep:
-		p.factorise.Run(b.memory)
+	case step == spreadStep:
+		b.spreadImbalance(active)
+		substitute.Run(b.memory)
+	case len(b.distributions) > 0:
+		b.substituteBordered(substitute, newFactors)
+	default:
+		substitute.Run(b.memory)
 	}
-	p.substitute.Run(b.memory)
 }
 
 func (b *Batch) takeStep(active Lanes, method Method) {
@@ -152,21 +161,5 @@ func (b *Batch) takeStep(active Lanes, method Method) {
 		*b.cell(lane, header+slot.StepScale) = scale
 	}
 	b.plan.update.Run(b.memory)
-}
-
-// SolveSetPoints solves lane 0 as the model stands: from its own voltages as
-// MATPOWER does, or else afresh. It reports whether that converged.
-func (b *Batch) SolveSetPoints(afresh bool) bool {
-	if !afresh {
-		return b.SolveSetPointsBy(Plain)
-	}
-	b.loadSetPoints()
-	b.Estimate(FirstLanes(1))
-	return b.Solve(FirstLanes(1), Careful, nil) != 0
-}
-
-// SolveSetPointsBy is SolveSetPoints from the model's own voltages, by any method.
-func (b *Batch) SolveSetPointsBy(method Method) bool {
-	b.loadSetPoints()
-	return b.Solve(FirstLanes(1), method, nil) != 0
+	b.moveImbalances()
 }

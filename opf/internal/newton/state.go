@@ -54,6 +54,7 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 		s.DCLines[line.Row] = grid.DCLineState{Live: true, Pf: data.Pf, Pt: data.Received(data.Pf), Qf: data.Qf, Qt: data.Qt}
 	}
 	r.readControls(controls)
+	b.Outputs(lane, func(p *Participant, power float64) { s.Generators[m.Units[p.Generator].Row].Pg = power * base })
 	r.readReactive(b, lane)
 	for k := range m.Branches {
 		branch := &m.Branches[k]

@@ -25,6 +25,8 @@ type network struct {
 	// loads lists the model's buses whose load is not the same in every lane and at
 	// every voltage.
 	loads []int
+	// tolerance is the largest mismatch of a solution.
+	tolerance float64
 }
 
 // entry takes model buses.
