@@ -7,13 +7,17 @@ import "strings"
 // the rows of the network's own, and what is not live is all zero.
 //
 // The price of a limit is what easing it by one MW, MVAr, MVA, p.u. or degree
-// saves. It is 0 unless the limit binds.
+// saves. It is 0 unless the limit binds. With a profile, each price is for one of the
+// hours that its period counts, so that an LMP is in $/MWh.
 type Prices struct {
 	// Objective and Unit are the first objective's, such as "cost" and "$/h".
 	Objective, Unit string
 	Buses           []BusPrices
 	Generators      []GeneratorPrices
 	Branches        []BranchPrices
+	// Stores is nil without a profile. Reserve is what one more MW of spinning reserve costs.
+	Stores  []StorePrices
+	Reserve float64
 }
 
 // BusPrices are what one more MW or MVAr of load at a bus costs, and the prices
@@ -21,7 +25,11 @@ type Prices struct {
 type BusPrices struct{ Active, Reactive, Vmax, Vmin float64 }
 
 // GeneratorPrices are those of a unit's limits: MU_PMAX, MU_PMIN, MU_QMAX and MU_QMIN.
-type GeneratorPrices struct{ Pmax, Pmin, Qmax, Qmin float64 }
+// RampUp and RampDown are those of one more MW of change from the period before.
+type GeneratorPrices struct{ Pmax, Pmin, Qmax, Qmin, RampUp, RampDown float64 }
+
+// StorePrices has what one more MWh in a store at the period's end is worth.
+type StorePrices struct{ Energy float64 }
 
 // BranchPrices are those of the rating at a branch's two ends, and of its angle
 // limits: MU_SF, MU_ST, MU_ANGMIN and MU_ANGMAX.

@@ -57,6 +57,14 @@ func (m *Multipliers) Bounds(v nlp.Var) Sides {
 	return sides(m.reduced[v]/m.weights[0], m.whole.X[v], m.problem.Range(v))
 }
 
+// BoundsOf is Bounds for a key. It returns 0 if there is no such variable.
+func (m *Multipliers) BoundsOf(k nlp.Key) Sides {
+	if v := m.problem.FindVar(k); v != nlp.None {
+		return m.Bounds(v)
+	}
+	return Sides{}
+}
+
 // sides gives a multiplier to the bound that it belongs to. What the barrier leaves
 // on a bound that does not bind is no price.
 func sides(multiplier, x float64, bounds nlp.Range) (prices Sides) {

@@ -19,6 +19,7 @@ type Solver struct {
 	options interior.Options
 	team    *team.Team
 	cold    func() nlp.Point
+	decider Decider // or nil
 	// complete has every branch limit.
 	complete *shared
 	// These are nil unless an objective or a cap depends on outages.
@@ -36,6 +37,7 @@ type shared struct {
 // NewSolver poses a problem, once for all its solves.
 func NewSolver(spec Spec, workers int) *Solver {
 	s := &Solver{formulation: pose(spec), options: spec.Options, team: team.New(workers)}
+	s.decider = findDecider(spec.Couplings)
 	s.cold = sync.OnceValue(s.coldStart)
 	all := s.listBranchLimits()
 	s.complete = s.share(branchLimits{blocks: s.blocks, all: all, monitored: slices.Repeat([]bool{true}, len(all))})
@@ -84,8 +86,8 @@ func (s *Solver) newSolve(worker int, from *shared) *solve {
 	return &solve{Solver: s, worker: worker, from: from, limits: from.limits}
 }
 
-// run returns a solution that meets every limit, or one that is not Converged.
-func (r *solve) run(ctx context.Context, goal *nlp.Scalarisation, start nlp.Point) nlp.Solution {
+// relax returns a solution that meets every limit, or one that is not Converged.
+func (r *solve) relax(ctx context.Context, goal *nlp.Scalarisation, start nlp.Point) nlp.Solution {
 	problem, coarse := lazy.Problem{Families: []lazy.Family{&r.limits}, Pose: r.pose}, false
 	if r.outages != nil {
 		start.X = slices.Clone(start.X)
