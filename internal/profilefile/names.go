@@ -15,7 +15,7 @@ import (
 // starts with another's comes first.
 var ofElements = []grid.Quantity{
 	grid.AreaLoad, grid.ActiveLoad, grid.ReactiveLoad, grid.MaxOutput, grid.MinOutput, grid.ActiveOutput, grid.ReactiveOutput,
-	grid.VoltageSet, grid.StoreActive, grid.StoreReactive, grid.Price, grid.EmissionFactor, grid.On,
+	grid.VoltageSet, grid.StoreActive, grid.StoreReactive, grid.Price, grid.EmissionFactor, grid.On, grid.Availability,
 }
 
 var ofNetwork = []grid.Quantity{grid.LoadFactor, grid.Reserve}
@@ -59,7 +59,7 @@ type names struct{ of map[string]directory }
 
 func newNames(net *grid.Network) *names {
 	n := &names{make(map[string]directory)}
-	for _, kind := range []string{"bus", "area", "generator", "store"} {
+	for _, kind := range []string{"bus", "area", "generator", "store", "candidate"} {
 		n.of[kind] = directory{make(map[string]int), make(map[string][]int)}
 	}
 	for _, b := range net.Buses {
@@ -71,6 +71,9 @@ func newNames(net *grid.Network) *names {
 	}
 	for i, s := range net.Stores {
 		n.of["store"].add(i+1, strconv.Itoa(i+1), s.Name)
+	}
+	for i, label := range net.CandidateLabels() {
+		n.of["candidate"].add(i+1, label, net.Candidates[i].Name)
 	}
 	return n
 }
@@ -101,8 +104,8 @@ func (n *names) fits(t *table.Table, quantity grid.Quantity) bool {
 		return n.hasElements(t, quantity)
 	}
 	return slices.ContainsFunc(t.Names, func(name string) bool {
-		_, label, isWide := splitColumn(name)
-		return isWide && (label == "" || unicode.IsDigit(rune(label[0]))) || slices.Contains(timeHeadings, name)
+		q, label, isWide := splitColumn(name)
+		return isWide && (label == "" || q == grid.Availability || unicode.IsDigit(rune(label[0]))) || slices.Contains(timeHeadings, name)
 	})
 }
 

@@ -17,6 +17,9 @@ type Network struct {
 	Shifts []ShiftControl
 	// Rules say how a power flow takes up an imbalance, and holds reactive limits.
 	Rules Rules
+	// Switches and Candidates list what an optimisation may open or close, and build.
+	Switches   []Switch
+	Candidates []Candidate
 	// Warnings name what the source holds but the model leaves out.
 	Warnings []string
 	// Origin is what the program that made the network needs to find its own elements

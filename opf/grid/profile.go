@@ -28,7 +28,7 @@ type Profile struct {
 // Series is one column of a profile, with a value for each period.
 type Series struct {
 	Quantity Quantity `json:"quantity"`
-	// Element is the number of a bus or an area, or the row from 1 of a generator or a store.
+	// Element is the number of a bus or an area, or the row from 1 of a generator, a store or a candidate.
 	// It is 0 for LoadFactor and Reserve.
 	Element int       `json:"element,omitempty"`
 	Values  []float64 `json:"values"`
@@ -39,21 +39,22 @@ type Quantity string
 
 // The quantities. Of those that set a load, a bus's own goes before its area's, and that before LoadFactor.
 const (
-	LoadFactor     Quantity = "load"    // on every load's P and Q
-	AreaLoad       Quantity = "pd_area" // an area's MW, shared as in the case, with Q in proportion
-	ActiveLoad     Quantity = "pd"      // a bus's MW; without ReactiveLoad it keeps its power factor
-	ReactiveLoad   Quantity = "qd"      // a bus's MVAr
-	MaxOutput      Quantity = "pmax"    // a generator's MW; the case's Pmin and Pg give way to it
-	MinOutput      Quantity = "pmin"    // a generator's MW; the case's Pg gives way to it
-	ActiveOutput   Quantity = "pg"      // a generator's set point in MW
-	ReactiveOutput Quantity = "qg"      // the set point in MVAr of a generator that holds no voltage
-	VoltageSet     Quantity = "vg"      // the set point in p.u. of a bus's generators
-	StoreActive    Quantity = "ps"      // a store's set point in MW injected
-	StoreReactive  Quantity = "qs"      // a store's set point in MVAr injected
-	Price          Quantity = "price"   // the linear term of a generator's cost in $/MWh
-	EmissionFactor Quantity = "factor"  // a generator's t/MWh, in place of its curve
-	On             Quantity = "on"      // 1 if a generator runs, and 0 if it is off
-	Reserve        Quantity = "reserve" // the least spinning reserve in MW
+	LoadFactor     Quantity = "load"      // on every load's P and Q
+	AreaLoad       Quantity = "pd_area"   // an area's MW, shared as in the case, with Q in proportion
+	ActiveLoad     Quantity = "pd"        // a bus's MW; without ReactiveLoad it keeps its power factor
+	ReactiveLoad   Quantity = "qd"        // a bus's MVAr
+	MaxOutput      Quantity = "pmax"      // a generator's MW; the case's Pmin and Pg give way to it
+	MinOutput      Quantity = "pmin"      // a generator's MW; the case's Pg gives way to it
+	ActiveOutput   Quantity = "pg"        // a generator's set point in MW
+	ReactiveOutput Quantity = "qg"        // the set point in MVAr of a generator that holds no voltage
+	VoltageSet     Quantity = "vg"        // the set point in p.u. of a bus's generators
+	StoreActive    Quantity = "ps"        // a store's set point in MW injected
+	StoreReactive  Quantity = "qs"        // a store's set point in MVAr injected
+	Price          Quantity = "price"     // the linear term of a generator's cost in $/MWh
+	EmissionFactor Quantity = "factor"    // a generator's t/MWh, in place of its curve
+	On             Quantity = "on"        // 1 if a generator runs, and 0 if it is off
+	Availability   Quantity = "available" // the share of its size that a candidate generator can give
+	Reserve        Quantity = "reserve"   // the least spinning reserve in MW
 )
 
 // quantities has, for each, the kind of element that it sets and the unit that ends its column's name.
@@ -64,10 +65,11 @@ var quantities = map[Quantity]struct{ element, unit string }{
 	MaxOutput: {"generator", "mw"}, MinOutput: {"generator", "mw"},
 	ActiveOutput: {"generator", "mw"}, ReactiveOutput: {"generator", "mvar"},
 	Price: {"generator", ""}, EmissionFactor: {"generator", ""}, On: {"generator", ""},
-	StoreActive: {"store", "mw"}, StoreReactive: {"store", "mvar"},
+	Availability: {"candidate", ""},
+	StoreActive:  {"store", "mw"}, StoreReactive: {"store", "mvar"},
 }
 
-// Element returns what the quantity is of: "bus", "area", "generator" or "store", or "" for the whole network.
+// Element returns what the quantity is of: "bus", "area", "generator", "store" or "candidate", or "" for the whole network.
 func (q Quantity) Element() string { return quantities[q].element }
 
 // Column returns the name of the quantity's column for an element's label, such as "pmax_13_2_mw".
@@ -98,6 +100,8 @@ func (s Series) Column(net *Network) string {
 		return s.Quantity.Column("")
 	case element == "generator" && s.Element >= 1 && s.Element <= len(net.Generators):
 		return s.Quantity.Column(net.GeneratorLabels()[s.Element-1])
+	case element == "candidate" && s.Element >= 1 && s.Element <= len(net.Candidates):
+		return s.Quantity.Column(net.CandidateLabels()[s.Element-1])
 	}
 	return s.Quantity.Column(strconv.Itoa(s.Element))
 }

@@ -132,6 +132,12 @@ func (c *profileCheck) element(s Series) error {
 		if load == 0 {
 			return fmt.Errorf("area %d has no load in the case by which to share it", s.Element)
 		}
+	case "candidate":
+		candidate, err := inRow(c.net.Candidates, "candidate", s.Element)
+		if err == nil && candidate.Build != GeneratorPlant {
+			return fmt.Errorf("candidate %d is no generator", s.Element)
+		}
+		return err
 	case "store":
 		_, err := inRow(c.net.Stores, "store", s.Element)
 		return err
@@ -176,6 +182,8 @@ func (c *profileCheck) rule(s Series) func(period int, x float64) string {
 	switch s.Quantity {
 	case LoadFactor, Reserve:
 		return func(_ int, x float64) string { return unless(x >= 0, "is negative") }
+	case Availability:
+		return func(_ int, x float64) string { return unless(x >= 0 && x <= 1, "is not a share from 0 to 1") }
 	case VoltageSet:
 		return func(_ int, x float64) string { return unless(x > 0, "is not a positive voltage") }
 	case On:

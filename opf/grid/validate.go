@@ -79,6 +79,7 @@ func (n *Network) validate(all bool) error {
 	}
 	if all {
 		v.controls(n)
+		v.planning(n)
 	}
 	switch flaw := n.Flaw; {
 	case v.first != nil && flaw != nil && *flaw == Error{v.first.Table, v.first.Row, v.first.Cause, flaw.Place}:

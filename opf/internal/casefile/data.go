@@ -13,6 +13,8 @@ import (
 
 // spellings has the names under which each column of a data table is accepted.
 var spellings = [][]string{
+	{"build"}, {"name"}, {"count"}, {"size_cost", "capital_cost"}, {"site_cost"}, {"power_factor"}, {"hours"},
+	{"charge_efficiency"}, {"discharge_efficiency"},
 	{"bus", "bus_i", "bus_number"}, {"generator", "gen", "generator_row", "gen_row"}, {"branch", "branch_row"},
 	{"alpha", "α"}, {"beta", "β"}, {"gamma", "γ"}, {"eta", "η"}, {"lambda", "λ"}, {"p_unit", "emission_unit", "unit"},
 	{"d", "valve_d"}, {"e", "valve_e"}, {"min", "min_mvar"}, {"max", "max_mvar"}, {"step", "step_mvar"},
@@ -106,6 +108,10 @@ func (d *dataReader) need(what string, names ...string) {
 }
 
 func (d *dataReader) chooseKind() (addRow func()) {
+	if d.has("build") {
+		d.need("a candidate needs build, bus and max", "bus", "max")
+		return d.addCandidate
+	}
 	if d.chooseUnitData() {
 		return d.addUnit
 	}
