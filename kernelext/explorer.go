@@ -22,12 +22,15 @@ import (
 type Explorer struct {
 	// Files are what the results' Arrow files are called, for the commands that replay them.
 	Files []string
+	// Currency takes the place of $ in the units, as in a Figure.
+	Currency string
 
 	fronts picture.Fronts
 	output notebook.Output
-	// packed is kept from showing to saving, as long as the Files stay the same.
-	packed      string
-	packedFiles []string
+	// packed is kept from showing to saving, as long as the Files and the Currency stay the same.
+	packed         string
+	packedFiles    []string
+	packedCurrency string
 }
 
 // Explore shows the explorer of runs with the same objectives.
@@ -50,12 +53,16 @@ func (e *Explorer) Save(path string) error {
 		if extension != ".html" {
 			return nil, fmt.Errorf("the explorer is a page, not a %q picture: use .html", extension)
 		}
-		shot, err := notebook.Shoot(e.fronts.Front())
+		shot, err := notebook.Shoot(e.still())
 		if err != nil {
 			return nil, err
 		}
 		return e.page(shot.Markup(stillText) + "<p>Allow scripts to explore this front.</p>")
 	})
+}
+
+func (e *Explorer) still() chart.Page {
+	return chart.Page{Figure: e.fronts.Front(), Currency: e.Currency}
 }
 
 const stillText = "The front. Where scripts may run, the explorer takes its place."
@@ -69,7 +76,7 @@ const explorerFrame = `<style>body[data-jp-theme-light=false] .gridfront-explore
 	`style="grid-area:1/1;width:100%%;height:720px;border:0;position:relative" srcdoc="%s"></iframe></div>`
 
 func (e *Explorer) display() (notebook.Display, error) {
-	shot, err := notebook.Shoot(e.fronts.Front())
+	shot, err := notebook.Shoot(e.still())
 	if err != nil {
 		return notebook.Display{}, err
 	}
@@ -78,12 +85,13 @@ func (e *Explorer) display() (notebook.Display, error) {
 }
 
 func (e *Explorer) page(withoutScripts string) ([]byte, error) {
-	if e.packed == "" || !slices.Equal(e.Files, e.packedFiles) {
+	if e.packed == "" || !slices.Equal(e.Files, e.packedFiles) || e.Currency != e.packedCurrency {
 		packed, err := e.pack()
 		if err != nil {
 			return nil, err
 		}
 		e.packed, e.packedFiles = packed, slices.Clone(e.Files)
+		e.packedCurrency = e.Currency
 	}
 	return explorer.HTML(e.fronts.Heading(), e.packed, withoutScripts), nil
 }
@@ -93,6 +101,7 @@ func (e *Explorer) pack() (string, error) {
 	defer stop()
 	f, series := e.fronts, picture.RunSeries(e.fronts.Results)
 	page := explorer.Page{Title: f.Heading(), Colours: each.Of(chart.Viridis, chart.Hex)}
+	page.Unit = func(unit string) string { return chart.InCurrency(unit, e.Currency) }
 	for _, mark := range f.AllMarks() {
 		page.Marks = append(page.Marks, explorer.Mark(mark))
 	}

@@ -1,6 +1,8 @@
 package kernelext
 
 import (
+	"cmp"
+
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
@@ -8,14 +10,23 @@ import (
 	"github.com/gridfront/gridfront/kernelext/internal/notebook"
 )
 
-// Figure is a picture: a grid of plots, with a legend beside them, where it
-// cannot cover data.
+// Figure is a picture: a grid of plots, with a legend where it cannot cover data.
+// That is beside them, or in a narrow figure below them.
 type Figure struct {
 	// Plots has the panels by row. A panel may be nil.
 	Plots [][]*plot.Plot
-	// Width and Height are those of the plots. The legend adds to the width.
+	// Width and Height are those of the whole figure, with its legend, such as 3.5 * vg.Inch.
+	// A Height of 0 follows the width.
 	Width, Height vg.Length
-	// Note is a line under the legend, such as the seed. Empty it to leave it out.
+	// FontSize is that of the axes' labels, the ticks and the legend, in points. Titles,
+	// small notes, markers and lines keep in proportion. With 0, the sizes are 8 to 10.
+	FontSize vg.Length
+	// Labels replace those of the axes in turn: x and then y, or for fronts one for each
+	// objective. An empty one leaves its axis as it is.
+	Labels []string
+	// Currency, such as "€" or "EUR", takes the place of $ in the units. No number is converted.
+	Currency string
+	// Note is a line after the legend, such as the seed. Empty it to leave it out.
 	Note string
 	// Err says why there is no picture, if there is none.
 	Err error
@@ -26,17 +37,19 @@ type Figure struct {
 
 // shown displays a picture, and hands it to the user.
 func shown(f *chart.Figure) *Figure {
-	return (&Figure{Plots: f.Plots, Width: f.Width, Height: f.Height, Note: f.Note, Err: f.Err, drawn: *f}).Show()
+	size := f.Size()
+	return (&Figure{Plots: f.Plots, Width: size.X, Height: size.Y, Note: f.Note, Err: f.Err, drawn: *f}).Show()
 }
 
-// adjusted is the picture with the user's changes.
-func (f *Figure) adjusted() *chart.Figure {
-	c := f.drawn
-	c.Plots = f.Plots
-	c.Width, c.Height = f.Width, f.Height
-	c.Note = f.Note
-	c.Err = f.Err
-	return &c
+// page is the picture with the user's changes.
+func (f *Figure) page() chart.Page {
+	adjusted := f.drawn
+	adjusted.Plots = f.Plots
+	adjusted.Note = f.Note
+	adjusted.Err = f.Err
+	// A figure that the user has made has no proportions but these.
+	adjusted.Width, adjusted.Height = cmp.Or(adjusted.Width, f.Width), cmp.Or(adjusted.Height, f.Height)
+	return chart.Page{Figure: &adjusted, Width: f.Width, Height: f.Height, FontSize: f.FontSize, Currency: f.Currency, Labels: f.Labels}
 }
 
 // Plot returns the first panel, to adjust.
@@ -50,9 +63,12 @@ func (f *Figure) Show() *Figure {
 }
 
 func (f *Figure) display() (notebook.Display, error) {
-	shot, err := notebook.Shoot(f.adjusted())
+	shot, err := notebook.Shoot(f.page())
+	if err != nil {
+		return notebook.Display{}, err
+	}
 	d := notebook.NewDisplay().With(shot)
-	d.Sketch = f.drawn.Sketch
+	d.Sketch, err = f.page().Sketch()
 	return d, err
 }
 
@@ -60,9 +76,9 @@ func (f *Figure) display() (notebook.Display, error) {
 func (f *Figure) Save(path string) error {
 	return notebook.Save(path, f.display, func(extension string) ([]byte, error) {
 		if extension != ".html" {
-			return f.adjusted().Render(extension, chart.PrintDPI)
+			return f.page().Render(extension, chart.PrintDPI)
 		}
-		shot, err := notebook.Shoot(f.adjusted())
+		shot, err := notebook.Shoot(f.page())
 		return notebook.Page(f.Plot().Title.Text, shot.Markup(f.Plot().Title.Text)), err
 	})
 }

@@ -9,6 +9,7 @@ import (
 
 // BoxPlots shows an indicator over the seeds of each algorithm, with a panel for
 // each of the given cases, or for all. Whiskers reach 1.5 interquartile ranges.
+// Boxes of very different sizes get a log scale, and far outliers are counted at the edge.
 // Where some runs have no value, the algorithm's name says how many have one.
 func BoxPlots(s *study.Study, indicator study.Indicator, cases ...string) *Figure {
 	return shown(picture.BoxPlots(s, indicator, cases...))

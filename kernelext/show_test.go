@@ -15,6 +15,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/plot/vg"
+
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/kernelext"
 	"github.com/gridfront/gridfront/opf"
@@ -104,7 +106,7 @@ func TestEachTable(t *testing.T) {
 	for table, parts := range map[*kernelext.Table][]string{
 		kernelext.Case(exact.Problem):                                                           {markup, "283.4 MW", "5 powers, 6 voltages, 4 taps, 9 shunts"},
 		kernelext.Points(exact, 3):                                                              {markup, "798.915", "best compromise", "least loss", "$/h per MW"},
-		kernelext.Controls(exact.Problem, kernelext.Compromises(exact)...):                      {markup, "qc_29_mvar", "interior point"},
+		kernelext.Controls(exact.Problem, kernelext.Compromises(exact)...):                      {markup, "qc_29_mvar", "interior-point method"},
 		kernelext.Limits(testkit.Must(exact.Inspect(0)), 0):                                     {"bus 1voltage1.1000", "at its upper limit", "more room saves ($/h)"},
 		kernelext.Points(solved(t, opf.IPM, opf.Sum(opf.Cost.Times(1), opf.Loss.Times(40))), 0): {"cost ($/h)", "loss (MW)"},
 		kernelext.Statistics(s, study.GD):                                                       {"four_bus", "NSGA-II"},
@@ -157,4 +159,15 @@ func TestScenariosWithOtherControlsAreComparedUnderTheirNames(t *testing.T) {
 	if want := (map[string][]string{"today": {"qc_30_mvar"}, "later": {"pg_5_mw", "vg_5_pu"}}); !reflect.DeepEqual(lacking, want) {
 		t.Errorf("the columns lack %v", lacking)
 	}
+}
+
+func TestAFileHasTheFiguresOwnSize(t *testing.T) {
+	figure := kernelext.Front(solved(t, opf.IPM))
+	figure.Width, figure.Height = 3.5*vg.Inch, 2.5*vg.Inch
+	testkit.Contains(t, string(saved(t, figure, ".pdf")), "/MediaBox [0 0 252.00 180.00]")
+	if size := testkit.Must(png.DecodeConfig(bytes.NewReader(saved(t, figure, ".png")))); size.Width != 1050 || size.Height != 750 {
+		t.Errorf("at 300 dots an inch, the picture is %d by %d", size.Width, size.Height)
+	}
+	figure.FontSize = 30
+	testkit.Fails(t, figure.Save(filepath.Join(t.TempDir(), "x.pdf")), "no room")
 }

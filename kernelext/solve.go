@@ -35,7 +35,7 @@ func (l *live) update(done float64, text string, draw func() *chart.Figure) {
 	}
 	markup := fmt.Sprintf(`<progress value="%.3f" max="1" style="width:20em"></progress> %s`, done, html.EscapeString(text))
 	if draw != nil {
-		if shot, err := notebook.Shoot(draw()); err == nil {
+		if shot, err := notebook.Shoot(chart.Page{Figure: draw()}); err == nil {
 			markup += "<br>" + shot.Markup("the front so far")
 		}
 	}

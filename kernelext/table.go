@@ -19,6 +19,8 @@ type Table struct {
 	Rows   [][]string
 	// Notes are lines under the table, such as warnings.
 	Notes []string
+	// Currency takes the place of $ in the units, as in a Figure.
+	Currency string
 	// Err says why there is no table, if there is none.
 	Err error
 
@@ -62,9 +64,10 @@ func (t *Table) HTML() string {
 		b.WriteString("</tr>\n")
 	}
 	fmt.Fprintf(&b, "<p><b>%s</b></p>\n<div style=\"max-height:48em;overflow:auto\"><table style=\"margin-left:0\">\n<thead>", html.EscapeString(t.Title))
-	row("th", t.Header)
+	lines := t.lines()
+	row("th", lines[0])
 	b.WriteString("</thead>\n<tbody>\n")
-	for _, cells := range t.Rows {
+	for _, cells := range lines[1:] {
 		row("td", cells)
 	}
 	return b.String() + "</tbody></table></div>" + paragraphs(t.Notes)
@@ -74,7 +77,11 @@ func paragraphs(lines []string) string {
 	return strings.Join(each.Of(lines, func(line string) string { return "<p>" + html.EscapeString(line) + "</p>" }), "")
 }
 
-func (t *Table) lines() [][]string { return append([][]string{t.Header}, t.Rows...) }
+func (t *Table) lines() [][]string {
+	return each.Of(append([][]string{t.Header}, t.Rows...), func(cells []string) []string {
+		return each.Of(cells, func(cell string) string { return chart.InCurrency(cell, t.Currency) })
+	})
+}
 
 // String returns the table as aligned text.
 func (t *Table) String() string {

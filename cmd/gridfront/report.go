@@ -50,6 +50,7 @@ func reportCommand() *cobra.Command {
 	flags.BoolVar(&s.qLimits, "q-limits", false, "in a case's power flow, hold generators within their reactive limits")
 	flags.BoolVar(&s.dcLines, "dc-lines", false, "in a case's power flow, let DC lines hold their voltages")
 	flags.StringVar(&s.indicator, "indicator", "", "the figure of a study's runs to show (default: hypervolume_ratio, or with one objective, objective)")
+	style := addStyleFlags(c)
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) (err error) {
 		usual := "front"
@@ -84,6 +85,9 @@ func reportCommand() *cobra.Command {
 			shown, err = s.captioned(shown)
 		}
 		if err != nil {
+			return err
+		}
+		if err := style.apply(shown); err != nil {
 			return err
 		}
 		return shown.Save(*out)

@@ -26,7 +26,7 @@ func TestReportWritesEachView(t *testing.T) {
 		"pairs three.arrow --title Valley":   "Valley",
 		"parallel exact.arrow":               "seed 5",
 		"convergence evolved.arrow":          "hypervolume ratio",
-		"controls exact.arrow evolved.arrow": "interior point",
+		"controls exact.arrow evolved.arrow": "interior-point method",
 		"rates exact.arrow":                  "$/h per MW",
 		"ranks evolved.arrow":                "rank 1",
 		"points exact.arrow":                 "best compromise",

@@ -24,7 +24,7 @@ from ._wording import in_python
 
 # Among the flags, this key holds the user's own functions by name, with None for one known only by name.
 FUNCTIONS = "functions"
-_REPEATED = {"cap", "claim", "data", "mark", "name", "option"}
+_REPEATED = {"cap", "claim", "data", "label", "mark", "name", "option"}
 
 
 class GridfrontError(Exception):

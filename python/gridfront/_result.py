@@ -20,7 +20,7 @@ from ._origin import Origin
 from ._outages import outage_table
 from ._state import State, solved_state
 from ._tables import PathLike, Table, decode, read_table, write_atomically
-from ._view import Source, View, Viewable
+from ._view import Source, Style, View, Viewable
 
 if TYPE_CHECKING:
     from typing import TypeAlias
@@ -225,12 +225,15 @@ class Result(Viewable):
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_functions": Functions()}  # pickle cannot store a lambda
 
-    def plot(self, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
-        """Draws the front with Matplotlib. Pass the axes that it returns to overlay another."""
+    def plot(self, ax: "Axes | None" = None, label: str | None = None, **style: Unpack[Style]) -> "Axes":
+        """Draws the front with Matplotlib. Pass the axes that it returns to overlay another.
+
+        Keywords are those of `view`. The `width` and `height` are for a new figure, without `ax`.
+        """
         from ._plot import plot_front
 
         label = label or self.settings["algorithm"] or "given points"
-        return plot_front(self, ax, label)
+        return plot_front(self, ax, label, style)
 
     def __repr__(self) -> str:
         name, objectives = self.metadata["problem"]["name"], ", ".join(self.objectives)

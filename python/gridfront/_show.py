@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from typing import Unpack
 
 from ._inputs import is_net
 from ._solve import flow, load
-from ._view import Source, View, Viewable
+from ._view import Source, Style, View, Viewable, style_flags
 
 Subject = Viewable | str | os.PathLike[str]
 
@@ -16,11 +17,13 @@ def view(
     title: str | None = None,
     marks: Mapping[str, Sequence[float]] | None = None,
     indicator: str | None = None,
+    **style: Unpack[Style],
 ) -> View:
     """A picture or table of results, a state, a case, or a study's folder. docs/notebooks.md lists the names.
 
     A dict gives results names of your own, and `marks` are further points beside their fronts:
-    `view("front", {"today": a, "2030": b}, marks={"published": [834.5, 5.0]})`.
+    `view("front", {"today": a, "2030": b}, marks={"published": [834.5, 5.0]})`. For a journal, there are
+    `width` and `height` in inches, `font_size` in points, the axes' `labels`, and a `currency` such as "€".
     """
     given = [(load(s) if name == "case" else flow(s)) if is_net(s) else s for s in subjects]
     named = [pair for s in given for pair in (s.items() if isinstance(s, Mapping) else [("", s)])]
@@ -39,10 +42,13 @@ def view(
         "title": title,
         "mark": [f"{label}={','.join(map(str, values))}" for label, values in (marks or {}).items()],
         "indicator": indicator,
+        **style_flags(style),
     }
     return View(name, sources, flags)
 
 
-def explore(*results: Subject | Mapping[str, Subject], title: str | None = None) -> View:
+def explore(
+    *results: Subject | Mapping[str, Subject], title: str | None = None, currency: str | None = None
+) -> View:
     """The explorer of one or several results. Its `save("front.html")` needs only a browser to open."""
-    return view("explorer", *results, title=title)
+    return view("explorer", *results, title=title, currency=currency)

@@ -5,9 +5,32 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypedDict, Unpack
 
 from . import _engine
+
+
+class Style(TypedDict, total=False):
+    """Fits a picture to a journal. Sizes are in inches, and that of the font in points.
+
+    `labels` replace those of the axes in turn: x and then y, or one for each objective. `currency`, such
+    as "€", takes the place of $ in the units, also in tables and the explorer.
+    """
+
+    width: float | None
+    height: float | None
+    font_size: float | None
+    labels: str | Sequence[str | None] | None
+    currency: str | None
+
+
+def style_flags(style: Style) -> dict[str, object]:
+    for name in style.keys() - Style.__annotations__.keys():
+        known = ", ".join(Style.__annotations__)
+        raise TypeError(f"unexpected keyword argument {name!r}: choose from {known}")
+    flags: dict[str, object] = {name: value for name, value in style.items() if name != "labels"}
+    labels = style.get("labels") or []
+    return flags | {"label": [labels] if isinstance(labels, str) else [label or "" for label in labels]}
 
 
 @dataclass(frozen=True)
@@ -67,9 +90,12 @@ class Viewable:
     def _source(self) -> Source:
         raise NotImplementedError
 
-    def view(self, name: str | None = None) -> View:
-        """One picture or table by its name, such as "front", "diagram" or "limits"."""
-        return View(name or self._usual_view, [self._source()], {})
+    def view(self, name: str | None = None, **style: Unpack[Style]) -> View:
+        """One picture or table by its name, such as "front", "diagram" or "limits".
+
+        Keywords: `width` and `height` in inches, `font_size` in points, `labels` and `currency`.
+        """
+        return View(name or self._usual_view, [self._source()], style_flags(style))
 
     def _repr_html_(self) -> str | None:
         return self.view()._repr_html_()

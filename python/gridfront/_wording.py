@@ -5,6 +5,7 @@ import tempfile
 
 _KEYWORDS = {
     "cap": "caps",
+    "label": "labels",
     "option": "options",
     "no-repair": "repair=False",
     "no-reference-run": "reference_run=False",

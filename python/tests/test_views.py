@@ -1,10 +1,13 @@
 """Pictures and tables from Python. The engine draws them, and its own tests look at the drawing."""
 
 import base64
+import gzip
 import itertools
+import re
 import struct
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 from conftest import FOUR_BUS
 
@@ -80,3 +83,35 @@ def test_the_power_flow_of_a_results_case_is_shown_as_that(exact):
     loss = gridfront.flow(FOUR_BUS).summary["loss_mw"]
     for case in (exact, "front.arrow"):
         assert f"{loss:.7g} MW" in gridfront.flow(case)._repr_html_()
+
+
+def test_a_figure_for_a_journal(exact):
+    style = {"width": 3.5, "height": 2.5, "font_size": 8, "currency": "€", "labels": [None, "Verluste"]}
+    for view in (exact.view("front", **style), gridfront.view("front", exact, **style)):
+        picture = svg(view)
+        assert 'width="252pt" height="180pt"' in picture and "$" not in picture
+        assert re.search(r"font-size:8px[^>]*>cost \(€/h\)<", picture) and ">Verluste<" in picture
+    assert "(€/h per MW)" in exact.view("points", currency="€")._repr_html_()
+    gridfront.explore(exact, currency="EUR").save("front.html")
+    packed = re.search(r'octet-stream">([^<]*)', Path("front.html").read_text())[1]
+    data = gzip.decompress(base64.b64decode(packed)).decode()
+    assert '"EUR/MWh"' in data and "$/" not in data
+    with pytest.raises(gridfront.InputError, match="^width, height, font_size and labels are only for pic"):
+        svg(exact.view("points", width=3))
+    with pytest.raises(gridfront.InputError, match="^font_size is -1, but"):
+        svg(exact.view("front", font_size=-1))
+
+
+@pytest.mark.parametrize("objectives", ["cost,loss", "cost,loss,emission"])
+def test_matplotlib_cuts_nothing_off(objectives):
+    result = gridfront.solve("ieee30", algorithm="ipm", objectives=objectives, population=8)
+    style = {"font_size": 8, "currency": "€"}
+    own, new = result.plot(plt.subplots()[1], **style), result.plot(width=3.5, **style)
+    assert new.figure.get_figwidth() == 3.5
+    for axes in (own, new):
+        axes.figure.draw_without_rendering()
+        assert axes.get_xlabel() == "cost (€/h)" and axes.xaxis.label.get_fontsize() == 8
+        for part in (axes.get_legend(), axes.xaxis.label, getattr(axes, "zaxis", axes.yaxis).label):
+            assert all(axes.figure.bbox.contains(*corner) for corner in part.get_window_extent().corners())
+    if "emission" in objectives:
+        assert own.collections[0].get_array().tolist() == result.front["emission_t_h"].tolist()

@@ -13,7 +13,12 @@ import (
 )
 
 // Algorithm is an algorithm's name for a reader.
-func Algorithm(a opf.Algorithm) string { return cmp.Or(a.Title(), "given points") }
+func Algorithm(a opf.Algorithm) string {
+	if a == opf.IPM {
+		return "interior-point method" // in a legend, "interior point" reads as a kind of point
+	}
+	return cmp.Or(a.Title(), "given points")
+}
 
 // Seed is "" for points that were given, and so have none.
 func Seed(r *opf.Result) string {

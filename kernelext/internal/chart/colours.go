@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"strings"
 
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -85,3 +86,42 @@ func (s *ColourScale) draw(c draw.Canvas) {
 
 // Hex writes a colour as CSS does.
 func Hex(c color.NRGBA) string { return fmt.Sprintf("#%02X%02X%02X", c.R, c.G, c.B) }
+
+// lyingScale is a colour scale as a horizontal bar, for a key under the plots.
+type lyingScale struct{ *ColourScale }
+
+func (s lyingScale) ends() (low, high string) {
+	ticks := RoundTicks(s.Low, s.High, 5)
+	decimals := 0
+	if len(ticks) > 0 {
+		_, fraction, _ := strings.Cut(ticks[0].Label, ".")
+		decimals = len(fraction)
+	}
+	if s.Open {
+		return fmt.Sprintf("%s: ≤ %.*f ", Plain(s.Name), decimals, s.Low), fmt.Sprintf(" ≥ %.*f", decimals, s.High)
+	}
+	// These ends lie between ticks.
+	return fmt.Sprintf("%s: %.*f ", Plain(s.Name), decimals+1, s.Low), fmt.Sprintf(" %.*f", decimals+1, s.High)
+}
+
+const lyingBarLength = 60
+
+func (s lyingScale) size() vg.Point {
+	low, high := s.ends()
+	return vg.Point{X: TextStyle(usualFontSize).Width(low+high) + lyingBarLength, Y: lineHeight}
+}
+
+func (s lyingScale) draw(c draw.Canvas) {
+	const slices, inset = 50, 3
+	low, high := s.ends()
+	entry{label: low}.draw(c)
+	bar := draw.Crop(c, entry{label: low}.size().X, 0, 0, 0)
+	for k := range slices {
+		c.SetColor(s.Colour(s.At((float64(k) + 0.5) / slices)))
+		c.Fill(vg.Rectangle{
+			Min: vg.Point{X: bar.Min.X + lyingBarLength*vg.Length(k)/slices, Y: c.Max.Y - lineHeight + inset},
+			Max: vg.Point{X: bar.Min.X + lyingBarLength, Y: c.Max.Y - inset},
+		}.Path())
+	}
+	entry{label: high}.draw(draw.Crop(bar, lyingBarLength, 0, 0, 0))
+}

@@ -13,7 +13,7 @@ import (
 )
 
 // Paint returns a picture as a file of the extension's format.
-func Paint(extension string, width, height vg.Length, dpi int, picture func(draw.Canvas)) (data []byte, err error) {
+func Paint(extension string, width, height vg.Length, dpi int, picture func(draw.Canvas) error) (data []byte, err error) {
 	// gonum/plot panics on what it cannot draw, such as zero on a log scale.
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -34,7 +34,9 @@ func Paint(extension string, width, height vg.Length, dpi int, picture func(draw
 	c := draw.New(canvas)
 	c.SetColor(White)
 	c.Fill(c.Path())
-	picture(c)
+	if err := picture(c); err != nil {
+		return nil, err
+	}
 	var out bytes.Buffer
 	_, err = canvas.WriteTo(&out)
 	return out.Bytes(), err

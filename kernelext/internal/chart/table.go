@@ -32,7 +32,7 @@ func Table(extension, heading string, lines [][]string, remarks []string) ([]byt
 		width = max(width, style.Width(line)+2*gap)
 	}
 	height := vg.Length(len(title)+len(lines)+len(notes)+1) * rowHeight
-	return Paint(extension, width, height, PrintDPI, func(c draw.Canvas) {
+	return Paint(extension, width, height, PrintDPI, func(c draw.Canvas) error {
 		y := height
 		for _, line := range title {
 			y -= rowHeight
@@ -52,6 +52,7 @@ func Table(extension, heading string, lines [][]string, remarks []string) ([]byt
 				c.FillText(style, vg.Point{X: x, Y: y}, Plain(cell))
 			}
 		}
+		return nil
 	})
 }
 

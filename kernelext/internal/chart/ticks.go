@@ -52,6 +52,9 @@ func DrawFitted(given *plot.Plot, c draw.Canvas) {
 	if ticker, fits := p.X.Tick.Marker.(fitter); fits {
 		ticker.fit(room{0.95 * area.X, p.X.Tick.Label, false})
 	}
+	if ticker, named := p.X.Tick.Marker.(*nameTicker); named && ticker.all {
+		ticker.squeeze(&p.X)
+	}
 	if ticker, fits := p.Y.Tick.Marker.(fitter); fits {
 		ticker.fit(room{0.95 * area.Y, p.Y.Tick.Label, true})
 	}
@@ -123,6 +126,8 @@ type nameTicker struct {
 	room
 	names []string
 	most  int
+	// all says that no name may be skipped.
+	all bool
 }
 
 // Ticks implements plot.Ticker.
@@ -138,13 +143,49 @@ func (t *nameTicker) Ticks(low, high float64) (ticks []plot.Tick) {
 	}
 }
 
+// squeeze makes room for all the names, first with two lines each, and then with a smaller font.
+func (t *nameTicker) squeeze(axis *plot.Axis) {
+	const smallestFont = 3
+	var ticks plot.ConstantTicks
+	for i, name := range t.names {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: Plain(name)})
+	}
+	if !t.holds(ticks, axis.Max-axis.Min) {
+		for i := range ticks {
+			ticks[i].Label = inTwoLines(ticks[i].Label)
+		}
+	}
+	for !t.holds(ticks, axis.Max-axis.Min) && t.style.Font.Size > smallestFont {
+		t.style.Font.Size *= 0.95
+	}
+	axis.Tick.Marker = ticks
+	axis.Tick.Label = t.style
+}
+
+// inTwoLines breaks at the space nearest to the middle.
+func inTwoLines(words string) string {
+	offCentre := func(i int) int { return max(i, len(words)-i) }
+	best := -1
+	for i, r := range words {
+		if r == ' ' && offCentre(i) < offCentre(best) {
+			best = i
+		}
+	}
+	if best < 0 {
+		return words
+	}
+	return words[:best] + "\n" + words[best+1:]
+}
+
 // NamedTicks puts names at 0, 1, 2 …, skipping some if there are more than most, or than have room.
 func NamedTicks(axis *plot.Axis, names []string, most int) {
 	axis.Tick.Marker, axis.Min, axis.Max = &nameTicker{names: names, most: most}, -0.7, float64(len(names))-0.3
 }
 
-// WidthFor returns a width at which an axis has room for all of its names.
-func WidthFor(axis *plot.Axis, names []string) vg.Length {
+// AllNamedTicks is NamedTicks for an x axis that must show every name. It returns a width that has room for them.
+func AllNamedTicks(axis *plot.Axis, names []string) vg.Length {
+	NamedTicks(axis, names, len(names))
+	axis.Tick.Marker.(*nameTicker).all = true
 	widths := each.Of(names, func(name string) vg.Length { return axis.Tick.Label.Width(Plain(name)) })
 	return 1.1*(slices.Max(widths)+axis.Tick.Label.Font.Size)*vg.Length(len(names)+1) + 2*vg.Centimeter
 }

@@ -27,6 +27,8 @@ type Page struct {
 	Marks []Mark
 	// Colours are the samples of the colour scale.
 	Colours []string
+	// Unit rewords each unit of measure, for the reader's currency.
+	Unit func(string) string
 }
 
 // Run is a result, with what the pictures and tables say of it too.
@@ -77,10 +79,35 @@ func (p Page) Pack(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	p.rewordUnits(data)
 	var packed bytes.Buffer
 	zip := gzip.NewWriter(&packed)
 	err = errors.Join(json.NewEncoder(zip).Encode(data), zip.Close())
 	return base64.StdEncoding.EncodeToString(packed.Bytes()), err
+}
+
+// rewordUnits finds the units of measure by their keys, at any depth.
+func (p Page) rewordUnits(data any) {
+	switch data := data.(type) {
+	case []object:
+		for _, item := range data {
+			p.rewordUnits(item)
+		}
+	case object:
+		if unit, isText := data["unit"].(string); isText {
+			data["unit"] = p.Unit(unit)
+		}
+		if units, areTexts := data["units"].([]string); areTexts {
+			data["units"] = each(len(units), func(k int) string { return p.Unit(units[k]) })
+		}
+		facts, _ := data["facts"].([][2]string)
+		for k := range facts {
+			facts[k][1] = p.Unit(facts[k][1])
+		}
+		for _, inner := range data {
+			p.rewordUnits(inner)
+		}
+	}
 }
 
 // HTML returns the page around packed data, with some markup for a browser that runs

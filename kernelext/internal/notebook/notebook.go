@@ -25,7 +25,7 @@ import (
 type Display struct {
 	Data     map[protocol.MIMEType]any `json:"data"`
 	Metadata map[string]any            `json:"metadata"`
-	Sketch   any                       `json:"sketch,omitempty"`
+	Sketch   json.RawMessage           `json:"sketch,omitempty"`
 }
 
 // NewDisplay records the version, so that a stored notebook says what made it.
@@ -103,8 +103,8 @@ type Screenshot struct {
 }
 
 // Shoot paints a figure for a screen.
-func Shoot(f *chart.Figure) (Screenshot, error) {
-	data, err := f.Render(".png", chart.ScreenDPI)
+func Shoot(page chart.Page) (Screenshot, error) {
+	data, err := page.Render(".png", chart.ScreenDPI)
 	if err != nil {
 		return Screenshot{}, err
 	}

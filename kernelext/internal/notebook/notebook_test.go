@@ -10,7 +10,7 @@ import (
 )
 
 func TestANotebookGetsTwoPixelsForEachOfItsOwn(t *testing.T) {
-	d := NewDisplay().With(testkit.Must(Shoot(chart.Single(chart.NewPlot("title", "x", "y")))))
+	d := NewDisplay().With(testkit.Must(Shoot(chart.Page{Figure: chart.Single(chart.NewPlot("title", "x", "y"))})))
 	pixels := testkit.Must(png.DecodeConfig(bytes.NewReader(d.Data["image/png"].([]byte)))).Width
 	if shown := d.Metadata["image/png"].(map[string]int)["width"]; shown < 500 || pixels < 2*shown {
 		t.Errorf("%d pixels are shown %d wide", pixels, shown)

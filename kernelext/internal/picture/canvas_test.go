@@ -29,6 +29,7 @@ type page struct {
 type written struct {
 	words string
 	box   vg.Rectangle
+	size  vg.Length
 }
 
 type filled struct {
@@ -38,9 +39,14 @@ type filled struct {
 
 func drawn(t *testing.T, f *chart.Figure) *page {
 	t.Helper()
-	testkit.Check(t, f.Err)
-	p := &page{size: f.Size()}
-	f.Draw(draw.NewCanvas(p, p.size.X, p.size.Y))
+	return printed(t, chart.Page{Figure: f})
+}
+
+func printed(t *testing.T, wanted chart.Page) *page {
+	t.Helper()
+	testkit.Check(t, wanted.Figure.Err)
+	p := &page{size: wanted.Size()}
+	testkit.Check(t, wanted.Draw(draw.NewCanvas(p, p.size.X, p.size.Y)))
 	return p
 }
 
@@ -65,7 +71,7 @@ func (p *page) FillString(face font.Face, at vg.Point, words string) {
 		c := at.Add(corner)
 		return vg.Point{X: c.X*vg.Length(cos) - c.Y*vg.Length(sin), Y: c.X*vg.Length(sin) + c.Y*vg.Length(cos)}
 	})
-	p.texts = append(p.texts, written{words, boundsOf(corners)})
+	p.texts = append(p.texts, written{words, boundsOf(corners), em})
 }
 
 func boundsOf(points []vg.Point) vg.Rectangle {

@@ -5,9 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 
 	"github.com/gridfront/gridfront/kernelext/internal/caption"
 	"github.com/gridfront/gridfront/kernelext/internal/chart"
@@ -58,51 +56,6 @@ func (f Fronts) Convergence() *chart.Figure {
 	}
 	chart.Pad(&p.Y)
 	p.X.Min = 0
-	return figure
-}
-
-// BoxPlots draws kernelext.BoxPlots.
-func BoxPlots(s *study.Study, indicator study.Indicator, cases ...string) *chart.Figure {
-	if s == nil {
-		return chart.Failed("there is no study to draw")
-	}
-	if len(cases) == 0 {
-		cases = each.Of(s.References, func(r study.Reference) string { return r.Case })
-	}
-	axis := caption.Indicator(indicator)
-	if indicator == study.SP || indicator == study.GD {
-		axis += " (objectives' own units)"
-	}
-	columns, width := min(len(cases), 2), 11*vg.Centimeter
-	panels := make([]*plot.Plot, (len(cases)+1)/2*columns)
-	for c, name := range cases {
-		p, algorithms := chart.NewPlot(name, "", axis), s.Algorithms(name)
-		p.Add(&plotter.Grid{Horizontal: chart.Stroke(chart.Pale, 0.5)})
-		if slices.ContainsFunc(s.Statistics, func(row study.Statistic) bool { return row.Case == name && row.UnequalBudgets }) {
-			p.Title.Text += " (unequal budgets)"
-		}
-		names := each.Of(algorithms, caption.Algorithm)
-		for i, algorithm := range algorithms {
-			values := s.Values(name, algorithm, indicator)
-			runs := len(values)
-			if values = slices.DeleteFunc(values, math.IsNaN); len(values) < runs {
-				names[i] += fmt.Sprintf(" (%d of %d)", len(values), runs) // or a few lucky runs would look best
-			}
-			if box, err := plotter.NewBoxPlot(24, float64(i), plotter.Values(values)); len(values) > 0 && err == nil {
-				box.FillColor, box.GlyphStyle = chart.SeriesColour(algorithmSeries(algorithm)), chart.Glyph(chart.Circle.Outline(), chart.Black, 2)
-				p.Add(box)
-			}
-		}
-		if p.Y.Min > p.Y.Max {
-			return chart.Failed("the study has no values of %q for the case %q", indicator, name)
-		}
-		chart.Pad(&p.Y)
-		chart.NamedTicks(&p.X, names, len(names))
-		p.X.Tick.Label.Font.Size, panels[c] = 8, p
-		width = max(width, chart.WidthFor(&p.X, names))
-	}
-	figure := chart.NewFigure(slices.Collect(slices.Chunk(panels, columns))...)
-	figure.Width, figure.Height = vg.Length(columns)*width, vg.Length(len(figure.Plots))*7*vg.Centimeter
 	return figure
 }
 

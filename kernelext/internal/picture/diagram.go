@@ -51,7 +51,7 @@ func Diagram(state *opf.State) *chart.Figure {
 	if state == nil {
 		return noState()
 	}
-	return diagramOf(state, &voltageScale, func(row int) float64 { return state.Buses[row].Vm })
+	return diagramOf(state, new(voltageScale), func(row int) float64 { return state.Buses[row].Vm })
 }
 
 // diagram draws a network in the units of the page, which its labels need.
@@ -90,6 +90,7 @@ func diagramOf(state *opf.State, scale *chart.ColourScale, value func(row int) f
 	figure := chart.Single(p)
 	figure.Scale, figure.Height = scale, vg.Length(min(9+math.Sqrt(float64(len(net.Buses)))*0.7, 17))*vg.Centimeter
 	figure.Width = layout.Aspect * (figure.Height - vg.Centimeter/2)
+	figure.Axes = [][]*string{{&scale.Name}}
 	for class, c := range branchClasses {
 		if slices.Contains(d.classes, class) {
 			figure.Explain(c.name, chart.Line(c.style))

@@ -47,7 +47,11 @@ func (f Fronts) view(draw func(scene) *chart.Figure) *chart.Figure {
 	}
 	figure := draw(s)
 	figure.Note = caption.CommonSeed(f.Results)
-	figure.Sketch = s.sketch(f.Results[0])
+	sketch := s.sketch(f.Results[0])
+	for m := range figure.Axes {
+		figure.Axes[m] = append(figure.Axes[m], &sketch.Axes[m])
+	}
+	figure.Sketch = sketch
 	return figure
 }
 

@@ -55,7 +55,7 @@ func (f Fronts) scene() (s scene, err error) {
 		return s, errors.New("there is no point to draw: no power flow converged")
 	}
 	if len(marks) > 0 {
-		marks = append(marks, layer{"best compromise", nil, chart.Glyph(chart.Star, chart.White, 5.5)}, layer{"boundary point", nil, chart.Glyph(chart.Circle.Outline(), chart.Grey, 4)})
+		marks = append(marks, layer{"best compromise", nil, chart.Glyph(chart.Star, chart.White, 5.5)}, layer{"best in one objective", nil, chart.Glyph(chart.Circle.Outline(), chart.Grey, 4)})
 	}
 	s.layers = append(s.layers, marks...)
 	for i, mark := range f.AllMarks() {
@@ -101,7 +101,15 @@ func (s scene) pairs() *chart.Figure {
 		}
 	}
 	figure := s.withProven(s.withLegend(chart.NewFigure(panels...)))
-	if figure.Plot().Title.Text = chart.Plain(s.title); n > 1 {
+	figure.Plot().Title.Text = chart.Plain(s.title)
+	figure.Axes = make([][]*string, n+1)
+	for row := range panels {
+		for column, p := range panels[row][:row+1] {
+			figure.Axes[column] = append(figure.Axes[column], &p.X.Label.Text)
+			figure.Axes[row+1] = append(figure.Axes[row+1], &p.Y.Label.Text)
+		}
+	}
+	if n > 1 {
 		figure.Width, figure.Height = vg.Length(n)*8*vg.Centimeter, vg.Length(n)*6.5*vg.Centimeter
 	} else if zoom := s.inset(figure.Plot()); zoom != nil {
 		figure.Plot().Add(zoom)
@@ -137,6 +145,7 @@ func (s scene) plane() *chart.Figure {
 	}
 	figure := s.withProven(s.withLegend(chart.Single(s.panel(0, 1))))
 	figure.Plot().Title.Text, figure.Scale = chart.Plain(s.title), scale
+	figure.Axes = [][]*string{{&figure.Plot().X.Label.Text}, {&figure.Plot().Y.Label.Text}, {&scale.Name}}
 	return figure
 }
 

@@ -17,7 +17,7 @@ type sketch struct {
 	Title string   `json:"title"`
 	Seed  string   `json:"seed"`
 	Axes  []string `json:"axes"`
-	// Parallel has a name for each place along the x axis, if the points are lines.
+	// Parallel has the range of each axis, if the points are lines. They are then shares of those.
 	Parallel   []string     `json:"parallel"`
 	Feasible   bool         `json:"feasible"`
 	Points     [][]float64  `json:"points"`
@@ -55,8 +55,8 @@ func (s scene) sketch(r *opf.Result) *sketch {
 	case len(spans) == 2 && len(s.proven) > 0:
 		k.Proven = each.Of(s.proven[0].in(0, 1).outline(spans[0], spans[1]), func(at plotter.XY) [2]float64 { return [2]float64{at.X, at.Y} })
 	case len(spans) == 1 || len(spans) > 3:
-		for m, span := range spans {
-			k.Parallel = append(k.Parallel, fmt.Sprintf("%s\n%.5g to %.5g", k.Axes[m], span.Low, span.High))
+		for _, span := range spans {
+			k.Parallel = append(k.Parallel, fmt.Sprintf("%.5g to %.5g", span.Low, span.High))
 		}
 		scaled := func(f []float64) (shares []float64) {
 			for m, x := range f {
@@ -64,7 +64,7 @@ func (s scene) sketch(r *opf.Result) *sketch {
 			}
 			return shares
 		}
-		k.Axes, k.Points, k.Compromise = []string{"", "share of the range"}, each.Of(k.Points, scaled), each.Of(k.Compromise, scaled)
+		k.Points, k.Compromise = each.Of(k.Points, scaled), each.Of(k.Compromise, scaled)
 	}
 	return k
 }

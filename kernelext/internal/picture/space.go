@@ -13,7 +13,6 @@ import (
 
 	"github.com/gridfront/gridfront/kernelext/internal/chart"
 	"github.com/gridfront/gridfront/kernelext/internal/each"
-	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -36,44 +35,17 @@ func project(v [3]float64) plotter.XY {
 func (s scene) space() *chart.Figure {
 	p, spans := chart.NewPlot(s.title, "", ""), s.spans()
 	p.HideAxes()
-	// The floor and the two far walls, as the coordinate that each holds.
-	walls := [3]float64{0, 1, 0}
-	// Each axis runs along an outer edge, and its labels stand off from it.
-	edges := [3][3]float64{{0, 0, 0}, {1, 0, 0}, {0, 0, 0}}
-	offsets := [3]plotter.XY{chart.XY(-0.03, -0.035), chart.XY(0.03, -0.025), chart.XY(-0.025, 0)}
-	aligns := [3]text.XAlignment{text.XRight, text.XLeft, text.XRight}
-	segment := func(from [3]float64, along int, shade color.Color) {
-		to := from
-		from[along], to[along] = 0, 1
-		p.Add(chart.Line(chart.Stroke(shade, 0.6), project(from), project(to)))
-	}
+	figure := s.withLegend(chart.Single(p))
+	figure.Height = 12 * vg.Centimeter
 	for m, span := range spans {
-		for _, tick := range chart.RoundTicks(span.Low, span.High, 6) {
-			onWalls, onEdge := walls, edges[m]
-			onWalls[m], onEdge[m] = span.Share(tick.Value), span.Share(tick.Value)
-			segment(onWalls, (m+1)%3, chart.Pale)
-			segment(onWalls, (m+2)%3, chart.Pale)
-			at := project(onEdge)
-			p.Add(chart.Label(tick.Label, chart.XY(at.X+offsets[m].X, at.Y+offsets[m].Y), 8, aligns[m]))
-		}
+		axis := &cubeAxis{m: m, span: span, name: chart.Plain(s.objectives[m].String())}
+		p.Add(axis)
+		figure.Axes = append(figure.Axes, []*string{&axis.name})
 	}
-	for m := range spans {
-		segment(walls, m, chart.Grey)
-		segment(edges[m], m, chart.Black)
-	}
-	// The axes' names stand clear of the widest of their ticks.
-	tickWidth := func(m int) (width float64) {
-		for _, tick := range chart.RoundTicks(spans[m].Low, spans[m].High, 6) {
-			width = max(width, chart.TextStyle(8).Width(tick.Label).Points()/190)
-		}
-		return width
-	}
-	vertical := chart.Label(s.objectives[2].String(), chart.XY(-0.09-tickWidth(2), 0.42), 10, text.XCenter)
-	vertical.TextStyle[0].Rotation = math.Pi / 2
-	p.Add(vertical, chart.Label(s.objectives[0].String(), chart.XY(0.4-tickWidth(0), -0.28), 10, text.XRight), chart.Label(s.objectives[1].String(), chart.XY(1.05+tickWidth(1), -0.19), 10, text.XLeft))
+	shadow := chart.Glyph(chart.Circle, chart.RGB(0xC8C8C8), 1)
 	for _, l := range s.layers {
 		if l.name != "" && len(l.points) > 0 {
-			p.Add(chart.Dots(chart.Glyph(chart.Circle, chart.RGB(0xC8C8C8), 1), each.Of(l.points, func(f []float64) plotter.XY {
+			p.Add(chart.Dots(shadow, each.Of(l.points, func(f []float64) plotter.XY {
 				return project([3]float64{spans[0].Share(f[0]), spans[1].Share(f[1]), 0})
 			})...))
 		}
@@ -81,61 +53,112 @@ func (s scene) space() *chart.Figure {
 	s.scatter(p, func(f []float64) plotter.XY {
 		return project([3]float64{spans[0].Share(f[0]), spans[1].Share(f[1]), spans[2].Share(f[2])})
 	})
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -0.11-tickWidth(2), 1.6, -0.32, 1.2
-	figure := s.withLegend(chart.Single(p))
-	figure.Height = 12 * vg.Centimeter
-	figure.Explain("shadow on the floor", chart.Dots(chart.Glyph(chart.Circle, chart.RGB(0xC8C8C8), 1)))
+	p.X.Min, p.X.Max = 0, project([3]float64{1, 1, 0}).X
+	p.Y.Min, p.Y.Max = project([3]float64{1, 0, 0}).Y, project([3]float64{0, 1, 1}).Y
+	figure.Explain("shadow on the floor", chart.Dots(shadow))
 	return figure
 }
 
-func (s scene) parallel() *chart.Figure {
-	p, spans := chart.NewPlot(s.title, "", ""), s.spans()
-	figure := chart.Single(p)
-	for _, l := range s.layers {
-		shade := color.NRGBAModel.Convert(l.style.Color).(color.NRGBA)
-		if len(l.points) > 1 {
-			shade.A = 90
-		}
-		for _, f := range l.points {
-			var through []plotter.XY
-			for m, x := range f {
-				through = append(through, chart.XY(float64(m), spans[m].Share(x)))
-			}
-			switch {
-			case l.style.Shape == chart.Star:
-				p.Add(chart.Line(chart.Stroke(chart.Black, 1.5), through...), chart.Dots(l.style, through...))
-			case l.name != "":
-				p.Add(chart.Line(chart.Stroke(shade, 0.6), through...), chart.Dots(l.style, through...))
-			}
-		}
-		if l.name != "" && (len(l.points) > 0 || l.style.Shape == chart.Star) {
-			figure.Explain(l.name, chart.Dots(l.style))
-		}
-	}
-	for m, span := range spans {
-		x := float64(m)
-		p.Add(chart.Line(chart.Stroke(chart.Black, 0.8), chart.XY(x, 0), chart.XY(x, 1)))
-		for _, tick := range chart.RoundTicks(span.Low, span.High, 7) {
-			p.Add(tag{chart.Label(tick.Label, chart.XY(x, span.Share(tick.Value)), 8, text.XRight)})
-		}
-	}
-	names := each.Of(s.objectives, opf.Objective.String)
-	chart.NamedTicks(&p.X, names, len(names))
-	p.HideY()
-	p.X.Width, p.X.Tick.Length, p.X.Min, p.X.Max, p.Y.Min = 0, 0, -0.35, float64(len(spans))-0.75, -0.02
-	figure.Width = max(figure.Width, chart.WidthFor(&p.X, names))
-	return figure
+// cubeAxis is the m-th axis of the 3-D view, with its lines on the walls. Its
+// labels stand off in points, not in the cube's units, so that they suit any size.
+type cubeAxis struct {
+	m    int
+	span chart.Span
+	name string
 }
 
-// tag is a label on white, to the left of its place, which stays legible over lines.
-type tag struct{ *plotter.Labels }
+var (
+	// walls has the floor and the two far walls, as the coordinate that each holds.
+	walls = [3]float64{0, 1, 0}
+	// edges has where each axis starts. It runs along an outer edge.
+	edges = [3][3]float64{{0, 0, 0}, {1, 0, 0}, {0, 0, 0}}
+	// tickOffsets lead from an edge to its ticks' labels.
+	tickOffsets = [3]vg.Point{{X: -4, Y: -8}, {X: 6, Y: -6}, {X: -5}}
+)
+
+const (
+	cubeTickSize = 8
+	cubeNameSize = 9
+	mostTicks    = 6
+)
+
+func (a *cubeAxis) onEdge(share float64) plotter.XY {
+	at := edges[a.m]
+	at[a.m] = share
+	return project(at)
+}
+
+func (a *cubeAxis) tickStyle() text.Style {
+	style := chart.TextStyle(cubeTickSize)
+	style.YAlign = text.YCenter
+	if tickOffsets[a.m].X < 0 {
+		style.XAlign = text.XRight
+	}
+	return style
+}
+
+func (a *cubeAxis) tickWidth() (width vg.Length) {
+	for _, tick := range chart.RoundTicks(a.span.Low, a.span.High, mostTicks) {
+		width = max(width, a.tickStyle().Width(tick.Label))
+	}
+	return width
+}
 
 // Plot implements plot.Plotter.
-func (t tag) Plot(c draw.Canvas, p *plot.Plot) {
+func (a *cubeAxis) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
-	at, words := vg.Point{X: x(t.XYs[0].X) - 7, Y: y(t.XYs[0].Y)}, t.Labels.Labels[0]
-	c.SetColor(chart.White)
-	c.Fill(t.TextStyle[0].Rectangle(words).Add(at).Path())
-	c.FillText(t.TextStyle[0], at, words)
-	c.StrokeLine2(chart.Stroke(chart.Black, 0.8), at.X+3, at.Y, at.X+7, at.Y)
+	place := func(at plotter.XY) vg.Point { return vg.Point{X: x(at.X), Y: y(at.Y)} }
+	segment := func(from [3]float64, along int, shade color.Color) {
+		to := from
+		from[along], to[along] = 0, 1
+		c.StrokeLines(chart.Stroke(shade, 0.6), []vg.Point{place(project(from)), place(project(to))})
+	}
+	var labelled []vg.Rectangle
+	for _, tick := range chart.RoundTicks(a.span.Low, a.span.High, mostTicks) {
+		onWalls := walls
+		onWalls[a.m] = a.span.Share(tick.Value)
+		segment(onWalls, (a.m+1)%3, chart.Pale)
+		segment(onWalls, (a.m+2)%3, chart.Pale)
+		at := place(a.onEdge(onWalls[a.m])).Add(tickOffsets[a.m])
+		box := a.tickStyle().Rectangle(tick.Label).Add(at)
+		// The vertical axis has the corner that it shares with the first.
+		inCorner := a.m == 0 && box.Max.Y > y(0)-cubeTickSize/2
+		if !inCorner && !touchesAny(box, labelled) {
+			c.FillText(a.tickStyle(), at, tick.Label)
+			labelled = append(labelled, box)
+		}
+	}
+	segment(walls, a.m, chart.Grey)
+	segment(edges[a.m], a.m, chart.Black)
+
+	// The floor's names stand under the cube, on either side of its near corner.
+	style, corner := chart.TextStyle(cubeNameSize), place(project([3]float64{1, 0, 0}))
+	style.XAlign = text.XCenter
+	at, room := vg.Point{Y: c.Min.Y - cubeFoot + 3}, vg.Length(0)
+	switch a.m {
+	case 0:
+		room = corner.X - c.Min.X
+		at.X = c.Min.X + room/2 - cubeTickSize
+	case 1:
+		room = c.Max.X - corner.X + a.tickWidth()
+		at.X = corner.X + room/2
+	case 2:
+		style.Rotation = math.Pi / 2
+		room = c.Size().Y
+		at = place(a.onEdge(0.5)).Add(vg.Point{X: -a.tickWidth() - cubeNameSize})
+	}
+	style.Font.Size *= min(1, room/style.Width(a.name))
+	c.FillText(style, at, a.name)
+}
+
+// cubeFoot is the room under the cube, for the lowest ticks and the names.
+const cubeFoot = 26
+
+// GlyphBoxes implements plot.GlyphBoxer, so that the panel leaves room for the labels.
+func (a *cubeAxis) GlyphBoxes(*plot.Plot) []plot.GlyphBox {
+	side := a.tickWidth() + [3]vg.Length{0, cubeTickSize, 2 * cubeNameSize}[a.m]
+	return []plot.GlyphBox{
+		{X: float64(a.m % 2), Y: 0.5, Rectangle: around(vg.Point{}, side, 1)},
+		{X: 0.5, Rectangle: around(vg.Point{}, 1, cubeFoot)},
+	}
 }
