@@ -76,9 +76,9 @@ type Neighbourhood struct {
 	// Moves are tried alone, in pairs that change different choices, and at random
 	// for a restart.
 	Moves []Move
-	// Proposals are larger moves that the problem thinks good. They are tried first,
-	// in order, and are not paired.
-	Proposals []Move
+	// Propose, which may be nil, returns larger moves that the problem thinks good.
+	// They are tried first, in order, and are not paired.
+	Propose func() []Move
 	// Estimate guesses by how much a move, or a pair joined as one, changes the aim's
 	// merit. It is +Inf for one that is not worth a solve. It is called by one
 	// goroutine, and must not keep the move. If it is nil, all moves rank alike.

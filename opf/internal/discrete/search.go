@@ -20,6 +20,8 @@ type Effort struct {
 	Pairs int
 	// Restarts is how many restarts in a row may fail to better the best point.
 	Restarts int
+	// Greedy solves only the moves whose estimate promises a gain.
+	Greedy bool
 }
 
 // Job is one aim, and where its search starts: from the best of Points, as they are, and

@@ -100,12 +100,15 @@ func (w *walk[T]) solve(starts []Start[T]) []*Point[T] {
 func (w *walk[T]) descend(at *Point[T]) *Point[T] {
 	for at != nil && !w.spent() {
 		around := w.problem.Around(w.ctx, w.worker, at, w.Aim)
-		next := w.confirm(at, around.Proposals, len(around.Proposals))
+		var next *Point[T]
+		if around.Propose != nil {
+			next = w.confirm(at, around.Propose(), w.Effort.Solves)
+		}
 		if next == nil {
 			singles := w.rankSingles(around)
-			next = w.confirm(at, worthSolving(singles), w.Effort.Patience)
+			next = w.confirm(at, w.worthSolving(singles), w.Effort.Patience)
 			if next == nil && !w.spent() {
-				next = w.confirm(at, worthSolving(w.rankPairs(at, around, singles)), w.Effort.Patience)
+				next = w.confirm(at, w.worthSolving(w.rankPairs(at, around, singles)), w.Effort.Patience)
 			}
 		}
 		if next == nil {
@@ -180,9 +183,9 @@ func (w *walk[T]) sort(moves []ranked) []ranked {
 	return moves
 }
 
-func worthSolving(list []ranked) (moves []Move) {
+func (w *walk[T]) worthSolving(list []ranked) (moves []Move) {
 	for _, r := range list {
-		if !math.IsInf(r.estimate, 1) {
+		if r.estimate < 0 || !w.Effort.Greedy && !math.IsInf(r.estimate, 1) {
 			moves = append(moves, r.move)
 		}
 	}
