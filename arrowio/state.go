@@ -103,6 +103,9 @@ func branchTable(state *opf.State) *frame.Frame {
 	frame.Add(f, "name", func(i int) string { return data[i].Name })
 	frame.Add(f, "live", func(i int) bool { return solved[i].Live })
 	frame.Add(f, "ratio", func(i int) float64 { return solved[i].Ratio })
+	if len(state.Network.Shifts) > 0 {
+		frame.Add(f, "shift_deg", func(i int) float64 { return solved[i].Shift })
+	}
 	frame.Add(f, "pf_mw", func(i int) float64 { return solved[i].Pf })
 	frame.Add(f, "qf_mvar", func(i int) float64 { return solved[i].Qf })
 	frame.Add(f, "pt_mw", func(i int) float64 { return solved[i].Pt })

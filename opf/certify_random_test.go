@@ -100,6 +100,14 @@ var variants = []variant{
 			Bus: net.Buses[3].Number, Pg: -5, Qg: -2, Vg: 1, Pmin: -20, Qmin: -8, FixedPowerFactor: true, Cost: &grid.Cost{Coefficients: []float64{900, 30, 0.5}},
 		})
 	}},
+	{"phase shifters and reactive generators", 1e-3, func(_ *Problem, net *grid.Network) { testgrid.WithDevices(net, 1) }},
+	{"a shifter on a rated branch", 0.03, func(p *Problem, net *grid.Network) {
+		testgrid.WithDevices(net, 2)
+		for _, shifter := range net.Shifts {
+			b := &net.Branches[shifter.Branch-1]
+			b.Rating, b.RatesCurrent, b.BFrom, b.AngleMin, b.AngleMax = 25, true, 0.02, -3, 2
+		}
+	}},
 	{"two slacks", 4e-3, func(p *Problem, net *grid.Network) {
 		free := testkit.Must(optimalFront(p, 4).Inspect(0)).State
 		net.Buses[4].Type, net.Buses[4].Va = grid.Reference, free.Buses[4].Va+0.3

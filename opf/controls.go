@@ -1,7 +1,9 @@
 package opf
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -12,7 +14,7 @@ import (
 // Control is one decision variable.
 type Control struct {
 	// Name is its column name, which holds its unit: "pg_2_mw", "vg_1_pu",
-	// "tap_11", "qc_10_mvar" or "dc_1_mw".
+	// "tap_11", "qc_10_mvar", "dc_1_mw", "qg_18_mvar" or "shift_7_deg".
 	Name     string
 	Min, Max float64
 	// Step is 0 for a continuous control.
@@ -24,8 +26,9 @@ type Control struct {
 }
 
 // Controls lists the controls in the order of a point's: the active power of
-// every unit but the slack, the voltage of every bus with a live unit, the taps,
-// the shunts and the dispatched DC lines. It leaves out the kinds that are held.
+// every generator but the slack, the voltage of every bus that holds one, the taps, the
+// shunts, the dispatched DC lines, the reactive power of the generators that control
+// theirs, and the phase shifts. It leaves out the kinds that are held.
 func (p *Problem) Controls() ([]Control, error) {
 	m, err := p.model()
 	if err != nil {
@@ -90,16 +93,19 @@ func (p *Problem) ControlNames() (names []string, err error) {
 	return names, err
 }
 
-// controlKinds are the names in Problem.Hold.
-var controlKinds = []string{model.Power: "pg", model.Voltage: "vg", model.Tap: "tap", model.Shunt: "qc"}
+// holdable has the kinds of control by their names in Problem.Hold.
+var holdable = map[string]model.ControlKind{
+	"pg": model.Power, "vg": model.Voltage, "tap": model.Tap, "qc": model.Shunt, "qg": model.Reactive, "shift": model.Shift,
+}
 
 func (p *Problem) held() (kinds []model.ControlKind, err error) {
 	for _, name := range p.Hold {
-		kind := slices.Index(controlKinds, name)
-		if kind < 0 {
-			return nil, fmt.Errorf("cannot hold %q: choose from %s", name, strings.Join(controlKinds, ", "))
+		kind, known := holdable[name]
+		if !known {
+			names := slices.SortedFunc(maps.Keys(holdable), func(a, b string) int { return cmp.Compare(holdable[a], holdable[b]) })
+			return nil, fmt.Errorf("cannot hold %q: choose from %s", name, strings.Join(names, ", "))
 		}
-		kinds = append(kinds, model.ControlKind(kind))
+		kinds = append(kinds, kind)
 	}
 	return kinds, nil
 }

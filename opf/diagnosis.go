@@ -3,7 +3,6 @@ package opf
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
@@ -31,13 +30,9 @@ func shortage(m *model.Model) string {
 				capacity += m.Units[u].Pmax
 			}
 		}
-		for _, line := range m.DCLines {
-			switch from, to := slices.Contains(island, line.From), slices.Contains(island, line.To); {
-			case !line.Dispatched || from == to:
-			case from:
-				capacity -= line.Pmin
-			default:
-				capacity += line.Received(line.Pmax)
+		for _, injection := range m.Injections {
+			if share := injection.ActiveInto(island); share != 0 {
+				capacity += max(share*injection.Min, share*injection.Max)
 			}
 		}
 		if where := ""; capacity < load-model.Tolerance {

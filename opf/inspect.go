@@ -99,35 +99,4 @@ func (e *Evaluator) Inspect(controls []float64) (*Inspection, error) {
 
 // Network returns the point as a solved case, with its set points and voltages.
 // A plain power flow of it gives the same state.
-func (i *Inspection) Network() *grid.Network {
-	net, state := i.State.Network.Clone(), i.State
-	rowOf := make(map[int]int, len(net.Buses))
-	for _, bus := range model.BusRoles(net) {
-		solved, b := state.Buses[bus.Row], &net.Buses[bus.Row]
-		b.Type, b.Vm, b.Va, b.Bs, rowOf[b.Number] = bus.Type, solved.Vm, solved.Va, solved.Bs, bus.Row
-	}
-	for row := range net.Buses {
-		if !state.Buses[row].Live && net.Buses[row].Pd == 0 && net.Buses[row].Qd == 0 {
-			net.Buses[row].Type = grid.Isolated // other tools cannot solve a dead island
-		}
-	}
-	for row, solved := range state.Generators {
-		if g := &net.Generators[row]; solved.Live {
-			g.Pg, g.Qg, g.Vg = solved.Pg, solved.Qg, state.Buses[rowOf[g.Bus]].Vm
-		}
-	}
-	for row, solved := range state.DCLines {
-		if d := &net.DCLines[row]; solved.Live {
-			d.Pf, d.Pt, d.Qf, d.Qt = solved.Pf, solved.Pt, solved.Qf, solved.Qt
-			if d.HoldsVoltage {
-				d.Vf, d.Vt = state.Buses[rowOf[d.From]].Vm, state.Buses[rowOf[d.To]].Vm
-			}
-		}
-	}
-	for _, tap := range net.Taps {
-		if solved := state.Branches[tap.Branch-1]; solved.Live {
-			net.Branches[tap.Branch-1].Ratio = solved.Ratio
-		}
-	}
-	return net
-}
+func (i *Inspection) Network() *grid.Network { return model.SolvedNetwork(i.State) }

@@ -99,24 +99,20 @@ func (e *Evaluator) limits(solved posed.Inspected) []Limit {
 	return list.limits
 }
 
+func (list *limitList) element(e model.Element) element {
+	return element{list.model.Describe(e), string(e.Kind), e.Row}
+}
+
 func (list *limitList) bus(i int) element {
-	return element{fmt.Sprint("bus ", list.model.BusNumber(i)), "bus", list.model.Buses[i].Row}
+	return list.element(model.Element{Kind: model.OfBus, Row: list.model.Buses[i].Row})
 }
 
 func (list *limitList) branch(row int) element {
-	b := &list.model.Network.Branches[row]
-	return element{fmt.Sprintf("branch %d (%d-%d)", row+1, b.From, b.To), "branch", row}
+	return list.element(model.Element{Kind: model.OfBranch, Row: row})
 }
 
 func (list *limitList) unit(u int) element {
-	row := list.model.Units[u].Row
-	return element{fmt.Sprintf("generator %d (bus %d)", row+1, list.model.Generator(u).Bus), "generator", row}
-}
-
-func (list *limitList) line(k int) element {
-	row := list.model.DCLines[k].Row
-	d := &list.model.Network.DCLines[row]
-	return element{fmt.Sprintf("DC line %d (%d-%d)", row+1, d.From, d.To), "dcline", row}
+	return list.element(model.Element{Kind: model.OfGenerator, Row: list.model.Units[u].Row})
 }
 
 func (list *limitList) addBuses() {
@@ -164,13 +160,11 @@ func (list *limitList) addSources(i int) {
 }
 
 func (list *limitList) source(bus int, s model.Source) (e element, mvar float64) {
-	if s.Unit >= 0 {
-		e = list.unit(s.Unit)
-		return e, list.state.Generators[e.row].Qg
+	e = list.element(s.Element)
+	if s.Unit < 0 {
+		e.name += fmt.Sprint(" at bus ", list.model.BusNumber(bus))
 	}
-	e = list.line(s.Line)
-	e.name += fmt.Sprint(" at bus ", list.model.BusNumber(bus))
-	return e, [2]float64{list.state.DCLines[e.row].Qf, list.state.DCLines[e.row].Qt}[s.End]
+	return e, *list.model.SolvedQ(list.state, s)
 }
 
 func (list *limitList) addBranches() {
@@ -199,8 +193,12 @@ func (list *limitList) addDevices(controls []float64) {
 		case model.Shunt:
 			e, quantity.quantity, quantity.unit = list.bus(c.Index), "shunt", "MVAr"
 		case model.Transfer:
-			e, quantity.quantity, quantity.unit = list.line(c.Index), "active power", "MW"
-		default:
+			e, quantity.quantity, quantity.unit = list.element(m.Injections[c.Index].Element), "active power", "MW"
+		case model.Reactive:
+			e, quantity.quantity, quantity.unit = list.element(m.Injections[c.Index].Element), "reactive power", "MVAr"
+		case model.Shift:
+			e, quantity.quantity, quantity.unit = list.branch(m.Branches[c.Index].Row), "phase shift", "degrees"
+		case model.Power, model.Voltage:
 			continue
 		}
 		if step := c.Snap(x); math.Abs(x-step)/m.Base(&c) > model.Tolerance && c.Step != 0 {

@@ -22,7 +22,7 @@ type Problem struct {
 	// Iterations is the problem's own default for Settings.Iterations, as a trial has.
 	Iterations int
 	// Hold lists the kinds of control that stay at the network's own values, of
-	// "pg", "vg", "tap" and "qc". Reactive dispatch holds "pg".
+	// "pg", "vg", "tap", "qc", "qg" and "shift". Reactive dispatch holds "pg".
 	Hold []string
 	// Outages are what the outage objectives go through. Without any, they are
 	// those of all branches and generators.

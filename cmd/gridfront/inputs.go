@@ -31,7 +31,7 @@ func addProblemFlags(c *cobra.Command) *problemFlags {
 	c.Flags().StringVar(&f.objectives, "objectives", "", "any of "+strings.Join(opf.ObjectiveNames(), ",")+"; max:NAME maximises one (default: the trial's, or cost,loss)")
 	c.Flags().StringVar(&f.sum, "sum", "", "minimise one weighted sum of objectives, such as cost=1,loss=40")
 	c.MarkFlagsMutuallyExclusive("objectives", "sum")
-	c.Flags().StringSliceVar(&f.hold, "hold", nil, "keep kinds of control at the case's values: any of pg,vg,tap,qc")
+	c.Flags().StringSliceVar(&f.hold, "hold", nil, "keep kinds of control at the case's values: any of pg,vg,tap,qc,qg,shift")
 	c.Flags().BoolVar(&f.dcLines, "dc-lines", false, "let DC lines hold their voltages and be dispatched")
 	c.Flags().StringVar(&f.outages, "outages", "", "the outages of the outage objectives: branches, generators, all (the default) or a file")
 	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5, or a lower one such as 'hosting>=2'; may be repeated")

@@ -40,6 +40,8 @@ type BranchState struct {
 	// RatedFlow is what the rating limits, at the worse end: the MVA or, where the
 	// branch RatesCurrent, the MVA over the voltage.
 	RatedFlow float64
+	// Shift is the phase shift in degrees.
+	Shift float64
 }
 
 // DCLineState has the MW that leave bus From and reach bus To, and the MVAr

@@ -115,7 +115,7 @@ func notesOn(net *grid.Network, name string) (notes []string) {
 		"runopf fixes the power factor of just the units with Pmin < 0 = Pmax, and ignores mpc.gen_fixed_power_factor")
 	note(anyUnit(func(g grid.Generator) bool { return g.Renewable != nil }),
 		"runopf leaves out the reserve and penalty costs of the wind and solar plants")
-	note(!gridtables.FitsFormat2(net), "MATPOWER ignores the data in mpc.gridfront, so the answer of runopf may differ")
+	note(!gridtables.FitsFormat2(net), "MATPOWER ignores the data in mpc.gridfront, so its answers may differ")
 	return notes
 }
 

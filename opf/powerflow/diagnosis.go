@@ -50,9 +50,9 @@ func (d *Diagnosis) String() string {
 type ramp struct {
 	*flow
 	// These are the model's at the whole load.
-	buses []model.Bus
-	units []model.Unit
-	lines []model.DCLine
+	buses      []model.Bus
+	units      []model.Unit
+	injections []model.Injection
 	// share is the largest that was solved, and reached has its voltages. before
 	// has those of the share before.
 	share           float64
@@ -67,7 +67,7 @@ var nearby = newton.Method{Steps: "NNNNNNNNNN", MaxAngleStep: 0.5, MaxVmStep: 0.
 // diagnose raises the load from a share that has a solution, by ever smaller steps.
 // It returns nil if that leads to the whole load, which the flow then holds.
 func (f *flow) diagnose(whole *model.Model) *Diagnosis {
-	r := &ramp{flow: f, buses: whole.Buses, units: whole.Units, lines: whole.DCLines}
+	r := &ramp{flow: f, buses: whole.Buses, units: whole.Units, injections: whole.Injections}
 	// A grid with much compensation may have no solution at light load. A case in kW has one near 0.001.
 	if slices.ContainsFunc([]float64{0.5, 0.8, 0.2, 0.05, 5e-3, 5e-4, 5e-5}, r.try) {
 		for step := (1 - r.share) / 2; step > 5e-4*r.share; {
@@ -104,7 +104,7 @@ func (r *ramp) scale(share float64) {
 	m := r.model
 	copy(m.Buses, r.buses)
 	copy(m.Units, r.units)
-	copy(m.DCLines, r.lines)
+	copy(m.Injections, r.injections)
 	for i := range m.Buses {
 		b := &m.Buses[i]
 		for _, load := range []*float64{&b.Pd, &b.Qd, &b.Ip, &b.Iq, &b.Zp, &b.Zq} {
@@ -117,6 +117,9 @@ func (r *ramp) scale(share float64) {
 	for u := range m.Units {
 		m.Units[u].Pg *= share
 		m.Units[u].Qg *= share
+	}
+	for k := range m.Injections {
+		m.Injections[k].Value *= share
 	}
 }
 

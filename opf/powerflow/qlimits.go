@@ -86,6 +86,7 @@ func (f *flow) moveToSolution() {
 // island for each reference bus among them.
 func (f *flow) limitBuses() (orphaned []int, changed bool) {
 	m := f.model
+	changed = m.EnforceReactiveLimits()
 	for island, buses := range m.Islands {
 		for _, i := range buses {
 			if f.isReference(i) && !newton.LimitsReference(m.Network.Rules.QLimits) {

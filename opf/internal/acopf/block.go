@@ -20,11 +20,12 @@ type Block struct {
 	terminals []terminal
 	// sources has, for each bus, the variable that limits each of its sources: the
 	// bus's reactive power, or its own where they share at least cost.
-	sources [][]nlp.Var
-	// These go by bus, by branch and by DC line, and are None without a control.
-	shunt, tap, transfer []nlp.Var
-	resistive            []bool // by bus
-	network              *network
+	sources    [][]nlp.Var
+	injections []nlp.Var
+	// shunt goes by bus, and the others by branch. They are None without a control.
+	shunt, tap, shift []nlp.Var
+	resistive         []bool // by bus
+	network           *network
 }
 
 // A search for the least violation keeps the voltages in this range, away from the
@@ -40,7 +41,7 @@ func addBlock(b *nlp.Builder, t int, period Period) Block {
 	block.addBalances(b)
 	block.addShares(b)
 	block.network = block.newNetwork(block.terminals, nil)
-	block.addTransfers(b, block.network)
+	block.addInjections(b, block.terminals, nil)
 	return block
 }
 
@@ -77,11 +78,8 @@ func (k *Block) addPowers(b *nlp.Builder) {
 			k.Power = append(k.Power, b.Var(k.ID.Key(activePower, u), unit.Pmin, unit.Pmax))
 		}
 	}
-	k.transfer = absent(len(k.Model.DCLines))
-	for n, line := range k.Model.DCLines {
-		if line.Dispatched {
-			k.transfer[n] = b.Var(k.ID.Key(transfer, n), line.Pmin, line.Pmax)
-		}
+	for n, in := range k.Model.Injections {
+		k.injections = append(k.injections, b.Var(k.ID.Key(injection, n), in.Min, in.Max))
 	}
 }
 
@@ -102,21 +100,26 @@ func (k *Block) addControls(b *nlp.Builder) {
 	m := k.Model
 	k.shunt = absent(len(m.Buses))
 	k.tap = absent(len(m.Branches))
+	k.shift = absent(len(m.Branches))
 	for _, c := range m.Controls {
+		own := func(kind nlp.Kind, variables []nlp.Var) nlp.Var {
+			variables[c.Index] = b.Var(k.ID.Key(kind, c.Index), c.Min/m.Base(&c), c.Snap(c.Max)/m.Base(&c))
+			return variables[c.Index]
+		}
 		var v nlp.Var
 		switch c.Kind {
 		case model.Power:
 			v = k.Power[c.Index]
 		case model.Voltage:
 			v = k.terminals[c.Index].magnitude
-		case model.Transfer:
-			v = k.transfer[c.Index]
+		case model.Transfer, model.Reactive:
+			v = k.injections[c.Index]
 		case model.Tap:
-			v = b.Var(k.ID.Key(tapRatio, c.Index), c.Min, c.Snap(c.Max))
-			k.tap[c.Index] = v
+			v = own(tapRatio, k.tap)
 		case model.Shunt:
-			v = b.Var(k.ID.Key(susceptance, c.Index), c.Min/m.Base(&c), c.Snap(c.Max)/m.Base(&c))
-			k.shunt[c.Index] = v
+			v = own(susceptance, k.shunt)
+		case model.Shift:
+			v = own(phaseShift, k.shift)
 		}
 		k.Controls = append(k.Controls, v)
 	}
@@ -148,18 +151,24 @@ func (k *Block) addBalances(b *nlp.Builder) {
 // addOutput injects a generator's active power, and the reactive power that is tied to it.
 func (k *Block) addOutput(b *nlp.Builder, t terminal, generator int) {
 	inject(b, t.active, k.Power[generator], 1)
-	if unit := &k.Model.Units[generator]; unit.Tied {
+	if unit := &k.Model.Units[generator]; unit.QPerP != 0 {
 		inject(b, t.reactive, k.Power[generator], unit.QPerP)
 	}
 }
 
-// addTransfers adds the active power of the dispatched DC lines to a network of the period.
-func (k *Block) addTransfers(b *nlp.Builder, n *network) {
-	for l, line := range k.Model.DCLines {
-		if line.Dispatched {
-			inject(b, n.demands[line.From].active, k.transfer[l], -1)
-			inject(b, n.demands[line.To].active, k.transfer[l], 1-line.Loss1)
-			n.demands[line.To].fixed += line.Loss0
+// addInjections feeds the period's injections into some terminals, but for those of lost generators.
+func (k *Block) addInjections(b *nlp.Builder, terminals []terminal, lost []int) {
+	for n, in := range k.Model.Injections {
+		if slices.Contains(lost, in.Unit) {
+			continue
+		}
+		for _, feed := range in.Feeds {
+			if feed.P != 0 {
+				inject(b, terminals[feed.Bus].active, k.injections[n], feed.P)
+			}
+			if feed.Q != 0 {
+				inject(b, terminals[feed.Bus].reactive, k.injections[n], feed.Q)
+			}
 		}
 	}
 }

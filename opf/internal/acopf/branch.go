@@ -14,7 +14,8 @@ import (
 //	A a² + B b² + a b (C cos d + D sin d) + E u².
 //
 // Derivatives are taken in (d, u, b, ratio), and then carried over to the branch's
-// variables: Va(from), Va(to), Vm(from), Vm(to) and, if it is one, the ratio.
+// variables: Va(from), Va(to), Vm(from), Vm(to) and, if it is one, the ratio. A
+// controlled shift moves d as Va(to) does.
 
 // flow is A to E. A weighted sum of flows is again a flow.
 type flow [5]float64
@@ -24,15 +25,16 @@ type branch struct {
 	flows     [4]flow    // Pf, Qf, Pt, Qt
 	rows      [4]nlp.Row // the balances that they enter
 	variables []nlp.Var
+	shift     nlp.Var // which replaces Shift, or None
 	// limits has the rows of the two ends, unless rating is 0.
 	limits [2]nlp.Row
 	rating float64
 }
 
-func newBranch(data *model.Branch, from, to terminal, tap nlp.Var) branch {
+func newBranch(data *model.Branch, from, to terminal, tap, shift nlp.Var) branch {
 	b := branch{
 		Branch: data, flows: flowsOf(data), rows: [4]nlp.Row{from.active, from.reactive, to.active, to.reactive},
-		variables: []nlp.Var{from.angle, to.angle, from.magnitude, to.magnitude},
+		variables: []nlp.Var{from.angle, to.angle, from.magnitude, to.magnitude}, shift: shift,
 	}
 	if tap != nlp.None {
 		b.variables = append(b.variables, tap)
@@ -60,7 +62,11 @@ func (b *branch) at(x []float64) operatingPoint {
 		l.inverseRatio = 1 / x[v[4]]
 	}
 	l.a = l.u * l.inverseRatio
-	l.sin, l.cos = repeatable.Sincos(x[v[0]] - x[v[1]] - b.Shift)
+	shift := b.Shift
+	if b.shift != nlp.None {
+		shift = x[b.shift]
+	}
+	l.sin, l.cos = repeatable.Sincos(x[v[0]] - x[v[1]] - shift)
 	return l
 }
 
@@ -156,6 +162,9 @@ func (b *branch) put(w *nlp.Entries, row nlp.Row, gradient *[4]float64) {
 	for k, variable := range b.variables {
 		w.First(row, variable, signs[k]*gradient[moves[k]])
 	}
+	if b.shift != nlp.None {
+		w.First(row, b.shift, -gradient[0])
+	}
 }
 
 func (b *branch) hessian(l *operatingPoint, multipliers []float64, w *nlp.Entries) {
@@ -175,6 +184,12 @@ func (b *branch) hessian(l *operatingPoint, multipliers []float64, w *nlp.Entrie
 		for n, other := range b.variables[:k+1] {
 			w.Second(variable, other, signs[k]*signs[n]*h[moves[k]][moves[n]])
 		}
+	}
+	if b.shift != nlp.None {
+		for k, variable := range b.variables {
+			w.Second(variable, b.shift, -signs[k]*h[moves[k]][0])
+		}
+		w.Second(b.shift, b.shift, h[0][0])
 	}
 }
 

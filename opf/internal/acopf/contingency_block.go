@@ -65,7 +65,7 @@ func (k *Block) addContingency(b *nlp.Builder, id nlp.BlockID, list *outage.List
 		}
 	}
 	c := &contingencyBlock{id: id, base: k, list: list, event: e, network: k.newNetwork(terminals, e.Branches)}
-	k.addTransfers(b, c.network)
+	k.addInjections(b, terminals, e.Units)
 	b.AddFunction(c.network)
 	var p outage.Pickup
 	for n := range e.Units {

@@ -57,6 +57,9 @@ func unusual(seed uint64) *grid.Network {
 		Pmax: 20, Cost: &grid.Cost{Coefficients: []float64{0, 1, 0.1}},
 	}}
 	net.ControlDCLines()
+	// One shifter has a tap too.
+	net.Shifts = []grid.ShiftControl{{Branch: 1, Min: -10, Max: 20}, {Branch: 2, Min: -5, Max: 5}}
+	net.Generators[2].Control = grid.ReactiveControl
 	return net
 }
 

@@ -36,7 +36,7 @@ func (t *terminal) addBalances(b *nlp.Builder, id nlp.BlockID, bus int, activePi
 func inject(b *nlp.Builder, balance nlp.Row, v nlp.Var, factor float64) { b.Add(balance, v, -factor) }
 
 // newNetwork joins terminals by the period's branches, but for those that are out.
-// All networks of a period share its taps and shunts.
+// All networks of a period share its taps, phase shifts and shunts.
 func (k *Block) newNetwork(terminals []terminal, out []int) *network {
 	m := k.Model
 	n := &network{demands: make([]demand, len(terminals)), branches: make([]branch, len(m.Branches))}
@@ -45,7 +45,7 @@ func (k *Block) newNetwork(terminals []terminal, out []int) *network {
 	}
 	for l := range m.Branches {
 		if data := &m.Branches[l]; !slices.Contains(out, l) {
-			n.branches[l] = newBranch(data, terminals[data.From], terminals[data.To], k.tap[l])
+			n.branches[l] = newBranch(data, terminals[data.From], terminals[data.To], k.tap[l], k.shift[l])
 		}
 	}
 	return n
@@ -131,7 +131,6 @@ type demand struct {
 	*model.Bus
 	terminal
 	shunt nlp.Var // which replaces Bs, or None
-	fixed float64 // further active load
 }
 
 func (d *demand) susceptance(x []float64) float64 {
@@ -144,7 +143,7 @@ func (d *demand) susceptance(x []float64) float64 {
 func (d *demand) addValues(x, rows []float64) {
 	vm := x[d.magnitude]
 	p, q := d.Load(vm)
-	rows[d.active] += p + d.fixed + float64(d.Gs*vm*vm)
+	rows[d.active] += p + float64(d.Gs*vm*vm)
 	rows[d.reactive] += q - float64(d.susceptance(x)*vm*vm)
 }
 

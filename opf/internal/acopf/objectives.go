@@ -109,8 +109,8 @@ func (f *formulation) variableOf(k *Block, term objective.Term) nlp.Var {
 		return k.terminals[term.Index].magnitude
 	case objective.Source:
 		return k.source(term.Index)
-	case objective.Transfer:
-		return k.transfer[term.Index]
+	case objective.Injection:
+		return k.injections[term.Index]
 	case objective.Stability:
 		return f.lIndexVariable()
 	case objective.Worst:

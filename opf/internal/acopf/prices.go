@@ -80,6 +80,12 @@ func (m *Multipliers) Prices(period int) *Prices {
 			prices.Controls[i] = m.Bounds(v).Per(k.Model.Base(c) * k.Weight)
 		}
 	}
+	for n, in := range k.Model.Injections {
+		if in.Unit >= 0 {
+			g, reactive := &prices.Generators[k.Model.Units[in.Unit].Row], m.Bounds(k.injections[n]).Per(power)
+			g.Qmin, g.Qmax = reactive.Lower, reactive.Upper
+		}
+	}
 	for i, limit := range m.caps {
 		prices.Caps[i] = m.Inequality(nlp.Global.Key(capRow, i)).Upper * limit.scale
 	}

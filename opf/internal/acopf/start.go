@@ -48,6 +48,9 @@ func (k *Block) estimateVoltages(x []float64) {
 		if tap != nlp.None {
 			estimator.Ratios[l] = x[tap]
 		}
+		if shift := k.shift[l]; shift != nlp.None {
+			estimator.Shifts[l] = x[shift]
+		}
 	}
 	estimator.Solve()
 	for i, t := range k.terminals {
@@ -82,6 +85,9 @@ func (k *Block) setStored(x []float64) {
 	}
 	for u, v := range k.Power {
 		x[v] = m.Units[u].Pg
+	}
+	for n, v := range k.injections {
+		x[v] = m.Injections[n].Value
 	}
 	for i, v := range k.Controls {
 		x[v] = m.Controls[i].Value / m.Base(&m.Controls[i])

@@ -17,7 +17,6 @@ type dispatcher struct {
 	factors   *factors
 	projector *projector
 	control   []int // by unit, or -1
-	tap       []int // the control by branch, or -1
 	islands   []island
 	rated     []int // branches
 	flows     *newton.Watch
@@ -29,14 +28,14 @@ type island struct {
 	units            []term
 	slacks, controls []int
 	load             float64
-	// imports is set if a dispatched DC line ends here.
+	// imports is set if an injection links the island with another.
 	imports bool
 }
 
 func newDispatcher(m *model.Model, batch *newton.Batch, f *factors, p *projector) *dispatcher {
 	d := &dispatcher{
 		model: m, batch: batch, factors: f, projector: p, variables: make([]variable, len(m.Units)),
-		control: controlsOf(m, model.Power, len(m.Units)), tap: controlsOf(m, model.Tap, len(m.Branches)),
+		control: m.ControlsOf(model.Power, len(m.Units)),
 	}
 	for _, buses := range m.Islands {
 		if is := newIsland(m, buses, d.control); len(is.controls) > 0 {
@@ -55,17 +54,6 @@ func newDispatcher(m *model.Model, batch *newton.Batch, f *factors, p *projector
 	return d
 }
 
-// controlsOf returns the control of each of so many elements, or -1.
-func controlsOf(m *model.Model, kind model.ControlKind, elements int) []int {
-	controls := slices.Repeat([]int{-1}, elements)
-	for i, c := range m.Controls {
-		if c.Kind == kind {
-			controls[c.Index] = i
-		}
-	}
-	return controls
-}
-
 func newIsland(m *model.Model, buses, control []int) (is island) {
 	for _, i := range buses {
 		bus := &m.Buses[i]
@@ -78,8 +66,8 @@ func newIsland(m *model.Model, buses, control []int) (is island) {
 			}
 		}
 	}
-	is.imports = slices.ContainsFunc(m.DCLines, func(line model.DCLine) bool {
-		return line.Dispatched && slices.Contains(buses, line.From) != slices.Contains(buses, line.To)
+	is.imports = slices.ContainsFunc(m.Injections, func(in model.Injection) bool {
+		return slices.ContainsFunc(in.Feeds, func(f model.Feed) bool { return f.P != 0 && !slices.Contains(buses, f.Bus) }) && in.ActiveInto(buses) != 0
 	})
 	return is
 }
@@ -167,11 +155,8 @@ func (d *dispatcher) measure(due []int, lanes []laneRepair) {
 // power: where that is the lesser part, the voltages at its ends have to answer.
 func (d *dispatcher) note(lane int, l *laneRepair, branch int, apparent float64) {
 	b := &d.model.Branches[branch]
-	ratio, excess := b.Ratio, apparent-b.Rating
-	if i := d.tap[branch]; i >= 0 {
-		ratio = l.controls[i]
-	}
-	yff, yft, ytf, ytt := b.Admittances(ratio)
+	excess := apparent - b.Rating
+	yff, yft, ytf, ytt := d.batch.Admittances(lane, branch)
 	from, to := d.batch.Voltage(lane, b.From), d.batch.Voltage(lane, b.To)
 	atFrom := repeatable.Mul(from, repeatable.Conj(repeatable.Mul(yff, from)+repeatable.Mul(yft, to)))
 	if share := math.Abs(real(atFrom)) / apparent; share > 0.4 {

@@ -15,7 +15,7 @@ func (p *Plan) Typical() []float64 { return balanced(p.Model) }
 // each island covering its load, whatever the network can carry.
 func (p *Plan) MeritOrder() []float64 {
 	m, controls := p.Model, p.Typical()
-	control := controlsOf(m, model.Power, len(m.Units))
+	control := m.ControlsOf(model.Power, len(m.Units))
 	for _, buses := range m.Islands {
 		var units []int
 		for _, i := range buses {
@@ -29,7 +29,7 @@ func (p *Plan) MeritOrder() []float64 {
 // ShareByMerit keeps what each bus generates, but has its cheapest units give it.
 func (p *Plan) ShareByMerit(controls []float64) {
 	m := p.Model
-	control := controlsOf(m, model.Power, len(m.Units))
+	control := m.ControlsOf(model.Power, len(m.Units))
 	for i := range m.Buses {
 		units, total := []int(nil), 0.0
 		for _, u := range m.Buses[i].Units {

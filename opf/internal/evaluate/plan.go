@@ -47,14 +47,12 @@ type Spec struct {
 // Plan is what all workers share. It is read-only.
 type Plan struct {
 	Spec
-	flow     *newton.Plan
-	start    *newton.Start
-	taps     []*newton.Tap // by control
-	slacks   []int         // units
-	voltages []int         // controls
-	// These have their powers held, and no control for them.
-	heldUnits, heldLines []int
-	angleLimits          []angleLimit
+	flow   *newton.Plan
+	start  *newton.Start
+	slacks []int // units
+	// heldUnits have their powers held, and no control for them.
+	heldUnits   []int
+	angleLimits []angleLimit
 	// ranges has the controls' limits side by side. They are crossed for one with steps.
 	ranges     [][2]float64
 	powers     []int // the unit of each control of power
@@ -69,33 +67,22 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{Spec: spec, flow: flow, taps: make([]*newton.Tap, len(m.Controls))}
-	for i, c := range m.Controls {
-		if p.ranges = append(p.ranges, [2]float64{c.Min, c.Max}); c.Step != 0 {
-			p.ranges[i] = [2]float64{math.Inf(1), math.Inf(-1)}
-		}
-		switch c.Kind {
-		case model.Power:
-			p.powers = append(p.powers, c.Index)
-		case model.Tap:
-			p.taps[i] = flow.Tap(c.Index)
-		case model.Voltage:
-			p.voltages = append(p.voltages, i)
+	p := &Plan{Spec: spec, flow: flow}
+	for _, c := range m.Controls {
+		if c.Step == 0 {
+			p.ranges = append(p.ranges, [2]float64{c.Min, c.Max})
+		} else {
+			p.ranges = append(p.ranges, [2]float64{math.Inf(1), math.Inf(-1)})
 		}
 	}
-	held := func(kind model.ControlKind) bool {
-		return !slices.ContainsFunc(m.Controls, func(c model.Control) bool { return c.Kind == kind })
-	}
-	for u, unit := range m.Units {
-		if unit.Slack {
+	for u, control := range m.ControlsOf(model.Power, len(m.Units)) {
+		switch {
+		case control >= 0:
+			p.powers = append(p.powers, u)
+		case m.Units[u].Slack:
 			p.slacks = append(p.slacks, u)
-		} else if held(model.Power) {
+		default:
 			p.heldUnits = append(p.heldUnits, u)
-		}
-	}
-	for k, line := range m.DCLines {
-		if line.Dispatched && held(model.Transfer) {
-			p.heldLines = append(p.heldLines, k)
 		}
 	}
 	for _, island := range m.Unsupplied {

@@ -42,12 +42,14 @@ type sourceState struct {
 }
 
 func newRegulator(p *Plan, batch *newton.Batch, f *factors, projector *projector) *regulator {
-	m, n := p.Model, len(p.voltages)
+	m := p.Model
+	voltages := slices.DeleteFunc(m.ControlsOf(model.Voltage, len(m.Buses)), func(i int) bool { return i < 0 })
+	n := len(voltages)
 	r := &regulator{
 		model: m, batch: batch, factors: f, projector: projector, source: slices.Repeat([]int{-1}, len(m.Buses)),
 		variables: make([]variable, n), shares: make([]float64, n), isReached: make([]bool, n),
 	}
-	for k, i := range p.voltages {
+	for k, i := range voltages {
 		c := &m.Controls[i]
 		bus := &m.Buses[c.Index]
 		r.sources, r.source[c.Index] = append(r.sources, source{c.Index, i, bus.Qmin - bus.Qd, bus.Qmax - bus.Qd, c.Min, c.Max}), k

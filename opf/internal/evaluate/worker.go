@@ -141,7 +141,7 @@ func (w *Worker) load(group []pareto.Point) {
 	for lane := range group {
 		rows[lane] = group[lane].Controls
 	}
-	values, perUnit := room[:len(group)], 1/m.Network.BaseMVA
+	values := room[:len(group)]
 	for i := range m.Controls {
 		c := &m.Controls[i]
 		for lane := 0; c.Step != 0 && w.search && lane < len(group); lane++ {
@@ -150,27 +150,11 @@ func (w *Worker) load(group []pareto.Point) {
 		for lane := range values {
 			values[lane] = rows[lane][i]
 		}
-		switch c.Kind {
-		case model.Power:
-			w.batch.AddOutputs(&m.Units[c.Index], values, perUnit)
-		case model.Voltage:
-			w.batch.SetVms(c.Index, values)
-		case model.Tap:
-			w.batch.AddTap(w.plan.taps[i], values)
-		case model.Shunt:
-			w.batch.AddShunt(c.Index, values, perUnit)
-		case model.Transfer:
-			for lane, x := range values {
-				w.batch.AddTransfer(lane, &m.DCLines[c.Index], float64(x*perUnit))
-			}
-		}
+		w.batch.SetControl(c, values)
 	}
 	for lane := range group {
 		for _, u := range w.plan.heldUnits {
 			w.batch.AddOutput(lane, &m.Units[u], m.Units[u].Pg)
-		}
-		for _, k := range w.plan.heldLines {
-			w.batch.AddTransfer(lane, &m.DCLines[k], m.DCLines[k].Pf)
 		}
 	}
 }

@@ -17,7 +17,9 @@ const (
 	Voltage                     // p.u. at Buses[Index]
 	Tap                         // ratio of Branches[Index]
 	Shunt                       // MVAr at 1 p.u. at Buses[Index], in place of its Bs
-	Transfer                    // MW that leave the From end of DCLines[Index]
+	Transfer                    // MW of Injections[Index]
+	Reactive                    // MVAr of Injections[Index]
+	Shift                       // degrees of Branches[Index], in place of its Shift
 )
 
 // Control is one decision variable, in the user's units rather than per unit.
@@ -38,43 +40,65 @@ func (c *Control) Snap(x float64) float64 {
 	if c.Step == 0 {
 		return x
 	}
-	// The slack keeps the top step of ranges such as (1.1 - 0.9) / 0.0125.
-	last := math.Floor((c.Max-c.Min)/c.Step + 1e-9)
+	// This keeps the top step of ranges such as (1.1 - 0.9) / 0.0125.
+	const rounding = 1e-9
+	last := math.Floor((c.Max-c.Min)/c.Step + rounding)
 	return min(c.Min+float64(min(math.Round((x-c.Min)/c.Step), last)*c.Step), c.Max)
 }
 
-func (m *Model) listControls() {
-	reach := 0.0
-	for _, bus := range m.Buses {
-		reach += float64(2 * math.Abs(bus.Pd+bus.Ip+bus.Zp) * m.Network.BaseMVA)
+// Base returns what one per unit, or one radian, is in a control's own unit.
+func (m *Model) Base(c *Control) float64 {
+	switch c.Kind {
+	case Power, Shunt, Transfer, Reactive:
+		return m.Network.BaseMVA
+	case Voltage, Tap:
+		return 1
+	case Shift:
+		return 1 / radiansPerDegree
 	}
-	for _, unit := range m.Units {
-		if unit.Pmin < 0 && !math.IsInf(unit.Pmin, 0) { // what a unit can draw is load too
-			reach -= float64(2 * unit.Pmin * m.Network.BaseMVA)
-		}
-	}
-	m.listUnitControls(reach)
-	m.listVoltageControls()
-	m.listDeviceControls()
-	for k := range m.DCLines {
-		line := &m.DCLines[k]
-		if data := &m.Network.DCLines[line.Row]; line.Dispatched {
-			c := Control{
-				Kind: Transfer, Index: k, Name: fmt.Sprintf("dc_%d_mw", line.Row+1),
-				Min: data.Pmin, Max: data.Pmax, Value: data.Pf, Optional: true,
-			}
-			if m.bound(&c, &line.Pmin, &line.Pmax, reach) {
-				m.warn("DC line %d has an infinite power limit: as a control, it reaches as far as twice the load, %.6g MW", line.Row+1, reach)
-			}
-			m.Controls = append(m.Controls, c)
-		}
-	}
+	panic(unknownKind(c.Kind))
 }
 
-// bound gives a control a finite range where a limit is infinite, and reports whether
-// it did. The limits follow, or an optimum could lie where the control does not reach.
-func (m *Model) bound(c *Control, lower, upper *float64, reach float64) bool {
-	endless := math.IsInf(*upper-*lower, 0)
+// ControlsOf returns the control of a kind for each of so many elements, or -1.
+func (m *Model) ControlsOf(kind ControlKind, elements int) []int {
+	controls := slices.Repeat([]int{-1}, elements)
+	for i := range m.Controls {
+		if c := &m.Controls[i]; c.Kind == kind {
+			controls[c.Index] = i
+		}
+	}
+	return controls
+}
+
+func (m *Model) listControls() {
+	reach, labels := m.reach(), m.Network.GeneratorLabels()
+	m.listPowerControls(reach, labels)
+	m.listVoltageControls()
+	m.listTapControls()
+	m.listShuntControls()
+	m.listDCLineControls(reach)
+	m.listReactiveControls(reach, labels)
+	m.listShiftControls()
+}
+
+// reach returns how far a control of power goes where it has no limit: twice the load, in MW.
+func (m *Model) reach() (mw float64) {
+	for _, bus := range m.Buses {
+		mw += float64(2 * math.Abs(bus.Pd+bus.Ip+bus.Zp) * m.Network.BaseMVA)
+	}
+	for _, unit := range m.Units {
+		if unit.Pmin < 0 && !math.IsInf(unit.Pmin, 0) { // what a generator can draw is load too
+			mw -= float64(2 * unit.Pmin * m.Network.BaseMVA)
+		}
+	}
+	return mw
+}
+
+// addPowerControl lists a control, given its element's limits in per unit. Where one is
+// infinite, it makes both that and the control's range finite, and reports so. Otherwise
+// an optimum could lie where the control does not reach.
+func (m *Model) addPowerControl(c Control, lower, upper *float64, reach float64) (unbounded bool) {
+	unbounded = math.IsInf(*upper-*lower, 0)
 	if math.IsInf(*lower, 0) {
 		c.Min = min(c.Max, 0) - reach
 		*lower = c.Min / m.Network.BaseMVA
@@ -83,32 +107,21 @@ func (m *Model) bound(c *Control, lower, upper *float64, reach float64) bool {
 		c.Max = max(c.Min, 0) + reach
 		*upper = c.Max / m.Network.BaseMVA
 	}
-	return endless
+	m.Controls = append(m.Controls, c)
+	return unbounded
 }
 
-func (m *Model) listUnitControls(reach float64) {
-	// Units out of service count too, so that an outage renames no column.
-	place := make([]int, len(m.Network.Generators))
-	seen := make(map[int]int)
-	for row, g := range m.Network.Generators {
-		seen[g.Bus]++
-		place[row] = seen[g.Bus]
-	}
+func (m *Model) listPowerControls(reach float64, labels []string) {
 	unbounded := 0
-	for u, unit := range m.Units {
+	for u := range m.Units {
+		unit, g := &m.Units[u], m.Generator(u)
 		if unit.Slack {
 			continue
 		}
-		g := m.Generator(u)
-		name := fmt.Sprintf("pg_%d_mw", g.Bus)
-		if place[unit.Row] > 1 {
-			name = fmt.Sprintf("pg_%d_%d_mw", g.Bus, place[unit.Row])
-		}
-		c := Control{Kind: Power, Index: u, Name: name, Min: g.Pmin, Max: g.Pmax, Value: g.Pg}
-		if m.bound(&c, &m.Units[u].Pmin, &m.Units[u].Pmax, reach) {
+		c := Control{Kind: Power, Index: u, Name: "pg_" + labels[unit.Row] + "_mw", Min: g.Pmin, Max: g.Pmax, Value: g.Pg}
+		if m.addPowerControl(c, &unit.Pmin, &unit.Pmax, reach) {
 			unbounded++
 		}
-		m.Controls = append(m.Controls, c)
 	}
 	if unbounded > 0 {
 		m.warn("%d of the generators have an infinite power limit: as controls, they reach as far as twice the load, %.6g MW", unbounded, reach)
@@ -142,21 +155,50 @@ func (m *Model) listVoltageControls() {
 	}
 }
 
-// hold takes kinds of control off the list, and closes their limits on their values.
+func (m *Model) listTapControls() {
+	for _, tap := range m.Network.Taps {
+		if k, live := m.branchAt(tap.Branch); live {
+			m.Controls = append(m.Controls, Control{
+				Kind: Tap, Index: k, Name: fmt.Sprintf("tap_%d", tap.Branch),
+				Min: tap.Min, Max: tap.Max, Step: tap.Step, Value: m.Branches[k].Ratio,
+			})
+		}
+	}
+}
+
+func (m *Model) listShuntControls() {
+	for _, shunt := range m.Network.Shunts {
+		if i, live := m.busOf[shunt.Bus]; live {
+			m.Controls = append(m.Controls, Control{
+				Kind: Shunt, Index: i, Name: fmt.Sprintf("qc_%d_mvar", shunt.Bus),
+				Min: shunt.Min, Max: shunt.Max, Step: shunt.Step, Value: m.Network.Buses[m.Buses[i].Row].Bs,
+			})
+		}
+	}
+}
+
+func (m *Model) listShiftControls() {
+	for _, shifter := range m.Network.Shifts {
+		if k, live := m.branchAt(shifter.Branch); live {
+			m.Controls = append(m.Controls, Control{
+				Kind: Shift, Index: k, Name: fmt.Sprintf("shift_%d_deg", shifter.Branch),
+				Min: shifter.Min, Max: shifter.Max, Step: shifter.Step, Value: m.Network.Branches[shifter.Branch-1].Shift, Optional: true,
+			})
+		}
+	}
+}
+
+// hold takes kinds of control off the list.
 func (m *Model) hold(kinds []ControlKind) {
+	if slices.Contains(kinds, Power) {
+		kinds = append(slices.Clip(kinds), Transfer)
+	}
 	var outside []string
 	m.Controls = slices.DeleteFunc(m.Controls, func(c Control) bool {
-		if !slices.Contains(kinds, c.Kind) && (c.Kind != Transfer || !slices.Contains(kinds, Power)) {
+		if !slices.Contains(kinds, c.Kind) {
 			return false
 		}
-		switch value := c.Value / m.Base(&c); c.Kind {
-		case Power:
-			m.Units[c.Index].Pmin, m.Units[c.Index].Pmax = value, value
-		case Voltage:
-			m.Buses[c.Index].Vmin, m.Buses[c.Index].Vmax = value, value
-		case Transfer:
-			m.DCLines[c.Index].Pmin, m.DCLines[c.Index].Pmax = value, value
-		}
+		m.closeLimits(&c)
 		if max(c.Min-c.Value, c.Value-c.Max)/m.Base(&c) > Tolerance {
 			outside = append(outside, fmt.Sprintf("%s at %g for %g to %g", c.Name, c.Value, c.Min, c.Max))
 		}
@@ -167,37 +209,17 @@ func (m *Model) hold(kinds []ControlKind) {
 	}
 }
 
-func (m *Model) listDeviceControls() {
-	branchOfRow := make(map[int]int, len(m.Branches))
-	for k, b := range m.Branches {
-		branchOfRow[b.Row+1] = k
+// closeLimits leaves what a control sets no value but the control's own.
+func (m *Model) closeLimits(c *Control) {
+	value := c.Value / m.Base(c)
+	switch c.Kind {
+	case Power:
+		m.Units[c.Index].Pmin, m.Units[c.Index].Pmax = value, value
+	case Voltage:
+		m.Buses[c.Index].Vmin, m.Buses[c.Index].Vmax = value, value
+	case Transfer, Reactive:
+		m.Injections[c.Index].Min, m.Injections[c.Index].Max = value, value
+	case Tap, Shunt, Shift:
+		// An admittance varies only as long as it is a control.
 	}
-	for _, tap := range m.Network.Taps {
-		if k, live := branchOfRow[tap.Branch]; live {
-			m.Controls = append(m.Controls, Control{
-				Kind: Tap, Index: k, Name: fmt.Sprintf("tap_%d", tap.Branch),
-				Min: tap.Min, Max: tap.Max, Step: tap.Step, Value: m.Branches[k].Ratio,
-			})
-		}
-	}
-	busOfNumber := make(map[int]int, len(m.Buses))
-	for i := range m.Buses {
-		busOfNumber[m.BusNumber(i)] = i
-	}
-	for _, shunt := range m.Network.Shunts {
-		if i, live := busOfNumber[shunt.Bus]; live {
-			m.Controls = append(m.Controls, Control{
-				Kind: Shunt, Index: i, Name: fmt.Sprintf("qc_%d_mvar", shunt.Bus),
-				Min: shunt.Min, Max: shunt.Max, Step: shunt.Step, Value: m.Network.Buses[m.Buses[i].Row].Bs,
-			})
-		}
-	}
-}
-
-// Base returns what one per unit is in a control's own unit.
-func (m *Model) Base(c *Control) float64 {
-	if c.Kind == Power || c.Kind == Shunt || c.Kind == Transfer {
-		return m.Network.BaseMVA
-	}
-	return 1
 }

@@ -9,20 +9,23 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
-// endlessVoltage is the voltage limit, in per unit, from which there is none.
-const endlessVoltage = 99
+// unlimitedVoltage is the voltage limit, in per unit, from which there is none.
+const unlimitedVoltage = 99
 
-// addBuses keeps the buses of every island that has a live unit. It returns
-// the model bus of each bus number.
-func (m *Model) addBuses() (index map[int]int) {
+// addBuses keeps the buses of every island with a generator that can energise it.
+func (m *Model) addBuses() {
 	net := m.Network
-	hasUnit := make(map[int]bool)
-	for _, g := range net.Generators {
-		hasUnit[g.Bus] = hasUnit[g.Bus] || !g.OutOfService && (!g.FixedPowerFactor || !m.optimised)
+	energises := make(map[int]bool) // by bus number
+	for row := range net.Generators {
+		g := &net.Generators[row]
+		isLoad := g.FixedPowerFactor && m.optimised
+		if !g.OutOfService && !isLoad && g.Control != grid.ReactiveControl {
+			energises[g.Bus] = true
+		}
 	}
-	islandOfRow := make(map[int]int, len(net.Buses))
+	islandOfRow := slices.Repeat([]int{-1}, len(net.Buses))
 	for _, rows := range connectedRows(net) {
-		if !slices.ContainsFunc(rows, func(row int) bool { return hasUnit[net.Buses[row].Number] }) {
+		if !slices.ContainsFunc(rows, func(row int) bool { return energises[net.Buses[row].Number] }) {
 			m.addDeadIsland(rows)
 			continue
 		}
@@ -31,30 +34,32 @@ func (m *Model) addBuses() (index map[int]int) {
 		}
 		m.Islands = append(m.Islands, nil)
 	}
-	index = make(map[int]int, len(islandOfRow))
-	base := net.BaseMVA
-	for row, b := range net.Buses {
-		island, energised := islandOfRow[row]
-		if !energised {
-			continue
+	m.busOf = make(map[int]int, len(net.Buses))
+	m.Buses = make([]Bus, 0, len(net.Buses))
+	for row, island := range islandOfRow {
+		if island >= 0 {
+			m.busOf[net.Buses[row].Number] = len(m.Buses)
+			m.Islands[island] = append(m.Islands[island], len(m.Buses))
+			m.Buses = append(m.Buses, newBus(net, row))
 		}
-		index[b.Number] = len(m.Buses)
-		m.Islands[island] = append(m.Islands[island], len(m.Buses))
-		p, q, zip := b.Pd/base, b.Qd/base, b.ZIP
-		bus := Bus{
-			Row: row, Type: b.Type, Pd: p * (1 - zip.Ip - zip.Zp), Qd: q * (1 - zip.Iq - zip.Zq),
-			Ip: p * zip.Ip, Iq: q * zip.Iq, Zp: p * zip.Zp, Zq: q * zip.Zq, Gs: b.Gs / base, Bs: b.Bs / base,
-			Vm: b.Vm, Va: b.Va * radiansPerDegree, Vmin: b.Vmin, Vmax: b.Vmax,
-		}
-		if !(bus.Vmax < endlessVoltage) {
-			bus.Vmax = math.Inf(1)
-		}
-		if !(bus.Vmin > -endlessVoltage) {
-			bus.Vmin = math.Inf(-1)
-		}
-		m.Buses = append(m.Buses, bus)
 	}
-	return index
+}
+
+func newBus(net *grid.Network, row int) Bus {
+	b, base := &net.Buses[row], net.BaseMVA
+	p, q, zip := b.Pd/base, b.Qd/base, b.ZIP
+	bus := Bus{
+		Row: row, Type: b.Type, Pd: p * (1 - zip.Ip - zip.Zp), Qd: q * (1 - zip.Iq - zip.Zq),
+		Ip: p * zip.Ip, Iq: q * zip.Iq, Zp: p * zip.Zp, Zq: q * zip.Zq, Gs: b.Gs / base, Bs: b.Bs / base,
+		Vm: b.Vm, Va: b.Va * radiansPerDegree, Vmin: b.Vmin, Vmax: b.Vmax,
+	}
+	if !(bus.Vmax < unlimitedVoltage) {
+		bus.Vmax = math.Inf(1)
+	}
+	if !(bus.Vmin > -unlimitedVoltage) {
+		bus.Vmin = math.Inf(-1)
+	}
+	return bus
 }
 
 // connectedRows groups the rows of the buses that are not marked isolated.
@@ -109,13 +114,19 @@ func (m *Model) addDeadIsland(rows []int) {
 	if loaded {
 		m.Unsupplied = append(m.Unsupplied, island)
 	} else {
-		m.warn("the island of %s has neither load nor a live unit and is left out", island.busList())
+		m.warn("the island of %s has neither load nor a live unit that holds a voltage, and is left out", island.busList())
 	}
+}
+
+// Island is a connected set of buses without supply.
+type Island struct {
+	Buses    []int // bus numbers
+	MW, MVAr float64
 }
 
 // String says what is wrong with the island, for a message to the user.
 func (i Island) String() string {
-	return fmt.Sprintf("the island of %s has %.6g MW and %.6g MVAr of load but no supply: no unit is in service there",
+	return fmt.Sprintf("the island of %s has %.6g MW and %.6g MVAr of load but no supply: no unit is in service there that holds a voltage",
 		i.busList(), i.MW, i.MVAr)
 }
 
@@ -131,91 +142,6 @@ func (i Island) busList() string {
 	return "buses " + list
 }
 
-// assignTypes follows MATPOWER: a bus without a live unit is PQ, an island left
-// without a reference takes its first PV bus, and a DC line that holds voltages
-// makes its buses PV.
-func (m *Model) assignTypes() {
-	converters := make(map[int]float64) // set point by bus
-	for _, line := range m.DCLines {
-		if data := &m.Network.DCLines[line.Row]; line.HoldsVoltage {
-			converters[line.From], converters[line.To] = data.Vf, data.Vt
-		}
-	}
-	for _, island := range m.Islands {
-		first := make(map[grid.BusType]int)
-		for _, i := range slices.Backward(island) {
-			_, converter := converters[i]
-			if bus := &m.Buses[i]; m.tieLoads(bus, converter) == 0 {
-				bus.Type = grid.PQ
-			} else {
-				first[bus.Type] = i
-			}
-		}
-		if _, found := first[grid.Reference]; !found {
-			i, found := first[grid.PV]
-			if !found {
-				i = first[grid.PQ]
-			}
-			m.Buses[i].Type = grid.Reference
-			m.warn("bus %d becomes the reference: its island has no reference bus with a live unit", m.BusNumber(i))
-		}
-	}
-	for i := range m.Buses {
-		bus := &m.Buses[i]
-		// Where the sources of a bus disagree, MATPOWER takes the last set point.
-		for _, u := range bus.Units {
-			if !m.Units[u].Tied && (bus.Type != grid.PQ || m.optimised) {
-				bus.Type, bus.Vm = max(bus.Type, grid.PV), m.Generator(u).Vg
-			}
-		}
-		if vm, found := converters[i]; found {
-			bus.Type, bus.Vm = max(bus.Type, grid.PV), vm
-		}
-		if bus.Type == grid.Reference {
-			m.Units[bus.Units[0]].Slack = true
-		}
-	}
-}
-
-// tieLoads puts a bus's dispatchable loads at their power factor and last among
-// its units, and returns how many others there are. In a plain power flow a load
-// that has a bus to itself stays as the case has it, as in MATPOWER.
-func (m *Model) tieLoads(bus *Bus, converter bool) (others int) {
-	isLoad := func(u int) bool {
-		return m.Generator(u).FixedPowerFactor && !math.IsNaN(m.Generator(u).ReactiveRatio()*0)
-	}
-	if !slices.ContainsFunc(bus.Units, isLoad) {
-		return len(bus.Units)
-	}
-	free := slices.DeleteFunc(slices.Clone(bus.Units), isLoad)
-	loads := slices.DeleteFunc(bus.Units, func(u int) bool { return !isLoad(u) })
-	bus.Units = slices.Concat(free, loads)
-	if !m.optimised && (len(free) == 0 || bus.Type == grid.PQ && !converter) {
-		for _, u := range loads {
-			if g := m.Generator(u); bus.Type != grid.PQ || math.Abs(g.Qg-float64(g.Pg*g.ReactiveRatio())) > 1e-4 {
-				m.warn("generator %d is a dispatchable load, but its bus type or its Qg keeps it off its power factor, as in MATPOWER's power flow", m.Units[u].Row+1)
-			}
-		}
-		return len(bus.Units)
-	}
-	for _, u := range loads {
-		unit := &m.Units[u]
-		unit.Tied, unit.QPerP = true, m.Generator(u).ReactiveRatio()
-		unit.Qg = unit.QPerP * unit.Pg
-	}
-	return len(free)
-}
-
-// BusNumber returns the number by which the user knows a model bus.
-func (m *Model) BusNumber(bus int) int { return m.Network.Buses[m.Buses[bus].Row].Number }
-
-// Generator returns the network's data for a model unit.
-func (m *Model) Generator(unit int) *grid.Generator { return &m.Network.Generators[m.Units[unit].Row] }
-
-func (m *Model) warn(format string, args ...any) {
-	m.Warnings = append(m.Warnings, fmt.Sprintf(format, args...))
-}
-
 // Link is a bus and the neighbour through which a walk reached it.
 type Link struct{ Bus, Parent int }
 
@@ -223,16 +149,19 @@ type Link struct{ Bus, Parent int }
 // whose parent is -1.
 func (m *Model) Walk() []Link {
 	neighbours := m.Graph()
-	links, seen := make([]Link, 0, len(m.Buses)), make([]bool, len(m.Buses))
+	links := make([]Link, 0, len(m.Buses))
+	seen := make([]bool, len(m.Buses))
 	for i, bus := range m.Buses {
 		if bus.Type == grid.Reference {
-			links, seen[i] = append(links, Link{i, -1}), true
+			links = append(links, Link{i, -1})
+			seen[i] = true
 		}
 	}
 	for next := 0; next < len(links); next++ {
 		for _, i := range neighbours[links[next].Bus] {
 			if !seen[i] {
-				links, seen[i] = append(links, Link{int(i), links[next].Bus}), true
+				links = append(links, Link{int(i), links[next].Bus})
+				seen[i] = true
 			}
 		}
 	}
@@ -247,7 +176,7 @@ func (m *Model) LackOfSupply() string {
 	case len(m.Unsupplied) == 1:
 		return m.Unsupplied[0].String()
 	case len(m.Buses) == 0:
-		return "no unit is in service"
+		return "no unit is in service that holds a voltage"
 	}
 	return ""
 }

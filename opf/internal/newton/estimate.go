@@ -40,6 +40,9 @@ func (b *Batch) Estimate(which Lanes) {
 		for k, tap := range p.taps {
 			e.Ratios[k] = 1 / *b.cell(lane, tap.inverseRatio)
 		}
+		for k, s := range p.shifterOf {
+			e.Shifts[k] = s.branch.Shift + *b.cell(lane, s.at+shiftAngle)
+		}
 		e.Solve()
 		for i, bus := range m.Buses {
 			vm, va := b.bus(lane, i, slot.Vm), e.Va[i]

@@ -7,30 +7,90 @@ import (
 
 // The methods here that take a slice set the first lanes, one for each value.
 
+// SetControl gives one of the model's controls its values, in its own unit, once after
+// each Reset. The controls come in the model's order.
+func (b *Batch) SetControl(c *model.Control, values []float64) {
+	m := b.plan.model
+	scale := 1 / m.Base(c)
+	switch c.Kind {
+	case model.Power:
+		b.AddOutputs(&m.Units[c.Index], values, scale)
+	case model.Voltage:
+		b.SetVms(c.Index, values)
+	case model.Tap:
+		b.AddTap(b.plan.taps[c.Index], values)
+	case model.Shunt:
+		b.AddShunt(c.Index, values, scale)
+	case model.Transfer, model.Reactive:
+		for lane, x := range values {
+			b.SetInjection(lane, c.Index, float64(x*scale))
+		}
+	case model.Shift:
+		b.setShifts(b.plan.shifterOf[c.Index], values, scale)
+	}
+}
+
 // AddPower adds active power to a bus's set injection.
 func (b *Batch) AddPower(lane, bus int, p float64) {
 	*b.bus(lane, bus, slot.PSet) += p
 	b.stale = true
 }
 
-// AddOutput adds to the active power of a unit that is no slack, and to the
+// AddOutput adds to the active power of a generator that is no slack, and to the
 // reactive power that is tied to it.
 func (b *Batch) AddOutput(lane int, unit *model.Unit, p float64) {
-	if b.AddPower(lane, unit.Bus, p); unit.Tied {
-		b.tied(unit)[lane] += float64(unit.QPerP * p)
+	b.AddPower(lane, unit.Bus, p)
+	if unit.QPerP != 0 {
+		*b.cell(lane, b.plan.reactiveAt(unit.Bus)) += float64(unit.QPerP * p)
 	}
 }
 
 // AddOutputs is AddOutput before a Solve, with each power times a scale.
 func (b *Batch) AddOutputs(unit *model.Unit, powers []float64, scale float64) {
 	addScaled(b.field(unit.Bus, slot.PSet), powers, scale)
-	if unit.Tied {
-		addScaled(b.tied(unit), powers, scale*unit.QPerP)
+	if unit.QPerP != 0 {
+		addScaled(b.vector(b.plan.reactiveAt(unit.Bus)), powers, scale*unit.QPerP)
 	}
 }
 
-func (b *Batch) tied(unit *model.Unit) []float64 {
-	return b.vector(b.plan.load[b.plan.position[unit.Bus]] + slot.Tied)
+// reactiveAt returns the vector for the reactive power that a bus gets from other devices
+// than its sources. Beside sources it counts with the load, so that Q is theirs alone.
+func (p *Plan) reactiveAt(bus int) int {
+	if load := p.load[p.position[bus]]; load != 0 {
+		return load + slot.Tied
+	}
+	return p.busAt(p.position[bus]) + slot.QSet
+}
+
+// Injection returns the value of one of the model's injections. A Reset gives it its set point.
+func (b *Batch) Injection(lane, injection int) float64 {
+	return *b.cell(lane, b.plan.injections+injection)
+}
+
+// SetInjection changes that value.
+func (b *Batch) SetInjection(lane, injection int, value float64) {
+	before := b.cell(lane, b.plan.injections+injection)
+	change := value - *before
+	*before = value
+	for _, feed := range b.plan.model.Injections[injection].Feeds {
+		b.AddPower(lane, feed.Bus, float64(feed.P*change))
+		*b.cell(lane, b.plan.reactiveAt(feed.Bus)) += float64(feed.Q * change)
+	}
+}
+
+// addDevices puts the injections and the phase shifters into a start, at their set points.
+func (s *Start) addDevices(p *Plan) {
+	value := func(vector int) *float64 { return &s.values[vector-p.buses] }
+	for k, injection := range p.model.Injections {
+		*value(p.injections + k) = injection.Value
+		for _, feed := range injection.Feeds {
+			*value(p.busAt(p.position[feed.Bus]) + slot.PSet) += float64(feed.P * injection.Value)
+			*value(p.reactiveAt(feed.Bus)) += float64(feed.Q * injection.Value)
+		}
+	}
+	for _, shifter := range p.shifters {
+		*value(shifter.at + shiftCos) = 1
+	}
 }
 
 func (b *Batch) field(bus, field int) []float64 {
@@ -44,12 +104,6 @@ func addScaled(sums, values []float64, scale float64) {
 	}
 }
 
-// AddTransfer connects a dispatched DC line, once after each Reset.
-func (b *Batch) AddTransfer(lane int, line *model.DCLine, pf float64) {
-	b.AddPower(lane, line.From, -pf)
-	b.AddPower(lane, line.To, line.Received(pf))
-}
-
 // loadSetPoints resets the batch, with lane 0 at the model's set points.
 func (b *Batch) loadSetPoints() {
 	const lane = 0
@@ -60,11 +114,6 @@ func (b *Batch) loadSetPoints() {
 			b.AddOutput(lane, unit, unit.Pg)
 		}
 	}
-	for k := range m.DCLines {
-		if line := &m.DCLines[k]; line.Dispatched {
-			b.AddTransfer(lane, line, line.Pf)
-		}
-	}
 }
 
 // SetVms sets a bus's voltage magnitude and keeps its angle, once after each Reset.
@@ -73,7 +122,8 @@ func (b *Batch) SetVms(bus int, magnitudes []float64) {
 	e, f, vm := b.field(bus, slot.E)[:n], b.field(bus, slot.F)[:n], b.field(bus, slot.Vm)[:n]
 	cos, sin := e[0]/vm[0], f[0]/vm[0]
 	for lane, x := range magnitudes {
-		e[lane], f[lane], vm[lane] = x*cos, x*sin, x
+		e[lane], f[lane] = x*cos, x*sin
+		vm[lane] = x
 	}
 }
 

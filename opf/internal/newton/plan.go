@@ -25,12 +25,14 @@ type Plan struct {
 
 	// Where the parts of a batch's memory start, counted in wide vectors. A Start
 	// fills them from buses to the end of free.
-	buses, ratios, free, powers, steps, rounded, zeros, size int
-	lowerRow, upperRow                                       []int
+	buses, ratios, injections, free, powers, steps, rounded, zeros, size int
+	lowerRow, upperRow                                                   []int
 	// own has the place of each entry of Ybus, and load that of each position's
 	// load. It is 0 where all lanes share the value.
 	own, load []int
 	taps      map[int]*Tap
+	shifters  []*shifter
+	shifterOf map[int]*shifter // by branch
 
 	programs
 	// forVariants is the plan in which every entry is a lane's own.
@@ -131,6 +133,8 @@ func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
 	}
 	p.listTaps()
 	take(len(p.taps))
+	p.listShifters()
+	p.injections = take(len(n.model.Injections))
 	p.free, p.powers, p.steps, p.rounded = take(pair*count), take(slot.PerPower*count), take(pair*count), take(pair*count)
 	p.zeros = take(2 * pair)
 	blocks := func(rows [][]int32, diagonal int) (starts []int) {

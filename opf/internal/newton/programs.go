@@ -22,9 +22,9 @@ func (p *Plan) writePrograms() {
 	p.mismatch = p.mismatchProgram()
 	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
 	p.boundExcess, p.flowExcess = p.boundProgram(), p.flowProgram()
-	p.stability = p.strainProgram(func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
-	p.halfStability = p.strainProgram(halfWayToFold)
-	p.angles = p.strainProgram(func(b *model.Branch) (_, _ float64) { return max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi) })
+	p.stability = p.strainProgram(p.sendingVoltage, func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
+	p.halfStability = p.strainProgram(p.sendingVoltage, halfWayToFold)
+	p.angles = p.strainProgram(p.fromVoltage, func(b *model.Branch) (_, _ float64) { return max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi) })
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position))
 }
@@ -222,19 +222,21 @@ func (p *Plan) flowProgram() lanes.Program {
 	return w
 }
 
-func (p *Plan) strainProgram(limits func(*model.Branch) (lower, upper float64)) lanes.Program {
-	var limited []*model.Branch
+// strainProgram holds the angle between the voltage at from and the To bus within limits.
+func (p *Plan) strainProgram(from func(branch int) int, limits func(*model.Branch) (lower, upper float64)) lanes.Program {
+	var limited []int
 	for k := range p.model.Branches {
 		if lower, upper := limits(&p.model.Branches[k]); upper-lower < 2*math.Pi {
-			limited = append(limited, &p.model.Branches[k])
+			limited = append(limited, k)
 		}
 	}
 	w := p.program(lanes.Strain, header)
 	w.Count(len(limited))
-	for _, b := range limited {
+	for _, k := range limited {
+		b := &p.model.Branches[k]
 		lower, upper := limits(b)
 		sin, cos := repeatable.Sincos((lower + upper) / 2)
-		w.Address(p.busAt(p.position[b.From]), p.busAt(p.position[b.To]))
+		w.Address(from(k), p.busAt(p.position[b.To]))
 		w.Wide(cos, sin, repeatable.Cos(max(upper-lower, 0)/2))
 	}
 	return w
@@ -252,14 +254,12 @@ func (p *Plan) squaresProgram(at int, branches []int) lanes.Program {
 
 func (p *Plan) writeFlow(w *lanes.Program, branch int) {
 	b := &p.model.Branches[branch]
-	ratio, inverseRatio, ofVoltage := b.Ratio, header+slot.One, 1.0
-	if tap := p.taps[branch]; tap != nil {
-		ratio, inverseRatio = 1, tap.inverseRatio
-	}
+	ratio, inverseRatio := p.ratioOf(branch)
+	ofVoltage := 1.0
 	if b.RatesCurrent {
 		ofVoltage = 0
 	}
-	w.Address(p.busAt(p.position[b.From]), p.busAt(p.position[b.To]), inverseRatio)
+	w.Address(p.sendingVoltage(branch), p.busAt(p.position[b.To]), inverseRatio)
 	yff, yft, ytf, ytt := behindTap(*b, ratio)
 	w.Wide(real(yff), imag(yff), real(yft), imag(yft), real(b.ShuntFrom), imag(b.ShuntFrom), ofVoltage, 1-ofVoltage)
 	w.Wide(real(ytf), imag(ytf), real(ytt), imag(ytt), ofVoltage, 1-ofVoltage)

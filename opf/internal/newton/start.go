@@ -25,8 +25,8 @@ func (p *Plan) emptyStart() *Start {
 	return s
 }
 
-// NewStart takes the voltages, types and loads that the model has now. Units and
-// dispatched DC lines are left out, but for the reactive power of sources on PQ buses.
+// NewStart takes the voltages, types, loads and injections that the model has now.
+// Generators are left out, but for the reactive power of sources on PQ buses.
 func (p *Plan) NewStart() *Start {
 	m, s := p.model, p.emptyStart()
 	for i := range m.Buses {
@@ -45,6 +45,7 @@ func (p *Plan) NewStart() *Start {
 		at := p.own[entry] - p.buses
 		s.values[at], s.values[at+1] = real(p.ybus[entry]), imag(p.ybus[entry])
 	}
+	s.addDevices(p)
 	s.write(p)
 	return s
 }

@@ -17,19 +17,7 @@ type StateReader struct {
 
 // NewStateReader returns a reader whose state has the model's set points.
 func NewStateReader(m *model.Model) *StateReader {
-	net := m.Network
-	r := &StateReader{model: m, radians: make([]float64, len(m.Buses)), State: grid.State{
-		Network: net, Buses: make([]grid.BusState, len(net.Buses)),
-		Generators: make([]grid.GeneratorState, len(net.Generators)), Branches: make([]grid.BranchState, len(net.Branches)),
-		DCLines: make([]grid.DCLineState, len(net.DCLines)),
-	}}
-	for _, bus := range m.Buses {
-		r.State.Buses[bus.Row] = grid.BusState{Live: true, Bs: net.Buses[bus.Row].Bs}
-	}
-	for _, b := range m.Branches {
-		r.State.Branches[b.Row] = grid.BranchState{Live: true, Ratio: b.Ratio}
-	}
-	return r
+	return &StateReader{State: m.NewState(), model: m, radians: make([]float64, len(m.Buses))}
 }
 
 // Read fills the state from a lane that was solved with the given values of the
@@ -49,21 +37,21 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 		}
 		s.Generators[unit.Row] = grid.GeneratorState{Live: true, Pg: mw}
 	}
-	for _, line := range m.DCLines {
-		data := &m.Network.DCLines[line.Row]
-		s.DCLines[line.Row] = grid.DCLineState{Live: true, Pf: data.Pf, Pt: data.Received(data.Pf), Qf: data.Qf, Qt: data.Qt}
+	for k := range m.Injections {
+		m.Injections[k].Record(s, b.Injection(lane, k))
 	}
-	r.readControls(controls)
+	m.RecordControls(s, controls)
 	b.Outputs(lane, func(p *Participant, power float64) { s.Generators[m.Units[p.Generator].Row].Pg = power * base })
 	r.readReactive(b, lane)
 	for k := range m.Branches {
 		branch := &m.Branches[k]
 		flow := &s.Branches[branch.Row]
-		yff, yft, ytf, ytt := branch.Admittances(flow.Ratio)
+		yff, yft, ytf, ytt := b.Admittances(lane, k)
 		from, to := b.Voltage(lane, branch.From), b.Voltage(lane, branch.To)
 		sf, st := power(from, yff, to, yft), power(to, ytt, from, ytf)
 		flow.Pf, flow.Qf, flow.Pt, flow.Qt = real(sf)*base, imag(sf)*base, real(st)*base, imag(st)*base
-		if flow.RatedFlow = flow.MVA(); branch.RatesCurrent {
+		flow.RatedFlow = flow.MVA()
+		if branch.RatesCurrent {
 			flow.RatedFlow = base * max(repeatable.Abs(sf)/b.Vm(lane, branch.From), repeatable.Abs(st)/b.Vm(lane, branch.To))
 		}
 	}
@@ -72,23 +60,6 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 // power returns what enters a branch at one end.
 func power(here, own, there, across complex128) complex128 {
 	return repeatable.Mul(here, repeatable.Conj(repeatable.Mul(own, here)+repeatable.Mul(across, there)))
-}
-
-func (r *StateReader) readControls(controls []float64) {
-	m, s := r.model, &r.State
-	for i, x := range controls {
-		switch c := &m.Controls[i]; c.Kind {
-		case model.Power:
-			s.Generators[m.Units[c.Index].Row].Pg = x
-		case model.Tap:
-			s.Branches[m.Branches[c.Index].Row].Ratio = x
-		case model.Shunt:
-			s.Buses[m.Buses[c.Index].Row].Bs = x
-		case model.Transfer:
-			row := m.DCLines[c.Index].Row
-			s.DCLines[row].Pf, s.DCLines[row].Pt = x, m.Network.DCLines[row].Received(x)
-		}
-	}
 }
 
 func (r *StateReader) readReactive(b *Batch, lane int) {
@@ -104,7 +75,7 @@ func (r *StateReader) readReactive(b *Batch, lane int) {
 		}
 	}
 	for u := range m.Units {
-		if unit := &m.Units[u]; unit.Tied {
+		if unit := &m.Units[u]; unit.IsLoad {
 			s.Generators[unit.Row].Qg = unit.QPerP * s.Generators[unit.Row].Pg
 		}
 	}

@@ -45,7 +45,7 @@ func (v *Variants) Depart(from *Batch, lane int) {
 	for k := range p.ratios - p.buses {
 		values[k] = *from.cell(lane, from.plan.buses+k)
 	}
-	for k := range len(p.taps) {
+	for k := range p.free - p.ratios {
 		values[p.ratios-p.buses+k] = *from.cell(lane, from.plan.ratios+k)
 	}
 	v.start.write(p)
@@ -71,10 +71,6 @@ func (v *Variants) Rewind() {
 func (v *Variants) RemoveBranch(lane, branch int) {
 	p := v.plan
 	b := &p.model.Branches[branch]
-	ratio := b.Ratio
-	if tap := p.taps[branch]; tap != nil {
-		ratio = 1 / *v.cell(lane, tap.inverseRatio)
-	}
 	subtract := func(from, to int, y complex128) {
 		for part, x := range [2]float64{real(y), imag(y)} {
 			cell := v.cell(lane, p.own[p.entry(from, to)]+part)
@@ -82,7 +78,7 @@ func (v *Variants) RemoveBranch(lane, branch int) {
 			*cell -= x
 		}
 	}
-	yff, yft, ytf, ytt := b.Admittances(ratio)
+	yff, yft, ytf, ytt := v.Admittances(lane, branch)
 	subtract(b.From, b.From, yff)
 	subtract(b.From, b.To, yft)
 	subtract(b.To, b.From, ytf)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
+	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
@@ -17,13 +18,13 @@ type network struct {
 	neighbours   [][]int32
 	lower, upper [][]int32
 	// ybus has its entries row by row, the diagonal first and then the neighbours.
-	// It leaves out controlled taps and shunts, which change the entries that
-	// controlled lists.
+	// It leaves out controlled taps and shunts. Those and phase shifters change the
+	// entries that controlled lists.
 	ybus       []complex128
 	rows       []int
 	controlled []int
-	// loads lists the model's buses whose load is not the same in every lane and at
-	// every voltage.
+	// loads lists the model's buses whose load depends on the voltage, or that have
+	// sources and get reactive power from other devices too.
 	loads []int
 	// tolerance is the largest mismatch of a solution.
 	tolerance float64
@@ -46,10 +47,11 @@ func (n *network) buildYbus() {
 		n.rows[i+1] = n.rows[i] + 1 + len(row)
 	}
 	n.ybus = make([]complex128, n.rows[len(m.Buses)])
+	getsReactive := reactiveBesideSources(m)
 	for i := range m.Buses {
 		bus := &m.Buses[i]
 		n.ybus[n.entry(i, i)] = complex(bus.Gs, bus.Bs)
-		if bus.Varies() || slices.ContainsFunc(bus.Units, func(u int) bool { return m.Units[u].Tied }) {
+		if bus.Varies() || bus.Type != grid.PQ && getsReactive[i] {
 			n.loads = append(n.loads, i)
 		}
 	}
@@ -63,6 +65,11 @@ func (n *network) buildYbus() {
 			b := &m.Branches[c.Index]
 			tapped[c.Index] = true
 			n.controlled = append(n.controlled, n.entry(b.From, b.From), n.entry(b.From, b.To), n.entry(b.To, b.From))
+		case model.Shift:
+			b := &m.Branches[c.Index]
+			n.controlled = append(n.controlled, n.entry(b.From, b.To), n.entry(b.To, b.From))
+		case model.Power, model.Voltage, model.Transfer, model.Reactive:
+			// These change no admittance.
 		}
 	}
 	for k, b := range m.Branches {
@@ -75,6 +82,20 @@ func (n *network) buildYbus() {
 		n.ybus[n.entry(b.To, b.From)] += ytf
 		n.ybus[n.entry(b.To, b.To)] += ytt
 	}
+}
+
+// reactiveBesideSources marks the buses that get reactive power from other devices than sources.
+func reactiveBesideSources(m *model.Model) []bool {
+	gets := make([]bool, len(m.Buses))
+	for _, unit := range m.Units {
+		gets[unit.Bus] = gets[unit.Bus] || unit.QPerP != 0
+	}
+	for _, injection := range m.Injections {
+		for _, feed := range injection.Feeds {
+			gets[feed.Bus] = gets[feed.Bus] || feed.Q != 0
+		}
+	}
+	return gets
 }
 
 // behindTap returns a branch's admittances without the shunt at its From bus.

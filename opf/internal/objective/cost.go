@@ -9,84 +9,79 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// Cost is the units' active and reactive cost, what wind and solar plants are
-// expected to cost beside that, and the cost of the dispatched DC lines.
+// Cost is the generators' active and reactive cost, what wind and solar plants are
+// expected to cost beside that, and the cost of the injections.
 var Cost = register(&Builtin{
 	Name: "cost", Unit: "$/h",
 	Needs:   everyUnitHas("cost", func(g *grid.Generator) bool { return g.Cost != nil }),
 	Measure: func(m *model.Model) func(*Solved) float64 { return measureCost(m, false) },
 	Form:    costForm,
-	Rough: func(m *model.Model) string {
-		const rough = "a piecewise-linear cost that is not convex (%s %d)"
-		for u, unit := range m.Units {
-			if g := m.Generator(u); !convex(g.Cost) || !convex(g.ReactiveCost) {
-				return fmt.Sprintf(rough, "generator", unit.Row+1)
-			}
-		}
-		for k, line := range m.DCLines {
-			if !convex(transferCost(m, k)) {
-				return fmt.Sprintf(rough, "DC line", line.Row+1)
-			}
-		}
-		return ""
-	},
+	Rough:   nonConvexCost,
 })
 
-// transferCost returns a DC line's cost, or nil if it has none that counts.
-func transferCost(m *model.Model, line int) *grid.Cost {
-	if !m.DCLines[line].Dispatched {
-		return nil
+func nonConvexCost(m *model.Model) string {
+	const rough = "a piecewise-linear cost that is not convex (%s)"
+	for u, unit := range m.Units {
+		if !convex(m.Generator(u).Cost) || !convex(unit.ReactiveCost) {
+			return fmt.Sprintf(rough, model.Element{Kind: model.OfGenerator, Row: unit.Row})
+		}
 	}
-	return m.Network.DCLines[m.DCLines[line].Row].Cost
+	for _, injection := range m.Injections {
+		if !convex(injection.Cost) {
+			return fmt.Sprintf(rough, injection.Element)
+		}
+	}
+	return ""
+}
+
+// parabola is a generator's cost, if it is whole. Most have no other, and a search is
+// the faster for having those side by side.
+type parabola struct {
+	whole      bool
+	c0, c1, c2 float64
 }
 
 // measureCost adds the valve-point ripple if asked.
 func measureCost(m *model.Model, ripple bool) func(*Solved) float64 {
-	base, controls := m.Network.BaseMVA, slices.Repeat([]int{-1}, len(m.DCLines))
-	for i, c := range m.Controls {
-		if c.Kind == model.Transfer {
-			controls[c.Index] = i
-		}
-	}
-	// Most units have only a parabola, and a search is the faster for having those side by side.
-	parabolas := make([]struct {
-		alone      bool
-		c0, c1, c2 float64
-	}, len(m.Units))
+	parabolas := make([]parabola, len(m.Units))
 	for u := range parabolas {
-		g, p := m.Generator(u), &parabolas[u]
-		if k := g.Cost.Coefficients; len(k) == 3 && len(g.Cost.Breakpoints) == 0 {
-			p.alone, p.c0, p.c1, p.c2 = g.ReactiveCost == nil && g.Renewable == nil && (!ripple || g.Valve == nil), k[0], k[1], k[2]
+		g := m.Generator(u)
+		if c := g.Cost.Coefficients; len(c) == 3 && len(g.Cost.Breakpoints) == 0 {
+			whole := m.Units[u].ReactiveCost == nil && g.Renewable == nil && (!ripple || g.Valve == nil)
+			parabolas[u] = parabola{whole, c[0], c[1], c[2]}
 		}
 	}
 	return func(s *Solved) (sum float64) {
 		for u, mw := range s.MW {
-			if p := &parabolas[u]; p.alone {
+			if p := &parabolas[u]; p.whole {
 				sum += float64((float64(p.c2*mw)+p.c1)*mw) + p.c0
-				continue
-			}
-			g := m.Generator(u)
-			if sum += g.Cost.At(mw); g.ReactiveCost != nil {
-				bus := m.Units[u].Bus
-				sum += g.ReactiveCost.At(base * m.UnitQ(u, mw/base, s.Batch.Q(s.Lane, bus)+m.Buses[bus].Qd))
-			}
-			if g.Renewable != nil {
-				expected, _, _ := g.Renewable.At(mw)
-				sum += expected
-			}
-			if ripple && g.Valve != nil {
-				sum += g.Valve.At(mw, g.Pmin)
+			} else {
+				sum += generatorCost(m, s, u, ripple)
 			}
 		}
-		for k, control := range controls {
-			if cost := transferCost(m, k); cost != nil && control >= 0 {
-				sum += cost.At(s.Controls[control])
-			} else if cost != nil {
-				sum += cost.At(base * m.DCLines[k].Pf)
+		for k := range m.Injections {
+			if cost := m.Injections[k].Cost; cost != nil {
+				sum += cost.At(m.Network.BaseMVA * s.Batch.Injection(s.Lane, k))
 			}
 		}
 		return sum
 	}
+}
+
+func generatorCost(m *model.Model, s *Solved, u int, ripple bool) float64 {
+	unit, g, mw, base := &m.Units[u], m.Generator(u), s.MW[u], m.Network.BaseMVA
+	cost := g.Cost.At(mw)
+	if unit.ReactiveCost != nil {
+		cost += unit.ReactiveCost.At(base * m.UnitQ(u, mw/base, s.Batch.Q(s.Lane, unit.Bus)+m.Buses[unit.Bus].Qd))
+	}
+	if g.Renewable != nil {
+		expected, _, _ := g.Renewable.At(mw)
+		cost += expected
+	}
+	if ripple && g.Valve != nil {
+		cost += g.Valve.At(mw, g.Pmin)
+	}
+	return cost
 }
 
 func costForm(m *model.Model) (form Form) {
@@ -96,24 +91,25 @@ func costForm(m *model.Model) (form Form) {
 	}
 	for u, unit := range m.Units {
 		g, bus := m.Generator(u), &m.Buses[unit.Bus]
-		if add(g.Cost, Power, u, base); g.Renewable != nil {
+		add(g.Cost, Power, u, base)
+		if g.Renewable != nil {
 			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: base, Curve: g.Renewable.At})
 		}
 		switch {
-		case g.ReactiveCost == nil:
+		case unit.ReactiveCost == nil:
 		case unit.Tied:
-			add(g.ReactiveCost, Power, u, unit.QPerP*base)
+			add(unit.ReactiveCost, Power, u, unit.QPerP*base)
 		case bus.LeastCost:
-			add(g.ReactiveCost, Source, u, base)
+			add(unit.ReactiveCost, Source, u, base)
 		case len(bus.Sources) == 1:
-			add(g.ReactiveCost, Reactive, unit.Bus, base)
+			add(unit.ReactiveCost, Reactive, unit.Bus, base)
 		default: // sources that do not share at least cost have no cost that varies
-			form.Constant += g.ReactiveCost.At(0)
+			form.Constant += unit.ReactiveCost.At(0)
 		}
 	}
-	for k := range m.DCLines {
-		if cost := transferCost(m, k); cost != nil {
-			add(cost, Transfer, k, base)
+	for k, injection := range m.Injections {
+		if injection.Cost != nil {
+			add(injection.Cost, Injection, k, base)
 		}
 	}
 	return form

@@ -20,7 +20,7 @@ const (
 	Reactive              // generated at a bus
 	Magnitude             // of a bus's voltage
 	Source                // the reactive power of a unit whose bus shares at least cost
-	Transfer              // what leaves the From end of a dispatched DC line
+	Injection             // the value of an injection
 	Stability             // a bound on the L-index of every load bus, with no Index
 	Worst                 // bounds an outage.Quantity, the Index, over all outages
 )

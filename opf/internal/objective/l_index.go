@@ -10,7 +10,7 @@ import (
 
 // LIndex is Kessel and Glavitsch's index: the greatest |1 - U/V| over the buses
 // that hold no voltage. U is the voltage that they would have without loads, which
-// solves Y_LL U = -Y_LG V_G with the candidate's taps and shunts.
+// solves Y_LL U = -Y_LG V_G with the candidate's taps, shifts and shunts.
 var LIndex = register(&Builtin{
 	Name: "l_index", Label: "L-index",
 	Measure: func(m *model.Model) func(*Solved) float64 {
@@ -34,9 +34,11 @@ type unloaded struct {
 	diagonal []int
 	across   [][2]int
 	// ports has each branch's ff, ft, tf and tt.
-	ports              [][4]complex128
-	shunts, voltages   []complex128
-	varies, factorised bool
+	ports            [][4]complex128
+	shunts, voltages []complex128
+
+	controlledBranches, shuntControls []int
+	factorised                        bool
 }
 
 func newUnloaded(m *model.Model) *unloaded {
@@ -51,34 +53,45 @@ func newUnloaded(m *model.Model) *unloaded {
 		}
 	}
 	graph.Tidy()
-	n.matrix, n.voltages = sparse.NewComplexLU(graph), make([]complex128, len(n.buses))
+	n.matrix = sparse.NewComplexLU(graph)
+	n.voltages = make([]complex128, len(n.buses))
 	for j, i := range n.buses {
-		n.diagonal, n.shunts = append(n.diagonal, n.matrix.Slot(j, j)), append(n.shunts, complex(m.Buses[i].Gs, m.Buses[i].Bs))
+		n.diagonal = append(n.diagonal, n.matrix.Slot(j, j))
+		n.shunts = append(n.shunts, complex(m.Buses[i].Gs, m.Buses[i].Bs))
 	}
-	n.ports, n.across = make([][4]complex128, len(m.Branches)), make([][2]int, len(m.Branches))
+	n.ports = make([][4]complex128, len(m.Branches))
+	n.across = make([][2]int, len(m.Branches))
 	for k, b := range m.Branches {
-		n.setRatio(k, b.Ratio)
+		y := &n.ports[k]
+		y[0], y[1], y[2], y[3] = b.Admittances(b.Ratio)
 		if from, to := n.place[b.From], n.place[b.To]; from >= 0 && to >= 0 {
 			n.across[k] = [2]int{n.matrix.Slot(from, to), n.matrix.Slot(to, from)}
 		}
 	}
-	n.varies = slices.ContainsFunc(m.Controls, func(c model.Control) bool { return c.Kind == model.Tap || c.Kind == model.Shunt })
+	for i, c := range m.Controls {
+		switch c.Kind {
+		case model.Tap, model.Shift:
+			n.controlledBranches = append(n.controlledBranches, c.Index)
+		case model.Shunt:
+			if n.place[c.Index] >= 0 {
+				n.shuntControls = append(n.shuntControls, i)
+			}
+		case model.Power, model.Voltage, model.Transfer, model.Reactive:
+			// These change no admittance.
+		}
+	}
 	return n
 }
 
-func (n *unloaded) setRatio(branch int, ratio float64) {
-	y := &n.ports[branch]
-	y[0], y[1], y[2], y[3] = n.model.Branches[branch].Admittances(ratio)
-}
-
-func (n *unloaded) factorise(controls []float64) {
+func (n *unloaded) factorise(s *Solved) {
 	m, values := n.model, n.matrix.Values
-	for i := range m.Controls {
-		if c := &m.Controls[i]; c.Kind == model.Tap {
-			n.setRatio(c.Index, controls[i])
-		} else if c.Kind == model.Shunt && n.place[c.Index] >= 0 {
-			n.shunts[n.place[c.Index]] = complex(m.Buses[c.Index].Gs, controls[i]/m.Network.BaseMVA)
-		}
+	for _, k := range n.controlledBranches {
+		y := &n.ports[k]
+		y[0], y[1], y[2], y[3] = s.Batch.Admittances(s.Lane, k)
+	}
+	for _, i := range n.shuntControls {
+		bus := m.Controls[i].Index
+		n.shunts[n.place[bus]] = complex(m.Buses[bus].Gs, s.Controls[i]/m.Network.BaseMVA)
 	}
 	clear(values)
 	for j, slot := range n.diagonal {
@@ -102,8 +115,8 @@ func (n *unloaded) factorise(controls []float64) {
 }
 
 func (n *unloaded) worstIndex(s *Solved) (worst float64) {
-	if n.varies || !n.factorised {
-		n.factorise(s.Controls)
+	if len(n.controlledBranches)+len(n.shuntControls) > 0 || !n.factorised {
+		n.factorise(s)
 	}
 	clear(n.voltages)
 	for k := range n.ports {

@@ -2,7 +2,7 @@ package objective
 
 import "github.com/gridfront/gridfront/opf/internal/model"
 
-// Loss is the active loss of all branches. What shunts draw and DC lines lose is load.
+// Loss is the active loss of all branches. What shunts draw and other devices lose is load.
 var Loss = register(&Builtin{
 	Name: "loss", Unit: "MW",
 	Measure: func(m *model.Model) func(*Solved) float64 {
@@ -28,13 +28,18 @@ var Loss = register(&Builtin{
 			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: base, Coefficients: []float64{0, 1}})
 		}
 		for i, bus := range m.Buses {
-			if form.Constant -= float64(bus.Pd * base); bus.Gs != 0 || bus.Varies() {
+			form.Constant -= float64(bus.Pd * base)
+			if bus.Gs != 0 || bus.Varies() {
 				form.Terms = append(form.Terms, Term{Kind: Magnitude, Index: i, Scale: 1, Coefficients: []float64{0, -bus.Ip * base, -(bus.Gs + bus.Zp) * base}})
 			}
 		}
-		for k, line := range m.DCLines {
-			if line.Dispatched {
-				form.Terms = append(form.Terms, Term{Kind: Transfer, Index: k, Scale: base, Coefficients: []float64{-line.Loss0 * base, -line.Loss1}})
+		for k, injection := range m.Injections {
+			net := 0.0
+			for _, feed := range injection.Feeds {
+				net += feed.P
+			}
+			if net != 0 {
+				form.Terms = append(form.Terms, Term{Kind: Injection, Index: k, Scale: base, Coefficients: []float64{0, net}})
 			}
 		}
 		return form

@@ -136,7 +136,7 @@ func (l *List) Role(e *Event, bus int) Role {
 	return Role{bus, b.Type != grid.PQ, b.Type == grid.Reference, b.Qmin, b.Qmax}
 }
 
-// Generates reports whether a unit is left after an outage, and is no load.
+// Generates reports whether a unit is left after an outage, and can hold a voltage.
 func (l *List) Generates(e *Event, unit int) bool {
 	return !l.Model.Units[unit].Tied && !slices.Contains(e.Units, unit)
 }
@@ -202,7 +202,7 @@ func (l *List) Pickup(e *Event, k int, p *Pickup) bool {
 		case !here(u):
 		case slices.Contains(e.Units, u):
 			p.Lost = append(p.Lost, u)
-		case m.Units[u].Tied:
+		case m.Units[u].IsLoad:
 		case unlimited && !p.Equal:
 			p.Sharing, p.Equal = append(p.Sharing[:0], u), true
 		case unlimited == p.Equal:

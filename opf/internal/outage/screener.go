@@ -130,6 +130,11 @@ func (s *Screener) load(lane int, e *Event) (shortfall float64) {
 			s.batch.HoldReactive(lane, role.Bus, -m.Buses[role.Bus].Qd)
 		}
 	}
+	for k := 0; k < len(m.Injections) && len(e.Units) > 0; k++ {
+		if slices.Contains(e.Units, m.Injections[k].Unit) {
+			s.batch.SetInjection(lane, k, 0)
+		}
+	}
 	// The slack's own power is no part of its bus's set injection.
 	change := func(u int, by float64) {
 		if unit := &m.Units[u]; !unit.Slack {

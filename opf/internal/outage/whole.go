@@ -24,6 +24,9 @@ type Options struct {
 // ScreenAll solves a model without controls, first intact and then with each outage.
 // The outcome of one that splits the grid is left zero.
 func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List, intact Outcome, outcomes []Outcome, err error) {
+	if options.QLimits {
+		m.EnforceReactiveLimits()
+	}
 	origin, mw, err := solveIntact(m, options.Kernel)
 	if err != nil {
 		return nil, intact, nil, err

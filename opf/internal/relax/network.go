@@ -36,7 +36,8 @@ func (r *Relaxation) addProduct(s *power, factor complex128, i, j int) {
 		size := math.Sqrt(r.program.Upper[r.program.Diagonal[i]] * r.program.Upper[r.program.Diagonal[j]])
 		e = proof.Entry{Row: key[0], Column: key[1], Real: r.variable(-size, size), Imag: r.variable(-size, size)}
 		r.entryOf[e.Real], r.entryOf[e.Imag] = e, e
-		r.entries[key], r.program.Entries = e, append(r.program.Entries, e)
+		r.entries[key] = e
+		r.program.Entries = append(r.program.Entries, e)
 	}
 	turned := complex(-imag(factor), real(factor))
 	if i < j {
@@ -62,33 +63,29 @@ func (r *Relaxation) addNetwork() error {
 		if math.IsInf(bus.Vmax, 0) {
 			return fmt.Errorf("a certificate needs an upper limit on every voltage, which bus %d lacks", m.BusNumber(i))
 		}
-		if r.node(r.voltages(i)); bus.Vmin-bus.Vmax > 2*tolerance {
+		r.node(r.voltages(i))
+		if bus.Vmin-bus.Vmax > 2*tolerance {
 			r.require(row(-1))
 		}
 	}
 	if len(m.Unsupplied) > 0 {
 		r.require(row(-1))
 	}
-	controls := make(map[[2]int]*model.Control)
-	for i, c := range m.Controls {
-		if controls[[2]int{int(c.Kind), c.Index}] = &m.Controls[i]; c.Step != 0 {
-			r.note("stepped taps and shunts may take any value in their ranges")
-		}
-	}
-	control := func(kind model.ControlKind, index int) *model.Control { return controls[[2]int{int(kind), index}] }
+	controls := r.listControls()
 	// Each bus's balance is what leaves it.
 	balances := make([]power, len(m.Buses))
-	r.addSupply(balances, control)
+	r.addSupply(balances, controls)
 	for i := range m.Buses {
-		r.addDemand(&balances[i], i, control(model.Shunt, i))
+		r.addDemand(&balances[i], i, controls.shunts[i])
 	}
 	for k := range m.Branches {
-		r.addBranch(balances, &m.Branches[k], control(model.Tap, k))
+		r.addBranch(balances, &m.Branches[k], controls.taps[k], controls.shifts[k])
 	}
 	r.tieReferences()
 	for i := range balances {
 		for _, balance := range balances[i] {
-			if r.equate(balance, 2*newton.Tolerance); !r.closeRanges(balance) {
+			r.equate(balance, 2*newton.Tolerance)
+			if !r.closeRanges(balance) {
 				return fmt.Errorf("a certificate needs limits on the power of the units at bus %d, of which several have none", m.BusNumber(i))
 			}
 		}
@@ -99,6 +96,37 @@ func (r *Relaxation) addNetwork() error {
 		}
 	}
 	return nil
+}
+
+// controls has each element's control, by what it sets.
+type controls struct{ powers, injections, shunts, taps, shifts map[int]*model.Control }
+
+func (r *Relaxation) listControls() controls {
+	type byIndex = map[int]*model.Control
+	all := controls{byIndex{}, byIndex{}, byIndex{}, byIndex{}, byIndex{}}
+	for i := range r.model.Controls {
+		c := &r.model.Controls[i]
+		switch c.Kind {
+		case model.Power:
+			all.powers[c.Index] = c
+		case model.Voltage:
+			// The bus has the same limits.
+		case model.Transfer, model.Reactive:
+			all.injections[c.Index] = c
+		case model.Shunt:
+			all.shunts[c.Index] = c
+		case model.Tap:
+			all.taps[c.Index] = c
+		case model.Shift:
+			all.shifts[c.Index] = c
+		}
+		if c.Step != 0 && c.Kind == model.Shift {
+			r.note("stepped phase shifters may take any value in their ranges")
+		} else if c.Step != 0 {
+			r.note("stepped taps and shunts may take any value in their ranges")
+		}
+	}
+	return all
 }
 
 // tieReferences holds the angles between the reference buses of an island.
@@ -115,19 +143,18 @@ func (r *Relaxation) tieReferences() {
 	}
 }
 
-// controlled returns a variable for a control.
-func (r *Relaxation) controlled(c *model.Control) int {
+// ranged returns a variable within a control's range, or within the given one if c is nil.
+func (r *Relaxation) ranged(c *model.Control, lower, upper float64) int {
+	if c == nil {
+		return r.limited(lower, upper)
+	}
 	return r.limited(c.Min/r.model.Base(c), c.Max/r.model.Base(c))
 }
 
-func (r *Relaxation) addSupply(balances []power, control func(model.ControlKind, int) *model.Control) {
+func (r *Relaxation) addSupply(balances []power, controls controls) {
 	m := r.model
 	for u, unit := range m.Units {
-		if c := control(model.Power, u); c != nil {
-			r.power = append(r.power, r.controlled(c))
-		} else {
-			r.power = append(r.power, r.limited(unit.Pmin, unit.Pmax))
-		}
+		r.power = append(r.power, r.ranged(controls.powers[u], unit.Pmin, unit.Pmax))
 		balances[unit.Bus].add(complex(-1, -unit.QPerP), r.power[u])
 	}
 	r.reactive = make([][]int, len(m.Buses))
@@ -143,19 +170,11 @@ func (r *Relaxation) addSupply(balances []power, control func(model.ControlKind,
 			balances[i].add(-1i, q)
 		}
 	}
-	r.transfer = make([]int, len(m.DCLines))
-	for k, line := range m.DCLines {
-		if !line.Dispatched {
-			continue
+	for k, injection := range m.Injections {
+		r.injected = append(r.injected, r.ranged(controls.injections[k], injection.Min, injection.Max))
+		for _, feed := range injection.Feeds {
+			balances[feed.Bus].add(complex(-feed.P, -feed.Q), r.injected[k])
 		}
-		if c := control(model.Transfer, k); c != nil {
-			r.transfer[k] = r.controlled(c)
-		} else {
-			r.transfer[k] = r.limited(line.Pmin, line.Pmax)
-		}
-		balances[line.From].add(1, r.transfer[k])
-		balances[line.To].add(complex(line.Loss1-1, 0), r.transfer[k])
-		balances[line.To][0].Constant += line.Loss0
 	}
 }
 
@@ -201,13 +220,18 @@ func (r *Relaxation) closeRanges(balance proof.Row) bool {
 	return !slices.ContainsFunc(balance.Terms, open)
 }
 
-func (r *Relaxation) addBranch(balances []power, b *model.Branch, tap *model.Control) {
-	inner, ratio := b.From, b.Ratio
-	if tap != nil {
-		inner, ratio = r.addTap(b, tap), 1
-	}
-	behind := *b
+func (r *Relaxation) addBranch(balances []power, b *model.Branch, tap, shift *model.Control) {
+	// The node inner is what the branch's fixed admittances see at its From end.
+	inner, ratio, behind := b.From, b.Ratio, *b
 	behind.ShuntFrom = 0
+	if shift != nil {
+		inner = r.addShifter(b, shift)
+		behind.Shift = 0
+	}
+	if tap != nil {
+		inner = r.addTap(b, inner, tap)
+		ratio = 1
+	}
 	yff, yft, ytf, ytt := behind.Admittances(ratio)
 	var from, to power
 	r.addProduct(&from, repeatable.Conj(b.ShuntFrom), b.From, b.From)
@@ -223,24 +247,47 @@ func (r *Relaxation) addBranch(balances []power, b *model.Branch, tap *model.Con
 		r.addRating(b, bus, flow)
 	}
 	if tap == nil && (r.tight || b.RatesCurrent) {
-		r.addCurrentLimits(b)
+		behind.ShuntFrom = b.ShuntFrom
+		r.addCurrentLimits(&behind, inner)
+	}
+	if shift != nil {
+		inner = b.From // a tap keeps the bus's angle, but a shifter does not
 	}
 	r.addAngleLimits(b, inner)
 }
 
-// addTap returns the node V/t behind a tap. With t between its limits,
+// addShifter returns the node V e^(-jθ) behind a phase shifter. It has the bus's magnitude,
+// and W[bus][node] = |V|² e^(jθ) lies on an arc. The arc's convex hull is the disc that W's
+// being semidefinite gives, cut off by the chord between the two ends of θ.
+func (r *Relaxation) addShifter(b *model.Branch, shift *model.Control) int {
+	// A narrower arc would leave the solver no interior.
+	const leastHalfWidth = 1e-3
+	base := r.model.Base(shift)
+	middle := (shift.Min + shift.Max) / (2 * base)
+	halfWidth := max((shift.Max-shift.Min)/(2*base)+tolerance, leastHalfWidth)
+	lower, upper := r.voltages(b.From)
+	inner, square := r.node(0.99*lower, 1.01*upper), r.program.Diagonal[b.From]
+	r.equate(row(0, term(1, r.program.Diagonal[inner]), term(-1, square)), 0)
+	var turned power
+	r.addProduct(&turned, repeatable.Rect(1, -middle), b.From, inner)
+	turned[0].Terms = append(turned[0].Terms, term(-repeatable.Cos(min(halfWidth, math.Pi)), square))
+	r.require(turned[0])
+	return inner
+}
+
+// addTap returns the node V/t behind a tap, whose V is at the node from. With t between its limits,
 // (t - least)(most - t)|V/t|² is not negative, and that is linear in W.
-func (r *Relaxation) addTap(b *model.Branch, tap *model.Control) int {
+func (r *Relaxation) addTap(b *model.Branch, from int, tap *model.Control) int {
 	// A narrower range would leave the solver no interior.
 	room := max(tolerance, min(1e-4-(tap.Max-tap.Min), tap.Min/2))
-	bus, least, most := b.From, tap.Min-room, tap.Max+room
-	lower, upper := r.voltages(bus)
+	least, most := tap.Min-room, tap.Max+room
+	lower, upper := r.voltages(b.From)
 	inner := r.node(0.99*lower/most, 1.01*upper/least)
 	var across power
-	r.addProduct(&across, 1, bus, inner)
+	r.addProduct(&across, 1, from, inner)
 	r.equate(across[1], 0)
-	r.require(row(0, term(least+most, across[0].Terms[0].Variable), term(-1, r.program.Diagonal[bus]), term(-least*most, r.program.Diagonal[inner])))
-	r.transformers = append(r.transformers, transformer{bus, inner, b.To, 1 / most, 1 / least})
+	r.require(row(0, term(least+most, across[0].Terms[0].Variable), term(-1, r.program.Diagonal[from]), term(-least*most, r.program.Diagonal[inner])))
+	r.transformers = append(r.transformers, transformer{from, inner, b.To, 1 / most, 1 / least})
 	return inner
 }
 

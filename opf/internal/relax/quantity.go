@@ -106,14 +106,14 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 	case objective.Source:
 		bus := r.model.Units[t.Index].Bus
 		x = r.reactive[bus][slices.IndexFunc(r.model.Buses[bus].Sources, func(s model.Source) bool { return s.Unit == t.Index })]
-	case objective.Transfer:
-		x = r.transfer[t.Index]
+	case objective.Injection:
+		x = r.injected[t.Index]
 	case objective.Magnitude:
 		if linear == 0 && !higher && t.Lines == nil && t.Curve == nil {
 			return row(constant, term(quadratic, r.program.Diagonal[t.Index])), 0, nil
 		}
 		x = r.magnitude(t.Index)
-	default:
+	case objective.Stability, objective.Worst:
 		return below, 0, errNotConvex
 	}
 	lower, upper := r.rangeOf(x)

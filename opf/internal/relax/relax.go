@@ -30,14 +30,14 @@ type Relaxation struct {
 	program proof.Program
 	model   *model.Model
 	tight   bool
-	// The nodes of W are the buses, and then those of the controlled taps.
+	// The nodes of W are the buses, and then those of the controlled taps and phase shifters.
 	entries      map[[2]int]proof.Entry
 	entryOf      map[int]proof.Entry // by variable
 	transformers []transformer
-	// These hold variables: by unit, by bus and source, and by DC line.
+	// These hold variables: by unit, by bus and source, and by injection.
 	power    []int
 	reactive [][]int
-	transfer []int
+	injected []int
 	// squares has the variable for a variable's square, and roots that for a bus's magnitude.
 	squares, roots map[int]int
 	// marginal is about what one per unit of power changes each objective by. It is 0

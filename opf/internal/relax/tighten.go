@@ -11,14 +11,15 @@ import (
 // addCurrentLimits bounds |I|² at both ends, which is linear in W. A rating of
 // apparent power implies a limit on the current too, at the lowest voltage. The cone
 // of a rating does not say that, and lets the relaxation burn power in the branch.
-func (r *Relaxation) addCurrentLimits(b *model.Branch) {
+// The node from has the magnitude of the From bus.
+func (r *Relaxation) addCurrentLimits(b *model.Branch, from int) {
 	yff, yft, ytf, ytt := b.Admittances(b.Ratio)
 	for _, end := range []struct {
-		near, far   int
-		own, across complex128
-	}{{b.From, b.To, yff, yft}, {b.To, b.From, ytt, ytf}} {
+		bus, near, far int
+		own, across    complex128
+	}{{b.From, from, b.To, yff, yft}, {b.To, b.To, from, ytt, ytf}} {
 		most := b.Rating + tolerance
-		if lowest, _ := r.voltages(end.near); !b.RatesCurrent {
+		if lowest, _ := r.voltages(end.bus); !b.RatesCurrent {
 			most /= lowest
 		}
 		if math.IsInf(most, 1) {

@@ -70,6 +70,21 @@ func Rich(seed uint64) *grid.Network {
 	return net
 }
 
+// WithDevices adds to a random grid two phase shifters, one of them with a tap, and
+// generators that control their reactive power: at the reference, at a PV bus and at a load bus.
+func WithDevices(net *grid.Network, seed uint64) *grid.Network {
+	r := rand.New(rand.NewPCG(seed, 2))
+	within := func(low, high float64) float64 { return low + (high-low)*r.Float64() }
+	net.Shifts = []grid.ShiftControl{{Branch: 2, Min: -3, Max: 4}, {Branch: 4, Min: -2, Max: 2}}
+	for _, row := range []int{0, 3, 4} {
+		g := randomUnit(net.Buses[row].Number, 0, within)
+		g.Control = grid.ReactiveControl
+		g.Pmax, g.Qmin, g.Qmax, g.Qg = 20, -8, within(2, 8), within(-2, 2)
+		net.Generators = append(net.Generators, g)
+	}
+	return net
+}
+
 func randomUnit(bus, row int, within func(low, high float64) float64) grid.Generator {
 	g := grid.Generator{
 		Bus: bus, Pg: within(5, 15), Vg: 1.02, Pmax: 200, Qmin: -80, Qmax: within(80, 120), BaseMVA: 100,
@@ -104,6 +119,9 @@ func Balances(t testing.TB, s *grid.State) {
 			testkit.Near(t, "a dispatchable load's MVAr", s.Generators[row].Qg, s.Generators[row].Pg*(g.Qmin+g.Qmax)/g.Pmin, 1e-9)
 		}
 	}
+	for row, store := range net.Stores {
+		surplus[store.Bus] += complex(s.Stores[row].P, s.Stores[row].Q)
+	}
 	for row, line := range net.DCLines {
 		solved := s.DCLines[row]
 		if solved.Live && line.Loss1 != 0 {
@@ -115,7 +133,7 @@ func Balances(t testing.TB, s *grid.State) {
 	for row, b := range net.Branches {
 		if solved := s.Branches[row]; solved.Live {
 			// An ideal transformer passes power on unchanged.
-			inner, far := voltage[b.From]/cmplx.Rect(solved.Ratio, b.Shift*math.Pi/180), voltage[b.To]
+			inner, far := voltage[b.From]/cmplx.Rect(solved.Ratio, solved.Shift*math.Pi/180), voltage[b.To]
 			power := func(here, there, z, bus, shunt complex128) complex128 {
 				return complex(net.BaseMVA, 0) * (here*cmplx.Conj((here-there)/z+here*complex(b.G/2, b.B/2)) + bus*cmplx.Conj(bus*shunt))
 			}

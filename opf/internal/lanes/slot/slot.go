@@ -35,7 +35,7 @@ const (
 
 // The vectors of a load that is not the same in every lane and at every voltage.
 const (
-	Tied = iota // the reactive power that dispatchable loads inject
+	Tied = iota // the reactive power that other devices than sources inject
 	G           // the admittance that draws the load at the present voltage
 	B
 	TangentG // the admittance whose power changes with the voltage as the load's does
