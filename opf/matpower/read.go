@@ -87,7 +87,11 @@ func parse(source string, data []byte, folder matlab.Folder, network meaning) (*
 	if c.Function == "" {
 		c.Function = casefile.Stem(source)
 	}
-	return network(source, c.Function, c.Fields)
+	net, err := network(source, c.Function, c.Fields)
+	if err == nil {
+		casefile.WarnOfEncoding(net, source, data)
+	}
+	return net, err
 }
 
 // AddData adds a CSV file to a network: costs, emission, valve points, wind and
