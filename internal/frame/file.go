@@ -113,7 +113,7 @@ func ReadTables(path string, known []string) ([]*table.Table, error) {
 		}
 		f.Source = cmp.Or(f.Metadata[SourceKey], path)
 		return []*table.Table{f.Table()}, nil
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+	case bytes.HasPrefix(data, []byte(zipMagic)):
 		return decodeWorkbook(path, data, known)
 	}
 	t, err := table.ParseCSV(path, data, known)

@@ -15,57 +15,75 @@ import (
 	"github.com/gridfront/gridfront/internal/textfile"
 )
 
+// zipMagic starts a workbook.
+const zipMagic = "PK\x03\x04"
+
 // maxCells limits a workbook that is read, counting the gaps in its rows.
 const maxCells = 10_000_000
 
 // decodeWorkbook returns the visible sheets that have a header, the best match first.
 func decodeWorkbook(source string, data []byte, known []string) (tables []*table.Table, err error) {
+	var first []string
+	isVisible := func(_ string, visible bool) bool { return visible }
+	err = eachSheet(source, data, isVisible, func(s sheet, place string, rows [][]string) {
+		if t := table.FromSheet(place, rows, known, s.meaning); t != nil {
+			tables = append(tables, t)
+		} else if first == nil && len(rows) > 0 {
+			first = rows[0]
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if tables == nil {
+		return nil, table.NoHeader(source, known, first)
+	}
+	slices.SortStableFunc(tables, func(a, b *table.Table) int { return cmp.Compare(b.Count(known), a.Count(known)) })
+	return tables, nil
+}
+
+// eachSheet hands the cells of each wanted sheet to take, with the name that errors give it.
+func eachSheet(source string, data []byte, wanted func(name string, visible bool) bool, take func(s sheet, place string, rows [][]string)) (err error) {
 	damaged := func(cause any) error {
 		return fmt.Errorf("%s: not an .xlsx workbook, or damaged: %s", source, strings.Join(strings.Fields(fmt.Sprint(cause)), " "))
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			tables, err = nil, damaged(cause)
+			err = damaged(cause)
 		}
 	}()
 	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{
 		RawCellValue: true, UnzipSizeLimit: textfile.MaxBytes, UnzipXMLSizeLimit: textfile.MaxBytes,
 	})
 	if err != nil {
-		return nil, damaged(err)
+		return damaged(err)
 	}
 	defer book.Close()
 	if book.SheetCount == 0 {
-		return nil, damaged("it has no sheets")
+		return damaged("it has no sheets")
 	}
 	if spannedCells(book) > maxCells {
-		return nil, fmt.Errorf("%s: its sheets span more than the limit of %d cells: copy the table to a new workbook", source, maxCells)
+		return fmt.Errorf("%s: its sheets span more than the limit of %d cells: copy the table to a new workbook", source, maxCells)
 	}
 	properties, err := book.GetWorkbookProps()
 	if err != nil {
-		return nil, damaged(err)
+		return damaged(err)
 	}
 	from1904 := properties.Date1904 != nil && *properties.Date1904
 	timeStyles := make(map[int]timeStyle)
 	budget := maxCells
 	for _, name := range book.GetSheetList() {
-		if visible, _ := book.GetSheetVisible(name); !visible {
+		if visible, _ := book.GetSheetVisible(name); !wanted(name, visible) {
 			continue
 		}
 		s := sheet{book, name, timeStyles, from1904}
 		rows, err := s.rows(&budget)
 		if err != nil {
-			return nil, damaged(err)
+			return damaged(err)
 		}
-		if t := table.FromSheet(fmt.Sprintf("%s[%s]", source, name), rows, known, s.meaning); t != nil {
-			tables = append(tables, t)
-		}
+		take(s, fmt.Sprintf("%s[%s]", source, name), rows)
 	}
-	if tables == nil {
-		return nil, table.NoHeader(source, known)
-	}
-	slices.SortStableFunc(tables, func(a, b *table.Table) int { return cmp.Compare(b.Count(known), a.Count(known)) })
-	return tables, nil
+	return nil
 }
 
 var cellAddress = regexp.MustCompile(`\sr\s*=\s*["']\$?([A-Za-z]{1,3})\$?(\d+)`)

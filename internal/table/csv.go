@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -14,11 +15,20 @@ import (
 
 // notCSV says what a table is that starts with these bytes, and what to do.
 var notCSV = map[string]string{
-	"PK\x03\x04":       "a workbook: read it with the package arrowio, or save the sheet as CSV",
+	"PK\x03\x04":       "a workbook: read it with the package arrowio (Open, for a case), or save the sheet as CSV",
 	"ARROW1":           "an Arrow file: read it with the package arrowio",
 	"\xd0\xcf\x11\xe0": "an old or encrypted workbook: save it as .xlsx without a password, or as CSV",
 	"PAR1\x15":         "a Parquet file: save the table as Arrow (Feather), CSV or .xlsx",
 	"\xff\xff\xff\xff": "an Arrow stream: save the table as an Arrow file (write_ipc, to_feather)",
+}
+
+func otherFormat(source string, data []byte) error {
+	for start, kind := range notCSV {
+		if bytes.HasPrefix(data, []byte(start)) {
+			return fmt.Errorf("%s: this is %s", source, kind)
+		}
+	}
+	return nil
 }
 
 // ReadCSV is ParseCSV on a file.
@@ -33,10 +43,8 @@ func ReadCSV(path string, known []string) (*Table, error) {
 // ParseCSV reads a table as a spreadsheet saves it. The header is the row with
 // the most of the known column names, under the separator that shows the most.
 func ParseCSV(source string, data []byte, known []string) (*Table, error) {
-	for start, kind := range notCSV {
-		if bytes.HasPrefix(data, []byte(start)) {
-			return nil, fmt.Errorf("%s: this is %s", source, kind)
-		}
+	if err := otherFormat(source, data); err != nil {
+		return nil, err
 	}
 	text, err := textfile.Decode(source, data)
 	if err != nil {
@@ -45,7 +53,9 @@ func ParseCSV(source string, data []byte, known []string) (*Table, error) {
 	isKnown := setOf(known)
 	separator, headerLine := findHeader(text, isKnown)
 	if headerLine == 0 {
-		return nil, NoHeader(source, known)
+		separator, _ = firstRow(text)
+		first, _ := newReader(text, cmp.Or(separator, ',')).Read() // only for the message
+		return nil, NoHeader(source, known, first)
 	}
 	t, err := readRows(source, text, separator, headerLine)
 	if err != nil {

@@ -20,24 +20,34 @@ func setOf(names []string) nameSet {
 	return set
 }
 
+// has reports whether a name is in the set, in any unit.
+func (s nameSet) has(name string) bool {
+	if s[name] {
+		return true
+	}
+	usual, _ := inUsualUnit(name)
+	return s[usual]
+}
+
 // count returns how many of a row's cells are names of the set.
 func (s nameSet) count(row []string) (n int) {
 	for _, cell := range row {
-		if s[Normalise(cell)] {
+		if s.has(Normalise(cell)) {
 			n++
 		}
 	}
 	return n
 }
 
-// NoHeader words the error for a file that has none of the known column names.
-func NoHeader(source string, known []string) error {
-	return fmt.Errorf("%s: no header row: expected column names such as %s", source, strings.Join(known[:min(len(known), 4)], ", "))
+// NoHeader words the error for a file that has none of the known column names. First is its first row.
+func NoHeader(source string, known, first []string) error {
+	names := New(source, first, nil).Names
+	return fmt.Errorf("%s: no header row: expected column names such as %s%s", source, strings.Join(known[:min(len(known), 4)], ", "), Unknown(names, known))
 }
 
 // FromSheet finds the table in the cells of a sheet. Its header is the row with
-// the most of the known column names. Without one, it returns nil. Each cell that is
-// filled or in a known column goes through mend, with its row and column in the sheet.
+// the most of the known column names. Without one, it returns nil. Each cell goes through
+// mend, with its row and column in the sheet, but for the empty ones of unknown columns in an empty row.
 func FromSheet(source string, rows [][]string, known []string, mend func(row, column int, cell string) string) *Table {
 	isKnown, header, matches := setOf(known), 0, 0
 	for r, row := range rows[:min(len(rows), headerRows)] {
@@ -55,8 +65,9 @@ func FromSheet(source string, rows [][]string, known []string, mend func(row, co
 	t.Lines = []int{}
 	for r := header + 1; r < len(rows); r++ {
 		row := rows[r][:min(len(rows[r]), len(t.Names))] // what stands to the right of the header is a note
+		filled := slices.ContainsFunc(row, func(cell string) bool { return cell != "" })
 		for column, cell := range row {
-			if isKnown[t.Names[column]] || cell != "" {
+			if filled || isKnown[t.Names[column]] {
 				row[column] = mend(r, column, cell)
 			}
 		}

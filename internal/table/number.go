@@ -40,7 +40,8 @@ func (m *decimalMarks) note(cell string) {
 func (t *Table) findMarks(isKnown nameSet, otherwise decimalMarks) {
 	t.marks = decimalMarks{}
 	for column, name := range t.Names {
-		for row := 0; (isKnown[name] || isKnown[AnyName]) && row < len(t.Rows); row++ {
+		counts := isKnown[AnyName] || isKnown.has(name)
+		for row := 0; counts && row < len(t.Rows); row++ {
 			t.marks.note(t.Text(row, column))
 		}
 	}

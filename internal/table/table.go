@@ -24,6 +24,10 @@ type Table struct {
 	Typed map[int]any
 
 	marks decimalMarks
+	isCSV bool
+	// conversions and spelt are set by InUsualUnits.
+	conversions map[int]conversion
+	spelt       []string
 }
 
 // New returns a table whose numbers are spelt as Go spells them.
@@ -91,7 +95,7 @@ func (t *Table) Numbers(names []string) ([][]float64, error) {
 		}
 	}
 	if len(missing) > 0 {
-		return nil, MissingColumns(t.Source, missing)
+		return nil, fmt.Errorf("%w%s", MissingColumns(t.Source, missing), Unknown(t.besides(names), missing))
 	}
 	rows := make([][]float64, len(t.Rows))
 	for r := range rows {
@@ -139,7 +143,10 @@ func MissingColumns(source string, names []string) error {
 func (t *Table) Number(row, column int) (float64, error) {
 	x, err := t.marks.parse(t.Text(row, column))
 	if err != nil {
-		return 0, fmt.Errorf("%s: column %s: %w", t.Place(row), t.Names[column], err)
+		return 0, fmt.Errorf("%s: column %s: %w", t.Place(row), t.Spelt(column), err)
+	}
+	if c, converted := t.conversions[column]; converted {
+		return x * c.times / c.over, nil
 	}
 	return x, nil
 }
