@@ -6,10 +6,12 @@
 package arrowio
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
@@ -40,6 +42,7 @@ func changed(path string) error { return fmt.Errorf("%s %w", path, frame.ErrChan
 // ReadControls reads a problem's controls from any Arrow file, such as one from
 // pandas or polars, or from a CSV file or a workbook. It finds them by their column
 // names, takes any type of number, ignores other columns, and keeps the order of the rows.
+// An ignored column that looks like an input, such as pd_18_mw, is named in the network's Warnings.
 func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
 	names, err := problem.ControlNames()
 	if err != nil {
@@ -50,12 +53,18 @@ func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
 		if err != nil {
 			return nil, err
 		}
+		var columns []string
+		for _, c := range f.Columns {
+			columns = append(columns, c.Name)
+		}
+		gridtables.WarnOfIgnoredInputs(problem.Network, cmp.Or(f.Metadata[frame.SourceKey], path), columns, names)
 		return problem.ControlsFrom(f.Has, f.FiniteNumbers)
 	}
 	t, err := frame.ReadTable(path, names)
 	if err != nil {
 		return nil, err
 	}
+	gridtables.WarnOfIgnoredInputs(problem.Network, t.Source, t.Names, names)
 	return problem.ControlsFrom(func(name string) bool { return slices.Contains(t.Names, name) }, t.Numbers)
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/kernelext/internal/caption"
 	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/kernelext/internal/explorer"
@@ -76,7 +77,7 @@ func remarks(r *opf.Result) (lines []string) {
 	if r.Stop == opf.Interrupted || r.Stop == opf.Unfinished {
 		lines = append(lines, fmt.Sprintf("The run was %s, so this is the front so far.", r.Stop))
 	}
-	return append(lines, warnings(r.Warnings)...)
+	return append(lines, warnings(table.WithoutUnused(r.Warnings))...)
 }
 
 func warnings(texts []string) []string {

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/table"
 )
 
 // pythonCommands are hidden: they serve the Python package alone.
@@ -42,6 +45,13 @@ func tablesCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		// What was not used is said now, and not whenever the case is used.
+		net := problem.Network
+		lasting := table.WithoutUnused(net.Warnings)
+		if isEdit := len(*branch)+len(*unit) > 0; !isEdit {
+			warn(c, slices.DeleteFunc(net.Warnings, func(w string) bool { return slices.Contains(lasting, w) }))
+		}
+		net.Warnings = lasting
 		head, err := exchange.WriteTables(problem, args[1])
 		if err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/matpower"
 )
@@ -21,7 +22,7 @@ func readResult(c *cobra.Command, path string, outputs ...string) (*opf.Result, 
 	}
 	result, err := arrowio.ReadFile(path)
 	if err == nil {
-		warn(c, result.Warnings)
+		warn(c, table.WithoutUnused(result.Warnings))
 		exchange.LinkFunctions(result.Problem)
 	}
 	return result, err

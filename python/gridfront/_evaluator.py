@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -21,6 +22,8 @@ from ._inputs import AnyCase, Posing
 from ._states import States
 from ._tables import Table, as_pandas, is_frame
 
+# The names of controls, and of what a profile sets.
+_INPUT = re.compile(r"load$|([pq](d|g|s|max|min)|vg|price|factor|on|tap|qc|dc|shift)_(area_)?\d")
 _REQUEST = pa.schema({"controls": pa.large_list(pa.float64()), "action": pa.string()})
 
 Controls = Table | ArrayLike
@@ -127,6 +130,11 @@ class Evaluator:
         if isinstance(controls, pd.Series) and controls.index.isin(names).any():
             controls = as_pandas(controls)
         if isinstance(controls, pd.DataFrame) and not controls.columns.equals(names):
+            for column in controls.columns.difference(names, sort=False):
+                if _INPUT.match(str(column)):
+                    advice = "Loads, limits and prices that change go into profile="
+                    _engine.warn(f"column {column!r} is not used: it is no control of this problem. {advice}")
+                    break
             controls = controls.assign(**{n: x for n, x in self._defaults.items() if n not in controls})
             missing = names.difference(controls.columns, sort=False)
             if len(missing):

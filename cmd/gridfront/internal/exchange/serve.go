@@ -36,7 +36,11 @@ func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader,
 	}
 	s := &server{problem: problem, workers: workers, evaluator: evaluator}
 	return frame.Serve(in, out, opening, func(request *frame.Frame) (*frame.Frame, error) {
+		known := len(problem.Network.Warnings)
 		points, rows, err := s.answer(ctx, request)
+		for _, warning := range problem.Network.Warnings[known:] { // from reading a file of controls
+			fmt.Fprintln(aside, "warning:", strings.Join(strings.Fields(warning), " "))
+		}
 		answer := &frame.Frame{Rows: len(points)}
 		addScores(answer, problem, points)
 		if err != nil {
