@@ -1,19 +1,25 @@
 package main
 
 import (
+	"os"
+	"path/filepath"
+
 	"github.com/spf13/cobra"
 
+	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
-	"github.com/gridfront/gridfront/opf/matpower"
+	"github.com/gridfront/gridfront/internal/casebook"
+	"github.com/gridfront/gridfront/internal/gridtables"
+	network "github.com/gridfront/gridfront/opf/grid"
 )
 
 func convertCommand() *cobra.Command {
-	c := &cobra.Command{Use: "convert CASE --out FILE.m", Short: "Write any case as a MATPOWER file, with all its data", Args: cobra.ExactArgs(1)}
-	out := c.Flags().String("out", "", "the case file to write")
+	c := &cobra.Command{Use: "convert CASE --out FILE", Short: "Write any case as a MATPOWER file or as tables, with all its data", Args: cobra.ExactArgs(1)}
+	out := c.Flags().String("out", "", "a MATPOWER file (.m), a workbook (.xlsx), or a folder for CSV files (end a new one with /)")
 	data := c.Flags().StringArray("data", nil, "a CSV, .xlsx or Arrow file of data to add; may be repeated")
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		if err := checkOutputs(append(args, *data...), *out); err != nil {
+		if err := checkCaseOutput(append(args, *data...), *out); err != nil {
 			return err
 		}
 		problem, err := exchange.Open(args[0], *data)
@@ -21,7 +27,7 @@ func convertCommand() *cobra.Command {
 			return err
 		}
 		net := problem.Network
-		notes, err := matpower.Export(*out, net, nil)
+		notes, err := arrowio.WriteCase(*out, net)
 		if err != nil {
 			return err
 		}
@@ -30,4 +36,24 @@ func convertCommand() *cobra.Command {
 		return nil
 	}
 	return c
+}
+
+// checkCaseOutput is checkOutputs for a file, or for the tables in a folder.
+func checkCaseOutput(inputs []string, out string) error {
+	if !casebook.IsFolder(out) {
+		return checkOutputs(inputs, out)
+	}
+	if _, err := os.Stat(out); err != nil {
+		return nil // a new folder holds no input
+	}
+	var tables []string
+	for _, table := range gridtables.WithHead(&network.Network{}) {
+		tables = append(tables, filepath.Join(out, table.Name+".csv"))
+	}
+	return checkOutputs(inputs, tables...)
+}
+
+// isTableOf reports whether a path is, or would become, a table of a case that is a folder.
+func isTableOf(path, folder string) bool {
+	return gridtables.InFile(path) != "" && gridtables.IsCaseFolder(folder) && sameFile(filepath.Dir(path), folder)
 }

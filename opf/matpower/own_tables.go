@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf/grid"
-	"github.com/gridfront/gridfront/opf/internal/casefile"
 )
 
 // listed writes a row for each item that has such data: its row in the case, and the values.
@@ -77,7 +77,7 @@ func (w *writer) unitTables(units []grid.Generator) {
 		return r.Source == grid.Solar, []float64{r.Rating, r.Reserve, r.Penalty, r.Mu, r.Sigma, r.Standard, r.Knee}
 	})
 	listed(w, "gen_fixed_power_factor", "generator fixed", units, func(g grid.Generator) (bool, []float64) {
-		return g.FixedPowerFactor != casefile.IsLoad(g), []float64{flag(g.FixedPowerFactor)}
+		return g.FixedPowerFactor != gridtables.IsLoad(g), []float64{flag(g.FixedPowerFactor)}
 	})
 }
 

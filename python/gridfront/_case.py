@@ -102,6 +102,8 @@ class Case(Viewable):
     def add_unit(self, bus: int, mw: float, cost: float = 0, **columns: object) -> Self:
         """Adds a unit of 0 to `mw` MW at `cost` $/MWh, which fits the case. Keywords set other columns."""
         edited = self._edited(add_unit=[operator.index(self._number(bus)), mw, cost]).generators
+        # Left empty, this follows from the limits, which the keywords may set.
+        edited = edited.drop(columns="fixed_power_factor", errors="ignore")
         unit = edited.iloc[-1:].dropna(axis=1).assign(**columns)  # type: ignore[arg-type]
         index = self.generators.index
         if keys := [name for name in index.names if name in unit]:
@@ -112,7 +114,7 @@ class Case(Viewable):
         return self
 
     def save(self, path: PathLike) -> None:
-        """Writes a MATPOWER file."""
+        """Writes a MATPOWER file (.m), or these tables as a workbook (.xlsx) or into a folder."""
         self._run("convert", [], {"out": os.fspath(path)})
 
     def __repr__(self) -> str:
@@ -187,6 +189,10 @@ class Case(Viewable):
         for load, generation in _STATIC.items():
             if generation in tables["buses"] and load in tables["buses"]:
                 tables["buses"][load] -= tables["buses"].pop(generation).fillna(0)
+        if origin:  # pandapower ties no element to its power factor
+            own = tables["generators"].reindex(columns=["fixed_power_factor"]).iloc[:, 0].astype(float)
+            of_net = np.array([bool(element.type) for element in origin.rows["generators"]], bool)
+            tables["generators"]["fixed_power_factor"] = own.mask(own.isna() & of_net, 0)
         for name, elements in origin.rows.items() if origin else ():
             # The engine's own views and exports then tell the elements too.
             tables[name]["name"] = [": ".join(filter(None, [e.type and str(e), e.name])) for e in elements]

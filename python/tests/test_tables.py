@@ -142,3 +142,50 @@ def test_decimals_of_every_width_are_numbers(kind):
     prices = pa.array([Decimal("-0.05"), Decimal("31.25")], kind(6, 3))
     feather.write_feather(pa.table({"generator": [1, 2], "price": prices}), "prices.arrow")
     assert gridfront.load(FOUR_BUS, data="prices.arrow").generators["cost_c1"].tolist()[:2] == [-0.05, 31.25]
+
+
+@pytest.mark.parametrize("kind", ["workbook", "csv", "arrow"])
+def test_the_frames_of_a_case_are_a_case_as_pandas_writes_them(kind):
+    case = gridfront.load(FOUR_BUS)
+    frames = {name: getattr(case, name) for name in ("buses", "generators", "branches", "dc_lines", "taps")}
+    frames["network"] = pd.DataFrame({"base_mva": [case.base_mva]})
+    path = Path("grid.xlsx" if kind == "workbook" else "grid")
+    if kind == "workbook":
+        with pd.ExcelWriter(path) as book:
+            for name, frame in frames.items():
+                frame.to_excel(book, sheet_name=name)
+    else:
+        path.mkdir()
+        for name, frame in frames.items():
+            (frame.to_csv if kind == "csv" else frame.to_feather)(path / f"{name}.{kind}")
+    pd.testing.assert_frame_equal(gridfront.flow(path).buses, gridfront.flow(FOUR_BUS).buses)
+    case.save("again.xlsx")
+    pd.testing.assert_frame_equal(gridfront.load("again.xlsx").generators, case.generators)
+
+
+def test_a_dispatchable_load_made_in_python_keeps_its_power_factor():
+    case = gridfront.load(FOUR_BUS)
+    for bus in (30, 45):  # the second is added to a table that has the column
+        case.add_unit(bus, 1, 1e3, pmin_mw=-4, pmax_mw=0, qmin_mvar=-1, qmax_mvar=0)
+    loads = gridfront.solve(case, objectives=["cost"], algorithm="ipm").state().generators.iloc[-2:]
+    assert loads["pg_mw"].tolist() == pytest.approx([-4, -4], abs=1e-4)
+    assert loads["qg_mvar"].tolist() == pytest.approx([-1, -1], abs=1e-4)
+
+
+def test_a_load_among_the_controls_is_named():
+    controls = CONTROLS.assign(pd_30_mw=5)
+    controls.to_csv("controls.csv")
+    with pytest.warns(gridfront.GridfrontWarning, match="pd_30_mw.*profile"):
+        gridfront.evaluate(FOUR_BUS, controls)
+    with gridfront.Evaluator(FOUR_BUS) as evaluator:
+        for given in (controls, "controls.csv"):
+            with pytest.warns(gridfront.GridfrontWarning, match="pd_30_mw.*profile"):
+                evaluator.evaluate(given)
+
+
+def test_an_unused_column_is_named_on_loading_and_not_again(recwarn):
+    data = pd.DataFrame({"generator": ["others"], "factor": [0.4], "fuel": "gas"})
+    with pytest.warns(gridfront.GridfrontWarning, match="fuel"):
+        case = gridfront.load(FOUR_BUS, data=data)
+    gridfront.flow(case)
+    assert not recwarn

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/matlab"
 )
@@ -58,7 +59,7 @@ func (b *builder) warnOfOmissions() {
 		return curve[0] != curve[1] && (curve[2] != curve[4] || curve[3] != curve[5])
 	})
 	b.warnOfUnits("dispatchable loads are free of a power factor, as it needs a finite Pmin and either Qmin or Qmax at 0", func(g grid.Generator) bool {
-		return g.Pmin < 0 && g.Pmax == 0 && (g.Qmin != 0 || g.Qmax != 0) && !IsLoad(g) && b.fields["gen_fixed_power_factor"] == nil
+		return g.Pmin < 0 && g.Pmax == 0 && (g.Qmin != 0 || g.Qmax != 0) && !gridtables.IsLoad(g) && b.fields["gen_fixed_power_factor"] == nil
 	})
 }
 

@@ -1,9 +1,9 @@
 package casefile
 
 import (
-	"math"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
@@ -63,14 +63,12 @@ func (b *builder) branchColumn(field string, set func(*grid.Branch, float64)) {
 	}
 }
 
-// IsLoad reports whether MATPOWER takes a unit for a dispatchable load, and finds its power factor.
-func IsLoad(g grid.Generator) bool {
-	return g.Pmin < 0 && g.Pmax == 0 && (g.Qmin == 0) != (g.Qmax == 0) && !math.IsInf(g.Pmin, 0) && !math.IsInf(g.Qmin+g.Qmax, 0)
-}
+// IsLoad is gridtables.IsLoad.
+func IsLoad(g grid.Generator) bool { return gridtables.IsLoad(g) }
 
 func (b *builder) readPowerFactors() {
 	for i, g := range b.net.Generators {
-		b.net.Generators[i].FixedPowerFactor = IsLoad(g) && !b.format1
+		b.net.Generators[i].FixedPowerFactor = gridtables.IsLoad(g) && !b.format1
 	}
 	for _, r := range b.ownRows("gen_fixed_power_factor", 2, 2, "generator row, 0 or 1") {
 		r.generator().FixedPowerFactor = r.number(2) != 0

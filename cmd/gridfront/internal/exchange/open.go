@@ -16,7 +16,7 @@ import (
 // caseKey marks an Arrow file that holds a PYPOWER case, and holds its name.
 const caseKey = "gridfront.case"
 
-// Open is opf.Open, which also takes the problem of a stored result or a case
+// Open is arrowio.Open, which also takes the problem of a stored result or a case
 // from Python, and adds the data files.
 func Open(name string, data []string) (*opf.Problem, error) {
 	problem, err := open(name)
@@ -30,7 +30,7 @@ func Open(name string, data []string) (*opf.Problem, error) {
 
 func open(name string) (*opf.Problem, error) {
 	if !frame.IsArrow(name) {
-		return opf.Open(name)
+		return arrowio.Open(name)
 	}
 	f, err := frame.ReadFile(name)
 	if err != nil {

@@ -7,11 +7,10 @@ import (
 	"maps"
 	"math"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 
-	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/casebook"
 	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
@@ -28,10 +27,6 @@ type Head struct {
 	Tables     []string     `json:"tables"`
 }
 
-// rare columns are left out while no row uses them, as are the extensions of a table that format 2 has.
-var rare = strings.Fields(`id zip_zp zip_ip zip_zq zip_iq fixed_power_factor g_pu rating_b_mva rating_c_mva rates_current
-	r_asym_pu x_asym_pu g_from_pu b_from_pu g_to_pu b_to_pu`)
-
 // WriteTables writes a case into a folder, an Arrow file for each table.
 func WriteTables(problem *opf.Problem, folder string) (Head, error) {
 	head := Head{Network: *problem.Network, Iterations: problem.Iterations}
@@ -45,32 +40,13 @@ func WriteTables(problem *opf.Problem, folder string) (Head, error) {
 		}
 	}
 	for _, table := range gridtables.Of(&head.Network) {
-		if err := frameOf(table).WriteFile(filepath.Join(folder, table.Name+".arrow")); err != nil {
+		if err := casebook.Frame(problem.Network, table).WriteFile(filepath.Join(folder, table.Name+".arrow")); err != nil {
 			return head, err
 		}
 		head.Tables = append(head.Tables, table.Name)
 		table.Reset(0)
 	}
 	return head, nil
-}
-
-func frameOf(table gridtables.Table) *frame.Frame {
-	f := &frame.Frame{Rows: table.Len()}
-	for _, c := range table.Columns() {
-		isRare := !table.IsExtension && (c.IsExtension() || slices.Contains(rare, c.Name))
-		switch {
-		case isRare && !table.Uses(c):
-		case c.Kind == reflect.String:
-			frame.Add(f, c.Name, func(row int) string { return table.Text(c, row) })
-		case c.Kind == reflect.Bool && !c.Optional:
-			frame.Add(f, c.Name, func(row int) bool { return table.Number(c, row) != 0 })
-		case c.Kind == reflect.Int && !c.Optional:
-			frame.Add(f, c.Name, func(row int) int64 { return int64(table.Number(c, row)) })
-		default:
-			frame.Add(f, c.Name, func(row int) float64 { return table.Number(c, row) })
-		}
-	}
-	return f
 }
 
 // readTables reads fields named such as "buses.pd_mw". The field "buses" has the
@@ -84,6 +60,11 @@ func readTables(headText string, fields fields) (*opf.Problem, error) {
 	for _, table := range gridtables.Of(net) {
 		if err := fields.fill(net, table); err != nil {
 			return nil, err
+		}
+	}
+	for i := range net.Generators {
+		if math.IsNaN(fields.number("generators.fixed_power_factor", i)) {
+			net.Generators[i].FixedPowerFactor = gridtables.IsLoad(net.Generators[i])
 		}
 	}
 	objectives, err := opf.ParseObjectives(cmp.Or(strings.Join(head.Objectives, ","), "cost,loss"))
