@@ -21,169 +21,202 @@ func (p *Profile) Network(base *Network, period int) (*Network, error) {
 // Timeline is a network that moves through the periods of a profile. It has one copy of
 // the network, which it changes in place, and so serves one goroutine.
 type Timeline struct {
-	base, now  *Network
-	factor     []float64
-	areas      []areaSeries
-	loads      []loadSeries
-	generators []generatorSeries
-	stores     []storeSeries
+	// Changes lists every value that the profile sets, directly or not. It is only to be read.
+	Changes []Change
+	now     *Network
+	// fields has the place of each change in now, or nil for On.
+	fields []*float64
 }
 
-// In these, a series that the profile lacks is nil, and an index is into the network's slice.
-type (
-	areaSeries struct {
-		mw       []float64
-		own      [][]float64 // the series of its buses, which are part of mw
-		sharedMW float64     // what the case has at the other buses
-		factor   float64     // on those, in the present period
-	}
-	loadSeries struct {
-		index  int
-		area   *areaSeries
-		pd, qd []float64
-	}
-	generatorSeries struct {
-		index                                     int
-		pmax, pmin, pg, qg, vg, price, factor, on []float64
-	}
-	storeSeries struct {
-		index int
-		p, q  []float64
-	}
-)
+// Change is one value of one element, which in a period t is Scale times Values[t].
+// Its quantity is none of LoadFactor, AreaLoad and Reserve.
+type Change struct {
+	Quantity Quantity
+	// Index is into the network's buses for a load, its stores for a store's set point,
+	// and otherwise its generators, for VoltageSet too.
+	Index  int
+	Values []float64
+	Scale  float64
+}
 
-// Timeline validates the profile, and binds it to a network. Neither may change while it is in use.
+// At returns the value in a period.
+func (c *Change) At(period int) float64 { return float64(c.Scale * c.Values[period]) }
+
+// Timeline validates the profile, and binds it to a network. The profile must not change while it is in use.
 func (p *Profile) Timeline(base *Network) (*Timeline, error) {
 	if err := p.Validate(base); err != nil {
 		return nil, err
 	}
-	values := make(map[seriesKey][]float64, len(p.Series))
+	b := binder{net: base, series: make(map[seriesKey][]float64, len(p.Series))}
 	for _, s := range p.Series {
-		values[seriesKey{s.Quantity, s.Element}] = s.Values
+		b.series[seriesKey{s.Quantity, s.Element}] = s.Values
 	}
-	of := func(q Quantity, element int) []float64 { return values[seriesKey{q, element}] }
-	l := &Timeline{base: base, now: base.Clone(), factor: of(LoadFactor, 0)}
-	l.bindLoads(p, of)
-	for i, g := range base.Generators {
-		row := i + 1
-		s := generatorSeries{
-			index: i, pmax: of(MaxOutput, row), pmin: of(MinOutput, row), pg: of(ActiveOutput, row), qg: of(ReactiveOutput, row),
-			vg: of(VoltageSet, g.Bus), price: of(Price, row), factor: of(EmissionFactor, row), on: of(On, row),
-		}
-		if slices.ContainsFunc([][]float64{s.pmax, s.pmin, s.pg, s.qg, s.vg, s.price, s.factor, s.on}, func(x []float64) bool { return x != nil }) {
-			s.prepare(&l.now.Generators[i])
-			l.generators = append(l.generators, s)
-		}
+	b.bindLoads(p)
+	for i := range base.Generators {
+		b.bindGenerator(i)
 	}
 	for i := range base.Stores {
-		l.stores = append(l.stores, storeSeries{i, of(StoreActive, i+1), of(StoreReactive, i+1)})
+		b.add(StoreActive, i, b.of(StoreActive, i+1), 1)
+		b.add(StoreReactive, i, b.of(StoreReactive, i+1), 1)
 	}
-	return l, nil
+	return newTimeline(base, b.changes), nil
 }
 
-func (l *Timeline) bindLoads(p *Profile, of func(Quantity, int) []float64) {
-	shared := p.sharedLoad(l.base)
-	areaIndex := make(map[int]int)
-	for _, s := range p.Series {
-		if s.Quantity == AreaLoad {
-			areaIndex[s.Element] = len(l.areas)
-			l.areas = append(l.areas, areaSeries{mw: s.Values, sharedMW: shared[s.Element]})
-		}
+// Clone returns a timeline for another goroutine.
+func (l *Timeline) Clone() *Timeline { return newTimeline(l.now, l.Changes) }
+
+func newTimeline(net *Network, changes []Change) *Timeline {
+	l := &Timeline{Changes: changes, now: net.Clone(), fields: make([]*float64, len(changes))}
+	for k, c := range changes {
+		l.fields[k] = l.now.field(c)
 	}
-	for i, b := range l.base.Buses {
-		s := loadSeries{index: i, pd: of(ActiveLoad, b.Number), qd: of(ReactiveLoad, b.Number)}
-		if k, given := areaIndex[b.Area]; given {
-			s.area = &l.areas[k]
-		}
-		if s.area != nil && s.pd != nil && b.Type != Isolated {
-			s.area.own = append(s.area.own, s.pd)
-		}
-		scaled := (s.area != nil || l.factor != nil) && (b.Pd != 0 || b.Qd != 0)
-		if scaled || s.pd != nil || s.qd != nil {
-			l.loads = append(l.loads, s)
-		}
-	}
+	return l
 }
 
 // At returns the network in a period, counted from 0. The next call changes it: clone it to keep it.
 func (l *Timeline) At(period int) *Network {
-	for k := range l.areas {
-		area := &l.areas[k]
-		rest := area.mw[period]
-		for _, own := range area.own {
-			rest -= own[period]
+	return l.With(func(c *Change) float64 { return c.At(period) })
+}
+
+// With is At for values of the caller's choice, such as each change's mean.
+func (l *Timeline) With(value func(*Change) float64) *Network {
+	for k, field := range l.fields {
+		c := &l.Changes[k]
+		if field != nil {
+			*field = value(c)
+		} else {
+			l.now.Generators[c.Index].OutOfService = value(c) == 0
 		}
-		area.factor = rest / area.sharedMW
-	}
-	everywhere := valueOr(l.factor, period, 1)
-	for k := range l.loads {
-		s := &l.loads[k]
-		s.set(&l.now.Buses[s.index], &l.base.Buses[s.index], period, everywhere)
-	}
-	for k := range l.generators {
-		s := &l.generators[k]
-		s.set(&l.now.Generators[s.index], &l.base.Generators[s.index], period)
-	}
-	for _, s := range l.stores {
-		store := &l.now.Stores[s.index]
-		store.P = valueOr(s.p, period, store.P)
-		store.Q = valueOr(s.q, period, store.Q)
 	}
 	return l.now
 }
 
-func valueOr(series []float64, period int, otherwise float64) float64 {
-	if series == nil {
-		return otherwise
+// field returns what a change sets. It gives a generator the curve whose term that is.
+func (n *Network) field(c Change) *float64 {
+	switch c.Quantity {
+	case ActiveLoad:
+		return &n.Buses[c.Index].Pd
+	case ReactiveLoad:
+		return &n.Buses[c.Index].Qd
+	case StoreActive:
+		return &n.Stores[c.Index].P
+	case StoreReactive:
+		return &n.Stores[c.Index].Q
 	}
-	return series[period]
-}
-
-func (s *loadSeries) set(bus, base *Bus, period int, factor float64) {
-	if s.area != nil {
-		factor = s.area.factor
-	}
-	bus.Pd = valueOr(s.pd, period, base.Pd*factor)
-	if s.pd != nil && s.qd == nil && base.Pd != 0 {
-		factor = bus.Pd / base.Pd
-	}
-	bus.Qd = valueOr(s.qd, period, base.Qd*factor)
-}
-
-// prepare gives a generator the curves whose terms the series set.
-func (s *generatorSeries) prepare(g *Generator) {
-	if s.price != nil && g.Cost == nil {
-		g.Cost = &Cost{}
-	}
-	for s.price != nil && len(g.Cost.Coefficients) < 2 {
-		g.Cost.Coefficients = append(g.Cost.Coefficients, 0)
-	}
-	if s.factor != nil {
+	g := &n.Generators[c.Index]
+	switch c.Quantity {
+	case MaxOutput:
+		return &g.Pmax
+	case MinOutput:
+		return &g.Pmin
+	case ActiveOutput:
+		return &g.Pg
+	case ReactiveOutput:
+		return &g.Qg
+	case VoltageSet:
+		return &g.Vg
+	case EmissionFactor:
 		g.Emission = &Emission{Unit: MW}
+		return &g.Emission.Beta
+	case Price:
+		if g.Cost == nil {
+			g.Cost = &Cost{}
+		}
+		for len(g.Cost.Coefficients) < 2 {
+			g.Cost.Coefficients = append(g.Cost.Coefficients, 0)
+		}
+		return &g.Cost.Coefficients[1]
+	}
+	return nil
+}
+
+// binder turns a profile's series into changes.
+type binder struct {
+	net     *Network
+	series  map[seriesKey][]float64
+	changes []Change
+}
+
+func (b *binder) of(q Quantity, element int) []float64 { return b.series[seriesKey{q, element}] }
+
+// add passes over a series that is not there, and a factor on nothing.
+func (b *binder) add(q Quantity, index int, values []float64, scale float64) {
+	if values != nil && scale != 0 {
+		b.changes = append(b.changes, Change{q, index, values, scale})
 	}
 }
 
-func (s *generatorSeries) set(g, base *Generator, period int) {
-	g.Pg = base.Pg
-	if s.pmax != nil {
-		g.Pmax = s.pmax[period]
-		g.Pmin = min(base.Pmin, g.Pmax)
-		g.Pg = min(g.Pg, g.Pmax)
+func (b *binder) bindLoads(p *Profile) {
+	byArea := b.areaFactors(p)
+	for i, bus := range b.net.Buses {
+		factors := byArea[bus.Area]
+		if factors == nil {
+			factors = b.of(LoadFactor, 0)
+		}
+		pd, qd := b.of(ActiveLoad, bus.Number), b.of(ReactiveLoad, bus.Number)
+		if pd != nil {
+			b.add(ActiveLoad, i, pd, 1)
+		} else {
+			b.add(ActiveLoad, i, factors, bus.Pd)
+		}
+		switch {
+		case qd != nil:
+			b.add(ReactiveLoad, i, qd, 1)
+		case pd != nil && bus.Pd != 0:
+			b.add(ReactiveLoad, i, pd, bus.Qd/bus.Pd)
+		default:
+			b.add(ReactiveLoad, i, factors, bus.Qd)
+		}
 	}
-	if s.pmin != nil {
-		g.Pmin = s.pmin[period]
-		g.Pg = max(g.Pg, g.Pmin)
+}
+
+// areaFactors returns, for each area with a series, the factor on its buses that have none of their own.
+func (b *binder) areaFactors(p *Profile) map[int][]float64 {
+	factors := make(map[int][]float64)
+	for _, s := range p.Series {
+		if s.Quantity == AreaLoad {
+			factors[s.Element] = slices.Clone(s.Values)
+		}
 	}
-	g.Pg = valueOr(s.pg, period, g.Pg)
-	g.Qg = valueOr(s.qg, period, g.Qg)
-	g.Vg = valueOr(s.vg, period, g.Vg)
-	if s.price != nil {
-		g.Cost.Coefficients[1] = s.price[period]
+	for _, bus := range b.net.Buses {
+		rest := factors[bus.Area]
+		if rest == nil || bus.Type == Isolated {
+			continue
+		}
+		for t, mw := range b.of(ActiveLoad, bus.Number) {
+			rest[t] -= mw
+		}
 	}
-	if s.factor != nil {
-		g.Emission.Beta = s.factor[period]
+	for area, shared := range p.sharedLoad(b.net) {
+		for t := range factors[area] {
+			factors[area][t] /= shared
+		}
 	}
-	if s.on != nil {
-		g.OutOfService = s.on[period] == 0
+	return factors
+}
+
+func (b *binder) bindGenerator(index int) {
+	g, row := &b.net.Generators[index], index+1
+	pmax, pmin, pg := b.of(MaxOutput, row), b.of(MinOutput, row), b.of(ActiveOutput, row)
+	if pg == nil && (pmax != nil || pmin != nil) {
+		pg = slices.Repeat([]float64{g.Pg}, max(len(pmax), len(pmin)))
+		for t, most := range pmax {
+			pg[t] = min(pg[t], most)
+		}
+		for t, least := range pmin {
+			pg[t] = max(pg[t], least)
+		}
+	}
+	if pmin == nil && pmax != nil && slices.Min(pmax) < g.Pmin {
+		for _, most := range pmax {
+			pmin = append(pmin, min(g.Pmin, most))
+		}
+	}
+	b.add(MaxOutput, index, pmax, 1)
+	b.add(MinOutput, index, pmin, 1)
+	b.add(ActiveOutput, index, pg, 1)
+	b.add(VoltageSet, index, b.of(VoltageSet, g.Bus), 1)
+	for _, q := range []Quantity{ReactiveOutput, Price, EmissionFactor, On} {
+		b.add(q, index, b.of(q, row), 1)
 	}
 }
