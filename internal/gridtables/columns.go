@@ -39,7 +39,7 @@ func (c Column) item(index int) Column {
 
 func (c Column) field(owner reflect.Type, index int) Column {
 	name, needed := nameOf(owner, index)
-	c.Name = strings.TrimPrefix(c.Name+"_"+name, "_")
+	c.Name = strings.Trim(c.Name+"_"+name, "_")
 	c.Needed = needed && !c.Optional
 	c.path = append(slices.Clip(c.path), index)
 	if c.newPath == nil && !inFormat2(owner, index) {
@@ -143,15 +143,27 @@ func (c Column) cell(row reflect.Value) reflect.Value { return reflect.Indirect(
 // makeCell is cell, but adds what the row lacks.
 func (c Column) makeCell(row reflect.Value) reflect.Value {
 	for _, index := range c.path {
+		row = reflect.Indirect(row)
 		for row.Kind() == reflect.Slice && row.Len() <= index {
 			row.Set(reflect.Append(row, reflect.Zero(row.Type().Elem())))
 		}
 		row = step(row, index)
 		if row.Kind() == reflect.Pointer && row.IsNil() {
 			row.Set(reflect.New(row.Type().Elem()))
+			setDefaults(row.Elem())
 		}
 	}
 	return reflect.Indirect(row)
+}
+
+// setDefaults gives the numbers of a blank struct the values that their tags name.
+func setDefaults(v reflect.Value) {
+	for i := 0; v.Kind() == reflect.Struct && i < v.NumField(); i++ {
+		x, err := strconv.ParseFloat(v.Type().Field(i).Tag.Get("default"), 64)
+		if err == nil {
+			v.Field(i).SetFloat(x)
+		}
+	}
 }
 
 // Text returns a cell of a column of strings, or "" if the row has none.

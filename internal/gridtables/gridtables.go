@@ -5,7 +5,8 @@
 // Each slice of structs in grid.Network is a table. A field is a string, a bool, an
 // int or a float64, or a struct, a pointer or a slice of those. Its column is named in
 // snake case, unless a tag such as `column:"energy_mwh"` names it. With
-// `column:"energy_mwh,needed"` it has no default. Columns named bus, from_bus, to_bus,
+// `column:"energy_mwh,needed"` it has no default, and with `default:"1"` a number's is not 0.
+// The fields of a struct with `column:",inline"` go by their own names alone. Columns named bus, from_bus, to_bus,
 // or bus0, bus1 and so on, hold bus numbers.
 package gridtables
 
@@ -64,6 +65,9 @@ func (t Table) Reset(rows int) {
 	t.rows.SetZero()
 	t.rows.Grow(rows)
 	t.rows.SetLen(rows)
+	for i := 0; t.IsExtension && i < rows; i++ {
+		setDefaults(t.rows.Index(i))
+	}
 }
 
 func (t Table) row(index int) reflect.Value {

@@ -81,6 +81,9 @@ func nameOf(owner reflect.Type, index int) (name string, needed bool) {
 	field := owner.Field(index)
 	name, option, _ := strings.Cut(field.Tag.Get("column"), ",")
 	needed = option == "needed" || slices.Contains(neededInFormat2[owner.Name()], field.Name)
+	if option == "inline" {
+		return "", needed
+	}
 	for _, known := range []string{name, usualNames[owner.Name()+"."+field.Name], usualNames[field.Name]} {
 		if known != "" {
 			return known, needed

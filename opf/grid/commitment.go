@@ -7,7 +7,9 @@ import (
 
 // Ramp limits how fast a generator's output may rise and fall from one period to the
 // next, in MW/h. No limit is +Inf.
-type Ramp struct{ Up, Down float64 }
+type Ramp struct {
+	Up, Down float64 `default:"inf"`
+}
 
 // Commitment says whether a generator may be off, and what starting and stopping it takes.
 type Commitment struct {
@@ -22,14 +24,16 @@ type Commitment struct {
 	InitialHours float64
 }
 
-// overTime checks the data of a generator that link one period to the next.
-func (v *validator) overTime(g Generator) {
+func (v *validator) ramp(g Generator) {
 	if r := g.Ramp; r != nil && !(r.Up >= 0 && r.Down >= 0) {
 		v.fail("the ramps up and down are %g and %g MW/h, but must be 0 or more", r.Up, r.Down)
 	}
 	if g.InitialMW != nil {
 		v.finite("initial_mw", *g.InitialMW)
 	}
+}
+
+func (v *validator) commitment(g Generator) {
 	c := g.Commitment
 	if c == nil {
 		return

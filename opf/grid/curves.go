@@ -58,15 +58,42 @@ const (
 type Emission struct {
 	Alpha, Beta, Gamma, Eta, Lambda float64
 	Unit                            PowerUnit
-	// Points, if set, is the curve in place of those terms: piecewise linear as a cost can
-	// be, with t/h for each breakpoint's Cost. The Unit is then MW.
-	Points *Cost
+	// Points, if set, is the curve in place of those terms. Its powers are in MW.
+	Points *EmissionPoints `column:"point"`
+}
+
+// EmissionPoints are the corners of an emission that is piecewise linear, as a cost can be.
+type EmissionPoints []EmissionPoint
+
+// EmissionPoint is the t/h at an output in MW.
+type EmissionPoint struct{ Power, Emission float64 }
+
+// Curve returns the points as a cost in t/h, or nil for nil.
+func (p *EmissionPoints) Curve() *Cost {
+	if p == nil {
+		return nil
+	}
+	curve := &Cost{}
+	for _, point := range *p {
+		curve.Breakpoints = append(curve.Breakpoints, Breakpoint{point.Power, point.Emission})
+	}
+	return curve
+}
+
+// at is Curve().At, without the copy.
+func (p EmissionPoints) at(mw float64) float64 {
+	k := 1
+	for k < len(p)-1 && mw >= p[k].Power {
+		k++
+	}
+	a, b := p[k-1], p[k]
+	return a.Emission + float64((b.Emission-a.Emission)/(b.Power-a.Power)*(mw-a.Power))
 }
 
 // At returns the emission at an output in MW, on a network with the given base.
 func (e *Emission) At(mw, baseMVA float64) float64 {
-	if e.Points != nil {
-		return e.Points.At(mw)
+	if e.Points != nil && len(*e.Points) > 1 {
+		return e.Points.at(mw)
 	}
 	p := mw
 	if e.Unit == PerUnit {

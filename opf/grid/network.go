@@ -1,6 +1,9 @@
 package grid
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Network is a grid with the data that an optimal power flow needs.
 type Network struct {
@@ -101,7 +104,7 @@ type Generator struct {
 	// is no data. InitialMW is the output before the first period, from which it ramps.
 	Ramp       *Ramp
 	InitialMW  *float64
-	Commitment *Commitment
+	Commitment *Commitment `column:",inline"`
 	// ID tells the units of a bus apart in a PSS/E case, and is empty otherwise.
 	ID string
 	// Control is what the generator regulates beside its active power.
@@ -124,8 +127,8 @@ const (
 )
 
 // ReactiveRatio returns Qg/Pg of a unit with a FixedPowerFactor. At its Pmin such
-// a unit is at the one reactive limit that is not 0.
-func (g *Generator) ReactiveRatio() float64 { return (g.Qmin + g.Qmax) / g.Pmin }
+// a unit is at the one reactive limit that is not 0, or at its Pmax if Pmin is 0.
+func (g *Generator) ReactiveRatio() float64 { return (g.Qmin + g.Qmax) / cmp.Or(g.Pmin, g.Pmax) }
 
 // Branch is a line or a transformer, as a pi model with the tap at its From end.
 type Branch struct {

@@ -2,23 +2,27 @@ package grid
 
 import "github.com/gridfront/gridfront/internal/repeatable"
 
-// Store is a battery, a pumped plant or other storage of energy. Positive power is
-// injected. Over periods it ends at the level at which it began, which is free,
+// Store is a battery, a pumped plant or other storage of energy. Powers are in MW and MVAr, and
+// positive if injected, and levels are in MWh.
+// Over periods it ends at the level at which it began, which is free,
 // unless InitialEnergy is set: then it begins there, and ends no lower.
 type Store struct {
-	Bus          int
+	Bus          int `column:"bus,needed"`
 	Name         string
 	OutOfService bool
-	// P and Q are the MW and MVAr that it injects in a plain power flow.
-	P, Q float64
-	// MinEnergy and MaxEnergy are the least and the greatest level in MWh.
-	MinEnergy, MaxEnergy float64
-	// InitialEnergy is the level in MWh before the first period, or nil.
-	InitialEnergy *float64
-	// MaxCharge and MaxDischarge are the most MW that it draws from its bus, and gives to it.
-	MaxCharge, MaxDischarge float64
+	// P and Q are what it injects in a plain power flow.
+	P float64 `column:"p_mw"`
+	Q float64 `column:"q_mvar"`
+	// MinEnergy and MaxEnergy are the least and the greatest level.
+	MinEnergy float64 `column:"min_mwh"`
+	MaxEnergy float64 `column:"energy_mwh,needed"`
+	// InitialEnergy is the level before the first period, or nil.
+	InitialEnergy *float64 `column:"initial_mwh"`
+	// MaxCharge and MaxDischarge are the most that it draws from its bus, and gives to it.
+	MaxCharge    float64 `column:"charge_mw,needed"`
+	MaxDischarge float64 `column:"discharge_mw,needed"`
 	// The efficiencies are above 0, and at most 1.
-	ChargeEfficiency, DischargeEfficiency float64
+	ChargeEfficiency, DischargeEfficiency float64 `default:"1"`
 	Qmin, Qmax                            float64 // MVAr
 	// StandingLoss is the share of its level that it loses in an hour.
 	StandingLoss float64

@@ -10,7 +10,7 @@ import (
 
 // Error is a fault in one row of a network's data.
 type Error struct {
-	// Table is "bus", "generator", "cost", "reactive cost", "valve", "emission",
+	// Table is "bus", "generator", "cost", "reactive cost", "valve", "emission", "ramp", "commitment",
 	// "branch", "DC line", "store", "tap control" or "shunt control". A generator's
 	// curves go by the generator's row.
 	Table string
@@ -66,7 +66,8 @@ func (n *Network) validate(all bool) error {
 			v.at("valve", i).finite("d e", g.Valve.D, g.Valve.E)
 		}
 		v.at("emission", i).emission(g.Emission)
-		v.at("generator", i).overTime(g)
+		v.at("ramp", i).ramp(g)
+		v.at("commitment", i).commitment(g)
 	}
 	for i, b := range n.Branches {
 		v.at("branch", i).branch(b, n.Buses)
@@ -236,13 +237,13 @@ func (v *validator) emission(e *Emission) {
 		return
 	}
 	v.finite("alpha beta gamma eta lambda", e.Alpha, e.Beta, e.Gamma, e.Eta, e.Lambda)
-	if e.Unit != MW && e.Unit != PerUnit {
+	if e.Unit != MW && e.Unit != PerUnit && e.Points == nil {
 		v.fail("the unit of P is %q, but must be %q or %q", e.Unit, MW, PerUnit)
 	}
-	if e.Points != nil && (len(e.Points.Breakpoints) < 2 || *e != Emission{Unit: MW, Points: e.Points}) {
+	if e.Points != nil && (len(*e.Points) < 2 || *e != Emission{Unit: e.Unit, Points: e.Points} || e.Unit == PerUnit) {
 		v.fail("emission by points needs at least two of them, in MW, and no other terms")
 	}
-	v.cost(e.Points)
+	v.cost(e.Points.Curve())
 }
 
 func (v *validator) branch(b Branch, buses []Bus) {

@@ -118,9 +118,11 @@ func (f *flow) read(converged bool) bool {
 	return converged
 }
 
+// mostVoltage is that, in per unit, above which no grid runs.
+const mostVoltage = 1.5
+
 // warnIfImplausible names a solution at which no grid runs. Bad data leads to one.
 func (f *flow) warnIfImplausible() {
-	const mostVoltage = 1.5 // p.u.
 	lowest, highest := f.reader.State.VoltageRange()
 	if f.batch.Plausible().Has(0) && highest <= mostVoltage {
 		return

@@ -33,6 +33,7 @@ func (b *builder) build(name string) (*grid.Network, error) {
 	b.readGenerators()
 	b.readBranches()
 	b.readDCLines()
+	b.readStorage()
 	b.readNames()
 	b.readBusTables()
 	b.readBranchTables()
@@ -133,7 +134,7 @@ func (b *builder) warn(format string, args ...any) {
 
 var fieldOfTable = map[string]string{
 	"bus": "bus", "generator": "gen", "cost": "gencost", "reactive cost": "gencost", "valve": "valve",
-	"emission": "emission", "branch": "branch", "DC line": "dcline",
+	"emission": "emission", "branch": "branch", "DC line": "dcline", "store": "storage",
 	"tap control": "tap_control", "shunt control": "shunt_control",
 }
 

@@ -12,9 +12,8 @@ import (
 )
 
 // spellings has the names under which each column of a data table is accepted.
-var spellings = [][]string{
+var spellings = append(periodSpellings(), [][]string{
 	{"build"}, {"name"}, {"count"}, {"size_cost", "capital_cost"}, {"site_cost"}, {"power_factor"}, {"hours"},
-	{"charge_efficiency"}, {"discharge_efficiency"},
 	{"bus", "bus_i", "bus_number"}, {"generator", "gen", "generator_row", "gen_row"}, {"branch", "branch_row"},
 	{"alpha", "α"}, {"beta", "β"}, {"gamma", "γ"}, {"eta", "η"}, {"lambda", "λ"}, {"p_unit", "emission_unit", "unit"},
 	{"d", "valve_d"}, {"e", "valve_e"}, {"min", "min_mvar"}, {"max", "max_mvar"}, {"step", "step_mvar"},
@@ -24,7 +23,7 @@ var spellings = [][]string{
 	{"scale"}, {"shape"}, {"cut_in"}, {"rated_speed"}, {"cut_out"}, {"mu", "μ"}, {"sigma", "σ"}, {"standard"}, {"knee"},
 	{"slack_weight", "participation_factor", "participation", "apf"},
 	{"x", "longitude", "lon"}, {"y", "latitude", "lat"},
-}
+}...)
 
 // DataColumns lists the column names that AddData understands.
 func DataColumns() []string {
@@ -112,6 +111,9 @@ func (d *dataReader) chooseKind() (addRow func()) {
 		d.need("a candidate needs build, bus and max", "bus", "max")
 		return d.addCandidate
 	}
+	if d.chooseStores() {
+		return d.addStore
+	}
 	if d.chooseUnitData() {
 		return d.addUnit
 	}
@@ -120,7 +122,7 @@ func (d *dataReader) chooseKind() (addRow func()) {
 		return d.addPosition
 	}
 	d.need("a table holds emission (factor, or alpha, beta, gamma), costs (c2, c1, c0), valve points (d, e), "+
-		"wind or solar plants, positions (x, y) or controls (min, max)", "min", "max")
+		"ramps, commitment, stores (energy_mwh), wind or solar plants, positions (x, y) or controls (min, max)", "min", "max")
 	if d.has("branch") {
 		return d.addTap
 	}

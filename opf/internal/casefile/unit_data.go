@@ -33,7 +33,7 @@ func (d *dataReader) chooseUnitData() bool {
 		}
 	}
 	// Beside the range of a control, a price or a factor is a note.
-	if !d.has(slices.Concat(curveColumns, windColumns, solarColumns, []string{"d", "e", "slack_weight"})...) &&
+	if !d.has(slices.Concat(curveColumns, windColumns, solarColumns, periodColumns, []string{"d", "e", "slack_weight"})...) &&
 		(!d.has("factor", "c0", "c1", "c2") || d.has("min", "max")) {
 		return false
 	}
@@ -88,8 +88,15 @@ func (d *dataReader) setUnit(row int, replace bool) {
 	if sets("valve", g.Valve == nil, "d", "e") {
 		g.Valve = &grid.Valve{D: d.number("d"), E: d.number("e")}
 	}
-	if sets("emission", g.Emission == nil, append([]string{"factor"}, curveColumns...)...) {
+	if sets("emission", g.Emission == nil, slices.Concat([]string{"factor"}, curveColumns, pointColumns)...) {
 		g.Emission = d.emission()
+	}
+	// An empty cell is no limit, and so lifts one that the generator had.
+	if sets("ramp", g.Ramp == nil, append([]string{"initial_mw"}, rampColumns...)...) || replace {
+		d.setRamp(g)
+	}
+	if sets("commitment", g.Commitment == nil, commitmentColumns...) {
+		d.setCommitment(g)
 	}
 	if sets("cost", g.Cost == nil, costColumns...) {
 		g.Cost = &grid.Cost{Coefficients: make([]float64, len(costColumns))}
@@ -102,6 +109,9 @@ func (d *dataReader) setUnit(row int, replace bool) {
 }
 
 func (d *dataReader) emission() *grid.Emission {
+	if d.given(pointColumns...) {
+		return d.emissionByPoints()
+	}
 	if d.given("factor") {
 		if d.given(curveColumns...) {
 			d.fail("emission is either a factor or a curve, but this row has both")

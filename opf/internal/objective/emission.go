@@ -1,6 +1,8 @@
 package objective
 
 import (
+	"fmt"
+
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -21,6 +23,10 @@ var Emission = register(&Builtin{
 	Form: func(m *model.Model) (form Form) {
 		for u := range m.Units {
 			e := m.Generator(u).Emission
+			if e.Points != nil {
+				form.Terms = append(form.Terms, costTerm(e.Points.Curve(), Term{Kind: Power, Index: u, Scale: m.Network.BaseMVA}))
+				continue
+			}
 			t := Term{Kind: Power, Index: u, Scale: m.Network.BaseMVA, Coefficients: []float64{e.Gamma, e.Beta, e.Alpha}}
 			if e.Unit == grid.PerUnit {
 				t.Scale = 1
@@ -34,5 +40,13 @@ var Emission = register(&Builtin{
 			form.Terms = append(form.Terms, t)
 		}
 		return form
+	},
+	Rough: func(m *model.Model) string {
+		for u, unit := range m.Units {
+			if !convex(m.Generator(u).Emission.Points.Curve()) {
+				return fmt.Sprintf("an emission by points that is not convex (generator %d)", unit.Row+1)
+			}
+		}
+		return ""
 	},
 })
