@@ -77,7 +77,7 @@ type Neighbourhood struct {
 	// for a restart.
 	Moves []Move
 	// Propose, which may be nil, returns larger moves that the problem thinks good.
-	// They are tried first, in order, and are not paired.
+	// They are tried first, in order and the first alone, and are not paired.
 	Propose func() []Move
 	// Estimate guesses by how much a move, or a pair joined as one, changes the aim's
 	// merit. It is +Inf for one that is not worth a solve. It is called by one
@@ -90,6 +90,8 @@ type Neighbourhood struct {
 type Aim struct {
 	// Target is +Inf for an objective that only breaks ties. Span is positive.
 	Target, Span []float64
+	// Weights, if set, ask for the least of a weighted sum instead.
+	Weights []float64
 }
 
 // tieBreak weighs all objectives in the merit, so that its least is not dominated.
@@ -97,14 +99,21 @@ const tieBreak = 1e-5
 
 // Least aims at the least of one objective among count, with that objective as the merit.
 func Least(objective, count int) Aim {
-	aim := Aim{slices.Repeat([]float64{math.Inf(1)}, count), slices.Repeat([]float64{math.Inf(1)}, count)}
+	aim := Aim{Target: slices.Repeat([]float64{math.Inf(1)}, count), Span: slices.Repeat([]float64{math.Inf(1)}, count)}
 	aim.Target[objective] = 0
 	aim.Span[objective] = 1
 	return aim
 }
 
-// Merit is the most by which an objective lies above its target, in spans. Less is better.
-func (a Aim) Merit(objectives []float64) float64 {
+// Merit is the most by which an objective lies above its target, in spans, or else the
+// weighted sum. Less is better.
+func (a Aim) Merit(objectives []float64) (merit float64) {
+	for m, weight := range a.Weights {
+		merit += float64(weight * objectives[m])
+	}
+	if a.Weights != nil {
+		return merit
+	}
 	level, ties := math.Inf(-1), 0.0
 	for m, f := range objectives {
 		if !math.IsInf(a.Target[m], 1) {

@@ -65,7 +65,7 @@ func (s *Search[T]) Front(ctx context.Context, plan Plan[T]) (found []*Point[T])
 // End aims at the least of one objective, with ties broken in the scale of the front so far.
 func (s *Search[T]) End(objective int) Aim {
 	span := s.span()
-	aim := Aim{slices.Repeat([]float64{math.Inf(1)}, len(span)), span}
+	aim := Aim{Target: slices.Repeat([]float64{math.Inf(1)}, len(span)), Span: span}
 	aim.Target[objective] = slices.MinFunc(s.front, func(p, q *Point[T]) int { return cmp.Compare(p.Objectives[objective], q.Objectives[objective]) }).Objectives[objective]
 	return aim
 }
@@ -94,7 +94,7 @@ func (g gap[T]) width(span []float64) (sum float64) {
 // aim looks at the middle of the gap. With two objectives it has the gap's own scale, so
 // that any point inside the gap is better than both sides.
 func (g gap[T]) aim(span []float64) Aim {
-	aim := Aim{make([]float64, len(span)), slices.Clone(span)}
+	aim := Aim{Target: make([]float64, len(span)), Span: slices.Clone(span)}
 	for m := range span {
 		aim.Target[m] = (g.from.Objectives[m] + g.to.Objectives[m]) / 2
 		if len(span) == 2 {

@@ -102,7 +102,11 @@ func (w *walk[T]) descend(at *Point[T]) *Point[T] {
 		around := w.problem.Around(w.ctx, w.worker, at, w.Aim)
 		var next *Point[T]
 		if around.Propose != nil {
-			next = w.confirm(at, around.Propose(), w.Effort.Solves)
+			proposals := around.Propose()
+			next = w.confirm(at, proposals, 1)
+			if next == nil {
+				next = w.confirm(at, proposals, w.Effort.Solves)
+			}
 		}
 		if next == nil {
 			singles := w.rankSingles(around)
