@@ -136,7 +136,7 @@ func TestASteppedPhaseShifterStaysOnItsSteps(t *testing.T) {
 
 func TestAReactiveLimitHasThePriceOfEasingIt(t *testing.T) {
 	p := open("ieee30", Loss)
-	p.Network.Generators = append(p.Network.Generators, grid.Generator{Bus: 30, Vg: 1, Qmin: -1, Qmax: 1, Control: grid.ReactiveControl})
+	p.Network.Generators = append(p.Network.Generators, grid.Generator{Bus: 30, Qmin: -1, Qmax: 1, Control: grid.ReactiveControl})
 	p.Network.Shunts = nil
 	loss := func(qmax float64) float64 {
 		eased := p.Clone()

@@ -11,8 +11,8 @@ import (
 // Error is a fault in one row of a network's data.
 type Error struct {
 	// Table is "bus", "generator", "cost", "reactive cost", "valve", "emission", "ramp", "commitment",
-	// "branch", "DC line", "store", "tap control" or "shunt control". A generator's
-	// curves go by the generator's row.
+	// "branch", "DC line", "store", "tap control", "shift control" or "shunt control". A
+	// generator's curves go by the generator's row.
 	Table string
 	Row   int // from 1
 	Cause string
@@ -176,7 +176,14 @@ func (v *validator) generator(g Generator, buses []Bus) {
 	if !(g.SlackWeight >= 0) || math.IsInf(g.SlackWeight, 0) {
 		v.fail("the slack weight is %g, but must be a finite number, and not negative", g.SlackWeight)
 	}
-	if role := buses[v.buses[g.Bus]-1].Type; g.Vg <= 0 && (role == PV || role == Reference || v.all && !g.FixedPowerFactor) {
+	isReactive := g.Control == ReactiveControl
+	switch {
+	case !isReactive && g.Control != "" && g.Control != VoltageControl:
+		v.fail("control is %.40q, but must be %q or %q", g.Control, VoltageControl, ReactiveControl)
+	case isReactive && g.FixedPowerFactor:
+		v.fail("a dispatchable load has a fixed power factor, and so cannot control its reactive power")
+	}
+	if role := buses[v.buses[g.Bus]-1].Type; g.Vg <= 0 && !isReactive && (role == PV || role == Reference || v.all && !g.FixedPowerFactor) {
 		v.fail("Vg is %g, but must be positive", g.Vg)
 	}
 	if g.Renewable != nil && v.all {
@@ -280,12 +287,23 @@ func (v *validator) controls(n *Network) {
 			v.fail("the step is %g, but must be positive, or 0 for none", step)
 		}
 	}
+	branchControl := func(branch int, lower, upper, step float64) {
+		control("branch", branch, lower, upper, step)
+		if branch < 1 || branch > len(n.Branches) {
+			v.fail("unknown branch %d: the rows go from 1 to %d", branch, len(n.Branches))
+		}
+	}
+	for i, shift := range n.Shifts {
+		v.at("shift control", i)
+		branchControl(shift.Branch, shift.Min, shift.Max, shift.Step)
+		if shift.Max-shift.Min > 360 {
+			v.fail("the shift goes from %g to %g degrees, which is more than a whole turn", shift.Min, shift.Max)
+		}
+	}
+	clear(taken)
 	for i, tap := range n.Taps {
 		v.at("tap control", i)
-		control("branch", tap.Branch, tap.Min, tap.Max, tap.Step)
-		if tap.Branch < 1 || tap.Branch > len(n.Branches) {
-			v.fail("unknown branch %d: the rows go from 1 to %d", tap.Branch, len(n.Branches))
-		}
+		branchControl(tap.Branch, tap.Min, tap.Max, tap.Step)
 		if tap.Min <= 0 {
 			v.fail("min is %g, but a ratio must be positive", tap.Min)
 		}

@@ -18,8 +18,8 @@ import (
 
 // ReadFile reads a .m or .mat case file and the data files beside it. For grid.m
 // those are grid_generators.csv, grid_costs.csv, grid_emission.csv, grid_valve.csv,
-// grid_plants.csv, grid_taps.csv and grid_shunts.csv, in any letter case. The case
-// may load others from its own folder.
+// grid_plants.csv, grid_taps.csv, grid_shifts.csv and grid_shunts.csv, in any letter case.
+// The case may load others from its own folder.
 //
 // A fault in data that a power flow does not use is no error here: Validate reports it.
 func ReadFile(path string) (*grid.Network, error) {

@@ -30,7 +30,7 @@ func Beside(path string, endings ...string) (paths []string) {
 
 // AddFilesBeside adds the data files that go with a case file.
 func AddFilesBeside(net *grid.Network, path string) error {
-	for _, beside := range Beside(path, "_generators.csv", "_costs.csv", "_emission.csv", "_valve.csv", "_plants.csv", "_taps.csv", "_shunts.csv") {
+	for _, beside := range Beside(path, "_generators.csv", "_costs.csv", "_emission.csv", "_valve.csv", "_plants.csv", "_taps.csv", "_shifts.csv", "_shunts.csv") {
 		if err := AddFile(net, beside); err != nil {
 			return err
 		}

@@ -135,7 +135,7 @@ func (b *builder) warn(format string, args ...any) {
 var fieldOfTable = map[string]string{
 	"bus": "bus", "generator": "gen", "cost": "gencost", "reactive cost": "gencost", "valve": "valve",
 	"emission": "emission", "branch": "branch", "DC line": "dcline", "store": "storage",
-	"tap control": "tap_control", "shunt control": "shunt_control",
+	"tap control": "tap_control", "shunt control": "shunt_control", "shift control": ExtensionField("shifts", "branch"),
 }
 
 // place returns the file's line of a validation error.

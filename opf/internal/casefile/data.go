@@ -16,12 +16,13 @@ var spellings = append(periodSpellings(), [][]string{
 	{"build"}, {"name"}, {"count"}, {"size_cost", "capital_cost"}, {"site_cost"}, {"power_factor"}, {"hours"},
 	{"bus", "bus_i", "bus_number"}, {"generator", "gen", "generator_row", "gen_row"}, {"branch", "branch_row"},
 	{"alpha", "α"}, {"beta", "β"}, {"gamma", "γ"}, {"eta", "η"}, {"lambda", "λ"}, {"p_unit", "emission_unit", "unit"},
-	{"d", "valve_d"}, {"e", "valve_e"}, {"min", "min_mvar"}, {"max", "max_mvar"}, {"step", "step_mvar"},
+	{"d", "valve_d"}, {"e", "valve_e"}, {"min", "min_mvar"}, {"max", "max_mvar"}, {"step", "step_mvar", "step_deg"},
 	{"factor", "emission_factor", "t_mwh", "t_per_mwh", "factor_t_mwh", "emission_t_mwh", "emission_factor_t_mwh", "co2_t_mwh"},
 	{"c2", "cost_c2"}, {"c1", "cost_c1", "price", "price_usd_mwh"}, {"c0", "cost_c0"}, {"id", "unit_id"},
 	{"rating", "rating_mw"}, {"reserve", "reserve_usd_mwh"}, {"penalty", "penalty_usd_mwh"},
 	{"scale"}, {"shape"}, {"cut_in"}, {"rated_speed"}, {"cut_out"}, {"mu", "μ"}, {"sigma", "σ"}, {"standard"}, {"knee"},
 	{"slack_weight", "participation_factor", "participation", "apf"},
+	{"control"}, {"shift_min", "shift_min_deg"}, {"shift_max", "shift_max_deg"},
 	{"x", "longitude", "lon"}, {"y", "latitude", "lat"},
 }...)
 
@@ -114,6 +115,9 @@ func (d *dataReader) chooseKind() (addRow func()) {
 	if d.chooseStores() {
 		return d.addStore
 	}
+	if d.chooseShifts() {
+		return d.addShift
+	}
 	if d.chooseUnitData() {
 		return d.addUnit
 	}
@@ -122,7 +126,8 @@ func (d *dataReader) chooseKind() (addRow func()) {
 		return d.addPosition
 	}
 	d.need("a table holds emission (factor, or alpha, beta, gamma), costs (c2, c1, c0), valve points (d, e), "+
-		"ramps, commitment, stores (energy_mwh), wind or solar plants, positions (x, y) or controls (min, max)", "min", "max")
+		"ramps, commitment, stores (energy_mwh), wind or solar plants, a generator's control, phase shifters (shift_min, shift_max), "+
+		"positions (x, y) or controls (min, max)", "min", "max")
 	if d.has("branch") {
 		return d.addTap
 	}
@@ -167,7 +172,7 @@ func (d *dataReader) integer(name string) int {
 }
 
 func (d *dataReader) claim(table string, row int) {
-	if earlier, taken := d.rows[target{table, row}]; taken {
+	if earlier, taken := d.rows[target{table, row}]; taken && earlier != d.row {
 		d.fail("this element is listed twice: see %s", d.table.Place(earlier))
 	}
 	d.rows[target{table, row}] = d.row

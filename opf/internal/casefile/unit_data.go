@@ -32,9 +32,9 @@ func (d *dataReader) chooseUnitData() bool {
 			d.need("a "+[]string{"wind", "solar"}[plant]+" plant needs "+strings.Join(columns, ", "), columns...)
 		}
 	}
-	// Beside the range of a control, a price or a factor is a note.
+	// Beside the range of a control, a price, a factor or a column named control is a note.
 	if !d.has(slices.Concat(curveColumns, windColumns, solarColumns, periodColumns, []string{"d", "e", "slack_weight"})...) &&
-		(!d.has("factor", "c0", "c1", "c2") || d.has("min", "max")) {
+		(!d.has("factor", "c0", "c1", "c2", "control") || d.has("min", "max")) {
 		return false
 	}
 	if !d.has("generator") {
@@ -84,6 +84,9 @@ func (d *dataReader) setUnit(row int, replace bool) {
 	}
 	if sets("generator", g.SlackWeight == 0, "slack_weight") {
 		g.SlackWeight = d.number("slack_weight")
+	}
+	if sets("generator", g.Control == "", "control") {
+		d.setControl(g)
 	}
 	if sets("valve", g.Valve == nil, "d", "e") {
 		g.Valve = &grid.Valve{D: d.number("d"), E: d.number("e")}
