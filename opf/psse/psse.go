@@ -73,6 +73,7 @@ func convert(source string, data []byte) (*converter, error) {
 	}
 	c := &converter{rawFile: readRaw(s), busRow: make(map[int]int), lines: make(map[string][]int)}
 	c.net = &grid.Network{Name: casefile.Stem(source), BaseMVA: c.header.positive("SBASE", 100)}
+	c.net.Rules.QLimits = grid.PSSEQLimits
 	for _, read := range []func(){
 		c.readBuses, c.readLoads, c.readFixedShunts, c.readUnits, c.readLines, c.readCorrections, c.readTransformers, c.readAdjustments,
 		c.readSwitchedShunts, c.readLCCLines, c.readVSCLines, c.readFACTS, c.readSubstations, c.refuseTheRest,

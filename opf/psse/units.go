@@ -33,6 +33,10 @@ func (c *converter) readUnits() {
 		case bus.Type == grid.PQ:
 			g.OutOfService = true
 			c.remark(r, "this generator is on a bus of type 1, so it injects nothing, as in PSS/E: it is taken out of service")
+		case bus.Type == grid.PV && g.Qmin == g.Qmax && !math.IsInf(g.Qmin, 0):
+			g.Control = grid.ReactiveControl
+			g.Qg = g.Qmin
+			c.remark(r, "this generator's reactive power is fixed, so it holds no voltage, as in PSS/E")
 		case c.regulatesRemotely(r, "IREG", bus):
 			g.Vg = c.ownVoltage(bus, g.Vg)
 		case c.solved && limited && bus.Type == grid.PV && math.Abs(bus.Vm-g.Vg) > 1e-5:
@@ -99,7 +103,7 @@ func (c *converter) addCompensator(r record, name string, bus *grid.Bus, setPoin
 // heldVoltage returns the set point of a unit that already holds the bus, if one does.
 func (c *converter) heldVoltage(bus *grid.Bus, otherwise float64) float64 {
 	for _, g := range c.net.Generators {
-		if g.Bus == bus.Number && !g.OutOfService {
+		if g.Bus == bus.Number && !g.OutOfService && g.Control != grid.ReactiveControl {
 			return g.Vg
 		}
 	}

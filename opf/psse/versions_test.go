@@ -92,3 +92,16 @@ func TestADispatchShareOfZeroKeepsTheCost(t *testing.T) {
 	testkit.Check(t, net.Validate())
 	testkit.Near(t, "the cost at 20 MW", net.Generators[0].Cost.At(20), 388, 0.5)
 }
+
+func TestFixedReactivePowerHoldsNoVoltage(t *testing.T) {
+	const text = "0,100,33|||1,'A',230,3|2,'B',230,2|0|2,'1',1,1,1,50,20|0|0|1,'1',0,0,1,-1,1.0|GENERATOR|0|1,2,'1',0,0.1|0|0|Q"
+	for _, generator := range []string{"2,'1',50,7,0,0,1.05", "2,'1',50,0,99,-99,1.05,0,100,0,1,0,0,1,1,100,300,0,1,1,0,1,0,1,0,1,3,1"} {
+		net := testkit.Must(parse(strings.NewReplacer("|", "\n", "GENERATOR", generator).Replace(text)))
+		// Only 0.2 p.u. of reactive power cross the line, so V (1 - V) = 0.2 * 0.1. The swing bus has no limit.
+		for _, qLimits := range []bool{false, true} {
+			buses := testkit.Must(powerflow.Solve(net, powerflow.Options{QLimits: qLimits})).State.Buses
+			testkit.Near(t, "the swing bus's voltage", buses[0].Vm, 1, 1e-9)
+			testkit.Near(t, "the far voltage", buses[1].Vm, (1+math.Sqrt(1-4*0.02))/2, 1e-7)
+		}
+	}
+}
