@@ -27,7 +27,7 @@ var otherFormats = []string{".mat", ".raw", ".arrow", ".csv", ".xlsx", ".json"}
 // network's solved state, it also writes MATPOWER's columns of flows and prices.
 func Export(path string, net *grid.Network, state *grid.State) (notes []string, err error) {
 	if slices.Contains(otherFormats, strings.ToLower(filepath.Ext(path))) {
-		return nil, fmt.Errorf("cannot write %s: a case is written as a .m file", path)
+		return nil, fmt.Errorf("cannot write %s: this is written as a .m file, and convert also writes .xlsx or a folder", path)
 	}
 	if err := net.ValidateFlow(); err != nil {
 		return nil, err
@@ -110,8 +110,10 @@ func notesOn(net *grid.Network, name string) (notes []string) {
 		"the ratings in mpc.branch_rates_current limit current: runopf needs mpoption('opf.flow_lim', 'I'), which holds for all branches")
 	note(slices.ContainsFunc(net.Buses, func(b grid.Bus) bool { return b.ZIP.Ip != 0 || b.ZIP.Iq != 0 }),
 		"MATPOWER gets the loads of constant current as they are at the stored voltages")
+	note(anyBranch(func(b grid.Branch) bool { return b.Rating > 0 && (b.G != 0 || hasEndShunts(b)) }),
+		"MATPOWER has the shunts of some rated branches at their buses instead, so its flows in those branches differ, and may exceed ratings that hold here")
 	note(anyBranch(isAsymmetric), "MATPOWER has no asymmetric branches (mpc.branch_r_asym, mpc.branch_x_asym), so its power flow differs")
-	note(anyUnit(func(g grid.Generator) bool { return g.FixedPowerFactor != casefile.IsLoad(g) }),
+	note(anyUnit(func(g grid.Generator) bool { return g.FixedPowerFactor != gridtables.IsLoad(g) }),
 		"runopf fixes the power factor of just the units with Pmin < 0 = Pmax, and ignores mpc.gen_fixed_power_factor")
 	note(anyUnit(func(g grid.Generator) bool { return g.Renewable != nil }),
 		"runopf leaves out the reserve and penalty costs of the wind and solar plants")

@@ -63,9 +63,6 @@ func (b *builder) branchColumn(field string, set func(*grid.Branch, float64)) {
 	}
 }
 
-// IsLoad is gridtables.IsLoad.
-func IsLoad(g grid.Generator) bool { return gridtables.IsLoad(g) }
-
 func (b *builder) readPowerFactors() {
 	for i, g := range b.net.Generators {
 		b.net.Generators[i].FixedPowerFactor = gridtables.IsLoad(g) && !b.format1
