@@ -37,6 +37,11 @@ func TestTablesAreACaseAnywhere(t *testing.T) {
 		if got := succeed(t, "flow --json "+out); got != want {
 			t.Errorf("%s gives %s, want %s", out, got, want)
 		}
+		succeed(t, "report --view voltages --out voltages.svg "+out)
+	}
+	for _, line := range []string{"flow grid --buses grid/buses.csv", "convert grid --out grid/"} {
+		_, refusal := call(t.Context(), t, badInput, line)
+		testkit.Contains(t, refusal, "also reads")
 	}
 	testkit.Write(t, ".", "lines.csv", "from,to,r,x\n1,2,.01,.1")
 	_, refusal := call(t.Context(), t, badInput, "flow lines.csv")

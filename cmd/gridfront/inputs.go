@@ -188,7 +188,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 		if path == "" {
 			continue
 		}
-		if slices.ContainsFunc(taken, func(other string) bool { return sameFile(path, other) }) {
+		if slices.ContainsFunc(taken, func(other string) bool { return sameFile(path, other) || isTableOf(path, other) }) {
 			return fmt.Errorf("cannot write %s: this command also reads or writes that file", path)
 		}
 		if err := atomicfile.Check(path); err != nil {

@@ -15,6 +15,8 @@ import (
 
 	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
+	"github.com/gridfront/gridfront/internal/gridtables"
+	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/kernelext"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/study"
@@ -77,7 +79,7 @@ func reportCommand() *cobra.Command {
 		// A notebook has had the warnings already, when it solved or read the result.
 		for _, result := range s.fronts.Results {
 			if filepath.Ext(*out) != ".display" {
-				warn(c, result.Warnings)
+				warn(c, table.WithoutUnused(result.Warnings))
 			}
 		}
 		shown, err := show(s)
@@ -119,7 +121,7 @@ func (s *subject) checkFlags(view string) error {
 }
 
 func (s *subject) read(paths []string) (err error) {
-	if info, statErr := os.Stat(paths[0]); statErr == nil && info.IsDir() && len(paths) == 1 {
+	if info, statErr := os.Stat(paths[0]); statErr == nil && info.IsDir() && len(paths) == 1 && !gridtables.IsCaseFolder(paths[0]) {
 		s.study, err = study.Read(paths[0])
 		return err
 	}
