@@ -136,7 +136,7 @@ func (f *flow) warnIfImplausible() {
 func (f *flow) warnOfShares() {
 	var beyond []string
 	f.batch.Outputs(0, func(p *newton.Participant, power float64) {
-		if power > max(p.Max, p.Power)+model.Tolerance || power < min(p.Min, p.Power)-model.Tolerance {
+		if isBeyondLimits(p, power) {
 			row, g := f.model.Units[p.Generator].Row+1, f.model.Generator(p.Generator)
 			beyond = append(beyond, fmt.Sprintf("generator %d (bus %d) to %.6g MW, for %g to %g", row, g.Bus, power*f.model.Network.BaseMVA, g.Pmin, g.Pmax))
 		}
@@ -144,4 +144,9 @@ func (f *flow) warnOfShares() {
 	if len(beyond) > 0 {
 		f.warn("the distributed slack takes %d of the generators beyond their limits: first %s", len(beyond), beyond[0])
 	}
+}
+
+// isBeyondLimits reports whether a share has taken a generator further beyond a limit than its set point is.
+func isBeyondLimits(p *newton.Participant, power float64) bool {
+	return power > max(p.Max, p.Power)+model.Tolerance || power < min(p.Min, p.Power)-model.Tolerance
 }
