@@ -18,11 +18,7 @@ func ReadSeries(path string, known []string) ([]*table.Table, error) {
 	if !IsArrow(path) {
 		return ReadTables(path, known)
 	}
-	data, err := textfile.ReadBytes(path, MaxBytes)
-	if err != nil {
-		return nil, err
-	}
-	f, err := decode(path, data, (*Frame).appendSeries)
+	f, err := ReadTyped(path)
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +36,15 @@ func ReadSeries(path string, known []string) ([]*table.Table, error) {
 		}
 	}
 	return []*table.Table{t}, nil
+}
+
+// ReadTyped is ReadFile, but gives timestamps as table.Instants.
+func ReadTyped(path string) (*Frame, error) {
+	data, err := textfile.ReadBytes(path, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return decode(path, data, (*Frame).appendSeries)
 }
 
 // appendSeries is append, but takes whole arrays of the types that long columns have.
