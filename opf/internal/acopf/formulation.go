@@ -10,7 +10,6 @@ import (
 	"math"
 
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
-	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 	"github.com/gridfront/gridfront/opf/internal/objective"
@@ -23,7 +22,6 @@ type Spec struct {
 	Objectives []evaluate.Quantity
 	Caps       []evaluate.Cap
 	Couplings  []Coupling
-	Options    interior.Options
 }
 
 // Period is a network at one time. The periods' models need not be alike.

@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/gridfront/gridfront/internal/team"
-	"github.com/gridfront/gridfront/opf/internal/interior"
 	"github.com/gridfront/gridfront/opf/internal/lazy"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 	"github.com/gridfront/gridfront/opf/internal/outage"
@@ -16,7 +15,6 @@ import (
 // Calls for different workers may overlap.
 type Solver struct {
 	*formulation
-	options interior.Options
 	team    *team.Team
 	cold    func() nlp.Point
 	decider Decider // or nil
@@ -36,7 +34,7 @@ type shared struct {
 
 // NewSolver poses a problem, once for all its solves.
 func NewSolver(spec Spec, workers int) *Solver {
-	s := &Solver{formulation: pose(spec), options: spec.Options, team: team.New(workers)}
+	s := &Solver{formulation: pose(spec), team: team.New(workers)}
 	s.decider = findDecider(spec.Couplings)
 	s.cold = sync.OnceValue(s.coldStart)
 	all := s.listBranchLimits()
@@ -120,7 +118,6 @@ func (r *solve) pose(start nlp.Point) (*nlp.Solver, nlp.Point) {
 		solver = r.from.problem().NewSolver()
 		r.from.solvers[r.worker] = solver
 	}
-	solver.Options = r.options
 	solver.Share(r.helpers)
 	r.problem = solver.Problem
 	return solver, start

@@ -16,8 +16,6 @@ import (
 // row with few entries is too, which adds Jᵀ Ds J to H; a longer one would fill
 // the matrix, and stays as a row with -1/Ds on its diagonal.
 
-const longestCondensedRow = 8
-
 // Analysis is the symbolic work for one Structure. It is read-only, so that one
 // serves all the solves of a front, on all workers.
 type Analysis struct {
@@ -86,7 +84,8 @@ func (a *Analysis) shortRows() []shortRow {
 			continue
 		}
 		if r := &rows[e.Row-a.Equalities]; r.length <= longestCondensedRow && !slices.Contains(r.list(), int32(e.Col)) {
-			r.variables[r.length], r.length = int32(e.Col), r.length+1
+			r.variables[r.length] = int32(e.Col)
+			r.length++
 		}
 	}
 	return rows
@@ -132,7 +131,8 @@ func (a *Analysis) place(columns []shortRow, slot func(i, j int32) int32) {
 		a.hessianSlot = append(a.hessianSlot, slot(a.variable[e.Row], a.variable[e.Col]))
 	}
 	for n, e := range a.Jacobian {
-		if a.jacobianSlot = append(a.jacobianSlot, -1); a.row[e.Row] >= 0 {
+		a.jacobianSlot = append(a.jacobianSlot, -1)
+		if a.row[e.Row] >= 0 {
 			a.jacobianSlot[n] = slot(a.row[e.Row], a.variable[e.Col])
 		}
 	}

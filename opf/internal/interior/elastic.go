@@ -42,7 +42,10 @@ func NewElastic(s Structure, problem Problem, soft []Soft) *Elastic {
 			if math.IsInf(lower[i], 0) && math.IsInf(upper[i], 0) {
 				continue
 			}
-			row, e.Rows, e.bounded, e.Pivots = e.Rows, e.Rows+1, append(e.bounded, i), append(e.Pivots, -1)
+			row = e.Rows
+			e.Rows++
+			e.bounded = append(e.bounded, i)
+			e.Pivots = append(e.Pivots, -1)
 			e.Jacobian = append(e.Jacobian, Entry{row, i})
 			rowLower, rowUpper = append(rowLower, lower[i]), append(rowUpper, upper[i])
 			e.lower[i], e.upper[i] = limit.Lower, limit.Upper

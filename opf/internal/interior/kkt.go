@@ -40,21 +40,15 @@ func (a *Analysis) newSystem() *system {
 // Share lets a team, or nil for none, share the factorisations. It changes no result.
 func (k *system) Share(workers *team.Team) { k.ldl.Team = workers }
 
-// These keep pivots from zero. Refinement takes their effect out again.
-const (
-	primalFloor = 1e-10
-	dualFloor   = 1e-12
-)
-
-// factorise adds a shift to Dx, and reports whether the step will be one of
+// factorise adds a regularisation to Dx, and reports whether the step will be one of
 // descent: the system must have exactly one negative eigenvalue for each of its rows.
-func (k *system) factorise(shift float64) bool {
+func (k *system) factorise(regularisation float64) bool {
 	exact, values := k.exact, k.ldl.Values
 	clear(exact)
 	scatter(exact, k.hessianSlot, k.hessian)
 	scatter(exact, k.jacobianSlot, k.jacobian)
 	for i, unknown := range k.variable {
-		exact[k.diagonalSlot[unknown]] += k.barrier[i] + shift
+		exact[k.diagonalSlot[unknown]] += k.barrier[i] + regularisation
 	}
 	for _, unknown := range k.spare {
 		exact[k.diagonalSlot[unknown]] = 1
@@ -93,19 +87,19 @@ func scatter(sums []float64, slots []int32, values []float64) {
 // solve refines the step against the whole system, and returns its residual
 // relative to the right-hand side.
 func (k *system) solve(rhs, step []float64, goal float64) float64 {
-	const rounds = 8
 	scale := max(largest(rhs), math.SmallestNonzeroFloat64)
 	k.condense(rhs)
 	best := k.improve() / scale
 	k.solution, k.refined = k.refined, k.solution
-	for round := 0; round < rounds && best > goal; round++ {
+	for round := 0; round < mostRefinements && best > goal; round++ {
 		refined := k.improve() / scale
 		if !(refined < best) {
 			break
 		}
 		k.solution, k.refined = k.refined, k.solution
 		stagnates := refined > best/2
-		if best = refined; stagnates {
+		best = refined
+		if stagnates {
 			break
 		}
 	}

@@ -8,82 +8,85 @@ import (
 	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
-// exactResidual is the goal of a step that the line search must be able to trust.
-const exactResidual = 1e-10
-
-// descend lowers the barrier in stages, and takes only steps that its filter accepts.
-func (s *Solver) descend(ctx context.Context) Status {
-	const patience = 25
+// filterLineSearch lowers the barrier in stages, and takes only steps that its filter accepts.
+func (s *Solver) filterLineSearch(ctx context.Context) Status {
 	s.filter.begin(s.point.violation)
 	s.sumLogs(&s.point)
-	for slow, last := 0, s.iterations+maxIterations; ; s.iterations++ {
+	for short, last := 0, s.iterations+mostFilterSteps; ; s.iterations++ {
 		e := s.assess()
-		for s.mu > 2*e.final && max(e.dual, e.primal, e.most-s.mu) <= 10*s.mu {
-			s.mu = max(e.final, min(s.mu/5, s.mu*math.Sqrt(s.mu)))
-			s.filter.entries = s.filter.entries[:0]
+		s.report(e, FilterLineSearch)
+		// A barrier that is nearly the final one stays, as that moves with the objective.
+		for s.mu > 2*e.final && max(e.dual, e.primal, e.most-s.mu) <= barrierTolerance*s.mu {
+			s.mu = max(e.final, min(barrierDecay*s.mu, s.mu*math.Sqrt(s.mu)))
+			s.filter.clear()
 		}
-		switch s.aimAll(s.mu); {
+		s.aimAll(s.mu)
+		switch {
 		case s.solved(e):
 			return Optimal
 		case ctx.Err() != nil:
 			return Cancelled
 		case s.iterations == last:
 			return IterationLimit
-		case slow > patience || !s.findStep(0, exactResidual):
+		case short > mostShortSteps || !s.findStep(0, exactResidual):
 			return Stalled
 		}
-		if slow++; s.searchLine() > 0.01 {
-			slow = 0
+		short++
+		if s.searchLine() > shortStep {
+			short = 0
 		}
 		s.differentiate()
 	}
 }
 
-// filter holds pairs of violation and barrier objective that no later point may
-// be worse than in both.
+// filter holds pairs of violation and merit that no later point may be worse than in both.
 type filter struct {
 	entries [][2]float64
-	// Below small, a step must lower the objective; above large, none may go.
+	// Below small, a step must lower the merit; above large, none may go.
 	small, large float64
 }
 
 func (f *filter) begin(violation float64) {
-	*f = filter{entries: f.entries[:0], small: 1e-4 * max(1, violation), large: 1e4 * max(1, violation)}
+	f.clear()
+	f.small = smallViolation * max(1, violation)
+	f.large = largeViolation * max(1, violation)
 }
+
+func (f *filter) clear() { f.entries = f.entries[:0] }
 
 func (f *filter) bars(violation, merit float64) bool {
 	return !(violation < f.large) || math.IsNaN(merit) || math.IsInf(merit, 0) ||
 		slices.ContainsFunc(f.entries, func(e [2]float64) bool { return violation >= e[0] && merit >= e[1] })
 }
 
+// merit is the objective with its barrier.
 func (s *Solver) merit(p *point) float64 { return p.objective - float64(s.mu*p.logSum) }
 
 // searchLine moves to an acceptable point along the step, and returns the share
 // of the step that it took.
 func (s *Solver) searchLine() float64 {
-	const halvings = 12
 	slope := 0.0
 	for i := range s.point.w {
-		// The right-hand side less the multipliers' part is the barrier's gradient.
+		// The right-hand side less the multipliers' part is the merit's gradient.
 		slope += float64((s.gradient[i] - s.balance[i] - s.rhs[i]) * s.step[i])
 	}
-	longest, _ := s.longest(s.step, s.reach())
+	longest, _ := s.longest(s.step, s.boundaryFraction())
 	length := longest
-	for attempt := range halvings {
-		if s.probe(s.step, length); s.accepts(length, slope) {
+	for attempt := range mostHalvings {
+		s.tryWithMerit(s.step, length)
+		if s.accepts(length, slope) {
 			s.accept(s.step, length)
 			return length
 		}
-		if attempt == 0 && s.trial.violation >= s.point.violation && s.correct(length, slope) {
+		if attempt == 0 && s.trial.violation >= s.point.violation && s.correctSecondOrder(length, slope) {
 			return length
 		}
 		length /= 2
 	}
-	// The filter blocks the way. A fresh one and a short step often get past it;
-	// the caller counts such steps and gives up after many.
-	s.filter.entries = s.filter.entries[:0]
+	s.filter.clear()
 	for length = longest / 4; length > 1e-12; length /= 4 {
-		if s.probe(s.step, length); !s.filter.bars(s.trial.violation, s.merit(&s.trial)) && s.trial.violation < 2*s.point.violation+s.filter.small {
+		s.tryWithMerit(s.step, length)
+		if !s.filter.bars(s.trial.violation, s.merit(&s.trial)) && s.trial.violation < 2*s.point.violation+s.filter.small {
 			s.accept(s.step, length)
 			break
 		}
@@ -91,20 +94,22 @@ func (s *Solver) searchLine() float64 {
 	return 0
 }
 
-// probe is try, with the barrier's value.
-func (s *Solver) probe(step []float64, length float64) {
+func (s *Solver) tryWithMerit(step []float64, length float64) {
 	s.try(step, length)
 	s.sumLogs(&s.trial)
 }
 
 // sumLogs takes one logarithm for a whole product of distances.
 func (s *Solver) sumLogs(p *point) {
+	const safe = 1e200 // times any distance, this stays within the range of a float64
 	product, exponents := 1.0, 0
 	for k := range s.bounds {
 		b := &s.bounds[k]
-		if product *= max(b.sign*(p.w[b.index]-b.at), 0); product < 1e-200 || product > 1e200 {
+		product *= max(b.sign*(p.w[b.index]-b.at), 0)
+		if product < 1/safe || product > safe {
 			fraction, exponent := math.Frexp(product)
-			product, exponents = fraction, exponents+exponent
+			product = fraction
+			exponents += exponent
 		}
 	}
 	p.logSum = repeatable.Log(product) + float64(float64(exponents)*math.Ln2)
@@ -117,11 +122,11 @@ func (s *Solver) accepts(length, slope float64) bool {
 	if s.filter.bars(newViolation, newMerit) {
 		return false
 	}
-	rounding := float64(1e-13 * max(math.Abs(merit), s.Magnitude))
-	if slope < 0 && violation <= s.filter.small && length*repeatable.Pow(-slope, 2.3) > repeatable.Pow(violation, 1.1) {
-		return newMerit <= merit+float64(1e-8*length*slope)+rounding
+	rounding := float64(meritRounding * max(math.Abs(merit), s.Magnitude))
+	if slope < 0 && violation <= s.filter.small && length*repeatable.Pow(-slope, meritPower) > repeatable.Pow(violation, violationPower) {
+		return newMerit <= merit+float64(armijoShare*length*slope)+rounding
 	}
-	corner := [2]float64{(1 - 1e-5) * violation, merit - float64(1e-8*violation) + rounding}
+	corner := [2]float64{(1 - violationGain) * violation, merit - float64(meritGain*violation) + rounding}
 	if newViolation > corner[0] && newMerit > corner[1] {
 		return false
 	}
@@ -129,8 +134,8 @@ func (s *Solver) accepts(length, slope float64) bool {
 	return true
 }
 
-// correct tries second-order corrections, for a step that curvature spoilt.
-func (s *Solver) correct(length, slope float64) bool {
+// correctSecondOrder is for a step that curvature spoilt.
+func (s *Solver) correctSecondOrder(length, slope float64) bool {
 	rc := s.rhs[len(s.point.w):]
 	for taken, round := length, 0; round < 3; round++ {
 		before := s.trial.violation
@@ -138,8 +143,9 @@ func (s *Solver) correct(length, slope float64) bool {
 			rc[r] = float64(taken*rc[r]) - c
 		}
 		s.solve(s.rhs, s.other, exactResidual)
-		taken, _ = s.longest(s.other, s.reach())
-		if s.probe(s.other, taken); s.accepts(length, slope) {
+		taken, _ = s.longest(s.other, s.boundaryFraction())
+		s.tryWithMerit(s.other, taken)
+		if s.accepts(length, slope) {
 			s.accept(s.other, taken)
 			return true
 		}
@@ -152,6 +158,6 @@ func (s *Solver) correct(length, slope float64) bool {
 
 // accept moves to the trial point, which lies a length along a step.
 func (s *Solver) accept(step []float64, length float64) {
-	_, dual := s.longest(step, s.reach())
+	_, dual := s.longest(step, s.boundaryFraction())
 	s.moveTo(step, length, dual)
 }

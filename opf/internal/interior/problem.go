@@ -52,8 +52,26 @@ type Iterate struct {
 	Guessed bool
 }
 
-// Options are a user's say in a solve.
-type Options struct{}
+// Step is the point of a solve after some steps.
+type Step struct {
+	Number int
+	Method Method
+	X      []float64 // which the next step changes
+	// Primal is the greatest error of a row, and Dual that of the gradient's balance.
+	// Complementarity is the mean product of a bound's distance and multiplier.
+	Primal, Dual, Complementarity float64
+	// Regularisation is what the last step added to the Hessian.
+	Regularisation float64
+}
+
+// Method is a way to take steps.
+type Method string
+
+// The methods.
+const (
+	PredictorCorrector Method = "predictor-corrector"
+	FilterLineSearch   Method = "line-search"
+)
 
 // Status says how a solve ended.
 type Status int

@@ -6,27 +6,14 @@ import (
 	"slices"
 )
 
-const (
-	maxIterations = 400
-	// A solution breaks no row by more than primalTolerance, and its gradient
-	// balances to dualTolerance, relative to its multipliers.
-	primalTolerance = 1e-9
-	dualTolerance   = 1e-7
-	// The barrier falls until it can cost the objective this share at most.
-	relativeGap = 1e-7
-	// Where rounding keeps a solve from the tolerances, it may miss them by this
-	// factor, once it has been within that for so many steps.
-	acceptable, nearlyThereFor = 100, 6
-
-	// The first barrier from a cold start, for hasten and for descend, and from a warm one.
-	hastyBarrier, coldBarrier, warmBarrier = 0.2, 1.0, 1e-4
-)
-
 // Solver holds the work space for solving problems of one structure, one at a time.
 type Solver struct {
 	*system
-	Options
 	problem Problem
+	// Tolerance is DefaultTolerance at first.
+	Tolerance float64
+	// Observe, unless nil, sees the point before each step.
+	Observe func(Step)
 	// Magnitude is the objective's typical size, for one that may be near zero.
 	Magnitude float64
 	// Coarse stops a solve well short of the tolerances, for a caller that will go on from there.
@@ -46,10 +33,11 @@ type Solver struct {
 	rhs, step, other []float64
 
 	mu float64
-	// shift is that of the last step, and lastShift the last that was not 0.
-	shift, lastShift        float64
-	filter                  filter
-	iterations, nearlyThere int
+	// regularisation is that of the last step, and lastRegularisation the last that was not 0.
+	regularisation, lastRegularisation float64
+	nonconvex                          bool
+	filter                             filter
+	iterations, acceptableFor          int
 }
 
 // bound is a finite bound of a variable or slack that is not fixed.
@@ -77,7 +65,7 @@ func (a *Analysis) NewSolver() *Solver {
 	vector := func(n int) []float64 { return make([]float64, n) }
 	n, all := len(k.barrier), len(k.barrier)+a.Rows
 	return &Solver{
-		system: k, gradient: vector(n), balance: vector(n),
+		system: k, Tolerance: DefaultTolerance, gradient: vector(n), balance: vector(n),
 		multipliers: vector(a.Rows), rowScale: vector(a.Rows), rhs: vector(all), step: vector(all), other: vector(all),
 		point: point{w: vector(n), c: vector(a.Rows)}, trial: point{w: vector(n), c: vector(a.Rows)},
 	}
@@ -85,21 +73,22 @@ func (a *Analysis) NewSolver() *Solver {
 
 // Solve minimises from a start. Its result depends on its arguments alone.
 func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Result {
-	s.problem, s.iterations = problem, 0
+	s.problem = problem
+	s.iterations = 0
+	s.nonconvex = false
 	s.readBounds()
-	s.begin(start, hastyBarrier)
-	status, resumable := s.hasten(ctx, start.Multipliers == nil)
+	s.begin(start, correctorBarrier)
+	status, resumable := s.predictorCorrector(ctx, start.Multipliers == nil)
 	if resumable {
-		if status = s.descend(ctx); status == IterationLimit {
-			status = Stalled
-		}
+		status = s.filterLineSearch(ctx)
 	}
-	if status == Stalled {
-		s.begin(start, coldBarrier)
-		status = s.descend(ctx)
+	if status == Stalled || status == IterationLimit {
+		s.begin(start, filterBarrier)
+		status = s.filterLineSearch(ctx)
 	}
-	result := Result{Status: status, Objective: s.point.objective, Iterations: s.iterations, Nonconvex: s.lastShift > 0}
-	result.X, result.Multipliers = slices.Clone(s.point.w[:s.Variables]), slices.Clone(s.multipliers)
+	result := Result{Status: status, Objective: s.point.objective, Iterations: s.iterations, Nonconvex: s.nonconvex}
+	result.X = slices.Clone(s.point.w[:s.Variables])
+	result.Multipliers = slices.Clone(s.multipliers)
 	result.BoundMultipliers = make([]float64, len(s.lower))
 	for _, b := range s.bounds {
 		result.BoundMultipliers[b.index] -= float64(b.sign * b.z)
@@ -154,7 +143,9 @@ func (s *Solver) assess() (e errors) {
 		b := &s.bounds[k]
 		residual[b.index] -= float64(b.sign * b.z)
 		product := float64(b.z * b.distance)
-		if sum, e.mean = sum+b.z, e.mean+product; product > e.most {
+		sum += b.z
+		e.mean += product
+		if product > e.most {
 			e.most = product
 		}
 	}
@@ -164,18 +155,36 @@ func (s *Solver) assess() (e errors) {
 			e.primal = c
 		}
 	}
-	e.dual, e.mean = largest(residual)/max(1, sum/float64(len(s.balance)+s.Rows)), e.mean/float64(max(len(s.bounds), 1))
-	e.final = min(max(relativeGap*max(math.Abs(s.point.objective), s.Magnitude)/float64(len(s.bounds)+1), 1e-9), 1e-5)
-	if e.excess = max(e.dual/dualTolerance, largest(s.point.c)/primalTolerance, e.most/(4*e.final)); math.IsNaN(e.excess) {
-		e.dual, e.excess = math.Inf(1), math.Inf(1)
+	e.dual = largest(residual) / max(1, sum/float64(len(s.balance)+s.Rows))
+	e.mean /= float64(max(len(s.bounds), 1))
+	// A looser tolerance only ends a solve sooner. Settling at a higher barrier would take longer.
+	e.final = s.barrierFor(min(s.Tolerance, DefaultTolerance))
+	e.excess = max(e.dual/s.Tolerance, largest(s.point.c)/primalTolerance, e.most/(complementaritySpread*s.barrierFor(s.Tolerance)))
+	if math.IsNaN(e.excess) {
+		e.dual = math.Inf(1)
+		e.excess = math.Inf(1)
 	}
 	return e
 }
 
+// barrierFor returns the barrier that costs the objective a given share. That of each
+// bound costs about its own size.
+func (s *Solver) barrierFor(share float64) float64 {
+	affordable := share * max(math.Abs(s.point.objective), s.Magnitude) / float64(len(s.bounds)+1)
+	return min(max(affordable, share/barrierRange), share*barrierRange)
+}
+
 // solved is asked once for each step.
 func (s *Solver) solved(e errors) bool {
-	if s.nearlyThere++; e.excess > acceptable {
-		s.nearlyThere = 0
+	s.acceptableFor++
+	if e.excess > acceptableExcess {
+		s.acceptableFor = 0
 	}
-	return e.excess <= 1 || s.nearlyThere > nearlyThereFor || s.Coarse && max(e.primal, e.mean) < 1e-3
+	return e.excess <= 1 || s.acceptableFor > acceptableSteps || s.Coarse && max(e.primal, e.mean) < coarseTolerance
+}
+
+func (s *Solver) report(e errors, method Method) {
+	if s.Observe != nil {
+		s.Observe(Step{s.iterations, method, s.point.w[:s.Variables], e.primal, e.dual, e.mean, s.regularisation})
+	}
 }

@@ -84,7 +84,8 @@ func TestTheLineSearchAloneFindsIt(t *testing.T) {
 	s := Analyse(hs71{}.structure()).NewSolver()
 	s.problem = hs71{25}
 	s.readBounds()
-	if s.begin(Iterate{X: start}, coldBarrier); s.descend(t.Context()) != Optimal {
+	s.begin(Iterate{X: start}, filterBarrier)
+	if s.filterLineSearch(t.Context()) != Optimal {
 		t.Fatal("it did not converge")
 	}
 	testkit.Near(t, "the objective", s.point.objective, 17.0140173, 1e-5)

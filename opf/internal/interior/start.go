@@ -3,14 +3,17 @@ package interior
 import "math"
 
 func (s *Solver) begin(start Iterate, barrier float64) {
-	s.lastShift, s.nearlyThere = 0, 0
-	warm := start.Multipliers != nil
-	push := 1e-2
-	if s.mu = barrier; warm {
-		s.mu, push = warmBarrier, 1e-4
+	s.regularisation = 0
+	s.lastRegularisation = 0
+	s.acceptableFor = 0
+	s.mu = barrier
+	warm, push := start.Multipliers != nil, coldPush
+	if warm {
+		s.mu = warmBarrier
+		push = warmPush
 	}
 	if start.Guessed {
-		push = 1e-6
+		push = guessPush
 	}
 	w := s.point.w
 	for i, x := range start.X {
@@ -25,19 +28,18 @@ func (s *Solver) begin(start Iterate, barrier float64) {
 	for k := range s.bounds {
 		b := &s.bounds[k]
 		b.distance = b.sign * (w[b.index] - b.at)
-		if b.z = s.mu / b.distance; warm {
+		b.z = s.mu / b.distance
+		if warm {
 			b.z = max(-b.sign*start.BoundMultipliers[b.index], min(b.z, 1))
 		}
 	}
 	s.differentiate()
-	// Rows with steep gradients would otherwise drown the others in the filter.
-	const steep = 100
 	clear(s.rowScale)
 	for n, e := range s.Jacobian {
 		s.rowScale[e.Row] = max(s.rowScale[e.Row], math.Abs(s.jacobian[n]))
 	}
 	for r, slope := range s.rowScale {
-		s.rowScale[r] = min(1, steep/slope)
+		s.rowScale[r] = min(1, steepestRow/slope)
 	}
 	s.measure(&s.point)
 	if start.Guessed {
@@ -46,9 +48,10 @@ func (s *Solver) begin(start Iterate, barrier float64) {
 }
 
 // estimateMultipliers takes the multipliers' part of a Newton step, and leaves the point
-// where it is. With a shift, that balances the gradient by least squares.
+// where it is. Regularised, that balances the gradient by least squares.
 func (s *Solver) estimateMultipliers() {
-	if s.aimAll(0); !s.findStep(1, usableResidual) {
+	s.aimAll(0)
+	if !s.findStep(1, usableResidual) {
 		return
 	}
 	for k := range s.bounds {
@@ -58,7 +61,9 @@ func (s *Solver) estimateMultipliers() {
 	for r, dy := range s.step[len(s.point.w):] {
 		s.multipliers[r] += dy
 	}
-	s.iterations, s.lastShift = s.iterations+1, 0
+	s.iterations++
+	s.lastRegularisation = 0
+	s.nonconvex = false
 	s.differentiate()
 }
 

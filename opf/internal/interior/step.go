@@ -21,11 +21,8 @@ func (s *Solver) pose() {
 	}
 }
 
-// A step is of no use with a greater residual, relative to its right-hand side.
-const usableResidual = 1e-3
-
-// findStep solves the Newton system to a goal, shifted until its step is one of descent.
-func (s *Solver) findStep(leastShift, goal float64) bool {
+// findStep solves the Newton system to a goal, regularised until its step is one of descent.
+func (s *Solver) findStep(least, goal float64) bool {
 	s.problem.Hessian(s.point.w[:s.Variables], 1, s.multipliers, s.hessian)
 	for _, n := range s.fixedEntries[1] {
 		s.hessian[n] = 0
@@ -38,33 +35,34 @@ func (s *Solver) findStep(leastShift, goal float64) bool {
 		s.barrier[s.bounds[k].index] += s.bounds[k].z / s.bounds[k].distance
 	}
 	s.pose()
-	const largestShift = 1e14
-	for shift := leastShift; shift < largestShift; {
-		if s.factorise(shift) && s.solve(s.rhs, s.step, goal) < usableResidual {
-			if s.shift = shift; shift > 0 {
-				s.lastShift = shift
+	for delta := least; delta < mostRegularisation; {
+		if s.factorise(delta) && s.solve(s.rhs, s.step, goal) < usableResidual {
+			s.regularisation = delta
+			if delta > 0 {
+				s.lastRegularisation = delta
+				s.nonconvex = true
 			}
 			return true
 		}
 		switch {
-		case shift == 0 && s.lastShift == 0:
-			shift = 1e-4
-		case shift == 0:
-			shift = max(s.lastShift/3, 1e-12)
+		case delta > 0:
+			delta *= regularisationGrowth
+		case s.lastRegularisation > 0:
+			delta = max(s.lastRegularisation/regularisationDecay, leastRegularisation)
 		default:
-			shift *= 8
+			delta = firstRegularisation
 		}
 	}
 	return false
 }
 
-// reach is the share of its distance to a bound that one step may cover.
-func (s *Solver) reach() float64 { return max(0.99, 1-s.mu) }
+// boundaryFraction is the share of its distance to a bound that one step may cover.
+func (s *Solver) boundaryFraction() float64 { return max(leastBoundaryFraction, 1-s.mu) }
 
 // longest returns the shares of a step, up to 1, after which the distances and the
 // multipliers have covered a given share of their way to 0.
-func (s *Solver) longest(step []float64, reach float64) (primal, dual float64) {
-	primal, dual = 1/reach, 1/reach
+func (s *Solver) longest(step []float64, fraction float64) (primal, dual float64) {
+	primal, dual = 1/fraction, 1/fraction
 	for k := range s.bounds {
 		b := &s.bounds[k]
 		move := b.sign * step[b.index]
@@ -75,7 +73,7 @@ func (s *Solver) longest(step []float64, reach float64) (primal, dual float64) {
 			dual = b.z / -dz
 		}
 	}
-	return min(primal*reach, 1), min(dual*reach, 1)
+	return min(primal*fraction, 1), min(dual*fraction, 1)
 }
 
 func (s *Solver) try(step []float64, length float64) {
@@ -87,14 +85,12 @@ func (s *Solver) try(step []float64, length float64) {
 
 // moveTo makes the trial point the current one, and steps the multipliers of the rows and of the bounds.
 func (s *Solver) moveTo(step []float64, rowLength, boundLength float64) {
-	// No multiplier may stray further than this from its central value.
-	const stray = 1e10
 	for k := range s.bounds {
 		b := &s.bounds[k]
 		b.z += float64(boundLength * b.change(b.sign*step[b.index]))
 		b.distance = b.sign * (s.trial.w[b.index] - b.at)
-		if product := b.z * b.distance; product < s.mu/stray || product > s.mu*stray {
-			b.z = min(max(product, s.mu/stray), s.mu*stray) / b.distance
+		if product := b.z * b.distance; product < s.mu/multiplierSpread || product > s.mu*multiplierSpread {
+			b.z = min(max(product, s.mu/multiplierSpread), s.mu*multiplierSpread) / b.distance
 		}
 	}
 	for r, dy := range step[len(s.point.w):] {

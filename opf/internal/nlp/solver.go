@@ -11,8 +11,6 @@ import (
 // Solver solves one problem under any scalarisation, one solve at a time.
 type Solver struct {
 	*Problem
-	// Options hold for each solve.
-	Options   interior.Options
 	evaluator *evaluator
 	inner     *interior.Solver
 }
@@ -40,7 +38,7 @@ func (s *Solver) Share(workers *team.Team) { s.inner.Share(workers) }
 // tolerances, for a caller that will go on from there.
 func (s *Solver) Solve(ctx context.Context, goal *Scalarisation, start Point, coarse bool) Solution {
 	s.evaluator.setGoal(goal)
-	s.inner.Options = s.Options
+	s.configure(ctx, s.inner)
 	s.inner.Magnitude = goal.Magnitude
 	s.inner.Coarse = coarse
 	result := s.inner.Solve(ctx, s.evaluator, s.iterate(s.Carry(start)))
@@ -100,6 +98,7 @@ func (p *Problem) LeastViolation(ctx context.Context, goal *Scalarisation, start
 	}
 	elastic := interior.NewElastic(structure, inner, soft)
 	solver := interior.Analyse(elastic.Structure).NewSolver()
+	p.configure(ctx, solver)
 	solver.Magnitude = 1
 	result := solver.Solve(ctx, elastic, elastic.Start(p.Carry(start).X))
 	solution := Solution{Point: p.point(result.Iterate).Cold(), Converged: result.Status == interior.Optimal, Iterations: result.Iterations}
