@@ -74,6 +74,9 @@ func remarks(r *opf.Result) (lines []string) {
 	if !r.Feasible() {
 		lines = append(lines, "No feasible point: "+r.Diagnosis)
 	}
+	if r.Stop == opf.Failed {
+		lines = append(lines, "The run ended in an internal failure, so this is the front so far.")
+	}
 	if r.Stop == opf.Interrupted || r.Stop == opf.Unfinished {
 		lines = append(lines, fmt.Sprintf("The run was %s, so this is the front so far.", r.Stop))
 	}

@@ -31,7 +31,7 @@ func LoadOrRun(ctx context.Context, problem *opf.Problem, settings opf.Settings)
 	if err != nil {
 		return nil, err
 	}
-	if len(problem.OwnFunctions()) > 0 || settings.Method != nil {
+	if len(problem.OwnFunctions()) > 0 || settings.Method != nil || settings.Log != nil {
 		return Solve(ctx, problem, settings)
 	}
 	key, err := arrowio.Identity(problem, settings)

@@ -76,6 +76,7 @@ func (r *Result) noteUnconverged(failed, solves int) {
 // tracingProgress reports on a solve that is the given share of the run.
 func (r *Run) tracingProgress(share float64) func(posed.Front) {
 	return func(soFar posed.Front) {
+		r.traced = soFar.Solutions
 		if r.settings.Progress != nil {
 			r.settings.Progress(Progress{Iterations: soFar.Iterations, Done: share * soFar.Done, Front: func() []Point {
 				return r.evaluator.problem.negatedPoints(distinctFront(r.verify(pointsFrom(soFar.Solutions))))

@@ -56,6 +56,8 @@ type Stop string
 const (
 	Completed   Stop = "completed"
 	Interrupted Stop = "interrupted"
+	// Failed marks the front so far of a run that ended in ErrInternal.
+	Failed Stop = "failed"
 	// Unfinished marks a result taken from a Run that can still go on.
 	Unfinished Stop = "unfinished"
 	// Evaluated marks points that were given, not searched for.

@@ -3,6 +3,7 @@ package opf
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"strings"
 	"sync"
 
@@ -27,18 +28,31 @@ type Settings struct {
 	// Otherwise their set points are moved to meet the limits: see docs/method.md.
 	NoRepair bool `json:"no_repair"`
 	// History keeps the front of every iteration in the result.
-	History bool                  `json:"history"`
-	Bat     evolve.BatOptions     `json:"bat"`
-	Genetic evolve.GeneticOptions `json:"genetic"`
+	History  bool                  `json:"history"`
+	Bat      evolve.BatOptions     `json:"bat"`
+	Genetic  evolve.GeneticOptions `json:"genetic"`
+	Interior InteriorOptions       `json:"ipm,omitzero"`
 
 	// Method is an algorithm of the user's own, to run in place of a built-in one.
 	// A result has its name as the Algorithm, and cannot be replayed.
 	Method evolve.Method `json:"-"`
 	// Workers is the number of cores to use, or 0 for all. It changes no result.
 	Workers int `json:"-"`
+	// Log, unless nil, gets a line for each step of the interior-point method.
+	Log io.Writer `json:"-"`
 	// Progress is called after each iteration, on the goroutine that called Solve.
 	Progress func(Progress) `json:"-"`
 }
+
+// InteriorOptions are those of the interior-point method.
+type InteriorOptions struct {
+	// Tolerance is about the share by which an objective may miss its local optimum.
+	// The default is 1e-7. Limits are met as tightly whatever it is.
+	Tolerance float64 `json:"tolerance"`
+}
+
+// A tighter tolerance is lost in rounding, and a looser one gives no optimum.
+const tightestTolerance, loosestTolerance = 1e-10, 1e-2
 
 // Progress is how far a run has come.
 type Progress struct {
@@ -69,6 +83,9 @@ func (s Settings) withDefaults(problem *Problem, built func() (*model.Model, err
 		if s.Algorithm = IPM; problem.checkSmooth(built) != nil {
 			s.Algorithm = Hybrid
 		}
+	}
+	if t := s.Interior.Tolerance; t != 0 && !(t >= tightestTolerance && t <= loosestTolerance) {
+		return s, fmt.Errorf("ipm.tolerance is %g, but must be from %g to %g", t, tightestTolerance, loosestTolerance)
 	}
 	s.NoRepair = s.NoRepair || s.Algorithm == MONBA2019
 	if s.Iterations == 0 && s.Evaluations == 0 && problem != nil {

@@ -9,8 +9,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gridfront/gridfront/internal/fault"
 	"github.com/gridfront/gridfront/opf/evolve"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 	"github.com/gridfront/gridfront/opf/internal/posed"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
@@ -19,15 +21,22 @@ import (
 //
 // The error is for a problem or settings that cannot be run. Finding nothing
 // feasible is no error: see Result.Feasible. Nor is the end of ctx: the result
-// then has the front so far, and its Stop is Interrupted.
-func Solve(ctx context.Context, problem *Problem, settings Settings) (*Result, error) {
+// then has the front so far, and its Stop is Interrupted. After an error that is
+// ErrInternal the result, unless nil, has the front so far too.
+func Solve(ctx context.Context, problem *Problem, settings Settings) (result *Result, err error) {
 	r, err := newRun(problem, settings)
 	if err != nil {
 		return nil, err
 	}
-	result, err := r.solve(ctx)
-	if err == nil {
-		r.explain(ctx, result)
+	ctx = nlp.WithOptions(ctx, r.settings.Interior.Tolerance, r.settings.Log)
+	failure := fault.Catch(func() {
+		result, err = r.solve(ctx)
+		if err == nil {
+			r.explain(ctx, result)
+		}
+	})
+	if failure != nil {
+		return r.salvage(failure), failure
 	}
 	return result, err
 }
@@ -78,6 +87,8 @@ type Run struct {
 	began     time.Time
 	// Evolution fills the span of Progress.Done from here to 1.
 	doneBefore float64
+	// traced has what the interior-point method last reported.
+	traced []posed.Solution
 }
 
 // Start evaluates the first population of an evolutionary algorithm.
@@ -198,6 +209,7 @@ func (r *Run) verify(points []Point) []Point {
 func (r *Run) conclude(points []Point, stop Stop) *Result {
 	result := r.evaluator.newResult(r.settings)
 	result.Settings.Method = nil
+	result.Settings.Log = nil
 	result.Points, result.Stop, result.History = result.Problem.negatedPoints(distinctFront(points)), stop, slices.Clip(r.history)
 	result.Diagnosis = r.evaluator.diagnose(result)
 	result.Elapsed = time.Since(r.began)

@@ -9,10 +9,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridfront/gridfront/internal/fault"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -21,6 +23,7 @@ const (
 	done        = 0
 	unsolved    = 1
 	badInput    = 2
+	internal    = 70 // EX_SOFTWARE of sysexits.h
 	interrupted = 130
 )
 
@@ -47,13 +50,16 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	command, err := root.ExecuteContextC(ctx)
+	command, err := execute(ctx, root)
 	if err == nil || errors.As(err, &outcome{}) {
 		warnOfMisnomers(command)
 	}
 	switch {
 	case err == nil:
 		return done
+	case errors.Is(err, opf.ErrInternal):
+		fmt.Fprintln(stderr, "gridfront: this is a bug in gridfront, and not in your input:", err)
+		return internal
 	case ctx.Err() != nil:
 		fmt.Fprintln(stderr, "gridfront: interrupted")
 		return interrupted
@@ -63,4 +69,18 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return unsolved
 	}
 	return badInput
+}
+
+// execute turns a panic into an error, as Go's own status for one is that of bad input.
+func execute(ctx context.Context, root *cobra.Command) (command *cobra.Command, err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case *fault.Fault:
+			err = cause
+		default:
+			err = &fault.Fault{Cause: cause, Stack: debug.Stack()}
+		}
+	}()
+	return root.ExecuteContextC(ctx)
 }

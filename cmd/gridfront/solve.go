@@ -2,7 +2,9 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -28,6 +30,7 @@ func solveCommand() *cobra.Command {
 	c.Flags().Uint64Var(&set.Seed, "seed", 1, "the random seed")
 	out := c.Flags().String("out", "", "write the front to this Arrow, CSV or .xlsx file")
 	picture := c.Flags().String("plot", "", "draw the front in this PNG, SVG or PDF file")
+	log := c.Flags().String("log", "", "write a line for each step of the interior-point method to this file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		name := append(args, "paper1")[0]
@@ -45,13 +48,25 @@ func solveCommand() *cobra.Command {
 		if *picture != "" && !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(*picture))) {
 			return fmt.Errorf("cannot write %s: a picture is .png, .svg or .pdf", *picture)
 		}
-		if err := checkOutputs(append(posed.files(), name), *out, *picture); err != nil {
+		if err := checkOutputs(append(posed.files(), name), *out, *picture, *log); err != nil {
 			return err
+		}
+		if *log != "" {
+			file, err := os.Create(*log)
+			if err != nil {
+				return err
+			}
+			defer file.Close()
+			settings.Log = file
 		}
 		report, end := progress.start(c)
 		settings.Progress = func(p opf.Progress) { report(p.Done) }
 		result, err := opf.Solve(c.Context(), problem, settings)
-		if end(); err != nil {
+		end()
+		if err != nil && result != nil {
+			return errors.Join(err, saveResult(c, result, *out))
+		}
+		if err != nil {
 			return err
 		}
 		warn(c, result.Warnings)

@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"github.com/gridfront/gridfront/internal/fault"
 )
 
 const patience = time.Millisecond
@@ -38,7 +40,8 @@ func New(workers int) *Team {
 func (t *Team) Size() int { return len(t.alive) }
 
 // Run calls do for each task from 0 to tasks-1, and waits for all. No two calls
-// with the same worker overlap. A panic in a task is raised again in the caller.
+// with the same worker overlap. A panic in a task is raised again in the caller,
+// with its stack if it is a fault of ours.
 func (t *Team) Run(tasks int, do func(worker, task int)) {
 	r := &round{tasks: int64(tasks), do: do}
 	t.current.Store(r)
@@ -81,7 +84,7 @@ func (r *round) work(worker int) {
 
 func (r *round) attempt(worker, task int) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		if cause := fault.Keep(recover()); cause != nil {
 			r.panicked.CompareAndSwap(nil, new(cause))
 		}
 		r.done.Add(1)

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from . import _case, _engine, _inputs
-from ._engine import FUNCTIONS, InputError, Operand, UnsolvedError
+from ._engine import FUNCTIONS, GridfrontError, InputError, Operand, UnsolvedError
 from ._inputs import AnyCase, Posing, Settings
 from ._outages import outage_table
 from ._result import Choice, Point, Result, read
@@ -38,6 +38,9 @@ def _found(command: str, case: Operand, flags: dict[str, Any], folder: Path, pro
         _engine.run(command, [case], {**flags, "out": out}, progress)
     except UnsolvedError as error:
         cause = str(error)
+    except GridfrontError as error:
+        error.result = read(out) if out.exists() else None
+        raise
     result = read(out)
     result._functions = flags[FUNCTIONS]
     if cause is not None:
@@ -51,6 +54,7 @@ def solve(
     algorithm: str = _USUAL,
     seed: int = 1,
     progress: bool = True,
+    log: PathLike | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Finds the front of a case: a built-in name, a file, a Case, a pandapower net or a PYPOWER dict.
@@ -60,12 +64,13 @@ def solve(
     ["cost", "loss"], or functions of your own), `sum` (one optimum of such as {"cost": 1, "loss": 40}),
     `caps` (such as {"loss": 5}), `hold` (such as "pg"), `outages`, `dc_lines`, `data` (frames or files of
     emission, valve-point, tap or shunt data), `population`, `iterations`, `evaluations`, `workers`,
-    `repair`, `history` and `options`.
+    `repair`, `history` and `options`. `log` names a file for the interior-point method's steps.
     """
     with _engine.scratch() as folder:
         path = _inputs.case_path(case, folder / "case.arrow")
         chosen = None if algorithm is _USUAL else algorithm
         flags = {**_inputs.flags(settings, Settings, folder, path), "algorithm": chosen, "seed": seed}
+        flags["log"] = log
         return _found("solve", path, flags, folder, progress)
 
 
