@@ -24,12 +24,14 @@ from ._wording import in_python
 
 # Among the flags, this key holds the user's own functions by name, with None for one known only by name.
 FUNCTIONS = "functions"
+_MOST_LINES = 80  # of a failure, which is enough for its stack
 _REPEATED = {"cap", "claim", "data", "label", "mark", "name", "option"}
 
 
 class GridfrontError(Exception):
-    """The engine failed. The message is its cause."""
+    """The engine failed. The message is its cause, and `result` the front so far, if there is one."""
 
+    result: Any = None
     _printed = ""  # what the command had put out by then
 
 
@@ -158,7 +160,9 @@ class Engine:
         causes = [self.reworded(line.removeprefix(mark)) for line in self._said if line.startswith(mark)]
         if causes and status in (1, 2):
             return UnsolvedError(causes[-1]) if status == 1 else InputError(causes[-1])
-        return GridfrontError("\n".join([f"the engine ended with status {status}", *self._said[:20]]))
+        return GridfrontError(
+            "\n".join([f"the engine ended with status {status}", *self._said[:_MOST_LINES]])
+        )
 
     def end(self) -> None:
         """The command's writes are atomic, so a kill damages nothing."""

@@ -29,7 +29,13 @@ func (s *Solver) Front(ctx context.Context, size int, progress func(*Front)) *Fr
 		}
 		return f
 	}
-	return describe(front.Trace(ctx, &traced{Solver: s}, s.team, size, func(f *front.Front) { progress(describe(f)) }))
+	found := front.Trace(ctx, &traced{Solver: s}, s.team, size, func(f *front.Front) { progress(describe(f)) })
+	if len(s.totals) == 1 && len(found.Solutions) == 1 && found.Solutions[0].Converged {
+		first := found.Solutions[0]
+		first.Solution = s.multistart(ctx, first.Solution)
+		found.Iterations = first.Iterations
+	}
+	return describe(found)
 }
 
 // describeTraced sets the rates that mean nothing to NaN: that of an objective without

@@ -18,12 +18,13 @@ const nearlyFeasible = 100 * model.Tolerance
 func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solution {
 	// The ends of a front are solved at once. Workers that they leave over share the factorisations.
 	helpers := team.New(max(s.team.Size()/len(s.totals), 1))
-	goal, spent := s.objectives.Only(objective), 0
+	goal, spent, nonconvex := s.objectives.Only(objective), 0, false
 	from := func(start nlp.Point) nlp.Solution {
 		r := s.newSolve(worker, s.complete)
 		r.helpers = helpers
 		solution := r.run(ctx, goal, start)
 		spent += solution.Iterations
+		nonconvex = nonconvex || solution.Nonconvex || !solution.Converged
 		return solution
 	}
 	best := from(s.cold())
@@ -44,5 +45,6 @@ func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solutio
 		}
 	}
 	best.Iterations = spent
+	best.Nonconvex = nonconvex
 	return best
 }
