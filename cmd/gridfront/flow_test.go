@@ -13,7 +13,7 @@ import (
 func TestAProfileOfPowerFlowsWritesItsTablesThoughAPeriodFails(t *testing.T) {
 	inNewFolder(t)
 	testkit.Write(t, ".", "day.csv", "time,load\n2026-03-29 00:00+01:00,1\n2026-03-29 01:00+01:00,90\n2026-03-29 03:00+02:00,0.5\n2026-03-29 04:00+02:00,1\n")
-	testkit.Write(t, ".", "stores.csv", "bus,energy_mwh,power_mw,initial_mwh\n2,10,5,4\n")
+	testkit.Write(t, ".", "stores.csv", "bus,energy_mwh,power_mw,initial_mwh\n30,10,5,4\n")
 	testkit.Write(t, ".", "battery.csv", "1\n0\n0\n-3\n0\n")
 	const line = "flow grid.m --profile day.csv --profile ps=battery.csv --data stores.csv --json "
 	stdout, stderr := call(t.Context(), t, unsolved, line+"--out flows.arrow --buses buses.arrow --storage storage.csv --branches branches.xlsx")
@@ -33,7 +33,7 @@ func TestAProfileOfPowerFlowsWritesItsTablesThoughAPeriodFails(t *testing.T) {
 	if !slices.Equal(slices.Compact(periods), []float64{1, 3, 4}) || len(periods) != 3*4 {
 		t.Errorf("the buses' table has %d rows", len(periods))
 	}
-	testkit.Contains(t, string(testkit.Must(os.ReadFile("storage.csv"))), "3,2026-03-29 03:00:00+02:00,1,2,,true,-3.0,0.0,7.0")
+	testkit.Contains(t, string(testkit.Must(os.ReadFile("storage.csv"))), "3,2026-03-29 03:00:00+02:00,1,30,,true,-3.0,0.0,7.0")
 	testkit.Contains(t, string(testkit.Must(os.ReadFile("one.csv"))), "period,converged,loss_mw,vm_min_pu,vm_max_pu,loading_pct", "\n1,true,")
 	_, stderr = call(t.Context(), t, badInput, line+"--out battery.csv")
 	testkit.Contains(t, stderr, "also reads or writes")
