@@ -62,6 +62,7 @@ func readOutages(net *grid.Network, path string, readTable func(string, []string
 		if err != nil {
 			return nil, err
 		}
+		net.Warnings = slices.Concat(net.Warnings, t.Warnings)
 		return outagefile.FromTable(net, t)
 	}
 	data, err := textfile.ReadBytes(path, textfile.MaxBytes)
@@ -72,5 +73,13 @@ func readOutages(net *grid.Network, path string, readTable func(string, []string
 	if err != nil {
 		return nil, err
 	}
-	return parse(net, path, text)
+	outages, err := parse(net, path, text)
+	var names []string
+	for _, o := range outages {
+		names = append(names, o.Name)
+	}
+	if assumption := textfile.Assumption(path, data, names); assumption != "" {
+		net.Warnings = append(slices.Clip(net.Warnings), assumption)
+	}
+	return outages, err
 }

@@ -17,8 +17,10 @@ var spellings = append(periodSpellings(), [][]string{
 	{"bus", "bus_i", "bus_number"}, {"generator", "gen", "generator_row", "gen_row"}, {"branch", "branch_row"},
 	{"alpha", "α"}, {"beta", "β"}, {"gamma", "γ"}, {"eta", "η"}, {"lambda", "λ"}, {"p_unit", "emission_unit", "unit"},
 	{"d", "valve_d"}, {"e", "valve_e"}, {"min", "min_mvar"}, {"max", "max_mvar"}, {"step", "step_mvar", "step_deg"},
-	{"factor", "emission_factor", "t_mwh", "t_per_mwh", "factor_t_mwh", "emission_t_mwh", "emission_factor_t_mwh", "co2_t_mwh"},
-	{"c2", "cost_c2"}, {"c1", "cost_c1", "price", "price_usd_mwh"}, {"c0", "cost_c0"}, {"id", "unit_id"},
+	{"factor", "emission_factor", "t_mwh", "t_per_mwh", "factor_t_mwh", "emission_t_mwh", "emission_factor_t_mwh", "co2_t_mwh",
+		"emissions_t_mwh", "emission_rate_t_mwh", "emission_intensity_t_mwh", "co2_emission_t_mwh", "co2_emissions_t_mwh", "co2_factor_t_mwh",
+		"co2_intensity_t_mwh", "carbon_intensity_t_mwh"},
+	{"c2", "cost_c2"}, {"c1", "cost_c1", "price", "price_usd_mwh", "c1_usd_mwh"}, {"c0", "cost_c0"}, {"id", "unit_id"},
 	{"rating", "rating_mw"}, {"reserve", "reserve_usd_mwh"}, {"penalty", "penalty_usd_mwh"},
 	{"scale"}, {"shape"}, {"cut_in"}, {"rated_speed"}, {"cut_out"}, {"mu", "μ"}, {"sigma", "σ"}, {"standard"}, {"knee"},
 	{"slack_weight", "participation_factor", "participation", "apf"},
@@ -38,6 +40,7 @@ func AddData(net *grid.Network, t *table.Table) error {
 	if err := net.ValidateFlow(); err != nil {
 		return err
 	}
+	t = inUsualUnits(t)
 	d := &dataReader{
 		table: t, net: net.Clone(), columns: make(map[string]int), read: make(map[int]bool), rows: make(map[target]int), listed: make(map[int]bool),
 	}
@@ -67,9 +70,10 @@ func AddData(net *grid.Network, t *table.Table) error {
 	}
 	for column, name := range t.Names {
 		if !d.read[column] && name != "" && name != "name" {
-			d.net.Warnings = append(d.net.Warnings, fmt.Sprintf("%s: column %.40q is not used", t.Source, name))
+			d.net.Warnings = append(d.net.Warnings, table.Unused(t.Source, t.Spelt(column), DataColumns()))
 		}
 	}
+	d.net.Warnings = append(d.net.Warnings, t.Warnings...)
 	*net = *d.net
 	return nil
 }
@@ -102,7 +106,7 @@ func (d *dataReader) has(names ...string) bool {
 func (d *dataReader) need(what string, names ...string) {
 	for _, name := range names {
 		if !d.has(name) && d.err == nil {
-			d.err = fmt.Errorf("%s: the column %s is missing: %s", d.table.Source, name, what)
+			d.err = fmt.Errorf("%s: the column %s is missing%s: %s", d.table.Source, name, table.Unknown(d.table.Names, DataColumns()), what)
 		}
 	}
 }
