@@ -92,6 +92,7 @@ fuzz:
 	go test -run '^$$' -fuzz FuzzCosts -fuzztime $(FUZZTIME) ./opf/psse
 	go test -run '^$$' -fuzz FuzzLists -fuzztime $(FUZZTIME) ./opf/internal/outagefile
 	go test -run '^$$' -fuzz FuzzWorkbook -fuzztime $(FUZZTIME) ./internal/frame
+	go test -run '^$$' -fuzz FuzzBranches -fuzztime $(FUZZTIME) ./opf/internal/casetables
 
 lint: .venv/dev.done .tools/golangci-lint $(JS_TOOLS)/.package-lock.json
 	@unformatted=$$(gofmt -l *.go arrowio benchmarks cmd internal kernelext opf); \
