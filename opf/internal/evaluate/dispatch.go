@@ -77,7 +77,8 @@ const typicalLoss, mostLoss = 0.02, 0.1
 
 // balance moves a dispatch that cannot meet the load with any likely loss. Its
 // power flow would fail, or take long.
-func (d *dispatcher) balance(controls []float64) {
+func (d *dispatcher) balance(l *laneRepair) {
+	controls := l.controls
 	for _, is := range d.islands {
 		if len(is.slacks) != 1 || is.imports {
 			continue
@@ -88,8 +89,8 @@ func (d *dispatcher) balance(controls []float64) {
 		}
 		u, lacking := is.slacks[0], is.load-generated/d.model.Network.BaseMVA
 		if slack := &d.model.Units[u]; lacking > slack.Pmax || lacking+float64(mostLoss*is.load) < slack.Pmin {
-			d.begin(controls)
-			d.setSlack(u, lacking+float64(typicalLoss*is.load), 0)
+			d.begin(l)
+			d.setSlack(l, u, lacking+float64(typicalLoss*is.load), 0)
 			d.projector.keep(is.units)
 			for u, x := range d.projector.solve(d.variables) {
 				d.move(controls, u, x)
@@ -99,22 +100,34 @@ func (d *dispatcher) balance(controls []float64) {
 }
 
 // begin starts a projection, with each unit at its control.
-func (d *dispatcher) begin(controls []float64) {
+func (d *dispatcher) begin(l *laneRepair) {
 	d.projector.reset()
 	perUnit := 1 / d.model.Network.BaseMVA
 	for u, i := range d.control {
 		if d.variables[u] = movable(0, 0, 0, 0); i >= 0 {
 			c := &d.model.Controls[i]
-			d.variables[u] = movable(controls[i]*perUnit, c.Min*perUnit, c.Max*perUnit, powerOnBound)
+			w := Window{c.Min, c.Max}
+			if l.windows != nil {
+				w = l.windows[u]
+			}
+			d.variables[u] = movable(l.controls[i]*perUnit, w.Lower*perUnit, w.Upper*perUnit, powerOnBound)
 		}
 	}
 }
 
+// slackLimits returns a slack's in per unit.
+func (d *dispatcher) slackLimits(l *laneRepair, u int) (lower, upper float64) {
+	if l.windows != nil {
+		return l.windows[u].Lower / d.model.Network.BaseMVA, l.windows[u].Upper / d.model.Network.BaseMVA
+	}
+	return d.model.Units[u].Pmin, d.model.Units[u].Pmax
+}
+
 // setSlack makes a slack a variable, within its limits by a margin.
-func (d *dispatcher) setSlack(u int, power, margin float64) {
+func (d *dispatcher) setSlack(l *laneRepair, u int, power, margin float64) {
 	const endless = 1e3 // per unit
-	unit := &d.model.Units[u]
-	v := movable(power, max(unit.Pmin, -endless), min(unit.Pmax, endless), powerOnBound)
+	lower, upper := d.slackLimits(l, u)
+	v := movable(power, max(lower, -endless), min(upper, endless), powerOnBound)
 	margin = min(margin, (v.upper-v.lower)/2)
 	v.lower, v.upper = v.lower+margin, v.upper-margin
 	d.variables[u] = v
@@ -142,7 +155,8 @@ func (d *dispatcher) measure(due []int, lanes []laneRepair) {
 			for _, u := range is.slacks {
 				unit, found := &d.model.Units[u], &lanes[lane].branches
 				power := d.batch.SlackPower(lane, unit.Bus)
-				found.worst = max(found.worst, unit.Pmin-power, power-unit.Pmax)
+				lower, upper := d.slackLimits(&lanes[lane], u)
+				found.worst = max(found.worst, lower-power, power-upper)
 			}
 		}
 		for _, k := range d.flows.Outside(lane) {
@@ -180,7 +194,7 @@ func (d *dispatcher) note(lane int, l *laneRepair, branch int, apparent float64)
 // correct takes one round.
 func (d *dispatcher) correct(lane int, l *laneRepair) {
 	p, margin := d.projector, l.branches.margin(l.rounds)
-	d.begin(l.controls)
+	d.begin(l)
 	for _, branch := range l.branches.near {
 		row := d.factors.flow(branch.index)
 		// A margin that no unit can give much of would move them all far.
@@ -188,7 +202,7 @@ func (d *dispatcher) correct(lane int, l *laneRepair) {
 	}
 	for _, is := range d.islands {
 		for _, u := range is.slacks {
-			d.setSlack(u, d.batch.SlackPower(lane, d.model.Units[u].Bus), margin)
+			d.setSlack(l, u, d.batch.SlackPower(lane, d.model.Units[u].Bus), margin)
 		}
 		p.keep(is.units)
 	}

@@ -35,6 +35,7 @@ type repair struct {
 // once, and its voltages at the end.
 type laneRepair struct {
 	controls        []float64
+	windows         []Window // by unit, or nil
 	sources         []sourceState
 	branches, buses findings
 	rounds          int
@@ -93,7 +94,7 @@ func (r *repair) begin(group []pareto.Point) {
 		l := &r.lanes[lane]
 		l.controls, l.rounds, l.light = point.Controls, 0, *r.light
 		clear(l.sources)
-		r.dispatch.balance(l.controls)
+		r.dispatch.balance(l)
 	}
 }
 
