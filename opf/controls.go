@@ -9,6 +9,7 @@ import (
 
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/schedule"
 )
 
 // Control is one decision variable.
@@ -23,6 +24,10 @@ type Control struct {
 	Value float64
 	// Optional is set if a table may leave the control out, to keep that Value.
 	Optional bool
+	// With a profile, the Name "pg_2_mw_t5" is the Column "pg_2_mw" in the Period 5. A
+	// control of no one period has the Period 0, and its Name for a Column.
+	Column string `json:"-"`
+	Period int    `json:"-"`
 }
 
 // Controls lists the controls in the order of a point's: the active power of
@@ -40,7 +45,8 @@ func (p *Problem) Controls() ([]Control, error) {
 	}
 	controls := make([]Control, len(list))
 	for i, c := range list {
-		controls[i] = Control{c.Name, c.Min, c.Max, c.Step, c.Value, c.Optional}
+		column, period := schedule.SplitName(c.Name)
+		controls[i] = Control{c.Name, c.Min, c.Max, c.Step, c.Value, c.Optional, column, period}
 	}
 	return controls, nil
 }
@@ -52,6 +58,11 @@ func (p *Problem) ReadControls(path string) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, name := range names {
+		if column, period := schedule.SplitName(name); period == 1 {
+			names = append(names, column)
+		}
+	}
 	t, err := table.ReadCSV(path, names)
 	if err != nil {
 		return nil, err
@@ -60,11 +71,15 @@ func (p *Problem) ReadControls(path string) ([][]float64, error) {
 }
 
 // ControlsFrom returns rows of controls from any table: has tells whether it has a
-// column, and read returns the named ones, row by row.
+// column, and read returns the named ones, row by row. With a profile, the table may
+// have a row for each period, and the columns period and point.
 func (p *Problem) ControlsFrom(has func(name string) bool, read func(names []string) ([][]float64, error)) ([][]float64, error) {
 	controls, err := p.Controls()
 	if err != nil {
 		return nil, err
+	}
+	if isLongTable(controls, has) {
+		return schedulesFrom(controls, p.Profile.Len(), has, read)
 	}
 	var names []string
 	var absent []int

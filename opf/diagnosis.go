@@ -51,6 +51,14 @@ func (e *Evaluator) diagnose(r *Result) string {
 	if r.Feasible() {
 		return ""
 	}
+	if e.problem.scheduling() != "" && len(r.Points) > 0 {
+		// The model of the spec is only the first period's.
+		inspection, err := e.Inspect(r.Points[r.Compromise()].Controls)
+		if err != nil {
+			return err.Error()
+		}
+		return brokenLimits(inspection.Limits)
+	}
 	cause, plain := "no point converged", shortage(e.spec.Model)
 	var inspection *Inspection
 	if len(r.Points) > 0 {

@@ -16,7 +16,9 @@ var ErrNoPowerFlow = errors.New("the power flow of this point does not converge"
 
 // Inspection is the solved state of one point, and how it stands to its limits.
 type Inspection struct {
-	State *State
+	// State is the first period's if there is a profile, and Periods has each one's.
+	State   *State
+	Periods []*State
 	// Limits has every limit: the broken ones, the worst first; then those that
 	// bind, the costliest first; and then the others, the nearest first.
 	Limits []Limit
@@ -29,7 +31,7 @@ type Inspection struct {
 type Limit struct {
 	// Element is such as "bus 30", "generator 2 (bus 2)" or "branch 10 (6-8)".
 	Element string
-	// Kind is "bus", "generator", "branch", "dcline" or "cap", and Row its place in
+	// Kind is "bus", "generator", "branch", "dcline", "store", "reserve" or "cap", and Row its place in
 	// the network's slice, or among the caps, from 0. The reactive limit that
 	// several units share is their bus's.
 	Kind string
@@ -48,6 +50,8 @@ type Limit struct {
 	// Saving is the same for 0.01 p.u., or for 1% of a cap, so that limits of
 	// different kinds compare. Both are 0 where the state has no Prices.
 	Price, Saving float64
+	// Period counts from 1. It is 0 without a profile, and for a cap.
+	Period int
 }
 
 // Binds reports whether the limit is broken or within 0.0001 p.u. of it.
@@ -59,7 +63,11 @@ func (l Limit) String() string {
 		side = "upper"
 	}
 	value := strings.TrimSpace(fmt.Sprintf("%.6g %s", l.Value, l.Unit))
-	return fmt.Sprintf("%s: %s is %s, %s limit %.6g", l.Element, l.Quantity, value, side, l.Bound)
+	element := l.Element
+	if l.Period > 0 {
+		element += fmt.Sprint(" in period ", l.Period)
+	}
+	return fmt.Sprintf("%s: %s is %s, %s limit %.6g", element, l.Quantity, value, side, l.Bound)
 }
 
 // Inspect solves one vector of controls, without prices. It needs the functions of the
@@ -69,7 +77,7 @@ func (p *Problem) Inspect(controls []float64) (*Inspection, error) {
 		return nil, err
 	}
 	plain := p.computable()
-	plain.Objectives = nil
+	plain.Objectives = p.withoutObjectives().Objectives
 	e, err := newEvaluator(plain, 1)
 	if err != nil {
 		return nil, err
@@ -92,9 +100,9 @@ func (e *Evaluator) Inspect(controls []float64) (*Inspection, error) {
 	}
 	solved := e.worker(0).Inspect(controls)
 	if solved.State() == nil {
-		return nil, ErrNoPowerFlow
+		return nil, noPowerFlow(solved)
 	}
-	return &Inspection{State: solved.State(), Limits: e.limits(solved), Unpriced: "only the points of a result are priced"}, nil
+	return e.inspection(solved, "only the points of a result are priced"), nil
 }
 
 // Network returns the point as a solved case, with its set points and voltages.

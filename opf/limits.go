@@ -17,6 +17,7 @@ type limitList struct {
 	state  *State
 	prices *acopf.Prices
 	limits []Limit
+	period int // of the limits that are added
 }
 
 // element is what a limit belongs to.
@@ -40,7 +41,7 @@ var noBound = bound{at: math.Inf(-1)}
 const easing = 0.01
 
 func (list *limitList) add(e element, m measure, value float64, lower, upper bound) {
-	l := Limit{Element: e.name, Kind: e.kind, Row: e.row, Quantity: m.quantity, Unit: m.unit, Value: value}
+	l := Limit{Element: e.name, Kind: e.kind, Row: e.row, Quantity: m.quantity, Unit: m.unit, Value: value, Period: list.period}
 	l.Bound, l.Price, l.Excess = lower.at, lower.price, (lower.at-value)/m.base
 	// Where the two bounds are one, the price tells which of them holds the value.
 	over := (value - upper.at) / m.base
@@ -58,7 +59,8 @@ func (list *limitList) add(e element, m measure, value float64, lower, upper bou
 // limits lists those of a solved point.
 func (e *Evaluator) limits(solved posed.Inspected) []Limit {
 	var list limitList
-	for _, period := range solved.Periods {
+	for t, period := range solved.Periods {
+		first := len(list.limits)
 		list.model, list.state, list.prices = period.Model, period.State, period.Prices
 		if list.prices == nil {
 			list.prices = acopf.NoPrices(period.Model, len(e.problem.Caps))
@@ -67,10 +69,13 @@ func (e *Evaluator) limits(solved posed.Inspected) []Limit {
 		list.addBranches()
 		list.addDevices(period.Controls)
 		list.addUnsolved(period.Unsolved)
+		e.placeInPeriod(list.limits[first:], t, period)
 	}
 	for _, l := range solved.Limits {
+		list.period = l.Period
 		list.add(element{l.Element, l.Kind, l.Row}, measure{l.Quantity, l.Unit, l.Base}, l.Value, bound{l.Lower, l.Prices.Lower}, bound{l.Upper, l.Prices.Upper})
 	}
+	list.period = 0
 	for i, c := range e.problem.Caps {
 		quantity := measure{c.Objective.Name, c.Objective.Unit, cmp.Or(math.Abs(c.Max), 1)}
 		lower, upper := noBound, bound{c.Max, list.prices.Caps[i]}

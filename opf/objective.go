@@ -179,7 +179,7 @@ func (o Objective) quantity(m *model.Model) (evaluate.Quantity, error) {
 		return q, o.checkTerms(m)
 	case o.Terms != nil:
 		return q, fmt.Errorf("%s has terms, but is no plain Sum", o.Name)
-	case o.Builtin() && o.Unit != q.Builtin.Unit || !o.Builtin() && indexOf(reserved, o) >= 0:
+	case o.Builtin() && !o.hasUnitOf(q.Builtin) || !o.Builtin() && indexOf(reserved, o) >= 0:
 		return q, fmt.Errorf("the name %s is that of a built-in objective: give your own another", o.Name)
 	case o.Builtin():
 		return q, q.Builtin.Check(m)

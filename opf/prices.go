@@ -7,8 +7,10 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/posed"
 )
 
@@ -51,10 +53,24 @@ func (r *Result) InspectAll(ctx context.Context, workers int) ([]*Inspection, er
 type appraiser struct {
 	*Evaluator
 	result *Result
-	// solver has the objectives in these columns of the evaluator's. It is nil if
-	// the first objective is not among them.
-	solver  *acopf.Solver
+	// smooth has the objectives in these columns of the evaluator's. There is no pricer
+	// if the first objective is not among them.
+	smooth  evaluate.Spec
 	columns []int
+	pricer  posed.Pricer
+	// common serves all points, unless each has a problem of its own.
+	common *acopf.Solver
+	posing sync.Once
+}
+
+// hold returns the problem that is left with a point's choice of elements held, and its solver.
+func (a *appraiser) hold(controls []float64) (posed.Held, *acopf.Solver) {
+	held := a.pricer.HeldAt(controls, a.smooth)
+	if !held.Common {
+		return held, acopf.NewSolver(held.Spec, a.team.Size())
+	}
+	a.posing.Do(func() { a.common = acopf.NewSolver(held.Spec, a.team.Size()) })
+	return held, a.common
 }
 
 func (r *Result) newAppraiser(workers int) (*appraiser, error) {
@@ -67,9 +83,9 @@ func (r *Result) newAppraiser(workers int) (*appraiser, error) {
 	}
 	a := &appraiser{Evaluator: e, result: r}
 	spec, columns := builtinPart(e.spec)
-	_, single := e.posed.(posed.Single)
-	if single && len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && !r.Problem.Objectives[0].Maximise && r.Feasible() {
-		a.solver, a.columns = acopf.NewSolver(acopf.OnePeriod(spec), workers), columns
+	if len(columns) > 0 && columns[0] == 0 && !r.Problem.Objectives[0].lacksFunction() && !r.Problem.Objectives[0].Maximise && r.Feasible() {
+		a.smooth, a.columns = spec, columns
+		a.pricer, _ = e.posed.(posed.Pricer)
 	}
 	return a, nil
 }
@@ -81,20 +97,24 @@ func (a *appraiser) inspect(ctx context.Context, worker, point int) (*Inspection
 	}
 	solved := a.worker(worker).Inspect(controls)
 	if solved.State() == nil {
-		return nil, ErrNoPowerFlow
+		return nil, noPowerFlow(solved)
 	}
-	prices, unpriced := a.price(ctx, worker, point, solved)
-	if prices != nil {
-		first := a.problem.Objectives[0]
-		prices.Objective, prices.Unit, solved.State().Prices = first.Name, first.Unit, &prices.Prices
-		// A sum such as cost + 40 × emission is money too.
-		if slices.ContainsFunc(first.Terms, func(t Term) bool { return t.Weight == 1 && t.Objective.Unit == Cost.Unit }) {
-			prices.Unit = Cost.Unit
-		}
-		prices.Caps = a.spreadOverCaps(prices.Caps)
-		solved.Periods[0].Prices = prices
+	unpriced := a.price(ctx, worker, point, &solved)
+	if unpriced != "" {
+		return a.inspection(solved, unpriced), nil
 	}
-	return &Inspection{State: solved.State(), Limits: a.limits(solved), Unpriced: unpriced}, nil
+	first := a.problem.Objectives[0]
+	unit := first.rateUnit()
+	// A sum such as cost + 40 × emission is money too.
+	if slices.ContainsFunc(first.Terms, func(t Term) bool { return t.Weight == 1 && t.Objective.rateUnit() == Cost.Unit }) {
+		unit = Cost.Unit
+	}
+	for _, period := range solved.Periods {
+		prices := period.ForUser().Prices
+		prices.Objective, prices.Unit = first.Name, unit
+		period.Prices.Caps = a.spreadOverCaps(period.Prices.Caps)
+	}
+	return a.inspection(solved, ""), nil
 }
 
 // spreadOverCaps gives the caps that the solver does not know the price 0.
@@ -108,50 +128,53 @@ func (a *appraiser) spreadOverCaps(known []float64) []float64 {
 	return all
 }
 
-// price returns a point's prices, or a sentence that says why it has none.
-func (a *appraiser) price(ctx context.Context, worker, point int, solved posed.Inspected) (*acopf.Prices, string) {
+// price gives a point its prices, or returns a sentence that says why it has none.
+func (a *appraiser) price(ctx context.Context, worker, point int, solved *posed.Inspected) string {
 	switch {
 	case !a.result.Points[point].Feasible() || !solved.Feasible():
-		return nil, "the point has no prices: it is not feasible"
-	case a.solver == nil && a.problem.extension() != "":
-		return nil, "the point has no prices: a problem with " + a.problem.extension() + " is not priced"
+		return "the point has no prices: it is not feasible"
+	case a.pricer == nil && a.columns != nil && a.problem.extension() != "":
+		return "the point has no prices: a problem with " + a.problem.extension() + " is not priced"
 	case a.result.Problem.Objectives[0].Maximise:
-		return nil, "the point has no prices: they are in the first objective, which must be one that is minimised"
-	case a.solver == nil:
-		return nil, "the point has no prices: they need the derivatives of the first objective"
+		return "the point has no prices: they are in the first objective, which must be one that is minimised"
+	case a.pricer == nil:
+		return "the point has no prices: they need the derivatives of the first objective"
 	}
 	values, first := pick(solved.Objectives, a.columns), a.problem.Objectives[0]
+	problem, solver := a.hold(solved.Controls)
 	held := acopf.Capped{Operation: solved.Operation(), Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(values))}
 	// At its own end of a front the first objective needs no other held, and holding
 	// one would leave its multipliers open.
 	if len(values) > 1 && a.leadsIn(point, 0, 1e-5) {
-		if alone := a.solver.Least(ctx, worker, held); alone.Converged && a.solver.Matches(alone, values) {
-			return a.solver.Multipliers(alone).Prices(0), ""
+		if alone := solver.Least(ctx, worker, held); alone.Converged && solver.Matches(alone, values) {
+			problem.Price(solver.Multipliers(alone), solved)
+			return ""
 		}
 	}
 	edge := fmt.Sprintf("the point has no prices: it lies at the edge of the front, where more %s buys nothing", first.Name)
 	if a.onFarEdge(point) {
-		return nil, edge
+		return edge
 	}
 	if rates := a.result.Points[point].Rates; len(rates) == len(solved.Objectives) {
 		held.Rates = pick(rates, a.columns)
 	}
 	held.Ceilings = values
-	least := a.solver.Least(ctx, worker, held)
+	least := solver.Least(ctx, worker, held)
 	switch own := a.result.Problem.OwnFunctions(); {
 	case least.Converged && math.IsNaN(least.Rates[0]):
-		return nil, edge
-	case least.Converged && a.solver.Matches(least, values):
-		return a.solver.Multipliers(least).Prices(0), ""
+		return edge
+	case least.Converged && solver.Matches(least, values):
+		problem.Price(solver.Multipliers(least), solved)
+		return ""
 	case len(own) > 0:
-		return nil, fmt.Sprintf("the point has no prices: it is no optimum of the built-in objectives and limits, and %s has no derivatives", own[0])
+		return fmt.Sprintf("the point has no prices: it is no optimum of the built-in objectives and limits, and %s has no derivatives", own[0])
 	case least.Converged && least.Objectives[0] < values[0]:
 		// The solver may have had the hull of a cost, so the ordinary power flow has the last word.
-		if better := a.worker(worker).Inspect(least.Controls); better.Feasible() && better.Objectives[0] < values[0] && a.solver.Matches(least, pick(better.Objectives, a.columns)) {
-			return nil, "the point has no prices, as it is no optimum: " + a.betterBy(solved.Objectives, better.Objectives[0])
+		if better := a.worker(worker).Inspect(problem.Controls(least.Controls)); better.Feasible() && better.Objectives[0] < values[0] && solver.Matches(least, pick(better.Objectives, a.columns)) {
+			return "the point has no prices, as it is no optimum: " + a.betterBy(solved.Objectives, better.Objectives[0])
 		}
 	}
-	return nil, "the point has no prices: the interior-point method could not confirm that it is an optimum"
+	return "the point has no prices: the interior-point method could not confirm that it is an optimum"
 }
 
 // leadsIn reports whether no feasible point of the result is better in an objective by more than a share.
@@ -202,7 +225,7 @@ func (r *Result) CheckCompromise(ctx context.Context) string {
 		return ""
 	}
 	a, err := r.newAppraiser(1)
-	if err != nil || a.solver == nil {
+	if err != nil || a.pricer == nil {
 		return ""
 	}
 	solved := a.worker(0).Inspect(r.Points[r.Compromise()].Controls)
@@ -213,11 +236,12 @@ func (r *Result) CheckCompromise(ctx context.Context) string {
 	for m, f := range ceilings {
 		ceilings[m] = acopf.JustUnder(f)
 	}
-	least := a.solver.Least(ctx, 0, acopf.Capped{Operation: solved.Operation(), Ceilings: ceilings})
+	problem, solver := a.hold(solved.Controls)
+	least := solver.Least(ctx, 0, acopf.Capped{Operation: solved.Operation(), Ceilings: ceilings})
 	if !least.Converged {
 		return ""
 	}
-	better := a.worker(0).Inspect(least.Controls)
+	better := a.worker(0).Inspect(problem.Controls(least.Controls))
 	const worthTelling = 0.01
 	if !better.Dominates(solved.Point) || !(solved.Objectives[0]-better.Objectives[0] > worthTelling*math.Abs(solved.Objectives[0])) {
 		return ""

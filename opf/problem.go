@@ -27,6 +27,9 @@ type Problem struct {
 	// Outages are what the outage objectives go through. Without any, they are
 	// those of all branches and generators.
 	Outages []Outage
+	// Profile, if set, makes this the plan of a day. A point is then a schedule, with the
+	// controls of each period in turn, and objectives and caps are totals: see docs/day.md.
+	Profile *grid.Profile
 }
 
 // Open loads a case as Load does, and poses a problem on it. Without objectives,
@@ -48,12 +51,11 @@ func Open(name string, objectives ...Objective) (*Problem, error) {
 	return p, err
 }
 
-// Clone returns a copy that can be changed on its own.
+// Clone returns a copy that can be changed on its own. With a Profile, its built-in
+// objectives have the units of totals, such as $ for $/h, as those of a result do.
 func (p *Problem) Clone() *Problem {
-	c := &Problem{p.Network.Clone(), slices.Clone(p.Objectives), slices.Clone(p.Caps), p.Iterations, slices.Clone(p.Hold), slices.Clone(p.Outages)}
-	for i := range c.Objectives {
-		c.Objectives[i].Terms = slices.Clone(c.Objectives[i].Terms)
-	}
+	c := &Problem{p.Network.Clone(), slices.Clone(p.Objectives), slices.Clone(p.Caps), p.Iterations, slices.Clone(p.Hold), slices.Clone(p.Outages), p.Profile.Clone()}
+	c.setUnits()
 	for i := range c.Outages {
 		c.Outages[i] = c.Outages[i].Clone()
 	}
@@ -94,11 +96,7 @@ func (p *Problem) model() (*model.Model, error) {
 	if err := p.Network.Validate(); err != nil {
 		return nil, err
 	}
-	held, err := p.held()
-	if err != nil {
-		return nil, err
-	}
-	m, err := model.ForOptimisation(p.Network, held...)
+	m, err := p.compile()
 	switch {
 	case err != nil:
 		return nil, err
@@ -107,8 +105,27 @@ func (p *Problem) model() (*model.Model, error) {
 	case len(m.Controls) == 0:
 		return nil, fmt.Errorf("every control of %s is held, so there is only its power flow to solve", p.Network.Name)
 	}
-	m.Outages = p.Outages
 	return m, nil
+}
+
+// compile returns the model of the network as it stands, or that of a day's first period.
+func (p *Problem) compile() (*model.Model, error) {
+	if p.scheduling() != "" {
+		day, err := p.day()
+		if err != nil {
+			return nil, err
+		}
+		return day.Template, nil
+	}
+	held, err := p.held()
+	if err != nil {
+		return nil, err
+	}
+	m, err := model.ForOptimisation(p.Network, held...)
+	if err == nil {
+		m.Outages = p.Outages
+	}
+	return m, err
 }
 
 func (p *Problem) spec() (spec evaluate.Spec, err error) {

@@ -79,6 +79,9 @@ func (o Objective) formula() string {
 func (r *Result) Terms() (*Result, error) {
 	problem := r.Problem.Clone()
 	problem.Objectives, problem.Caps = nil, nil
+	if r.Problem.sheds() { // or the points would lose the controls for that
+		problem.Caps = []Cap{Unserved.AtMost(math.MaxFloat32)}
+	}
 	for _, o := range r.Problem.Objectives {
 		for _, t := range o.Terms {
 			if indexOf(r.Problem.Objectives, t.Objective) < 0 {

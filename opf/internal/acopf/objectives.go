@@ -56,7 +56,7 @@ func (f *formulation) total(o *objective.Builtin, known map[*objective.Builtin]*
 // value is one variable that bounds it in all periods, so it counts once.
 func (f *formulation) periodWeights(o *objective.Builtin) []float64 {
 	weights, sum := make([]float64, len(f.blocks)), 0.0
-	if o == objective.LIndex || o.Screens() {
+	if o.OverPeriods() == objective.WorstPeriod {
 		weights[0] = 1
 		return weights
 	}
@@ -64,7 +64,7 @@ func (f *formulation) periodWeights(o *objective.Builtin) []float64 {
 		weights[t] = f.blocks[t].Weight
 		sum += weights[t]
 	}
-	if o == objective.VoltageDeviation {
+	if o.OverPeriods() == objective.Mean {
 		for t := range weights {
 			weights[t] /= sum
 		}

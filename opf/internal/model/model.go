@@ -44,6 +44,9 @@ type Model struct {
 	// Unsupplied lists the islands that have load, but no generator that holds a voltage.
 	Unsupplied []Island
 	Warnings   []string
+	// Curtailable lists the units whose Pmax is what wind or sun make available, and
+	// Shedding those that stand for load that is not served.
+	Curtailable, Shedding []int
 
 	optimised bool
 	unlimited float64     // MW, MVAr or MVA from which a limit is none

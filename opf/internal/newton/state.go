@@ -75,7 +75,7 @@ func (r *StateReader) readReactive(b *Batch, lane int) {
 		}
 	}
 	for u := range m.Units {
-		if unit := &m.Units[u]; unit.IsLoad {
+		if unit := &m.Units[u]; unit.QPerP != 0 {
 			s.Generators[unit.Row].Qg = unit.QPerP * s.Generators[unit.Row].Pg
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/gridfront/gridfront/opf/evolve"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
@@ -49,6 +50,8 @@ type Inspected struct {
 	Capped []float64
 	// Limits are those that belong to no period's model, such as ramps.
 	Limits []Limit
+	// Diverged is such as " in period 3" if one of several power flows failed.
+	Diverged string
 }
 
 // State returns the first period's state, or nil if a power flow failed.
@@ -79,6 +82,21 @@ type Period struct {
 	Unsolved []int
 	// Prices is nil until the point is priced.
 	Prices *acopf.Prices
+
+	// Where the model has more generators than the user's network, Shown is the state of
+	// the latter, and Extra tells what the generator in one of the further rows stands for.
+	Shown *grid.State
+	Extra func(row int) (element, kind string, ownRow int)
+	// Weight is the hours for which the period counts in a total, or 0 without any total.
+	Weight float64
+}
+
+// ForUser returns the state of the network that the user knows.
+func (p Period) ForUser() *grid.State {
+	if p.Shown != nil {
+		return p.Shown
+	}
+	return p.State
 }
 
 // Limit is a value between bounds, in physical units. The names are those of opf.Limit.
@@ -129,6 +147,24 @@ type Solution struct {
 type Explainer interface {
 	// Explain returns a sentence, or "" if it finds no cause.
 	Explain(ctx context.Context) string
+}
+
+// Pricer is a Problem whose points have prices.
+type Pricer interface {
+	// HeldAt returns the problem that is left with a point's choice of elements held. It
+	// takes the objectives and caps of the spec, and a point that has its power flows.
+	HeldAt(controls []float64, smooth evaluate.Spec) Held
+}
+
+// Held is a problem for the interior-point method, which Inspected.Operation can start.
+type Held struct {
+	Spec acopf.Spec
+	// Common is set if all points have this same problem.
+	Common bool
+	// Controls returns the point that has a solution's controls.
+	Controls func(ofModels []float64) []float64
+	// Price sets the prices of a point's periods, their states and its limits.
+	Price func(*acopf.Multipliers, *Inspected)
 }
 
 // FrontOf converts a traced front whose controls are the problem's own.

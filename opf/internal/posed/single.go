@@ -29,6 +29,20 @@ func (s Single) Solve(ctx context.Context, options Options) Front {
 	return FrontOf(acopf.NewSolver(acopf.OnePeriod(s.Plan.Spec), options.Workers).Front(ctx, options.Size, progress))
 }
 
+// HeldAt implements Pricer.
+func (s Single) HeldAt(_ []float64, smooth evaluate.Spec) Held {
+	return Held{
+		Spec:     acopf.OnePeriod(smooth),
+		Common:   true,
+		Controls: func(controls []float64) []float64 { return controls },
+		Price: func(m *acopf.Multipliers, point *Inspected) {
+			period := &point.Periods[0]
+			period.Prices = m.Prices(0)
+			period.State.Prices = &period.Prices.Prices
+		},
+	}
+}
+
 type singleWorker struct {
 	*evaluate.Worker
 	model *model.Model

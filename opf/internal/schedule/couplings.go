@@ -1,0 +1,99 @@
+package schedule
+
+import (
+	"github.com/gridfront/gridfront/opf/internal/acopf"
+	"github.com/gridfront/gridfront/opf/internal/model"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
+	"github.com/gridfront/gridfront/opf/internal/objective"
+)
+
+// The kinds of row that join generators over time, in per unit.
+var (
+	rampRow    = nlp.NewKind("ramp")
+	reserveRow = nlp.NewKind("spinning reserve")
+)
+
+// leeway widens each link, well within what the evaluation allows, so that a day whose
+// limits leave no room still has an interior.
+const leeway = model.Tolerance / 20
+
+// Held is a day whose commitment is decided.
+type Held struct {
+	*Day
+	On Commitment
+	// Compiled has the periods under that commitment.
+	Compiled []*Period
+}
+
+// generators is the coupling of ramps, reserve and starts.
+type generators struct{ Held }
+
+// Link implements acopf.Coupling.
+func (g generators) Link(b *nlp.Builder, blocks []acopf.Block) {
+	for t := range blocks {
+		for row := range g.Network.Generators {
+			g.addRamp(b, blocks, t, row)
+		}
+		g.addReserve(b, &blocks[t], t)
+	}
+	b.Account(objective.Cost.Name).Constant += g.Starts(g.On, startCost)
+	b.Account(objective.Emission.Name).Constant += g.Starts(g.On, startEmission)
+}
+
+// addRamp adds lower ≤ P(t) - P(t-1) ≤ upper, unless the outputs' own limits see to that.
+func (g generators) addRamp(b *nlp.Builder, blocks []acopf.Block, t, row int) {
+	lower, upper := g.rampRange(g.On, t, row)
+	if lower == -inf && upper == inf {
+		return
+	}
+	power := func(t int) (nlp.Var, nlp.Range) {
+		if t < 0 || g.Compiled[t].Units[row] < 0 {
+			return nlp.None, nlp.Range{}
+		}
+		v := blocks[t].Power[g.Compiled[t].Units[row]]
+		return v, b.Range(v)
+	}
+	if t == 0 {
+		lower += g.Before(row).MW
+		upper += g.Before(row).MW
+	}
+	lower /= g.Network.BaseMVA
+	upper /= g.Network.BaseMVA
+	now, nowRange := power(t)
+	last, lastRange := power(t - 1)
+	least, most := nowRange.Lower-lastRange.Upper, nowRange.Upper-lastRange.Lower
+	if least == most || lower <= least && most <= upper {
+		return
+	}
+	r := b.Row(blocks[t].ID.Key(rampRow, row), lower-leeway, upper+leeway)
+	b.SoftenRow(r)
+	if now != nlp.None {
+		b.Add(r, now, 1)
+	}
+	if last != nlp.None {
+		b.Add(r, last, -1)
+	}
+}
+
+// addReserve adds Σ P ≤ Σ Pmax - reserve.
+func (g generators) addReserve(b *nlp.Builder, block *acopf.Block, t int) {
+	if g.reserve == nil || g.reserve[t] == 0 {
+		return
+	}
+	var powers []nlp.Var
+	mostMW := -g.reserve[t]
+	for row := range g.Network.Generators {
+		if u := g.Compiled[t].Units[row]; u >= 0 && holdsReserve(&g.Network.Generators[row]) {
+			powers = append(powers, block.Power[u])
+			mostMW += g.Generator(t, row).Pmax
+		}
+	}
+	if len(powers) == 0 || mostMW == inf {
+		return
+	}
+	r := b.Row(block.ID.Key(reserveRow, 0), -inf, mostMW/g.Network.BaseMVA+leeway)
+	b.SoftenRow(r)
+	for _, v := range powers {
+		b.Add(r, v, 1)
+	}
+}
