@@ -42,12 +42,14 @@ func changed(path string) error { return fmt.Errorf("%s %w", path, frame.ErrChan
 // ReadControls reads a problem's controls from any Arrow file, such as one from
 // pandas or polars, or from a CSV file or a workbook. It finds them by their column
 // names, takes any type of number, ignores other columns, and keeps the order of the rows.
+// With a profile, it also takes a row for each period, as WriteSchedules writes them.
 // An ignored column that looks like an input, such as pd_18_mw, is named in the network's Warnings.
 func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
-	names, err := problem.ControlNames()
+	controls, err := problem.Controls()
 	if err != nil {
 		return nil, err
 	}
+	names := controlHeadings(controls)
 	if frame.IsArrow(path) {
 		f, err := frame.ReadFile(path)
 		if err != nil {
@@ -58,7 +60,7 @@ func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
 			columns = append(columns, c.Name)
 		}
 		gridtables.WarnOfIgnoredInputs(problem.Network, cmp.Or(f.Metadata[frame.SourceKey], path), columns, names)
-		return problem.ControlsFrom(f.Has, f.FiniteNumbers)
+		return controlsIn(f, problem)
 	}
 	t, err := frame.ReadTable(path, names)
 	if err != nil {

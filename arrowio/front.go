@@ -26,7 +26,7 @@ func checksum(data []byte) string { return fmt.Sprintf("sha256:%x", sha256.Sum25
 // that ends in .csv or .xlsx gets the table alone.
 func WriteFile(path string, r *opf.Result) error {
 	if frame.Caveat(path) != "" {
-		f, err := frontFrame(r)
+		f, err := frontFrame(r, true)
 		if err != nil {
 			return fmt.Errorf("cannot write %s: %w", path, err)
 		}
@@ -41,7 +41,7 @@ func WriteFile(path string, r *opf.Result) error {
 
 // Encode returns what WriteFile puts into an Arrow file.
 func Encode(r *opf.Result) ([]byte, error) {
-	f, err := frontFrame(r)
+	f, err := frontFrame(r, false)
 	if err != nil {
 		return nil, err
 	}
@@ -52,18 +52,13 @@ func Encode(r *opf.Result) ([]byte, error) {
 	return bytes.ReplaceAll(data, []byte(blankChecksum), []byte(checksum(data))), nil
 }
 
-func frontFrame(r *opf.Result) (*frame.Frame, error) {
+func frontFrame(r *opf.Result, forSheet bool) (*frame.Frame, error) {
 	if r == nil {
 		return nil, errors.New("there is no result")
 	}
-	controls, err := r.Problem.ControlNames()
+	controls, err := checkedControls(r)
 	if err != nil {
 		return nil, err
-	}
-	for i, p := range r.Points {
-		if len(p.Controls) != len(controls) || len(p.Objectives) != len(r.Problem.Objectives) {
-			return nil, fmt.Errorf("point %d does not fit the result's problem", i)
-		}
 	}
 	problem, err := describeProblem(r.Problem)
 	if err != nil {
@@ -77,7 +72,7 @@ func frontFrame(r *opf.Result) (*frame.Frame, error) {
 	addScores(f, r.Problem, r.Points)
 	compromise := r.Compromise()
 	frame.Add(f, "compromise", func(i int) bool { return i == compromise })
-	addColumns(f, controls, func(i int) []float64 { return r.Points[i].Controls })
+	addControls(f, controls, r.Points, forSheet)
 	terms, err := r.Terms()
 	if err != nil {
 		return nil, err
@@ -206,7 +201,7 @@ func readPoints(f *frame.Frame, problem *opf.Problem) ([]opf.Point, error) {
 	if _, err := problem.Controls(); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Source, err)
 	}
-	controls, err := problem.ControlsFrom(f.Has, f.FiniteNumbers)
+	controls, err := controlsIn(f, problem)
 	if err != nil {
 		return nil, err
 	}

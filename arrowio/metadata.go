@@ -8,6 +8,7 @@ import (
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/matpower"
 )
 
@@ -33,10 +34,11 @@ type storedProblem struct {
 	Caps       []quantity `json:"caps"`
 	Iterations int        `json:"iterations"`
 	// Case is the network as a MATPOWER file.
-	Case    string       `json:"case"`
-	Hold    []string     `json:"hold,omitempty"`
-	Outages []opf.Outage `json:"outages,omitempty"`
-	Origin  string       `json:"origin,omitempty"`
+	Case    string        `json:"case"`
+	Hold    []string      `json:"hold,omitempty"`
+	Outages []opf.Outage  `json:"outages,omitempty"`
+	Origin  string        `json:"origin,omitempty"`
+	Profile *grid.Profile `json:"profile,omitempty"`
 }
 
 // quantity is an objective or a cap.
@@ -77,7 +79,7 @@ func (q quantity) objective() opf.Objective {
 // formatOf returns the oldest format that holds a problem, so that older releases
 // open what they can, and refuse what they would misread.
 func formatOf(p *opf.Problem) int {
-	if !gridtables.FitsFormat2(p.Network) || slices.ContainsFunc(p.Objectives, maximised) ||
+	if p.Profile != nil || sheds(p) || !gridtables.FitsFormat2(p.Network) || slices.ContainsFunc(p.Objectives, maximised) ||
 		slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return maximised(c.Objective) }) {
 		return 3
 	}
@@ -87,6 +89,15 @@ func formatOf(p *opf.Problem) int {
 		return 2
 	}
 	return 1
+}
+
+// sheds reports whether a problem has the objective unserved, which older releases would take for the user's own.
+func sheds(p *opf.Problem) bool {
+	is := func(o opf.Objective) bool { return o.Name == opf.Unserved.Name && o.Builtin() }
+	has := func(o opf.Objective) bool {
+		return is(o) || slices.ContainsFunc(o.Terms, func(t opf.Term) bool { return is(t.Objective) })
+	}
+	return slices.ContainsFunc(p.Objectives, has) || slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return has(c.Objective) })
 }
 
 func maximised(o opf.Objective) bool {
@@ -101,6 +112,10 @@ func describeProblem(p *opf.Problem) (storedProblem, error) {
 	}
 	described := storedProblem{Name: p.Network.Name, Caps: []quantity{}, Iterations: p.Iterations, Case: string(text), Hold: p.Hold, Outages: p.Outages}
 	described.Origin = p.Network.Origin
+	described.Profile = p.Profile
+	if p.Profile != nil {
+		p = p.Clone() // which has the units of totals
+	}
 	for _, o := range p.Objectives {
 		described.Objectives = append(described.Objectives, quantityOf(o))
 	}
@@ -122,7 +137,7 @@ func (p storedProblem) problem(source string, format int) (*opf.Problem, error) 
 		return nil, err
 	}
 	net.Origin = p.Origin
-	problem := &opf.Problem{Network: net, Iterations: p.Iterations, Hold: p.Hold, Outages: p.Outages}
+	problem := &opf.Problem{Network: net, Iterations: p.Iterations, Hold: p.Hold, Outages: p.Outages, Profile: p.Profile}
 	for _, q := range p.Objectives {
 		problem.Objectives = append(problem.Objectives, q.objective())
 	}

@@ -27,6 +27,10 @@ func storageTable(state *opf.State) *frame.Frame {
 	frame.Add(f, "p_mw", func(i int) float64 { return solved[i].P })
 	frame.Add(f, "q_mvar", func(i int) float64 { return solved[i].Q })
 	frame.Add(f, "energy_mwh", func(i int) float64 { return solved[i].Energy })
+	if p := state.Prices; p != nil && p.Stores != nil {
+		column, _ := p.Columns()
+		frame.Add(f, "energy_"+column, func(i int) float64 { return p.Stores[i].Energy })
+	}
 	return f
 }
 

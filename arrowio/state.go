@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/grid"
 )
 
 var errNoState = errors.New("there is no solved state to write")
@@ -76,6 +78,10 @@ func generatorTable(state *opf.State) *frame.Frame {
 		frame.Add(f, "mu_pmin", func(i int) float64 { return p.Generators[i].Pmin })
 		frame.Add(f, "mu_qmax", func(i int) float64 { return p.Generators[i].Qmax })
 		frame.Add(f, "mu_qmin", func(i int) float64 { return p.Generators[i].Qmin })
+		if slices.ContainsFunc(data, func(g grid.Generator) bool { return g.Ramp != nil }) {
+			frame.Add(f, "mu_ramp_up", func(i int) float64 { return p.Generators[i].RampUp })
+			frame.Add(f, "mu_ramp_down", func(i int) float64 { return p.Generators[i].RampDown })
+		}
 	}
 	return f
 }
@@ -125,6 +131,9 @@ func branchTable(state *opf.State) *frame.Frame {
 // WriteLimits writes a point's limits, a row each, the worst first.
 func WriteLimits(path string, limits []opf.Limit) error {
 	f := frame.Described(len(limits), frame.NewHeader("limits"))
+	if slices.ContainsFunc(limits, func(l opf.Limit) bool { return l.Period > 0 }) {
+		frame.Add(f, "period", func(i int) int64 { return int64(limits[i].Period) })
+	}
 	frame.Add(f, "element", func(i int) string { return limits[i].Element })
 	frame.Add(f, "quantity", func(i int) string { return limits[i].Quantity })
 	frame.Add(f, "unit", func(i int) string { return limits[i].Unit })

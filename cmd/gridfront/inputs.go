@@ -24,10 +24,11 @@ type problemFlags struct {
 	objectives, sum, outages string
 	caps, data, hold         []string
 	dcLines                  bool
+	profile                  *profileFlag
 }
 
 func addProblemFlags(c *cobra.Command) *problemFlags {
-	f := &problemFlags{command: c}
+	f := &problemFlags{command: c, profile: addProfileFlag(c)}
 	c.Flags().StringVar(&f.objectives, "objectives", "", "any of "+strings.Join(opf.ObjectiveNames(), ",")+"; max:NAME maximises one (default: the trial's, or cost,loss)")
 	c.Flags().StringVar(&f.sum, "sum", "", "minimise one weighted sum of objectives, such as cost=1,loss=40")
 	c.MarkFlagsMutuallyExclusive("objectives", "sum")
@@ -75,11 +76,20 @@ func (f *problemFlags) open(name string) (*opf.Problem, error) {
 			return nil, err
 		}
 	}
+	if len(*f.profile) > 0 {
+		problem.Profile, err = f.profile.read(problem.Network)
+		if err != nil {
+			return nil, err
+		}
+		problem = problem.Clone() // which has the units of totals
+	}
 	return problem, problem.Validate()
 }
 
 // files returns what the flags read, which no output may replace.
-func (f *problemFlags) files() []string { return append(slices.Clone(f.data), f.outages) }
+func (f *problemFlags) files() []string {
+	return append(slices.Concat(f.data, f.profile.files()), f.outages)
+}
 
 func parseSum(list string) ([]opf.Objective, error) {
 	var terms []opf.Term

@@ -106,7 +106,11 @@ func printFront(c *cobra.Command, r *opf.Result, asJSON bool) error {
 // stateFigures returns a point's objectives beside the figures of its power flow.
 func stateFigures(r *opf.Result, point int, inspection *opf.Inspection) map[string]any {
 	figures := pointFigures(r, point)
-	maps.Copy(figures, flowFigures(inspection.State))
+	if inspection.Periods != nil {
+		maps.Copy(figures, dayFigures(r, inspection.Periods))
+	} else {
+		maps.Copy(figures, flowFigures(inspection.State))
+	}
 	figures["seed"] = r.Settings.Seed
 	return figures
 }
@@ -124,6 +128,9 @@ func stateJSON(r *opf.Result, point int, inspection *opf.Inspection) map[string]
 		}
 		if inspection.Unpriced == "" {
 			entry["price"] = number(l.Price)
+		}
+		if l.Period > 0 {
+			entry["period"] = l.Period
 		}
 		binds = append(binds, entry)
 	}

@@ -90,6 +90,7 @@ func (f *choiceFlags) inspect(c *cobra.Command, r *opf.Result) (point int, inspe
 func exportCommand() *cobra.Command {
 	c := &cobra.Command{Use: "export FRONT.arrow --out FILE.m", Short: "Write one point as a solved MATPOWER case", Args: cobra.ExactArgs(1)}
 	choice, out := addChoiceFlags(c), c.Flags().String("out", "", "the case file to write")
+	period := addPeriodFlag(c)
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) error {
 		result, err := readResult(c, args[0], *out)
@@ -97,6 +98,9 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		point, inspection, err := choice.inspect(c, result)
+		if err == nil {
+			inspection, err = period.one(inspection)
+		}
 		if err != nil {
 			return err
 		}
@@ -112,7 +116,7 @@ func exportCommand() *cobra.Command {
 
 func stateCommand() *cobra.Command {
 	c := &cobra.Command{Use: "state FRONT.arrow", Short: "Show one point's state, and write its tables", Args: cobra.ExactArgs(1)}
-	choice, tables := addChoiceFlags(c), addStateFlags(c)
+	choice, tables, period := addChoiceFlags(c), addStateFlags(c), addPeriodFlag(c)
 	limits := c.Flags().String("limits", "", "write the limits to this Arrow, CSV or .xlsx file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
@@ -121,13 +125,16 @@ func stateCommand() *cobra.Command {
 			return err
 		}
 		point, inspection, err := choice.inspect(c, result)
+		if err == nil {
+			inspection, err = period.narrow(inspection)
+		}
 		if err == nil && *limits != "" {
 			err = arrowio.WriteLimits(*limits, inspection.Limits)
 		}
 		if err != nil {
 			return err
 		}
-		return cmp.Or(tables.write(inspection.State), printState(c, result, point, inspection, *asJSON))
+		return cmp.Or(tables.writeInspection(result, inspection), printState(c, result, point, inspection, *asJSON))
 	}
 	return c
 }

@@ -86,6 +86,13 @@ func build(column any) arrow.Array {
 		return b.NewArray()
 	case table.Instants:
 		return buildTimes(values)
+	case [][]float64:
+		b := array.NewListBuilder(pool, arrow.PrimitiveTypes.Float64)
+		for _, list := range values {
+			b.Append(true)
+			b.ValueBuilder().(*array.Float64Builder).AppendValues(list, nil)
+		}
+		return b.NewArray()
 	case []bool:
 		b := array.NewBooleanBuilder(pool)
 		b.AppendValues(values, nil)
