@@ -35,7 +35,7 @@ func WriteOutages(path string, s *opf.Screening) error {
 		frame.AddWhole(f, at, func(i int) (int, bool) { return of(&rows[i]).At, of(&rows[i]).Found() })
 	}
 	extreme("loading_pct", "loading_branch", func(r *opf.OutageResult) opf.Extreme { return r.Loading })
-	frame.AddWhole(f, "overloads", func(i int) (int, bool) { return rows[i].Overloads, rows[i].Status == opf.OutageSolved })
+	frame.AddWhole(f, "overloads", func(i int) (int, bool) { return rows[i].Overloads, rows[i].HasFlow() })
 	extreme("vm_min_pu", "vm_min_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMin })
 	extreme("vm_max_pu", "vm_max_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMax })
 	extreme("voltage_excess_pu", "voltage_excess_bus", func(r *opf.OutageResult) opf.Extreme { return r.VoltageExcess })
@@ -43,5 +43,6 @@ func WriteOutages(path string, s *opf.Screening) error {
 	frame.Add(f, "shortfall_mw", func(i int) float64 { return rows[i].Shortfall })
 	frame.Add(f, "cut_buses", func(i int) int64 { return int64(rows[i].CutBuses) })
 	frame.Add(f, "cut_load_mw", func(i int) float64 { return rows[i].CutLoad })
+	frame.Add(f, "cut_generation_mw", func(i int) float64 { return rows[i].CutGeneration })
 	return f.WriteFile(path)
 }

@@ -20,7 +20,7 @@ type ScreenOptions struct {
 	// Outages, if there are none, are a result's own, or else those of all branches
 	// and generators.
 	Outages []Outage
-	// QLimits holds units within their reactive limits, as in package powerflow.
+	// QLimits holds generators within their reactive limits, as in package powerflow.
 	QLimits bool
 	// Workers is the number of cores to use, or 0 for all. It changes no result.
 	Workers int
@@ -32,8 +32,8 @@ type Screening struct {
 	Network *grid.Network
 	// Intact has the same figures without any outage.
 	Intact OutageResult
-	// Outages has the solved ones first, by their loading and then by their voltage
-	// excess, the worst first. Those that diverge follow, and then those that split the grid.
+	// Outages has the solved ones first, then those that diverge, and then those that split
+	// the grid. Each kind goes by loading and then by voltage excess, the worst first.
 	Outages  []OutageResult
 	Warnings []string
 }
@@ -45,11 +45,13 @@ type OutageStatus string
 const (
 	OutageSolved   OutageStatus = "solved"
 	OutageDiverged OutageStatus = "diverged"
-	// OutageSplits also marks the loss of an island's last unit.
+	// OutageSplits marks one that leaves load or generation without supply. Cutting off
+	// buses that have neither is no split.
 	OutageSplits OutageStatus = "splits"
 )
 
-// OutageResult is the state after an outage. Unless it is solved, its extremes are NaN.
+// OutageResult is the state after an outage. After a split it is that of the buses that
+// keep their supply. Without a power flow, or without such buses, its extremes are NaN.
 type OutageResult struct {
 	Outage Outage
 	Status OutageStatus
@@ -61,13 +63,20 @@ type OutageResult struct {
 	VmMin, VmMax Extreme
 	// VoltageExcess (p.u.) and ReactiveExcess (MVAr) are the greatest over a bus's limits, or 0.
 	VoltageExcess, ReactiveExcess Extreme
-	// Shortfall is the MW of the lost units for which the others lack the headroom.
+	// Shortfall is the MW of the lost generators for which the others lack the headroom.
 	// They take it all the same.
 	Shortfall float64
-	// CutBuses and CutLoad (MW) are of a part that the outage separates.
-	CutBuses int
-	CutLoad  float64
+	// CutBuses counts the buses that a split leaves without supply. CutLoad and
+	// CutGeneration are their MW.
+	CutBuses               int
+	CutLoad, CutGeneration float64
 }
+
+// Counts reports whether the outage counts in the objectives and caps of a problem that lists it.
+func (r *OutageResult) Counts() bool { return r.Status != OutageSplits || r.Outage.CountSplit }
+
+// HasFlow reports whether the outage has a power flow, and so its extremes.
+func (r *OutageResult) HasFlow() bool { return !math.IsNaN(r.VmMin.Value) }
 
 // Extreme is a value and where it is: at a branch's row, from 1, or at a bus's
 // number.
@@ -80,8 +89,8 @@ type Extreme struct {
 func (e Extreme) Found() bool { return e.Value > 0 }
 
 // Screen solves the AC power flow after each outage of a case at its own set points.
-// Every bus with a live unit holds its voltage, and a lost unit's power goes to the
-// others of its island in proportion to their headroom.
+// Every bus with a live generator holds its voltage, and the network's Rules.Slack says
+// who takes up the imbalance. Of a grid that is split, the main part is solved.
 //
 // An outage that diverges or splits the grid is no error. The error wraps
 // ErrNoPowerFlow if the intact case has no solution.
@@ -100,7 +109,8 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 	if cause := m.LackOfSupply(); cause != "" {
 		return nil, noIntactFlow(cause)
 	}
-	m.Outages, s.Warnings = options.Outages, slices.Concat(net.Warnings, m.Warnings, kernelWarnings)
+	m.Outages = options.Outages
+	s.Warnings = slices.Concat(net.Warnings, m.Warnings, kernelWarnings)
 	if retyped := countRetyped(m); retyped > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%d load buses have a live unit, and hold its voltage here, unlike in a plain power flow", retyped))
 	}
@@ -113,9 +123,15 @@ func Screen(ctx context.Context, net *grid.Network, options ScreenOptions) (*Scr
 	if idle := list.Idle(); len(idle) > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%d of the outages change nothing, as their elements are not live: %s", len(idle), describeOutages(m, idle, 5)))
 	}
-	s.Intact, s.Outages = newOutageResult(m, &intact, nil), make([]OutageResult, len(outcomes))
+	s.Intact = newOutageResult(m, &intact, &outage.Event{})
+	if s.Intact.Overloads > 0 {
+		worst := Outage{Branches: []int{s.Intact.Loading.At}}.Describe(s.Network)
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the intact grid is overloaded already: %d of its branches are above their emergency rating, and %s is at %.6g%%",
+			s.Intact.Overloads, worst, s.Intact.Loading.Value))
+	}
+	s.Outages = make([]OutageResult, len(outcomes))
 	for place, k := range bySeverity(list, outcomes) {
-		s.Outages[place] = newOutageResult(m, &outcomes[k], list.Events[k].Cut)
+		s.Outages[place] = newOutageResult(m, &outcomes[k], &list.Events[k])
 		s.Outages[place].Outage = list.Outages[k].Clone()
 	}
 	return s, nil
@@ -172,40 +188,47 @@ func countRetyped(m *model.Model) (count int) {
 }
 
 func bySeverity(list *outage.List, outcomes []outage.Outcome) []int {
-	class := func(k int) int {
-		switch {
-		case outcomes[k].Solved:
-			return 0
-		case list.Events[k].Cut == nil:
-			return 1
-		}
-		return 2
-	}
-	order := make([]int, len(outcomes))
+	order, class := make([]int, len(outcomes)), make([]int, len(outcomes))
 	for k := range order {
 		order[k] = k
+		class[k] = slices.Index([]OutageStatus{OutageSolved, OutageDiverged, OutageSplits}, statusOf(&outcomes[k], &list.Events[k]))
 	}
 	slices.SortFunc(order, func(a, b int) int {
+		if class[a] != class[b] {
+			return cmp.Compare(class[a], class[b])
+		}
 		for q := range outage.Quantities {
 			if x, y := outcomes[a].Worst[q].Value, outcomes[b].Worst[q].Value; x != y {
 				return cmp.Compare(y, x)
 			}
 		}
-		return cmp.Or(cmp.Compare(class(a), class(b)), cmp.Compare(a, b))
+		return cmp.Compare(a, b)
 	})
 	return order
 }
 
-func newOutageResult(m *model.Model, o *outage.Outcome, cut *outage.Cut) OutageResult {
+func statusOf(o *outage.Outcome, e *outage.Event) OutageStatus {
+	switch {
+	case e.Splits:
+		return OutageSplits
+	case o.Solved:
+		return OutageSolved
+	}
+	return OutageDiverged
+}
+
+func newOutageResult(m *model.Model, o *outage.Outcome, e *outage.Event) OutageResult {
 	base, unknown := m.Network.BaseMVA, Extreme{Value: math.NaN()}
 	r := OutageResult{
-		Status: OutageDiverged, Shortfall: o.Shortfall * base,
+		Status: statusOf(o, e), Shortfall: o.Shortfall * base, CutLoad: o.CutLoad * base, CutGeneration: o.CutGeneration * base,
 		Loading: unknown, VmMin: unknown, VmMax: unknown, VoltageExcess: unknown, ReactiveExcess: unknown,
 	}
-	if cut != nil {
-		r.Status, r.CutBuses, r.CutLoad = OutageSplits, cut.Buses, cut.Load*base
+	for _, i := range e.Dead {
+		if e.Splits && !m.Network.Buses[m.Buses[i].Row].Internal {
+			r.CutBuses++
+		}
 	}
-	if !o.Solved {
+	if !o.Solved || o.Lowest.Element < 0 {
 		return r
 	}
 	atBus := func(e outage.Extreme, scale float64) Extreme {
@@ -214,8 +237,10 @@ func newOutageResult(m *model.Model, o *outage.Outcome, cut *outage.Cut) OutageR
 		}
 		return Extreme{e.Value * scale, m.BusNumber(e.Element)}
 	}
-	r.Status, r.Overloads, r.VmMin, r.VmMax = OutageSolved, o.Overloads, atBus(o.Lowest, 1), atBus(o.Highest, 1)
-	r.VoltageExcess, r.ReactiveExcess = atBus(o.Worst[outage.Voltage], 1), atBus(o.Worst[outage.Reactive], base)
+	r.Overloads = o.Overloads
+	r.VmMin, r.VmMax = atBus(o.Lowest, 1), atBus(o.Highest, 1)
+	r.VoltageExcess = atBus(o.Worst[outage.Voltage], 1)
+	r.ReactiveExcess = atBus(o.Worst[outage.Reactive], base)
 	if worst := o.Worst[outage.Loading]; worst.Element >= 0 {
 		r.Loading = Extreme{100 * worst.Value, m.Branches[worst.Element].Row + 1}
 	}

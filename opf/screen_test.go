@@ -194,7 +194,7 @@ func TestLostPowerStaysInItsIsland(t *testing.T) {
 func TestAScreeningDependsOnNeitherKernelNorWorkers(t *testing.T) {
 	net := testkit.Must(Load(testkit.PublicCase(t, "case300")))
 	run := func(workers int) string {
-		return fmt.Sprintf("%x", testkit.Must(Screen(t.Context(), net, ScreenOptions{Workers: workers})).Outages)
+		return fmt.Sprintf("%v", testkit.Must(Screen(t.Context(), net, ScreenOptions{Workers: workers})).Outages)
 	}
 	want := run(1)
 	onEachKernel(t, func(t *testing.T) {

@@ -15,8 +15,8 @@ import (
 )
 
 // The objectives of security. Each is the worst over the Problem's Outages, with
-// the controls left as they are: see Screen. An outage that splits the grid does
-// not count. One without a power flow adds 1 to the point's violation.
+// the controls left as they are: see Screen. An outage that splits the grid counts
+// only after CountSplits. One without a power flow adds 1 to the point's violation.
 var (
 	// OutageLoading is the flow at a branch's worse end, in % of its emergency rating.
 	OutageLoading = fromBuiltin(objective.OutageLoading)
@@ -44,15 +44,21 @@ func (r *Result) noteOutages(m *model.Model) {
 	if len(r.Problem.Outages) == 0 {
 		r.Problem.Outages = list.Outages
 	}
-	var splitting []int
-	for k := range list.Events {
-		if list.Events[k].Cut != nil {
-			splitting = append(splitting, k)
-		}
-	}
-	if len(splitting) > 0 {
+	if leftOut := list.LeftOut(); len(leftOut) > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of the %d outages split the grid, and count in no objective or cap: %s",
-			len(splitting), len(list.Outages), describeOutages(m, splitting, 5)))
+			len(leftOut), len(list.Outages), describeOutages(m, leftOut, 5)))
+	}
+}
+
+// CountSplits makes each of the problem's outages count even if it cuts off load or
+// generation. Call it once the network and the outages are as they should be.
+func (p *Problem) CountSplits() {
+	if len(p.Outages) == 0 {
+		p.Outages = slices.Concat(p.Network.BranchOutages(), p.Network.GeneratorOutages())
+	}
+	p.Outages = slices.Clone(p.Outages)
+	for k := range p.Outages {
+		p.Outages[k].CountSplit = true
 	}
 }
 

@@ -64,7 +64,8 @@ func (s *subject) screen(workers int) (screening *opf.Screening, point int, err 
 			return nil, 0, err
 		}
 	}
-	if point = -1; len(s.fronts.Results) == 1 {
+	point = -1
+	if len(s.fronts.Results) == 1 {
 		result := s.fronts.Results[0]
 		if point, err = s.choice.choose(result); err == nil {
 			screening, err = result.Screen(c.Context(), point, options)
@@ -118,7 +119,8 @@ func (w worstCase) find(s *opf.Screening) (value float64, element, outage string
 		if math.IsNaN(e.Value) || w.sign*e.Value <= w.sign*value {
 			continue
 		}
-		if value = e.Value; e.Found() {
+		value = e.Value
+		if e.Found() {
 			element, outage = fmt.Sprint("bus ", e.At), s.Outages[i].Outage.Describe(s.Network)
 		}
 		if w.unit == "%" {
@@ -147,7 +149,7 @@ func screeningFigures(s *opf.Screening, point int) map[string]any {
 	figures := map[string]any{
 		"outages": len(s.Outages), "solved": s.Count(opf.OutageSolved), "diverged": s.Count(opf.OutageDiverged), "splits": s.Count(opf.OutageSplits),
 		"overloading": len(described(s, overloads)), "diverging": described(s, diverges), "splitting": described(s, splits),
-		"intact_loading_pct": number(s.Intact.Loading.Value), "worst": worst, "point": nil,
+		"intact_loading_pct": number(s.Intact.Loading.Value), "intact_overloads": s.Intact.Overloads, "worst": worst, "point": nil,
 	}
 	if point >= 0 {
 		figures["point"] = point
@@ -178,7 +180,8 @@ func printScreening(c *cobra.Command, s *opf.Screening, point int) error {
 		which func(*opf.OutageResult) bool
 	}{
 		{"without a solution", diverges}, {"splitting the grid", splits},
-		{"losing more power than the other units have headroom for", func(r *opf.OutageResult) bool { return r.Shortfall > 0 }},
+		{"of those, leaving nothing with a power flow", func(r *opf.OutageResult) bool { return splits(r) && !r.HasFlow() }},
+		{"losing more power than the other generators have headroom for", func(r *opf.OutageResult) bool { return r.Shortfall > 0 }},
 	} {
 		texts := described(s, status.which)
 		if more := len(texts) - 2*shown; more > 0 {

@@ -60,6 +60,9 @@ type Bus struct {
 	ZIP ZIP
 	// Position is where a diagram draws the bus, or nil.
 	Position *Position
+	// Internal marks a bus that the user's own grid lacks, such as a transformer's star point.
+	// The branches that meet there are one element, and a screening passes over its voltage.
+	Internal bool
 }
 
 // ZIP has the shares of a bus's active and reactive load that are of constant

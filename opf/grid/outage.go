@@ -13,14 +13,42 @@ type Outage struct {
 	// Branches and Generators are rows, from 1.
 	Branches   []int `json:"branches,omitempty"`
 	Generators []int `json:"generators,omitempty"`
+	// CountSplit makes the outage count in the objectives and caps even if it cuts off
+	// load or generation. They then measure what remains of the grid.
+	CountSplit bool `json:"count_split,omitempty"`
 }
 
-// BranchOutages returns the outage of each branch in service.
+// BranchOutages returns the outage of each branch in service. Those that meet at Internal
+// buses go out together.
 func (n *Network) BranchOutages() (outages []Outage) {
-	for row, b := range n.Branches {
-		if !b.OutOfService {
-			outages = append(outages, Outage{Branches: []int{row + 1}})
+	rowsAt := make(map[int][]int) // by internal bus
+	for _, bus := range n.Buses {
+		if bus.Internal {
+			rowsAt[bus.Number] = nil
 		}
+	}
+	for i, b := range n.Branches {
+		for _, end := range [2]int{b.From, b.To} {
+			if rows, internal := rowsAt[end]; internal && !b.OutOfService {
+				rowsAt[end] = append(rows, i+1)
+			}
+		}
+	}
+	listed := make([]bool, len(n.Branches))
+	for i := range n.Branches {
+		if n.Branches[i].OutOfService || listed[i] {
+			continue
+		}
+		var rows []int
+		for pending := []int{i + 1}; len(pending) > 0; pending = pending[1:] {
+			if row := pending[0]; !listed[row-1] {
+				listed[row-1] = true
+				rows = append(rows, row)
+				pending = slices.Concat(pending, rowsAt[n.Branches[row-1].From], rowsAt[n.Branches[row-1].To])
+			}
+		}
+		slices.Sort(rows)
+		outages = append(outages, Outage{Branches: rows})
 	}
 	return outages
 }
@@ -37,7 +65,7 @@ func (n *Network) GeneratorOutages() (outages []Outage) {
 
 // Clone returns a copy that shares nothing with o.
 func (o Outage) Clone() Outage {
-	return Outage{o.Name, slices.Clone(o.Branches), slices.Clone(o.Generators)}
+	return Outage{o.Name, slices.Clone(o.Branches), slices.Clone(o.Generators), o.CountSplit}
 }
 
 // Kind is "branch" or "generator" for the outage of one element, and otherwise "multiple".

@@ -1,6 +1,7 @@
 package explorer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,12 +37,12 @@ func addOutages(ctx context.Context, data object, result *opf.Result, points []o
 	return nil
 }
 
-// screened has the worst outages in full, and names all that have no state.
+// screened has the worst outages in full, and names all that diverge or split the grid.
 func screened(s *opf.Screening, problem *opf.Problem, place func(opf.Outage) int) object {
 	const fewest, most = 10, 60
 	var loading, voltage, reactive float64
 	for _, o := range s.Outages {
-		if o.Status == opf.OutageSolved {
+		if o.HasFlow() && o.Counts() {
 			loading, voltage, reactive = max(loading, o.Loading.Value), max(voltage, o.VoltageExcess.Value), max(reactive, o.ReactiveExcess.Value)
 		}
 	}
@@ -50,9 +51,12 @@ func screened(s *opf.Screening, problem *opf.Problem, place func(opf.Outage) int
 	}
 	ties := func(value, worst float64) bool { return worst > 0 && value >= worst*(1-1e-3) }
 	worst, overloads, unsolved := []object{}, 0, map[opf.OutageStatus][]int{opf.OutageDiverged: {}, opf.OutageSplits: {}}
-	for k, o := range s.Outages {
+	byLoading := func(a, b opf.OutageResult) int { return cmp.Compare(b.Loading.Value, a.Loading.Value) }
+	for k, o := range slices.SortedStableFunc(slices.Values(s.Outages), byLoading) {
 		if o.Status != opf.OutageSolved {
 			unsolved[o.Status] = append(unsolved[o.Status], place(o.Outage))
+		}
+		if !o.HasFlow() {
 			continue
 		}
 		if o.Overloads > 0 {
@@ -60,6 +64,7 @@ func screened(s *opf.Screening, problem *opf.Problem, place func(opf.Outage) int
 		}
 		worstVoltage := ties(o.VoltageExcess.Value, voltage)
 		binds := ties(o.Loading.Value, loading) || posed("outage_voltage") && worstVoltage || posed("outage_reactive") && ties(o.ReactiveExcess.Value, reactive)
+		binds = binds && o.Counts()
 		if (k < fewest || binds || o.VoltageExcess.Value == voltage && worstVoltage) && len(worst) < most {
 			worst = append(worst, object{
 				"outage": place(o.Outage), "loading": short(o.Loading.Value), "branch": o.Loading.At - 1,

@@ -102,7 +102,7 @@ func bindingRows(result *opf.Result) (rows []*bindingRow, err error) {
 			level := bindingLevel(result.Problem, q.objective, s, q.of)
 			for i := range s.Outages {
 				e := q.of(&s.Outages[i])
-				if !e.Found() || !(e.Value > level-q.near) {
+				if !e.Found() || !s.Outages[i].Counts() || !(e.Value > level-q.near) {
 					continue
 				}
 				name := fmt.Sprintf("%s: %s at bus %d", s.Outages[i].Outage.Describe(s.Network), [...]string{1: "voltage", 2: "reactive power"}[series], e.At)
@@ -124,8 +124,10 @@ func bindingRows(result *opf.Result) (rows []*bindingRow, err error) {
 func bindingLevel(p *opf.Problem, o opf.Objective, s *opf.Screening, of func(*opf.OutageResult) opf.Extreme) float64 {
 	if explorer.Minimises(p, o.Name) {
 		worst := 0.0
-		for i := range s.Count(opf.OutageSolved) {
-			worst = max(worst, of(&s.Outages[i]).Value)
+		for i := range s.Outages {
+			if e := of(&s.Outages[i]); e.Found() && s.Outages[i].Counts() {
+				worst = max(worst, e.Value)
+			}
 		}
 		return worst
 	}

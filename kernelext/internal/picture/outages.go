@@ -23,17 +23,21 @@ type severity struct {
 	value   func(*opf.OutageResult) float64
 	breaks  func(*opf.OutageResult) bool
 	element func(*opf.OutageResult) string
-	ranked  []opf.OutageResult // the solved ones
+	ranked  []opf.OutageResult // those with a power flow
 }
 
 func severityOf(s *opf.Screening) severity {
 	v := severity{
-		axis: "highest loading (% of emergency rating)", limit: "rating", ranked: slices.Clone(s.Outages[:s.Count(opf.OutageSolved)]),
+		axis: "highest loading (% of emergency rating)", limit: "rating",
+		ranked:  slices.DeleteFunc(slices.Clone(s.Outages), func(r opf.OutageResult) bool { return !r.HasFlow() }),
 		value:   func(r *opf.OutageResult) float64 { return r.Loading.Value },
 		breaks:  func(r *opf.OutageResult) bool { return r.Overloads > 0 },
 		element: func(r *opf.OutageResult) string { return "on " + caption.Branch(s, r.Loading.At) },
 	}
-	if slices.ContainsFunc(v.ranked, func(r opf.OutageResult) bool { return math.IsNaN(r.Loading.Value) }) {
+	if isRated := func(r opf.OutageResult) bool { return r.Loading.Found() }; slices.ContainsFunc(v.ranked, isRated) {
+		v.ranked = slices.DeleteFunc(v.ranked, func(r opf.OutageResult) bool { return !isRated(r) })
+		slices.SortStableFunc(v.ranked, func(a, b opf.OutageResult) int { return cmp.Compare(b.Loading.Value, a.Loading.Value) })
+	} else {
 		v.axis, v.limit = "lowest voltage (p.u.)", "voltage limit"
 		v.value = func(r *opf.OutageResult) float64 { return r.VmMin.Value }
 		v.breaks = func(r *opf.OutageResult) bool { return r.VoltageExcess.Value > 0 }
@@ -45,7 +49,7 @@ func severityOf(s *opf.Screening) severity {
 
 // Outages draws kernelext.Outages.
 func Outages(s *opf.Screening) *chart.Figure {
-	if s == nil || s.Count(opf.OutageSolved) == 0 {
+	if s == nil || !slices.ContainsFunc(s.Outages, func(r opf.OutageResult) bool { return r.HasFlow() }) {
 		return chart.Failed("there is no solved outage to draw")
 	}
 	const named = 12
@@ -66,7 +70,11 @@ func Outages(s *opf.Screening) *chart.Figure {
 		if series.XYs = append(series.XYs, chart.XY(float64(rank+1), v.value(r))); rank < named {
 			at := chart.XY(v.value(r), float64(len(names)-1-rank))
 			names[int(at.Y)] = r.Outage.Describe(s.Network)
-			note := chart.Label(v.element(r), at, 8, text.XLeft)
+			words := v.element(r)
+			if r.Status == opf.OutageSplits {
+				words += ", splits"
+			}
+			note := chart.Label(words, at, 8, text.XLeft)
 			note.Offset.X = 7
 			worst.Add(chart.Dots(style, at), note)
 		}
@@ -80,7 +88,7 @@ func Outages(s *opf.Screening) *chart.Figure {
 		figure.Explain("without an outage", level)
 	}
 	figure.Explain(fmt.Sprint(s.Count(opf.OutageDiverged), " without a solution"))
-	figure.Explain(fmt.Sprint(s.Count(opf.OutageSplits), " splitting the grid"))
+	figure.Explain(fmt.Sprint(s.Count(opf.OutageSplits), " splitting the grid: what remains is drawn"))
 	chart.Pad(&worst.X, &all.X, &all.Y)
 	worst.X.Max += 0.9 * (worst.X.Max - worst.X.Min) // for the elements' names
 	chart.NamedTicks(&worst.Y, names, named)

@@ -156,10 +156,10 @@ func (k *Block) addOutput(b *nlp.Builder, t terminal, generator int) {
 	}
 }
 
-// addInjections feeds the period's injections into some terminals, but for those of lost generators.
+// addInjections feeds the period's injections into some terminals, but for those that are lost.
 func (k *Block) addInjections(b *nlp.Builder, terminals []terminal, lost []int) {
 	for n, in := range k.Model.Injections {
-		if slices.Contains(lost, in.Unit) {
+		if slices.Contains(lost, n) {
 			continue
 		}
 		for _, feed := range in.Feeds {

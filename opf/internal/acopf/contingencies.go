@@ -106,7 +106,7 @@ func (c *contingencies) pose(b *nlp.Builder, start nlp.Point) nlp.Point {
 			base.pairControls(b)
 			paired[m.period] = true
 		}
-		m.block = base.addContingency(b, m.id(), list, &list.Events[m.outage])
+		m.block = base.addContingency(b, m.id(), list, &list.Events[m.outage], m.state)
 		for _, l := range m.limits {
 			m.block.addLimit(b, l, c.worst[l.quantity])
 		}
@@ -125,7 +125,7 @@ func (c *contingencies) pose(b *nlp.Builder, start nlp.Point) nlp.Point {
 			m.block.setState(carried, m.block.base.baseState(start.X))
 		}
 		if !m.unsolved {
-			m.block.balancePickups(carried.X)
+			m.block.balancePickups(carried)
 		} else if isNew {
 			carried.X[b.FindVar(m.id().Key(homotopy, 0))] = 1
 		}

@@ -53,110 +53,38 @@ func (k *Block) addTerminal(b *nlp.Builder, id nlp.BlockID, bus int, keepsAngle,
 	return t
 }
 
-func (k *Block) addContingency(b *nlp.Builder, id nlp.BlockID, list *outage.List, e *outage.Event) *contingencyBlock {
+// addContingency takes the state of the contingency's last screening, or nil.
+func (k *Block) addContingency(b *nlp.Builder, id nlp.BlockID, list *outage.List, e *outage.Event, state []busState) *contingencyBlock {
+	c := &contingencyBlock{id: id, base: k, list: list, event: e}
 	terminals := make([]terminal, len(k.terminals))
 	for i := range terminals {
 		role := list.Role(e, i)
-		terminals[i] = k.addTerminal(b, id, i, role.Reference, role.HoldsVm, contingencyVoltage)
+		terminals[i] = k.addTerminal(b, id, i, c.keepsAngle(role), role.HoldsVm, contingencyVoltage)
 	}
 	for u, unit := range k.Model.Units {
-		if !unit.Slack && !slices.Contains(e.Units, u) {
+		balances := unit.Slack && terminals[unit.Bus].angle == k.terminals[unit.Bus].angle
+		if !balances && !e.Loses(u) {
 			k.addOutput(b, terminals[unit.Bus], u)
 		}
 	}
-	c := &contingencyBlock{id: id, base: k, list: list, event: e, network: k.newNetwork(terminals, e.Branches)}
-	k.addInjections(b, terminals, e.Units)
-	b.AddFunction(c.network)
-	var p outage.Pickup
-	for n := range e.Units {
-		if list.Pickup(e, n, &p) {
-			c.addPickup(b, &p)
+	c.network = k.newNetwork(terminals, e.Branches)
+	k.addInjections(b, terminals, e.Injections)
+	for _, tie := range e.Ties {
+		for _, end := range k.Model.Ties[tie].Fixed {
+			c.network.demands[end.Bus].fixed += end.P
 		}
+	}
+	b.AddFunction(c.network)
+	c.planPickups(b, state)
+	for n := range c.pickups {
+		c.addPickup(b, n)
 	}
 	return c
 }
 
-// pickupRow says that the generators of an island make up for the power that it has
-// lost. Each takes factor/scale times its weight, which is its headroom or else 1.
-type pickupRow struct {
-	outage.Pickup
-	row    nlp.Row
-	factor nlp.Var
-	scale  float64
-}
-
-// mostPickup bounds the lost power as a multiple of the headroom. Without it the
-// headroom could vanish, and leave the shares undefined.
-const mostPickup = 1000
-
-func (c *contingencyBlock) addPickup(b *nlp.Builder, rule *outage.Pickup) {
-	power := c.base.Power
-	p := pickupRow{Pickup: outage.Pickup{Lost: slices.Clone(rule.Lost), Equal: rule.Equal}}
-	for _, u := range rule.Sharing {
-		least := b.Range(power[u]).Lower
-		if p.Equal {
-			p.scale++
-		} else if c.list.Capacity(u)-least >= outage.NoRoom {
-			p.scale += c.list.Capacity(u) - max(least, 0)
-		} else {
-			continue
-		}
-		p.Sharing = append(p.Sharing, u)
-	}
-	if len(p.Sharing) == 0 {
-		return // the slack takes it all
-	}
-	key := c.id.Key(pickup, len(c.pickups))
-	p.scale = max(p.scale, 1)
-	p.factor = b.Var(key, -mostPickup*p.scale, mostPickup*p.scale)
-	p.row = b.Row(key, 0, 0)
-	b.Pivot(p.row, p.factor)
-	for _, u := range p.Lost {
-		b.Add(p.row, power[u], -1)
-	}
-	for _, u := range p.Sharing {
-		c.eachShare(&p, u, func(row nlp.Row, sign float64) {
-			if p.Equal {
-				b.Add(row, p.factor, sign/p.scale)
-				return
-			}
-			b.Add(row, p.factor, sign*c.list.Capacity(u)/p.scale)
-			b.AddProduct(row, p.factor, power[u], -sign/p.scale)
-		})
-	}
-	c.pickups = append(c.pickups, p)
-}
-
-// eachShare visits the rows that a generator's share enters. The slack's is part of
-// what its bus generates anyway.
-func (c *contingencyBlock) eachShare(p *pickupRow, generator int, visit func(row nlp.Row, sign float64)) {
-	visit(p.row, 1)
-	if unit := &c.base.Model.Units[generator]; !unit.Slack {
-		visit(c.network.demands[unit.Bus].active, -1)
-	}
-}
-
-// balancePickups sets each pickup's factor so that its row holds.
-func (c *contingencyBlock) balancePickups(x []float64) {
-	for _, p := range c.pickups {
-		lost, weights := 0.0, 0.0
-		for _, u := range p.Lost {
-			lost += x[c.base.Power[u]]
-		}
-		for _, u := range p.Sharing {
-			if p.Equal {
-				weights++
-			} else {
-				weights += c.list.Capacity(u) - x[c.base.Power[u]]
-			}
-		}
-		x[p.factor] = lost / max(weights/p.scale, outage.NoRoom)
-	}
-}
-
-// busState is a bus after an outage. generated and balance are its reactive power and
-// what it gives as a reference.
-type busState struct{ angle, magnitude, generated, balance float64 }
+// busState is a bus after an outage. generated is its reactive power. As a reference it
+// gives balance, and distributed is what a distributed slack has shared in its island.
+type busState struct{ angle, magnitude, generated, balance, distributed float64 }
 
 // baseState returns the state of the base case at x.
 func (k *Block) baseState(x []float64) []busState {
@@ -200,8 +128,13 @@ func (c *contingencyBlock) touchedRows() (rows []nlp.Row) {
 		touch(m.Branches[l].From)
 		touch(m.Branches[l].To)
 	}
-	for _, u := range c.event.Units {
+	for _, u := range c.event.Generators {
 		touch(m.Units[u].Bus)
+	}
+	for _, tie := range c.event.Ties {
+		for _, end := range m.Ties[tie].Fixed {
+			touch(end.Bus)
+		}
 	}
 	for _, p := range c.pickups {
 		rows = append(rows, p.row)

@@ -154,7 +154,7 @@ func (s *workingSet) refresh(sc *screening, level levels) (grown bool) {
 func (m *member) read(list *outage.List, flow outage.Flow, level, allowed levels) (grown bool) {
 	m.state = make([]busState, len(list.Model.Buses))
 	for i := range m.state {
-		m.state[i] = busState{repeatable.Phase(flow.Voltage(i)), flow.Vm(i), flow.Generated(i), flow.Balance(i)}
+		m.state[i] = busState{repeatable.Phase(flow.Voltage(i)), flow.Vm(i), flow.Generated(i), flow.Balance(i), flow.Distributed(i)}
 	}
 	m.nearest = -inf
 	for q := range outage.Quantities {

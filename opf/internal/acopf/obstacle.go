@@ -63,7 +63,7 @@ func FindUnsolvable(ctx context.Context, spec Spec) (outages []int, controls []f
 		for _, c := range unsolvable {
 			outages = append(outages, c.outage)
 			list := s.outages[c.period].list
-			list.Whole = slices.DeleteFunc(list.Whole, func(k int) bool { return k == c.outage })
+			list.Counted = slices.DeleteFunc(list.Counted, func(k int) bool { return k == c.outage })
 		}
 		start = s.Carry(solution.Cold())
 	}

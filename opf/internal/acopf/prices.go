@@ -126,7 +126,7 @@ func (m *Multipliers) perLoad(period int) (sum float64) {
 func (m *Multipliers) capacityValue(period, generator int) (sum float64) {
 	for _, member := range m.members() {
 		for _, p := range member.block.pickups {
-			if member.period == period && !p.Equal && slices.Contains(p.Sharing, generator) {
+			if member.period == period && slices.ContainsFunc(p.shares, func(s share) bool { return s.generator == generator && s.slope < 0 }) {
 				member.block.eachShare(&p, generator, func(row nlp.Row, sign float64) {
 					sum -= float64(sign / p.scale * m.whole.X[p.factor] * m.of(row))
 				})
@@ -179,7 +179,7 @@ func (p *Prices) addOutageLimit(list *outage.List, l OutageLimit) {
 		bus.Vmax += own.Upper
 	case outage.Reactive:
 		for n, source := range m.Buses[l.Element].Sources {
-			if !slices.Contains(list.Events[l.Outage].Units, source.Unit) {
+			if !list.Events[l.Outage].Loses(source.Unit) {
 				p.Sources[l.Element][n].add(own.Per(m.Network.BaseMVA))
 			}
 		}

@@ -56,7 +56,7 @@ func newScreening(periods []periodOutages) *screening {
 			if p.Screener == nil {
 				p.Screener = period.list.NewScreener(solved.Batch)
 			}
-			p.Depart(solved.Batch, solved.Lane, solved.MW)
+			p.SetBaseCase(solved.Batch, solved.Lane, solved.MW)
 			return 0
 		}
 		plan.Objectives = []evaluate.Quantity{{Builtin: &objective.Builtin{Measure: func(*model.Model) func(*objective.Solved) float64 { return depart }}}}
@@ -77,7 +77,7 @@ func (s *screening) run(blocks []Block, x []float64, allowed levels) bool {
 			return false
 		}
 		s.screenPeriod(p, allowed)
-		for _, k := range p.Whole {
+		for _, k := range p.Counted {
 			if !p.outcomes[k].Solved {
 				s.unsolved = append(s.unsolved, contingency{t, k})
 			}
@@ -90,7 +90,7 @@ func (s *screening) screenPeriod(p *periodScreening, allowed levels) {
 	for q := range outage.Quantities {
 		p.byElement[q] = slices.Repeat([]outage.Extreme{{Value: -inf, Element: -1}}, p.Elements(q))
 	}
-	p.Screen(p.Whole, p.outcomes, func(k int, flow outage.Flow) {
+	p.Screen(p.Counted, p.outcomes, func(k int, flow outage.Flow) {
 		for q := range outage.Quantities {
 			own := p.outcomes[k].Worst[q]
 			s.worst[q] = max(s.worst[q], own.Value)

@@ -78,11 +78,22 @@ func (b *Batch) Outputs(lane int, visit func(p *Participant, power float64)) {
 	}
 }
 
+// Imbalance returns what the distributed slack of a reference bus has shared, or 0 if it has none.
+func (b *Batch) Imbalance(lane, reference int) float64 {
+	for k := range b.distributions {
+		if d := &b.distributions[k]; d.lane == lane && d.reference == reference {
+			return d.imbalance
+		}
+	}
+	return 0
+}
+
 func (b *Batch) isDistributed(lane int) bool {
 	return slices.ContainsFunc(b.distributions, func(d distribution) bool { return d.lane == lane })
 }
 
-func directionOf(imbalance float64) Direction {
+// DirectionOf returns the way in which generators move to take up an imbalance.
+func DirectionOf(imbalance float64) Direction {
 	if imbalance < 0 {
 		return Lower
 	}
@@ -91,7 +102,7 @@ func directionOf(imbalance float64) Direction {
 
 // taken is what a participant gives of an imbalance.
 func (d *distribution) taken(participant int, imbalance float64) float64 {
-	return float64(d.shares[directionOf(imbalance)][participant] * imbalance)
+	return float64(d.shares[DirectionOf(imbalance)][participant] * imbalance)
 }
 
 // countImbalances lets the reference buses' equations count in each lane's largest mismatch.
@@ -133,7 +144,7 @@ func (b *Batch) findSlopes(substitute *lanes.Program) {
 	for k := range b.distributions {
 		d := &b.distributions[k]
 		d.slope = 0
-		for i, share := range d.shares[directionOf(d.imbalance+d.step)] {
+		for i, share := range d.shares[DirectionOf(d.imbalance+d.step)] {
 			if bus := d.participants[i].Bus; bus == d.reference {
 				d.slope += share
 			} else {

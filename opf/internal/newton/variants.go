@@ -7,7 +7,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 )
 
-// Variants is a batch whose lanes all depart from one solved power flow, each
+// Variants is a batch whose lanes all start from one solved base case, each
 // with changes of its own. A branch that is out leaves zeros in the pattern, so
 // one analysis serves them all.
 type Variants struct {
@@ -22,7 +22,7 @@ type change struct {
 	value float64
 }
 
-// NewVariants returns variants of the batch's network, to Depart before use.
+// NewVariants returns variants of the batch's network, which need SetBaseCase before use.
 func (b *Batch) NewVariants() *Variants {
 	p := b.plan.forVariants()
 	branches := make([]int, len(p.model.Branches))
@@ -38,9 +38,9 @@ func (b *Batch) NewVariants() *Variants {
 	return v
 }
 
-// Depart makes a solved lane of a batch of the same plan the origin. Its buses
+// SetBaseCase takes a solved lane of a batch of the same plan. Its buses
 // get the model's types, whatever an Adjuster has made of them.
-func (v *Variants) Depart(from *Batch, lane int) {
+func (v *Variants) SetBaseCase(from *Batch, lane int) {
 	p, values := v.plan, v.start.values
 	for k := range p.ratios - p.buses {
 		values[k] = *from.cell(lane, from.plan.buses+k)
@@ -58,7 +58,7 @@ func (v *Variants) Depart(from *Batch, lane int) {
 	v.findMismatch()
 }
 
-// Rewind puts all lanes back at the origin. Their powers follow with the next Solve.
+// Rewind puts all lanes back at the base case. Their powers follow with the next Solve.
 func (v *Variants) Rewind() {
 	for _, c := range slices.Backward(v.changed) {
 		*c.cell = c.value
@@ -83,6 +83,12 @@ func (v *Variants) RemoveBranch(lane, branch int) {
 	subtract(b.From, b.To, yft)
 	subtract(b.To, b.From, ytf)
 	subtract(b.To, b.To, ytt)
+}
+
+// RemoveBus takes away the unknowns and the equations of a bus that no branch joins to the rest.
+func (v *Variants) RemoveBus(lane, bus int) {
+	v.setFree(lane, bus, angle, false)
+	v.setFree(lane, bus, magnitude, false)
 }
 
 // SetReference makes a bus hold its angle and balance its island, or makes it

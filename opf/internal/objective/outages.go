@@ -8,8 +8,8 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/outage"
 )
 
-// These are the worst that any outage leaves. One that splits the grid does not
-// count, and one without a solution makes the point infeasible: see Unsolved.
+// These are the worst that any outage leaves. One that splits the grid counts
+// only if it says so, and one without a solution makes the point infeasible: see Unsolved.
 var (
 	// OutageLoading is the flow at a branch's worse end, beside its emergency rating.
 	OutageLoading = registerOutage("outage_loading", "%", outage.Loading)
@@ -49,8 +49,8 @@ func outagesNeed(m *model.Model, q outage.Quantity) string {
 	}
 	list := outage.NewList(m)
 	switch {
-	case len(list.Whole) == 0:
-		return "an outage that does not split the grid, and the list has none"
+	case len(list.Counted) == 0:
+		return "an outage that does not split the grid, and the list has none: to count those that do, give --count-splits"
 	case q == outage.Loading && !slices.ContainsFunc(list.Ratings, func(r float64) bool { return !math.IsInf(r, 1) }):
 		return "branch ratings, which " + m.Network.Name + " lacks"
 	}
@@ -76,9 +76,9 @@ func (s *Solved) screen(m *model.Model) *screened {
 		return o
 	}
 	s.screened, o.worst, o.unsolved = true, [outage.Quantities]float64{}, o.unsolved[:0]
-	o.screener.Depart(s.Batch, s.Lane, s.MW)
-	o.screener.Screen(o.screener.Whole, o.outcomes, nil)
-	for _, k := range o.screener.Whole {
+	o.screener.SetBaseCase(s.Batch, s.Lane, s.MW)
+	o.screener.Screen(o.screener.Counted, o.outcomes, nil)
+	for _, k := range o.screener.Counted {
 		if !o.outcomes[k].Solved {
 			o.unsolved = append(o.unsolved, k)
 		}

@@ -26,14 +26,24 @@ type Extreme struct {
 	Element int
 }
 
-// Outcome is what an outage comes to. Unless it is solved, only Shortfall is set.
+var noExtreme = Extreme{0, -1}
+
+// Outcome is what an outage comes to, on the buses that keep their supply. Unless it is
+// solved, only its Imbalance is set.
 type Outcome struct {
 	Solved bool
 	// Worst is 0 where no branch has a rating, or no bus an excess.
 	Worst           [Quantities]Extreme
 	Lowest, Highest Extreme // voltage
 	Overloads       int
-	// Shortfall is the lost power beyond the other units' headroom.
+	Imbalance
+}
+
+// Imbalance is the power that an outage takes away, in per unit.
+type Imbalance struct {
+	// CutLoad and CutGeneration are those of the dead buses.
+	CutLoad, CutGeneration float64
+	// Shortfall is the lost generation beyond the headroom of those that take it up.
 	Shortfall float64
 }
 
@@ -42,6 +52,8 @@ type Flow struct {
 	screener *Screener
 	lane     int
 }
+
+func (f Flow) event() *Event { return &f.screener.Events[f.screener.group[f.lane]] }
 
 // Elements returns how many elements have a quantity.
 func (l *List) Elements(q Quantity) int {
@@ -54,21 +66,20 @@ func (l *List) Elements(q Quantity) int {
 // Value returns an element's quantity. An excess is negative within the limits.
 func (f Flow) Value(q Quantity, element int) float64 {
 	s := f.screener
-	switch q {
-	case Loading:
+	switch {
+	case q == Loading:
 		return math.Sqrt(s.flows[element*s.batch.Width()+f.lane]) / s.Ratings[element]
-	case Voltage:
+	case q == Voltage && !f.event().IsDead(element):
 		lower, upper := s.VoltageLimits(element)
 		return max(lower-f.Vm(element), f.Vm(element)-upper)
+	case q == Reactive && s.batch.HoldsVm(f.lane, element):
+		role, generated := s.Role(f.event(), element), f.Generated(element)
+		return max(role.Qmin-generated, generated-role.Qmax)
 	}
-	if !s.batch.HoldsVm(f.lane, element) {
-		return math.Inf(-1)
-	}
-	role, q0 := s.Role(&s.Events[s.group[f.lane]], element), f.Generated(element)
-	return max(role.Qmin-q0, q0-role.Qmax)
+	return math.Inf(-1)
 }
 
-// Vm returns a bus's voltage magnitude.
+// Vm returns a bus's voltage magnitude, which is NaN if it is dead.
 func (f Flow) Vm(bus int) float64 { return f.screener.batch.Vm(f.lane, bus) }
 
 // Voltage returns a bus's complex voltage.
@@ -82,12 +93,18 @@ func (f Flow) Generated(bus int) float64 {
 // Balance returns what a reference bus gives beyond its set injection.
 func (f Flow) Balance(bus int) float64 { return f.screener.batch.SlackPower(f.lane, bus) }
 
+// Distributed returns what a distributed slack has shared in the island of a reference bus.
+func (f Flow) Distributed(bus int) float64 { return f.screener.batch.Imbalance(f.lane, bus) }
+
 // measure goes through memory once for all lanes.
 func (s *Screener) measure(solved newton.Lanes, outcomes []Outcome) {
 	var found [lanes.MaxWidth]Outcome
 	for lane := range found {
-		none := Extreme{0, -1}
-		found[lane] = Outcome{Solved: true, Worst: [Quantities]Extreme{none, none, none}, Lowest: Extreme{math.Inf(1), -1}, Highest: none}
+		found[lane] = Outcome{Solved: true, Worst: [Quantities]Extreme{noExtreme, noExtreme, noExtreme}, Lowest: Extreme{math.Inf(1), -1}, Highest: noExtreme}
+	}
+	s.flows = s.batch.SquaredFlows()
+	for lane, k := range s.group {
+		s.hideWhatIsOut(lane, &s.Events[k])
 	}
 	s.measureBranches(&found)
 	s.measureVoltages(&found)
@@ -96,19 +113,28 @@ func (s *Screener) measure(solved newton.Lanes, outcomes []Outcome) {
 			continue
 		}
 		o := &found[lane]
-		for _, i := range s.regulated {
-			bus, q := &s.Model.Buses[i], Flow{s, lane}.Generated(i)
-			if q < bus.Qmin || q > bus.Qmax || slices.ContainsFunc(s.Events[k].Roles, func(r Role) bool { return r.Bus == i }) {
-				o.Worst[Reactive].raise(Flow{s, lane}.Value(Reactive, i), i)
-			}
-		}
+		s.measureReactive(Flow{s, lane}, o)
 		for q := Voltage; q <= Reactive; q++ {
 			if o.Worst[q].Value <= model.Tolerance {
-				o.Worst[q] = Extreme{0, -1}
+				o.Worst[q] = noExtreme
 			}
 		}
-		o.Shortfall = outcomes[k].Shortfall
+		o.Imbalance = outcomes[k].Imbalance
 		outcomes[k] = *o
+	}
+}
+
+// hideWhatIsOut gives lost branches no flow, and dead buses a voltage that fails every comparison.
+func (s *Screener) hideWhatIsOut(lane int, e *Event) {
+	width := s.batch.Width()
+	for _, k := range e.Branches {
+		s.flows[k*width+lane] = 0
+	}
+	for _, i := range e.Dead {
+		s.batch.Magnitudes(i)[lane] = math.NaN()
+		for _, k := range s.branchesAt[i] {
+			s.flows[k*width+lane] = 0
+		}
 	}
 }
 
@@ -119,22 +145,18 @@ func (e *Extreme) raise(value float64, element int) {
 }
 
 func (s *Screener) measureBranches(found *[lanes.MaxWidth]Outcome) {
-	width := s.batch.Width()
-	s.flows = s.batch.SquaredFlows()
-	for lane, outage := range s.group {
-		for _, k := range s.Events[outage].Branches {
-			s.flows[k*width+lane] = 0
-		}
-	}
 	const overloaded = 1 + 2*model.Tolerance // squared
-	least := 0.0                             // below which no lane takes notice
+	const roundingMargin = 0.999
+	width := s.batch.Width()
+	least := 0.0 // the squared loading below which no lane has a new extreme or an overload
 	for k, rating := range s.Ratings {
 		square, changed := rating*rating, false
 		bar := least * square
 		for lane, x := range s.flows[k*width:][:len(s.group)] {
 			if x > bar {
 				o := &found[lane]
-				if o.Worst[Loading].raise(x/square, k); x > overloaded*square {
+				o.Worst[Loading].raise(x/square, k)
+				if x > overloaded*square {
 					o.Overloads++
 				}
 				changed = true
@@ -143,7 +165,7 @@ func (s *Screener) measureBranches(found *[lanes.MaxWidth]Outcome) {
 		if changed {
 			least = 1
 			for lane := range s.group {
-				least = min(least, 0.999*found[lane].Worst[Loading].Value)
+				least = min(least, roundingMargin*found[lane].Worst[Loading].Value)
 			}
 		}
 	}
@@ -154,12 +176,18 @@ func (s *Screener) measureBranches(found *[lanes.MaxWidth]Outcome) {
 
 func (s *Screener) measureVoltages(found *[lanes.MaxWidth]Outcome) {
 	low, high := math.Inf(1), math.Inf(-1) // between which no lane has a new extreme
+	internal := s.internal
 	for i, limits := range s.voltages {
+		if len(internal) > 0 && internal[0] == i {
+			internal = internal[1:]
+			continue
+		}
 		from, to, changed := max(low, limits[0]), min(high, limits[1]), false
 		for lane, vm := range s.batch.Magnitudes(i)[:len(s.group)] {
 			if vm < from || vm > to {
 				o := &found[lane]
-				if o.Highest.raise(vm, i); vm < o.Lowest.Value {
+				o.Highest.raise(vm, i)
+				if vm < o.Lowest.Value {
 					o.Lowest = Extreme{vm, i}
 				}
 				o.Worst[Voltage].raise(max(limits[0]-vm, vm-limits[1]), i)
@@ -169,8 +197,19 @@ func (s *Screener) measureVoltages(found *[lanes.MaxWidth]Outcome) {
 		if changed {
 			low, high = math.Inf(-1), math.Inf(1)
 			for lane := range s.group {
-				low, high = max(low, found[lane].Lowest.Value), min(high, found[lane].Highest.Value)
+				low = max(low, found[lane].Lowest.Value)
+				high = min(high, found[lane].Highest.Value)
 			}
+		}
+	}
+}
+
+func (s *Screener) measureReactive(flow Flow, o *Outcome) {
+	roles := flow.event().Roles
+	for _, i := range s.regulated {
+		bus, q := &s.Model.Buses[i], flow.Generated(i)
+		if q < bus.Qmin || q > bus.Qmax || slices.ContainsFunc(roles, func(r Role) bool { return r.Bus == i }) {
+			o.Worst[Reactive].raise(flow.Value(Reactive, i), i)
 		}
 	}
 }

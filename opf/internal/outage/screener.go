@@ -12,75 +12,83 @@ import (
 // goroutine. What it finds for an outage depends on the point and that outage alone.
 type Screener struct {
 	*List
-	// QLimits holds units within their reactive limits, as package powerflow does.
+	// QLimits holds generators within their reactive limits, as package powerflow does.
 	QLimits bool
 
 	batch *newton.Variants
-	power []float64 // of each unit at the point, in per unit
-	// effort is the square of what each branch carries at the point.
-	effort  []float64
-	sizes   []float64 // by outage
-	pickup  Pickup
-	order   []int
-	settled [lanes.MaxWidth]bool
-	group   []int     // the outage in each lane
-	flows   []float64 // of the group, as SquaredFlows has them
+	// These are of the base case, in per unit: the power of each generator, and the square
+	// of what each branch carries.
+	power, baseFlows []float64
+
+	group []int     // the outage in each lane
+	flows []float64 // of the group, as SquaredFlows has them
+	// limited has, by lane and then by regulated bus, what became of its reactive limits.
+	limited [lanes.MaxWidth][]newton.LimitState
+
+	// These are only room.
+	sizes, shares []float64
+	order         []int
+	pickup        Pickup
 }
 
 // NewScreener returns a screener for the power flows of a batch's plan.
 func (l *List) NewScreener(like *newton.Batch) *Screener {
+	m := l.Model
 	return &Screener{
 		List: l, batch: like.NewVariants(), sizes: make([]float64, len(l.Events)),
-		power: make([]float64, len(l.Model.Units)), effort: make([]float64, len(l.Model.Branches)),
+		power: make([]float64, len(m.Units)), baseFlows: make([]float64, len(m.Branches)),
 	}
 }
 
-// Depart takes the operating point from a solved lane, and the MW of all its units.
-func (s *Screener) Depart(from *newton.Batch, lane int, mw []float64) {
-	s.batch.Depart(from, lane)
-	for u, x := range mw {
-		s.power[u] = x / s.Model.Network.BaseMVA
+// SetBaseCase takes the operating point from a solved lane, and the MW of all its generators.
+func (s *Screener) SetBaseCase(from *newton.Batch, lane int, mw []float64) {
+	m := s.Model
+	s.batch.SetBaseCase(from, lane)
+	for g, x := range mw {
+		s.power[g] = x / m.Network.BaseMVA
 	}
 	flows := s.batch.SquaredFlows()
-	for k := range s.effort {
-		s.effort[k] = flows[k*s.batch.Width()]
+	for k := range s.baseFlows {
+		s.baseFlows[k] = flows[k*s.batch.Width()]
 	}
 }
 
 // attempts are tried in turn, each on the outages that those before have left.
 var attempts = []newton.Method{
 	// This solves nearly all, and keeps the few others from holding up their batches.
-	{Steps: "NccNcc", MaxAngleStep: 1.5, MaxVmStep: 0.4},
-	{Steps: "NNNcNcNcNc", MaxAngleStep: 1.5, MaxVmStep: 0.4},
-	// This takes short steps, and has enough of them for a solution near the nose.
-	{Steps: "NNNNNNNNNNNNNNNNNNNNNNNN", MaxAngleStep: 0.5, MaxVmStep: 0.15},
+	{Steps: "NccNcc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep},
+	{Steps: "NNNcNcNcNc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep},
+	newton.Damped,
 }
 
-// collapsed is the voltage below which a quick solution may be a false one.
-const collapsed = 0.7
-
-// Screen solves some outages that split nothing, and fills in their outcomes.
-// Unless visit is nil, it sees the power flow of each one that is solved.
+// Screen solves some outages, and fills in their outcomes. Unless visit is nil, it
+// sees the power flow of each one that is solved.
+//
+// Long steps can jump to the lower of two solutions. So a collapsed voltage is believed
+// only of the last attempt, whose steps are short.
 func (s *Screener) Screen(outages []int, outcomes []Outcome, visit func(outage int, flow Flow)) {
 	s.order = s.sorted(append(s.order[:0], outages...))
 	pending := s.order
 	for attempt, method := range attempts {
-		doubted := pending[:0]
+		isSettled := func(k int) bool {
+			return outcomes[k].Solved && (outcomes[k].Lowest.Value >= newton.Collapsed || attempt == len(attempts)-1)
+		}
+		left := pending[:0]
 		for group := range slices.Chunk(pending, s.batch.Width()) {
 			s.solve(group, method, outcomes)
 			for lane, k := range group {
-				s.settled[lane] = outcomes[k].Solved && (outcomes[k].Lowest.Value >= collapsed || attempt == len(attempts)-1)
-				if s.settled[lane] && visit != nil {
+				if visit != nil && isSettled(k) {
 					visit(k, Flow{s, lane})
 				}
 			}
-			for lane, k := range group {
-				if !s.settled[lane] {
-					doubted = append(doubted, k)
+			// This writes over the group, which a Flow reads, and so comes last.
+			for _, k := range group {
+				if !isSettled(k) {
+					left = append(left, k)
 				}
 			}
 		}
-		pending = doubted
+		pending = left
 	}
 }
 
@@ -95,12 +103,20 @@ func (s *Screener) sorted(outages []int) []int {
 
 // size is a guess at the square of the angle by which an outage moves the state.
 func (s *Screener) size(outage int) (sum float64) {
+	// A lost generator changes a bus's type, and takes more steps than nearly any branch.
+	const perGenerator = 1
+	// Power that is cut off comes a long way, of about this impedance in per unit.
+	const wayToSlack = 0.1
 	e := &s.Events[outage]
-	for _, k := range e.Branches {
-		sum += float64(s.effort[k] * e.detour * e.detour)
+	way := e.detour
+	if len(e.Dead) > 0 {
+		way = wayToSlack
 	}
-	for _, u := range e.Units {
-		sum += float64(s.power[u]*s.power[u]) + 1
+	for _, k := range e.Branches {
+		sum += float64(s.baseFlows[k] * way * way)
+	}
+	for _, g := range e.Generators {
+		sum += float64(s.power[g]*s.power[g]) + perGenerator
 	}
 	return sum
 }
@@ -109,7 +125,9 @@ func (s *Screener) solve(group []int, method newton.Method, outcomes []Outcome) 
 	s.group = group
 	s.batch.Rewind()
 	for lane, k := range group {
-		outcomes[k] = Outcome{Shortfall: s.load(lane, &s.Events[k])}
+		e := &s.Events[k]
+		s.takeOut(lane, e)
+		outcomes[k] = Outcome{Imbalance: s.takeUp(lane, e)}
 	}
 	solved := s.batch.Solve(newton.FirstLanes(len(group)), method, nil)
 	if s.QLimits {
@@ -118,60 +136,76 @@ func (s *Screener) solve(group []int, method newton.Method, outcomes []Outcome) 
 	s.measure(solved, outcomes)
 }
 
-// load makes an outage happen in a lane. It returns the lost power for which the
-// other units lack the headroom.
-func (s *Screener) load(lane int, e *Event) (shortfall float64) {
+// takeOut makes an outage happen in a lane.
+func (s *Screener) takeOut(lane int, e *Event) {
 	m := s.Model
 	for _, k := range e.Branches {
 		s.batch.RemoveBranch(lane, k)
 	}
 	for _, role := range e.Roles {
-		if s.batch.SetReference(lane, role.Bus, role.Reference); !role.HoldsVm && s.batch.HoldsVm(lane, role.Bus) {
+		s.batch.SetReference(lane, role.Bus, role.Reference)
+		if !role.HoldsVm && s.batch.HoldsVm(lane, role.Bus) {
 			s.batch.HoldReactive(lane, role.Bus, -m.Buses[role.Bus].Qd)
 		}
 	}
-	for k := 0; k < len(m.Injections) && len(e.Units) > 0; k++ {
-		if slices.Contains(e.Units, m.Injections[k].Unit) {
-			s.batch.SetInjection(lane, k, 0)
+	for _, i := range e.Dead {
+		s.batch.RemoveBus(lane, i)
+	}
+	for _, g := range e.Generators {
+		s.addOutput(lane, g, -s.power[g])
+	}
+	for _, k := range e.Injections {
+		s.batch.SetInjection(lane, k, 0)
+	}
+	for _, k := range e.Ties {
+		for _, end := range m.Ties[k].Fixed {
+			s.batch.AddPower(lane, end.Bus, -end.P)
 		}
 	}
-	// The slack's own power is no part of its bus's set injection.
-	change := func(u int, by float64) {
-		if unit := &m.Units[u]; !unit.Slack {
-			s.batch.AddOutput(lane, unit, by)
-		}
+}
+
+// addOutput passes over a slack, whose power is no part of its bus's set injection.
+func (s *Screener) addOutput(lane, generator int, power float64) {
+	if g := &s.Model.Units[generator]; !g.Slack {
+		s.batch.AddOutput(lane, g, power)
 	}
-	for k := range e.Units {
-		if !s.Pickup(e, k, &s.pickup) {
-			continue
-		}
-		lost, room := 0.0, 0.0
-		for _, u := range s.pickup.Lost {
-			change(u, -s.power[u])
-			lost += s.power[u]
-		}
-		for _, u := range s.pickup.Sharing {
-			room += s.weight(u)
-		}
-		if !s.pickup.Equal {
-			shortfall += max(lost-room, 0)
-		}
-		for _, u := range s.pickup.Sharing {
-			if room > NoRoom {
-				change(u, lost*s.weight(u)/room)
+}
+
+// takeUp has the generators that remain make up for those that are lost.
+func (s *Screener) takeUp(lane int, e *Event) (imbalance Imbalance) {
+	m, p := s.Model, &s.pickup
+	for _, i := range e.Dead {
+		imbalance.CutLoad += m.Network.Buses[m.Buses[i].Row].Pd / m.Network.BaseMVA
+		for _, g := range m.Buses[i].Units {
+			if m.Units[g].IsLoad {
+				imbalance.CutLoad -= s.power[g]
+			} else {
+				imbalance.CutGeneration += s.power[g]
 			}
 		}
 	}
-	return shortfall
-}
-
-// NoRoom is the headroom, in per unit, up to which an island has none. The slack
-// then takes all of a lost unit's power.
-const NoRoom = 1e-6
-
-func (s *Screener) weight(unit int) float64 {
-	if s.pickup.Equal {
-		return 1
-	}
-	return max(s.Capacity(unit)-s.power[unit], 0)
+	s.Pickups(e, p, func() {
+		lost, headroom := 0.0, 0.0
+		for _, g := range p.Lost {
+			lost += s.power[g]
+		}
+		for i := range p.Sharing {
+			p.Sharing[i].Power = s.power[p.Sharing[i].Generator]
+		}
+		s.shares = newton.Shares(s.shares, p.Sharing, newton.Raise)
+		for i, share := range s.shares {
+			if share == 0 {
+				continue
+			}
+			headroom += p.Sharing[i].Headroom(newton.Raise)
+			if !s.Distributes() {
+				s.addOutput(lane, p.Sharing[i].Generator, float64(lost*share))
+			}
+		}
+		imbalance.Shortfall += max(lost-headroom, 0)
+		if s.Distributes() {
+			s.batch.DistributeSlack(lane, p.Sharing)
+		}
+	})
+	return imbalance
 }

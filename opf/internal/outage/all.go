@@ -21,47 +21,53 @@ type Options struct {
 	QLimits bool
 }
 
+// outagesInTask keeps a worker's lanes full, and still spreads a large list evenly.
+const outagesInTask = 256
+
 // ScreenAll solves a model without controls, first intact and then with each outage.
-// The outcome of one that splits the grid is left zero.
 func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List, intact Outcome, outcomes []Outcome, err error) {
 	if options.QLimits {
 		m.EnforceReactiveLimits()
 	}
-	origin, mw, err := solveIntact(m, options.Kernel)
+	baseCase, mw, err := solveBaseCase(m, options.Kernel)
 	if err != nil {
 		return nil, intact, nil, err
 	}
 	list = NewList(m)
 	// The intact grid is solved as an outage of nothing, which comes after the others.
 	nothing := len(list.Events)
-	list.Events, outcomes = append(list.Events, Event{}), make([]Outcome, nothing+1)
+	list.Events = append(list.Events, Event{})
+	outcomes = make([]Outcome, nothing+1)
 	workers := team.New(options.Workers)
 	screeners := make([]*Screener, workers.Size())
 	screener := func(worker int) *Screener {
 		if screeners[worker] == nil {
-			screeners[worker] = list.NewScreener(origin)
+			screeners[worker] = list.NewScreener(baseCase)
 			screeners[worker].QLimits = options.QLimits
-			screeners[worker].Depart(origin, 0, mw)
+			screeners[worker].SetBaseCase(baseCase, 0, mw)
 		}
 		return screeners[worker]
 	}
-	first := screener(0)
+	first, movesSlack := screener(0), options.QLimits && !list.Distributes()
 	first.Screen([]int{nothing}, outcomes, func(_ int, flow Flow) {
 		// Reactive limits change the loss, and so what the slack gives.
-		for u, unit := range m.Units {
-			if unit.Slack && options.QLimits {
-				mw[u] += float64((flow.screener.batch.P(flow.lane, unit.Bus) - origin.P(0, unit.Bus)) * m.Network.BaseMVA)
+		for g, generator := range m.Units {
+			if generator.Slack && movesSlack {
+				mw[g] += float64((first.batch.P(flow.lane, generator.Bus) - baseCase.P(0, generator.Bus)) * m.Network.BaseMVA)
 			}
 		}
 	})
 	if !outcomes[nothing].Solved {
 		return nil, intact, nil, ErrIntact
 	}
-	if options.QLimits {
-		first.Depart(origin, 0, mw)
+	if movesSlack {
+		first.SetBaseCase(baseCase, 0, mw)
 	}
-	const perTask = 256
-	tasks := slices.Collect(slices.Chunk(first.sorted(slices.Clone(list.Whole)), perTask))
+	all := make([]int, nothing)
+	for k := range all {
+		all[k] = k
+	}
+	tasks := slices.Collect(slices.Chunk(first.sorted(all), outagesInTask))
 	workers.Run(len(tasks), func(worker, task int) {
 		if ctx.Err() == nil {
 			screener(worker).Screen(tasks[task], outcomes, nil)
@@ -71,21 +77,28 @@ func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List
 	return list, outcomes[nothing], outcomes[:nothing], ctx.Err()
 }
 
-// solveIntact leaves the solution in lane 0, and returns each unit's MW.
-func solveIntact(m *model.Model, kernel lanes.Kernel) (*newton.Batch, []float64, error) {
+// solveBaseCase leaves the solution in lane 0, and returns each generator's MW.
+func solveBaseCase(m *model.Model, kernel lanes.Kernel) (*newton.Batch, []float64, error) {
 	plan, err := newton.NewPlan(m, kernel)
 	if err != nil {
 		return nil, nil, err
 	}
 	batch := plan.NewBatch()
-	if !batch.SolveSetPoints(false) && !batch.SolveSetPoints(true) {
+	if !batch.SolveNormal().Converged {
 		return nil, nil, ErrIntact
 	}
 	mw := make([]float64, len(m.Units))
-	for u, unit := range m.Units {
-		if mw[u] = m.Generator(u).Pg; unit.Slack {
-			mw[u] = batch.SlackPower(0, unit.Bus) * m.Network.BaseMVA
+	for g, generator := range m.Units {
+		mw[g] = m.Generator(g).Pg
+		if generator.Slack {
+			mw[g] = batch.SlackPower(0, generator.Bus) * m.Network.BaseMVA
 		}
 	}
+	batch.Outputs(0, func(p *newton.Participant, power float64) {
+		mw[p.Generator] = power * m.Network.BaseMVA
+		if p.Slack {
+			batch.AddPower(0, p.Bus, -power) // a screener expects no slack's power in a set injection
+		}
+	})
 	return batch, mw, nil
 }
