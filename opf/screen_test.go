@@ -143,7 +143,7 @@ func TestAScreeningAccountsForEveryOutage(t *testing.T) {
 		}
 	}
 	// Bus 33 and its 3.8 MW hang on bus 32 alone.
-	if last := s.Outages[86]; s.Count(OutageSplits) != 1 || last.Outage.Describe(net) != "branch 45 (32-33)" || last.CutBuses != 1 || math.Abs(last.CutLoad-3.8) > 1e-9 || last.Loading.Found() {
+	if last := s.Outages[86]; s.Count(OutageSplits) != 1 || last.Outage.Describe(net) != "branch 45 (32-33)" || last.CutBuses != 1 || math.Abs(last.CutLoad-3.8) > 1e-9 || !last.Loading.Found() {
 		t.Errorf("the one outage that splits is %+v", last)
 	}
 	if !slices.ContainsFunc(s.Outages, func(r OutageResult) bool { return r.Status == OutageDiverged && r.Outage.Row() == 48 }) {

@@ -41,7 +41,7 @@ func TestSecureOptima(t *testing.T) {
 			want, p := row.Values, underBranchOutages(t, row.Case, Cost)
 			plain := solve(t, p, Settings{Algorithm: IPM})
 			s := testkit.Must(plain.Screen(t.Context(), 0, ScreenOptions{}))
-			overloading := slices.DeleteFunc(slices.Clone(s.Outages), func(r OutageResult) bool { return r.Overloads == 0 })
+			overloading := slices.DeleteFunc(slices.Clone(s.Outages), func(r OutageResult) bool { return r.Overloads == 0 || !r.Counts() })
 			testkit.Near(t, "outages", float64(s.Count(OutageSolved)), want["outages"], 0)
 			testkit.Near(t, "overloading outages", float64(len(overloading)), want["plain_overloading_outages"], 0)
 			testkit.Near(t, "the plain loading", s.Outages[0].Loading.Value, want["plain_loading_pct"], 0.02)

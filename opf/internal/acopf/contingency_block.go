@@ -71,7 +71,9 @@ func (k *Block) addContingency(b *nlp.Builder, id nlp.BlockID, list *outage.List
 	k.addInjections(b, terminals, e.Injections)
 	for _, tie := range e.Ties {
 		for _, end := range k.Model.Ties[tie].Fixed {
-			c.network.demands[end.Bus].fixed += end.P
+			without := *c.network.demands[end.Bus].Bus
+			without.Pd += end.P
+			c.network.demands[end.Bus].Bus = &without
 		}
 	}
 	b.AddFunction(c.network)

@@ -33,7 +33,7 @@ type share struct {
 
 // mostPickup bounds the imbalance as a multiple of the headroom. Without it the
 // headroom could vanish, and leave the shares undefined.
-const mostPickup = 1000
+const mostPickup = 1e5
 
 // planPickups finds who shares what. The state, which may be nil, tells whether the
 // generators of a distributed slack have to raise their output or to lower it.
@@ -52,7 +52,12 @@ func (c *contingencyBlock) planPickups(b *nlp.Builder, state []busState) {
 			}
 		}
 		c.weigh(b, &p, island.Sharing)
-		if len(p.shares) > 0 { // or else the reference takes it all
+		// A reference bus that shares with no other takes it all anyway.
+		isShared := slices.ContainsFunc(p.shares, func(s share) bool {
+			g := &c.base.Model.Units[s.generator]
+			return !c.keepsAngle(c.list.Role(c.event, g.Bus))
+		})
+		if isShared {
 			c.pickups = append(c.pickups, p)
 		}
 	})
