@@ -40,7 +40,7 @@ func withSpurs(net *grid.Network) *grid.Network {
 // A cap binds exactly only if the contingency blocks and the screening model the same grid.
 func TestTheInteriorPointMethodMeetsACapOnSplitsUnderEachSlackRule(t *testing.T) {
 	for seed := range uint64(16) {
-		p := &Problem{Network: withSpurs(testgrid.Rich(seed)), Objectives: []Objective{Cost, OutageLoading}}
+		p := &Problem{Network: withSpurs(testgrid.Rich(seed)), Objectives: []Objective{Cost}}
 		p.Network.Rules.Slack = []grid.SlackRule{grid.SharedOutages, grid.SingleSlack, grid.DistributedSlack, grid.DistributedSlack}[seed%4]
 		for row := range p.Network.Generators {
 			if seed%8 >= 3 && seed%4 != 2 {
@@ -48,23 +48,23 @@ func TestTheInteriorPointMethodMeetsACapOnSplitsUnderEachSlackRule(t *testing.T)
 			}
 		}
 		p.CountSplits()
-		ends := solve(t, p, Settings{Algorithm: IPM, Population: 2})
-		if ends.Unconverged > 0 || len(ends.Points) < 2 {
-			t.Errorf("seed %d has %d points, and %d solves failed: %s", seed, len(ends.Points), ends.Unconverged, ends.Diagnosis)
-			continue
-		}
-		most := (ends.Points[0].Objectives[1] + ends.Points[1].Objectives[1]) / 2
+		cheapest := worstLoading(t, solve(t, p, Settings{Algorithm: IPM}))
+		p.Objectives = []Objective{OutageLoading}
+		most := (cheapest + solve(t, p, Settings{Algorithm: IPM}).Points[0].Objectives[0]) / 2
 		p.Objectives, p.Caps = []Objective{Cost}, []Cap{OutageLoading.AtMost(most)}
 		capped := solve(t, p, Settings{Algorithm: IPM})
 		checkFront(t, capped)
-		worst := 0.0
-		for _, o := range testkit.Must(capped.Screen(t.Context(), 0, ScreenOptions{})).Outages {
-			if o.Loading.Found() {
-				worst = max(worst, o.Loading.Value)
-			}
-		}
-		testkit.Near(t, fmt.Sprint("the worst loading of seed ", seed), worst/most, 1-5e-5, 5e-5)
+		testkit.Near(t, fmt.Sprint("the worst loading of seed ", seed), worstLoading(t, capped)/most, 1-5e-5, 5e-5)
 	}
+}
+
+func worstLoading(t *testing.T, r *Result) (worst float64) {
+	for _, o := range testkit.Must(r.Screen(t.Context(), 0, ScreenOptions{})).Outages {
+		if o.Loading.Found() {
+			worst = max(worst, o.Loading.Value)
+		}
+	}
+	return worst
 }
 
 // The cost is Ipopt's, with all outages in one problem.

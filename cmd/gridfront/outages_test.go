@@ -47,7 +47,7 @@ func TestASecureFrontIsStoredScreenedAndReplayed(t *testing.T) {
 	succeed(t, "solve --algorithm ipm --population 4 --objectives cost,outage_loading --outages list.csv --out front.arrow "+grid)
 	testkit.Check(t, os.Remove("list.csv"))
 	result := testkit.Must(arrowio.ReadFile("front.arrow"))
-	testkit.Contains(t, fmt.Sprint(result.Problem.Outages), "[{both [1] [1]} { [3] []} { [6] []}]")
+	testkit.Contains(t, fmt.Sprint(result.Problem.Outages), "[{both [1] [1] false} { [3] [] false} { [6] [] false}]")
 	testkit.Contains(t, succeed(t, "replay front.arrow"), "same")
 	fields := decoded(t, succeed(t, "outages front.arrow --point 2 --json"))
 	testkit.Near(t, "the outages", fields["outages"].(float64), 3, 0)

@@ -70,7 +70,7 @@ func (k *Block) addContingency(b *nlp.Builder, id nlp.BlockID, list *outage.List
 	c.network = k.newNetwork(terminals, e.Branches)
 	k.addInjections(b, terminals, e.Injections)
 	for _, tie := range e.Ties {
-		for _, end := range k.Model.Ties[tie].Fixed {
+		for _, end := range tie.Fixed {
 			without := *c.network.demands[end.Bus].Bus
 			without.Pd += end.P
 			c.network.demands[end.Bus].Bus = &without
@@ -134,7 +134,7 @@ func (c *contingencyBlock) touchedRows() (rows []nlp.Row) {
 		touch(m.Units[u].Bus)
 	}
 	for _, tie := range c.event.Ties {
-		for _, end := range m.Ties[tie].Fixed {
+		for _, end := range tie.Fixed {
 			touch(end.Bus)
 		}
 	}

@@ -25,16 +25,12 @@ func (m *Model) addDCLines() (converters []converter) {
 			}
 			continue
 		}
-		sent, injection := line.Pf, -1
 		if line.Dispatched && m.optimised {
-			sent, injection = 0, len(m.Injections)
 			m.dispatchDCLine(row, from, to)
 		} else {
-			m.injectFixed(from, -sent, 0)
-			m.injectFixed(to, line.Received(sent), 0)
+			m.injectFixed(from, -line.Pf, 0)
+			m.injectFixed(to, line.Received(line.Pf), 0)
 		}
-		base := m.Network.BaseMVA
-		m.Ties = append(m.Ties, Tie{[]Feed{{Bus: from, P: -sent / base}, {Bus: to, P: line.Received(sent) / base}}, injection})
 		if !line.HoldsVoltage {
 			m.injectFixed(from, 0, line.Qf)
 			m.injectFixed(to, 0, line.Qt)

@@ -35,7 +35,6 @@ type Model struct {
 	Units      []Unit
 	Branches   []Branch
 	Injections []Injection
-	Ties       []Tie
 	// Islands lists the buses of each connected part.
 	Islands [][]int
 	// Controls is empty in a model made for a plain power flow.
@@ -127,14 +126,6 @@ func (i *Injection) ActiveInto(buses []int) (p float64) {
 		}
 	}
 	return p
-}
-
-// Tie is a device that carries active power between buses, for as long as all have supply.
-type Tie struct {
-	// Fixed has each bus, with the active power that is part of its load.
-	Fixed []Feed
-	// Injection is the part that varies, or -1.
-	Injection int
 }
 
 // Feed is the active and the reactive power that one per unit of an injection gives to a bus.

@@ -42,7 +42,8 @@ type Event struct {
 	// Generators has those on the Dead buses too.
 	Generators []int
 	// Dead lists the buses that are left without supply, and Ties those that end there.
-	Dead, Ties []int
+	Dead []int
+	Ties []model.Tie
 	// Injections are those of the lost generators and ties.
 	Injections []int
 	// Splits is set if the Dead buses have load or generation.

@@ -157,8 +157,8 @@ func (s *Screener) takeOut(lane int, e *Event) {
 	for _, k := range e.Injections {
 		s.batch.SetInjection(lane, k, 0)
 	}
-	for _, k := range e.Ties {
-		for _, end := range m.Ties[k].Fixed {
+	for _, tie := range e.Ties {
+		for _, end := range tie.Fixed {
 			s.batch.AddPower(lane, end.Bus, -end.P)
 		}
 	}

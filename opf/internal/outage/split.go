@@ -15,6 +15,7 @@ type splitter struct {
 	load []float64 // MW by island
 	// active marks the buses with load or generation of any kind.
 	active []bool
+	ties   []model.Tie
 }
 
 // part is a connected set of buses after an outage.
@@ -29,7 +30,7 @@ type part struct {
 
 func newSplitter(l *List) *splitter {
 	m := l.Model
-	s := &splitter{search: newSearch(l), load: make([]float64, len(m.Islands)), active: make([]bool, len(m.Buses))}
+	s := &splitter{search: newSearch(l), load: make([]float64, len(m.Islands)), active: make([]bool, len(m.Buses)), ties: m.Ties()}
 	hasStore := make(map[int]bool)
 	for _, store := range m.Network.Stores {
 		hasStore[store.Bus] = hasStore[store.Bus] || !store.OutOfService
@@ -39,7 +40,7 @@ func newSplitter(l *List) *splitter {
 		s.load[l.island[i]] += own.Pd
 		s.active[i] = own.Pd != 0 || own.Qd != 0 || len(m.Buses[i].Units) > 0 || hasStore[own.Number]
 	}
-	for _, tie := range m.Ties {
+	for _, tie := range s.ties {
 		for _, end := range tie.Fixed {
 			s.active[end.Bus] = true
 		}
@@ -84,11 +85,11 @@ func (s *splitter) addInjections(e *Event) {
 			e.Injections = append(e.Injections, k)
 		}
 	}
-	for k, tie := range m.Ties {
+	for _, tie := range s.ties {
 		if !slices.ContainsFunc(tie.Fixed, func(end model.Feed) bool { return e.IsDead(end.Bus) }) {
 			continue
 		}
-		e.Ties = append(e.Ties, k)
+		e.Ties = append(e.Ties, tie)
 		if tie.Injection >= 0 {
 			e.Injections = append(e.Injections, tie.Injection)
 		}
