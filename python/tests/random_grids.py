@@ -47,7 +47,7 @@ class Grid:
     zip: dict[int, np.ndarray] = field(default_factory=dict)
     shunts: dict[int, float] = field(default_factory=dict)
     dc_lines: list[tuple[int, int, float]] = field(default_factory=list)
-    # With a cap on the loading after an outage, in %, all outages count. Those that split the grid do if asked.
+    # The cap is on the loading after any outage, in %.
     cap: float | None = None
     count_splits: bool = False
 
@@ -173,7 +173,9 @@ class Model:
         for i in live:
             zp, ip, zq, iq = grid.zip.get(i, np.zeros(4))
             p[i] -= grid.pd[i] * (zp * vm[i] ** 2 + ip * vm[i] + 1 - zp - ip)
-            q[i] -= grid.qd[i] * (zq * vm[i] ** 2 + iq * vm[i] + 1 - zq - iq) - self.shunts.get(i, 0) * vm[i] ** 2
+            q[i] -= (
+                grid.qd[i] * (zq * vm[i] ** 2 + iq * vm[i] + 1 - zq - iq) - self.shunts.get(i, 0) * vm[i] ** 2
+            )
         for k, branch in enumerate(grid.branches):
             f, t = branch.ends
             if k == out or f not in live:
@@ -227,7 +229,13 @@ class Model:
         cost = sum(g.c2 * x**2 + g.c1 * x for g, x in zip(self.grid.generators, mw, strict=True))
         x, lower, upper, start = zip(*self.variables, strict=True)
         rows, least, most = zip(*self.rows, strict=True)
-        options = {"print_level": 0, "sb": "yes", "max_iter": 150, "bound_relax_factor": 0, "constr_viol_tol": 1e-8}
+        options = {
+            "print_level": 0,
+            "sb": "yes",
+            "max_iter": 150,
+            "bound_relax_factor": 0,
+            "constr_viol_tol": 1e-8,
+        }
         problem = {"x": ca.vertcat(*x), "f": cost, "g": ca.vertcat(*rows)}
         solver = ca.nlpsol("opf", "ipopt", problem, {"ipopt": options, "print_time": False})
         found = solver(x0=start, lbx=lower, ubx=upper, lbg=least, ubg=most)
