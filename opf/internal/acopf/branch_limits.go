@@ -1,10 +1,10 @@
 package acopf
 
 import (
-	"math"
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/lazy"
+	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
@@ -24,13 +24,9 @@ type branchLimit struct {
 
 func (f *formulation) listBranchLimits() (limits []branchLimit) {
 	for t := range f.blocks {
-		for l := range f.blocks[t].Model.Branches {
-			b := &f.blocks[t].Model.Branches[l]
-			if !math.IsInf(b.Rating, 1) {
-				limits = append(limits, branchLimit{t, l, false})
-			}
-			if !math.IsInf(b.AngleMin, 0) || !math.IsInf(b.AngleMax, 0) {
-				limits = append(limits, branchLimit{t, l, true})
+		for l := range f.blocks[t].Model.Limits() {
+			if l.Kind == model.FlowLimit || l.Kind == model.AngleLimit {
+				limits = append(limits, branchLimit{t, l.Index, l.Kind == model.AngleLimit})
 			}
 		}
 	}

@@ -163,6 +163,18 @@ func (b *Branch) Admittances(ratio float64) (yff, yft, ytf, ytt complex128) {
 	return yff, yft, ytf, ytt
 }
 
+// TypicalLoss is the share of its load that a transmission grid loses, about.
+const TypicalLoss = 0.02
+
+// NominalLoad returns the active power that some buses draw at 1 p.u., with their shunts.
+func (m *Model) NominalLoad(buses []int) (load float64) {
+	for _, i := range buses {
+		bus := &m.Buses[i]
+		load += bus.Pd + bus.Ip + bus.Zp + bus.Gs
+	}
+	return load
+}
+
 // BusNumber returns the number by which the user knows a model bus.
 func (m *Model) BusNumber(bus int) int { return m.Network.Buses[m.Buses[bus].Row].Number }
 

@@ -1,6 +1,10 @@
 package model
 
-import "github.com/gridfront/gridfront/opf/grid"
+import (
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/grid"
+)
 
 // NewState returns a state with the live elements at the network's set points.
 // A solver adds the voltages, the generators' powers and the flows.
@@ -21,6 +25,17 @@ func (m *Model) NewState() grid.State {
 		state.Branches[b.Row] = grid.BranchState{Live: true, Ratio: b.Ratio, Shift: net.Branches[b.Row].Shift}
 	}
 	return state
+}
+
+// CloneState returns a copy of a state that shares only its network and its prices.
+func CloneState(state *grid.State) *grid.State {
+	c := *state
+	c.Buses = slices.Clone(c.Buses)
+	c.Generators = slices.Clone(c.Generators)
+	c.Branches = slices.Clone(c.Branches)
+	c.DCLines = slices.Clone(c.DCLines)
+	c.Stores = slices.Clone(c.Stores)
+	return &c
 }
 
 // Record writes a value in per unit into a state. The set point keeps its last bit.

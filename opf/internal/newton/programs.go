@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
-	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -21,7 +20,7 @@ const header = 0
 func (p *Plan) writePrograms() {
 	p.mismatch = p.mismatchProgram()
 	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
-	p.boundExcess, p.flowExcess = p.boundProgram(), p.flowProgram()
+	p.boundExcess, p.flowExcess = p.excessPrograms()
 	p.stability = p.strainProgram(p.sendingVoltage, func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
 	p.halfStability = p.strainProgram(p.sendingVoltage, halfWayToFold)
 	p.angles = p.strainProgram(p.fromVoltage, func(b *model.Branch) (_, _ float64) { return max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi) })
@@ -190,36 +189,42 @@ func (p *Plan) substituteProgram(shared *Batch) lanes.Program {
 	return w
 }
 
-// boundProgram checks the voltage of load buses and the reactive power of others.
-func (p *Plan) boundProgram() lanes.Program {
-	w := p.program(lanes.BoundExcess, header)
-	w.Count(len(p.position))
-	for i, bus := range p.model.Buses {
-		if bus.Type == grid.PQ {
-			w.Address(p.busAt(p.position[i]) + slot.Vm)
-			w.Wide(bus.Vmin, bus.Vmax)
-		} else {
-			w.Address(p.powers + slot.PerPower*p.position[i] + slot.Q)
-			w.Wide(bus.Qmin-bus.Qd, bus.Qmax-bus.Qd)
+// excessPrograms hold the state against the limits that Excess sums.
+func (p *Plan) excessPrograms() (bounds, flows lanes.Program) {
+	type bound struct {
+		at           int
+		lower, upper float64
+	}
+	var bounded []bound
+	var rated []model.Limit
+	for l := range p.model.Limits() {
+		switch l.Kind {
+		case model.VoltageLimit:
+			if l.OnState {
+				bounded = append(bounded, bound{p.busAt(p.position[l.Index]) + slot.Vm, l.Lower, l.Upper})
+			}
+		case model.ReactiveLimit:
+			load := p.model.Buses[l.Index].Qd
+			bounded = append(bounded, bound{p.powers + slot.PerPower*p.position[l.Index] + slot.Q, l.Lower - load, l.Upper - load})
+		case model.FlowLimit:
+			rated = append(rated, l)
+		case model.PowerLimit, model.SourceLimit, model.AngleLimit, model.RangeLimit:
+			// Package evaluate sees to these.
 		}
 	}
-	return w
-}
-
-func (p *Plan) flowProgram() lanes.Program {
-	var rated []int
-	for k, b := range p.model.Branches {
-		if !math.IsInf(b.Rating, 1) {
-			rated = append(rated, k)
-		}
+	bounds = p.program(lanes.BoundExcess, header)
+	bounds.Count(len(bounded))
+	for _, b := range bounded {
+		bounds.Address(b.at)
+		bounds.Wide(b.lower, b.upper)
 	}
-	w := p.program(lanes.FlowExcess, header)
-	w.Count(len(rated))
-	for _, k := range rated {
-		p.writeFlow(&w, k)
-		w.Wide(p.model.Branches[k].Rating)
+	flows = p.program(lanes.FlowExcess, header)
+	flows.Count(len(rated))
+	for _, l := range rated {
+		p.writeFlow(&flows, l.Index)
+		flows.Wide(l.Upper)
 	}
-	return w
+	return bounds, flows
 }
 
 // strainProgram holds the angle between the voltage at from and the To bus within limits.

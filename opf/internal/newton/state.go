@@ -26,7 +26,8 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 	m, s, base := r.model, &r.State, r.model.Network.BaseMVA
 	b.Angles(lane, r.radians)
 	for i, bus := range m.Buses {
-		s.Buses[bus.Row].Vm, s.Buses[bus.Row].Va = b.Vm(lane, i), r.radians[i]*(180/math.Pi)
+		s.Buses[bus.Row].Vm = b.Vm(lane, i)
+		s.Buses[bus.Row].Va = r.radians[i] * (180 / math.Pi)
 	}
 	for u, unit := range m.Units {
 		mw := m.Generator(u).Pg
