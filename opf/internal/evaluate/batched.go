@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/objective"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
@@ -44,10 +45,7 @@ func (w *Worker) postponed(q Quantity) func(*objective.Solved) float64 {
 // keepState notes the state of the point that is being scored.
 func (w *Worker) keepState(point *pareto.Point) {
 	if w.batching() {
-		s := w.reader.State
-		s.Buses, s.Generators = slices.Clone(s.Buses), slices.Clone(s.Generators)
-		s.Branches, s.DCLines = slices.Clone(s.Branches), slices.Clone(s.DCLines)
-		w.waiting[point] = &s
+		w.waiting[point] = model.CloneState(&w.reader.State)
 	}
 }
 
@@ -57,26 +55,38 @@ func (w *Worker) finishBatch(points []pareto.Point) {
 	var states []*grid.State
 	for i := range points {
 		if state := w.waiting[&points[i]]; state != nil {
-			solved, states = append(solved, &points[i]), append(states, state)
+			solved = append(solved, &points[i])
+			states = append(states, state)
 		}
 	}
 	clear(w.waiting)
-	apply := func(q Quantity, use func(p *pareto.Point, value float64) (counted float64)) {
-		if q.Batch == nil || len(states) == 0 {
-			return
-		}
-		values := slices.Repeat([]float64{math.NaN()}, len(states))
-		q.Batch(states, values)
-		for i, p := range solved {
-			if x := use(p, values[i]); math.IsNaN(x) || math.IsInf(x, 0) {
-				p.Violation = math.Inf(1)
+	if len(states) == 0 {
+		return
+	}
+	for m, q := range w.plan.Objectives {
+		for i, x := range q.ofStates(states) {
+			solved[i].Objectives[m] = x
+			if math.IsNaN(x) || math.IsInf(x, 0) {
+				solved[i].Violation = math.Inf(1)
 			}
 		}
 	}
-	for m, q := range w.plan.Objectives {
-		apply(q, func(p *pareto.Point, x float64) float64 { p.Objectives[m] = x; return x })
-	}
 	for _, c := range w.plan.Caps {
-		apply(c.Quantity, func(p *pareto.Point, x float64) float64 { p.Violation += w.capExcess(c, x); return p.Violation })
+		for i, x := range c.ofStates(states) {
+			solved[i].Violation += w.capExcess(c, x)
+			if math.IsNaN(solved[i].Violation) {
+				solved[i].Violation = math.Inf(1)
+			}
+		}
 	}
+}
+
+// ofStates returns the values of a batch function, and nil for any other quantity.
+func (q Quantity) ofStates(states []*grid.State) []float64 {
+	if q.Batch == nil {
+		return nil
+	}
+	values := slices.Repeat([]float64{math.NaN()}, len(states))
+	q.Batch(states, values)
+	return values
 }

@@ -8,8 +8,38 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// Typical returns the controls of the point that every power flow starts from.
-func (p *Plan) Typical() []float64 { return balanced(p.Model) }
+// Typical returns the controls of the point that every power flow starts from: the
+// network's own set points, within their ranges, with the generators moved towards
+// their limits until they cover the load and a small loss.
+func (p *Plan) Typical() []float64 {
+	m, base := p.Model, p.Model.Network.BaseMVA
+	shortfall := 0.0
+	for _, buses := range m.Islands {
+		shortfall += float64(m.NominalLoad(buses) * (1 + model.TypicalLoss))
+	}
+	for _, unit := range m.Units {
+		shortfall -= min(max(unit.Pg, unit.Pmin), unit.Pmax)
+	}
+	controls := make([]float64, len(m.Controls))
+	for i := range controls {
+		controls[i] = m.Controls[i].Snap(m.Controls[i].Value)
+	}
+	// The controls of power come first.
+	powers := controls[:len(p.dispatched)]
+	up, down := 0.0, 0.0
+	for i, x := range powers {
+		up += (m.Controls[i].Max - x) / base
+		down += (x - m.Controls[i].Min) / base
+	}
+	for i, x := range powers {
+		if c := &m.Controls[i]; shortfall > 0 {
+			powers[i] += float64((c.Max - x) * min(shortfall/up, 1))
+		} else if shortfall < 0 {
+			powers[i] -= float64((x - c.Min) * min(-shortfall/down, 1))
+		}
+	}
+	return controls
+}
 
 // MeritOrder returns the typical controls, but with the cheapest megawatts of
 // each island covering its load, whatever the network can carry.
@@ -21,20 +51,22 @@ func (p *Plan) MeritOrder() []float64 {
 		for _, i := range buses {
 			units = append(units, m.Buses[i].Units...)
 		}
-		dispatchByMerit(m, units, newIsland(m, buses, control).load*m.Network.BaseMVA*(1+typicalLoss), control, controls)
+		dispatchByMerit(m, units, m.NominalLoad(buses)*m.Network.BaseMVA*(1+model.TypicalLoss), control, controls)
 	}
 	return controls
 }
 
-// ShareByMerit keeps what each bus generates, but has its cheapest units give it.
+// ShareByMerit keeps what each bus generates, but has its cheapest generators give it.
 func (p *Plan) ShareByMerit(controls []float64) {
 	m := p.Model
 	control := m.ControlsOf(model.Power, len(m.Units))
 	for i := range m.Buses {
-		units, total := []int(nil), 0.0
+		var units []int
+		total := 0.0
 		for _, u := range m.Buses[i].Units {
 			if control[u] >= 0 {
-				units, total = append(units, u), total+controls[control[u]]
+				units = append(units, u)
+				total += controls[control[u]]
 			}
 		}
 		if len(units) > 1 {
@@ -43,10 +75,10 @@ func (p *Plan) ShareByMerit(controls []float64) {
 	}
 }
 
-// dispatchByMerit has some units give a total, in MW, with their cheapest
+// dispatchByMerit has some generators give a total, in MW, with their cheapest
 // megawatts. It does nothing if one of them has no cost.
 func dispatchByMerit(m *model.Model, units []int, total float64, control []int, controls []float64) {
-	const blocksOfAUnit = 8
+	const blocksOfAGenerator = 8
 	type block struct {
 		control   int
 		mw, price float64
@@ -64,7 +96,7 @@ func dispatchByMerit(m *model.Model, units []int, total float64, control []int, 
 			controls[i] = lower
 		}
 		lacking -= lower
-		for b, mw := 0.0, float64((upper-lower)/blocksOfAUnit); b < blocksOfAUnit && mw > 0; b++ {
+		for b, mw := 0.0, float64((upper-lower)/blocksOfAGenerator); b < blocksOfAGenerator && mw > 0; b++ {
 			from := lower + float64(b*mw)
 			blocks = append(blocks, block{i, mw, (g.Cost.At(from+mw) - g.Cost.At(from)) / mw})
 		}
@@ -72,7 +104,8 @@ func dispatchByMerit(m *model.Model, units []int, total float64, control []int, 
 	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.price, b.price) })
 	for _, b := range blocks {
 		taken := min(b.mw, max(lacking, 0))
-		if lacking -= taken; b.control >= 0 {
+		lacking -= taken
+		if b.control >= 0 {
 			controls[b.control] += taken
 		}
 	}

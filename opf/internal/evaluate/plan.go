@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -47,15 +46,17 @@ type Spec struct {
 // Plan is what all workers share. It is read-only.
 type Plan struct {
 	Spec
-	flow   *newton.Plan
-	start  *newton.Start
-	slacks []int // units
-	// heldUnits have their powers held, and no control for them.
-	heldUnits   []int
+	flow  *newton.Plan
+	start *newton.Start
+	// These list generators: that of each control of power, the slacks, and those whose powers are held.
+	dispatched, slacks, held []int
+
+	// The kernels sum the excesses over all other limits on the state.
+	slackLimits []model.Limit
 	angleLimits []angleLimit
 	// ranges has the controls' limits side by side. They are crossed for one with steps.
-	ranges     [][2]float64
-	powers     []int // the unit of each control of power
+	ranges [][2]float64
+	// unsupplied is the violation of the islands without supply.
 	unsupplied float64
 	needsState bool
 }
@@ -68,28 +69,17 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{Spec: spec, flow: flow}
-	for _, c := range m.Controls {
-		if c.Step == 0 {
-			p.ranges = append(p.ranges, [2]float64{c.Min, c.Max})
-		} else {
-			p.ranges = append(p.ranges, [2]float64{math.Inf(1), math.Inf(-1)})
-		}
-	}
 	for u, control := range m.ControlsOf(model.Power, len(m.Units)) {
 		switch {
 		case control >= 0:
-			p.powers = append(p.powers, u)
+			p.dispatched = append(p.dispatched, u)
 		case m.Units[u].Slack:
 			p.slacks = append(p.slacks, u)
 		default:
-			p.heldUnits = append(p.heldUnits, u)
+			p.held = append(p.held, u)
 		}
 	}
-	for _, island := range m.Unsupplied {
-		// Loads of both signs can cancel, but the island still cannot run.
-		p.unsupplied += max(repeatable.Hypot(island.MW, island.MVAr)/m.Network.BaseMVA, 2*model.Tolerance)
-	}
-	p.angleLimits = listAngleLimits(m)
+	p.listLimits()
 	p.needsState = slices.ContainsFunc(spec.Objectives, func(q Quantity) bool { return q.Func != nil }) ||
 		slices.ContainsFunc(spec.Caps, func(c Cap) bool { return c.Func != nil })
 	p.findStart()
@@ -105,37 +95,10 @@ func (p *Plan) findStart() {
 	p.start = p.flow.NewStart()
 	w, one := p.NewWorker(), newton.FirstLanes(1)
 	w.batch.Reset(p.start)
-	w.load([]pareto.Point{{Controls: balanced(p.Model)}})
-	if w.batch.Estimate(one); w.batch.Solve(one, newton.Careful, nil) != 0 && w.batch.Plausible().Has(0) {
+	w.load([]pareto.Point{{Controls: p.Typical()}})
+	w.batch.Estimate(one)
+	converged := w.batch.Solve(one, newton.Careful, nil)
+	if converged != 0 && w.batch.Plausible().Has(0) {
 		p.start = w.batch.Snapshot()
 	}
-}
-
-// balanced returns the network's own set points, within their ranges, with the
-// units moved towards their limits until they cover the load and a small loss.
-func balanced(m *model.Model) []float64 {
-	const typicalLoss = 0.02
-	shortfall, up, down := 0.0, 0.0, 0.0
-	for _, bus := range m.Buses {
-		shortfall += float64((bus.Pd + bus.Ip + bus.Zp + bus.Gs) * (1 + typicalLoss))
-	}
-	for _, unit := range m.Units {
-		shortfall -= min(max(unit.Pg, unit.Pmin), unit.Pmax)
-	}
-	for _, c := range m.Controls {
-		if x := c.Snap(c.Value); c.Kind == model.Power {
-			up, down = up+(c.Max-x)/m.Network.BaseMVA, down+(x-c.Min)/m.Network.BaseMVA
-		}
-	}
-	controls := make([]float64, len(m.Controls))
-	for i, c := range m.Controls {
-		x := c.Snap(c.Value)
-		if c.Kind == model.Power && shortfall > 0 {
-			x += float64((c.Max - x) * min(shortfall/up, 1))
-		} else if c.Kind == model.Power && shortfall < 0 {
-			x -= float64((x - c.Min) * min(-shortfall/down, 1))
-		}
-		controls[i] = x
-	}
-	return controls
 }

@@ -20,9 +20,7 @@ func (p *Plan) NewSearch() *Search { return &Search{plan: *p} }
 // NewWorker is Plan.NewSearchWorker for this search.
 func (s *Search) NewWorker(repairs bool) *Worker {
 	w := s.plan.NewSearchWorker(repairs)
-	if repairs {
-		w.repair.light = &s.Light
-	}
+	w.light = &s.Light
 	return w
 }
 
@@ -32,7 +30,8 @@ func (s *Search) StartFrom(controls []float64) {
 	w := s.plan.NewWorker()
 	w.batch.Reset(s.plan.start)
 	w.load([]pareto.Point{{Controls: controls}})
-	if one := newton.FirstLanes(1); w.batch.Solve(one, newton.Quick, nil) != 0 && w.batch.Plausible().Has(0) {
+	converged := w.batch.Solve(newton.FirstLanes(1), newton.Quick, nil)
+	if converged != 0 && w.batch.Plausible().Has(0) {
 		s.plan.start = w.batch.Snapshot()
 	}
 }

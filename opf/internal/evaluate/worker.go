@@ -8,6 +8,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 	"github.com/gridfront/gridfront/opf/internal/objective"
+	"github.com/gridfront/gridfront/opf/internal/repair"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -16,7 +17,9 @@ type Worker struct {
 	plan      *Plan
 	batch     *newton.Batch
 	reader    *newton.StateReader
-	repair    *repair // nil without
+	repair    *repair.Repair           // nil without
+	windows   [lanes.MaxWidth][]Window // set during EvaluateWithin
+	light     *bool                    // see Search
 	tolerance float64
 	search    bool
 	inspected *Solved // set during Inspect
@@ -35,7 +38,7 @@ type Worker struct {
 func (p *Plan) NewWorker() *Worker {
 	w := &Worker{plan: p, batch: p.flow.NewBatch(), tolerance: model.Tolerance}
 	w.solved = objective.Solved{Batch: w.batch, MW: make([]float64, len(p.Model.Units))}
-	for _, u := range p.heldUnits {
+	for _, u := range p.held {
 		w.solved.MW[u] = p.Model.Generator(u).Pg
 	}
 	w.objectives, w.caps = w.measurers()
@@ -51,9 +54,11 @@ func (p *Plan) NewWorker() *Worker {
 // feasible stays so when a plain worker solves it again.
 func (p *Plan) NewSearchWorker(repairs bool) *Worker {
 	w := p.NewWorker()
-	w.search, w.tolerance = true, model.Tolerance/2
+	w.search = true
+	w.tolerance = model.Tolerance / 2
 	if repairs {
-		w.repair = newRepair(p, w.batch)
+		w.repair = repair.New(p.Model, w.batch)
+		w.light = new(bool)
 	}
 	return w
 }
@@ -73,7 +78,8 @@ func (w *Worker) Evaluate(points []pareto.Point) {
 				group[lane].Objectives[m] = math.NaN()
 			}
 		}
-		if doubtful := w.attempt(group, newton.FirstLanes(len(group)), true); doubtful != 0 {
+		doubtful := w.attempt(group, newton.FirstLanes(len(group)), true)
+		if doubtful != 0 {
 			w.attempt(group, doubtful, false)
 		}
 	}
@@ -89,8 +95,11 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	method, adjuster := newton.Quick, newton.Adjuster(nil)
 	// The second attempt does without repairs: they may be why the first failed.
 	if w.repair != nil && first {
-		w.repair.begin(group)
-		method, adjuster = repairing, w.repair
+		for lane := range group {
+			w.repair.Begin(lane, group[lane].Controls, w.windows[lane], *w.light)
+		}
+		method = repair.Method
+		adjuster = w.repair
 	}
 	w.batch.Reset(w.plan.start)
 	w.load(group)
@@ -101,7 +110,8 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved
 	excess := w.batch.Excess(w.tolerance)
-	w.withinAngles, w.judged = w.batch.WithinAngles(), false
+	w.withinAngles = w.batch.WithinAngles()
+	w.judged = false
 	for lane := range group {
 		point := &group[lane]
 		if !solved.Has(lane) {
@@ -112,9 +122,10 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 				doubtful |= 1 << lane
 				continue // a repair towards a false solution is worth nothing
 			}
-			w.repair.writeBack(lane)
+			w.repair.Finish(lane)
 		}
-		violation := w.violation(lane, point.Controls, excess[lane])
+		w.read(lane, point.Controls)
+		violation := w.violation(excess[lane])
 		if first && adjuster == nil && violation > grossViolation && !w.plausible(lane) {
 			doubtful |= 1 << lane
 		}
@@ -128,7 +139,8 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 // plausible judges the batch when first asked, as most batches never are.
 func (w *Worker) plausible(lane int) bool {
 	if !w.judged {
-		w.operable, w.judged = w.batch.Plausible(), true
+		w.operable = w.batch.Plausible()
+		w.judged = true
 	}
 	return w.operable.Has(lane)
 }
@@ -153,7 +165,7 @@ func (w *Worker) load(group []pareto.Point) {
 		w.batch.SetControl(c, values)
 	}
 	for lane := range group {
-		for _, u := range w.plan.heldUnits {
+		for _, u := range w.plan.held {
 			w.batch.AddOutput(lane, &m.Units[u], m.Units[u].Pg)
 		}
 	}
@@ -176,6 +188,7 @@ func (w *Worker) Inspect(controls []float64) Solved {
 	w.inspected = &solved
 	points := []pareto.Point{solved.Point}
 	w.Evaluate(points)
-	w.inspected, solved.Point = nil, points[0]
+	w.inspected = nil
+	solved.Point = points[0]
 	return solved
 }
