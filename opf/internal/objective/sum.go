@@ -67,7 +67,8 @@ func Sum(parts []Part) *Builtin {
 }
 
 func (t Term) times(weight float64) Term {
-	t.Lines, t.Coefficients = slices.Clone(t.Lines), slices.Clone(t.Coefficients)
+	t.Lines = slices.Clone(t.Lines)
+	t.Coefficients = slices.Clone(t.Coefficients)
 	for i, line := range t.Lines {
 		t.Lines[i] = Line{weight * line.Intercept, weight * line.Slope}
 	}
