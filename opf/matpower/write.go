@@ -111,7 +111,8 @@ func (w *writer) tables(net *grid.Network, s standard) error {
 func isSet(c *grid.Cost) bool { return c != nil }
 
 func (w *writer) costs(field string, costs []*grid.Cost) (written bool) {
-	if written = slices.ContainsFunc(costs, isSet); written {
+	written = slices.ContainsFunc(costs, isSet)
+	if written {
 		w.matrix(field, "model startup shutdown n values", 5, each(costs, costRow))
 	}
 	return written

@@ -31,7 +31,10 @@ func (b *builder) readBusTables() {
 	// An export adds these to mpc.bus, in place of what MATPOWER does not model.
 	for _, r := range b.ownRows("bus_stand_in", 5, 5, "bus, Pd, Qd, Gs, Bs") {
 		at := bus(r)
-		at.Pd, at.Qd, at.Gs, at.Bs = at.Pd-r.number(2), at.Qd-r.number(3), at.Gs-r.number(4), at.Bs-r.number(5)
+		at.Pd -= r.number(2)
+		at.Qd -= r.number(3)
+		at.Gs -= r.number(4)
+		at.Bs -= r.number(5)
 	}
 }
 

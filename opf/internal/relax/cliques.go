@@ -40,7 +40,8 @@ func newCover(graph sparse.Graph, order []int, limit int) *cover {
 				return
 			}
 		}
-		c.cliques, c.largest = append(c.cliques, clique), max(c.largest, len(clique))
+		c.cliques = append(c.cliques, clique)
+		c.largest = max(c.largest, len(clique))
 		for _, at := range clique {
 			holding[at] = append(holding[at], clique)
 		}
@@ -49,7 +50,8 @@ func newCover(graph sparse.Graph, order []int, limit int) *cover {
 		later := slices.SortedFunc(maps.Keys(away), func(a, b int) int { return cmp.Or(away[a]-away[b], a-b) })
 		kept := later[:min(len(later), limit-1)]
 		for _, other := range later[len(kept):] {
-			if c.cut = true; away[other] == 1 {
+			c.cut = true
+			if away[other] == 1 {
 				add([]int{at, other})
 			}
 		}
@@ -71,7 +73,8 @@ func newCover(graph sparse.Graph, order []int, limit int) *cover {
 func (c *cover) size() (rows int, work float64) {
 	for _, clique := range c.cliques {
 		k := float64(len(clique))
-		rows, work = rows+len(clique)*len(clique), work+k*k*k*(4*k+600)+20000
+		rows += len(clique) * len(clique)
+		work += k*k*k*(4*k+600) + 20000
 	}
 	return rows, work
 }

@@ -45,7 +45,8 @@ func (r *Relaxation) NewProver() (*Prover, error) {
 		if errors.Is(err, conic.ErrTooLarge) {
 			continue
 		}
-		if p.Work = work + solver.Work; c.cut {
+		p.Work = work + solver.Work
+		if c.cut {
 			r.note("the cliques are cut to %d buses, to bound the time and the memory", c.largest)
 		}
 		return p, nil
@@ -72,11 +73,13 @@ const costScale = 0.1
 // It returns the factor of each objective's row, which is 0 if it has none.
 func (p *Prover) pose(goal, direction []float64) (problem conic.Problem, factors []float64) {
 	l, longest := *p.lowered, 0.0
-	l.Cones, l.Cost = slices.Clone(l.Cones), slices.Clone(l.Cost)
+	l.Cones = slices.Clone(l.Cones)
+	l.Cost = slices.Clone(l.Cost)
 	factors = make([]float64, len(goal))
 	for m, marginal := range p.marginal {
 		if marginal > 0 && !math.IsInf(goal[m], 1) {
-			factors[m], longest = 1/marginal, max(longest, direction[m]/marginal)
+			factors[m] = 1 / marginal
+			longest = max(longest, direction[m]/marginal)
 		}
 	}
 	t := l.Variables - 1
@@ -118,12 +121,16 @@ func (p *Prover) Prove(ctx context.Context, goal, direction []float64) *Found {
 			}
 		}
 		if along := proven / floats.Dot(found.Weights, direction); along > furthest {
-			best, furthest, stalled = found, along, 0
+			best = found
+			furthest = along
+			stalled = 0
 		}
 		return proven
 	}
 	for it := range solver.Iterates() {
-		if last, iterations = it, iterations+1; it.Dual > it.Primal {
+		last = it
+		iterations++
+		if it.Dual > it.Primal {
 			if none := p.proofOf(it, make([]float64, len(factors))); none.Least > 0 {
 				return p.finish(none, iterations)
 			}
@@ -134,7 +141,8 @@ func (p *Prover) Prove(ctx context.Context, goal, direction []float64) *Found {
 		}
 		if gap := math.Abs(it.Primal - it.Dual); gap < near*size && it.Residual < near {
 			stalled++
-			if lost := math.Abs(it.Primal - consider(it)); max(gap, lost/10) < exact*size || stalled > patience {
+			lost := math.Abs(it.Primal - consider(it))
+			if max(gap, lost/10) < exact*size || stalled > patience {
 				break
 			}
 		}
@@ -142,7 +150,8 @@ func (p *Prover) Prove(ctx context.Context, goal, direction []float64) *Found {
 			break
 		}
 	}
-	if consider(last); best == nil {
+	consider(last)
+	if best == nil {
 		return nil
 	}
 	if last.Residual < near {
@@ -203,6 +212,7 @@ func (p *Prover) finish(found *Found, iterations int) *Found {
 	if math.IsInf(least, 0) {
 		return nil
 	}
-	found.Least, found.Iterations = least-1e-8*math.Abs(least), iterations
+	found.Least = least - 1e-8*math.Abs(least)
+	found.Iterations = iterations
 	return found
 }

@@ -26,10 +26,12 @@ func (r *Relaxation) addQuantities(spec evaluate.Spec, names []string) error {
 		if err != nil {
 			return fmt.Errorf("cannot bound the objective %s: %w", names[i], err)
 		}
-		r.program.Objectives, r.marginal = append(r.program.Objectives, v), append(r.marginal, marginal)
+		r.program.Objectives = append(r.program.Objectives, v)
+		r.marginal = append(r.marginal, marginal)
 	}
 	for i, c := range spec.Caps {
-		if v, marginal, err := r.quantity(c.Builtin); err != nil {
+		v, marginal, err := r.quantity(c.Builtin)
+		if err != nil {
 			r.note("the cap on %s is left out: %v", names[len(spec.Objectives)+i], err)
 		} else {
 			r.require(row(c.Max/marginal, term(-1/marginal, v)))
@@ -67,7 +69,8 @@ func (r *Relaxation) quantity(b *objective.Builtin) (variable int, marginal floa
 				return 0, 0, err
 			}
 			below = scaled(below, part.Weight)
-			sum.Constant, sum.Terms = sum.Constant+below.Constant, append(sum.Terms, below.Terms...)
+			sum.Constant += below.Constant
+			sum.Terms = append(sum.Terms, below.Terms...)
 			if slope > 0 {
 				slopes = append(slopes, part.Weight*slope)
 			}
@@ -78,7 +81,8 @@ func (r *Relaxation) quantity(b *objective.Builtin) (variable int, marginal floa
 		return 0, 0, errors.New("it is not finite within the units' limits")
 	}
 	marginal = 1
-	if slices.Sort(slopes); len(slopes) > 0 {
+	slices.Sort(slopes)
+	if len(slopes) > 0 {
 		marginal = slopes[len(slopes)/2]
 	}
 	// A form that takes the load for granted is out by what the power flow leaves of each
@@ -119,7 +123,8 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 	lower, upper := r.rangeOf(x)
 	addGreatest := func(lines []objective.Line) {
 		greatest, steepness := r.greatest(x, lines)
-		below.Terms, slope = append(below.Terms, greatest), slope+steepness
+		below.Terms = append(below.Terms, greatest)
+		slope += steepness
 	}
 	switch {
 	case len(t.Lines) > 0:
@@ -129,7 +134,8 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 		addGreatest(underPolynomial(t, lower, upper))
 		r.note("a polynomial cost above the second degree is replaced by lines under it")
 	default:
-		below, slope = row(constant, term(linear, x)), math.Abs(linear)+float64(math.Abs(quadratic)*min(max(-lower, upper), 10))
+		below = row(constant, term(linear, x))
+		slope = math.Abs(linear) + float64(math.Abs(quadratic)*min(max(-lower, upper), 10))
 		if quadratic != 0 {
 			below.Terms = append(below.Terms, term(quadratic, r.square(x)))
 		}
@@ -143,7 +149,8 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 		if lines == nil {
 			return below, 0, errors.New("it has a curve that is neither convex nor concave")
 		}
-		if addGreatest(lines); !convex {
+		addGreatest(lines)
+		if !convex {
 			r.note("a concave curve is replaced by its chord")
 		}
 	}
@@ -156,7 +163,9 @@ func (r *Relaxation) greatest(x int, lines []objective.Line) (proof.Term, float6
 	least, most, steepness := math.Inf(-1), math.Inf(-1), 0.0
 	for _, line := range lines {
 		a, b := at(line, lower), at(line, upper)
-		least, most, steepness = max(least, min(a, b)), max(most, a, b), steepness+math.Abs(line.Slope)/float64(len(lines))
+		least = max(least, min(a, b))
+		most = max(most, a, b)
+		steepness += math.Abs(line.Slope) / float64(len(lines))
 	}
 	unit := max(steepness, 1e-9)
 	v := r.variable(widened(least/unit, most/unit))
@@ -206,7 +215,9 @@ func underCurve(t objective.Term, lower, upper float64) (lines []objective.Line,
 	for k := range pieces + 1 {
 		x := between(lower, upper, k, pieces)
 		value, slope, curvature := t.Curve(t.Offset + float64(t.Scale*x))
-		lines, least, most = append(lines, through(x, value, slope*t.Scale)), min(least, curvature), max(most, curvature)
+		lines = append(lines, through(x, value, slope*t.Scale))
+		least = min(least, curvature)
+		most = max(most, curvature)
 	}
 	switch {
 	case t.Piece != nil || least < 0 && most > 0:
@@ -229,7 +240,8 @@ func underPolynomial(t objective.Term, lower, upper float64) (lines []objective.
 	}
 	reach, size, curvature := math.Abs(t.Offset)+float64(math.Abs(t.Scale)*max(-lower, upper)), 0.0, 0.0
 	for degree, c := range slices.Backward(t.Coefficients) {
-		if size = float64(size*reach) + math.Abs(c); degree >= 2 {
+		size = float64(size*reach) + math.Abs(c)
+		if degree >= 2 {
 			curvature = float64(curvature*reach) + float64(float64(degree*(degree-1))*math.Abs(c))
 		}
 	}

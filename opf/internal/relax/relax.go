@@ -58,7 +58,8 @@ func New(spec evaluate.Spec, names []string, tight bool) (*Relaxation, error) {
 	if err := r.addQuantities(spec, names); err != nil {
 		return nil, err
 	}
-	if r.Checker = proof.NewChecker(&r.program); r.Checker == nil {
+	r.Checker = proof.NewChecker(&r.program)
+	if r.Checker == nil {
 		return nil, errTooMeshed
 	}
 	return r, nil
@@ -77,7 +78,8 @@ func (r *Relaxation) note(format string, args ...any) {
 const tolerance = model.Tolerance * 1.001
 
 func (r *Relaxation) variable(lower, upper float64) int {
-	r.program.Lower, r.program.Upper = append(r.program.Lower, lower), append(r.program.Upper, upper)
+	r.program.Lower = append(r.program.Lower, lower)
+	r.program.Upper = append(r.program.Upper, upper)
 	return len(r.program.Lower) - 1
 }
 
@@ -99,7 +101,8 @@ func (r *Relaxation) extent(of proof.Row) (lower, upper float64) {
 	for _, t := range of.Terms {
 		if t.Factor != 0 {
 			a, b := float64(t.Factor*r.program.Lower[t.Variable]), float64(t.Factor*r.program.Upper[t.Variable])
-			lower, upper = lower+min(a, b), upper+max(a, b)
+			lower += min(a, b)
+			upper += max(a, b)
 		}
 	}
 	return lower, upper
@@ -143,7 +146,8 @@ func (r *Relaxation) underSecant(square, x int) {
 	lower, upper := r.rangeOf(x)
 	// The chord of a narrow range would leave the solver no interior.
 	room := max(1e-3-(upper-lower), 0)
-	lower, upper = lower-room, upper+room
+	lower -= room
+	upper += room
 	r.require(row(-lower*upper, term(lower+upper, x), term(-1, square)))
 }
 
@@ -163,7 +167,8 @@ func (r *Relaxation) magnitude(bus int) int {
 	if _, known := r.roots[bus]; !known {
 		square := r.program.Diagonal[bus]
 		x := r.variable(r.voltages(bus))
-		r.roots[bus], r.squares[x] = x, square
+		r.roots[bus] = x
+		r.squares[x] = square
 		r.underParabola(square, 1, row(0, term(1, x)))
 		r.underSecant(square, x)
 	}
