@@ -46,9 +46,15 @@ func Case(problem *opf.Problem) *Table {
 	t.Add("generators in service", fmt.Sprint(units, " of ", len(net.Generators)))
 	t.Add("load", fmt.Sprintf("%.7g MW, %.7g MVAr", mw, mvar))
 	t.Add("capacity", fmt.Sprintf("%.7g MW", capacity))
-	t.Add("controls", strings.Join([]string{
+	counts := []string{
 		caption.Counted(kinds["pg"], "power"), caption.Counted(kinds["vg"], "voltage"), caption.Counted(kinds["tap"], "tap"), caption.Counted(kinds["qc"], "shunt"),
-	}, ", "))
+	}
+	for _, rarer := range [][2]string{{"dc", "DC line"}, {"qg", "reactive power"}, {"shift", "phase shift"}} {
+		if kinds[rarer[0]] > 0 {
+			counts = append(counts, caption.Counted(kinds[rarer[0]], rarer[1]))
+		}
+	}
+	t.Add("controls", strings.Join(counts, ", "))
 	t.Add("objectives", strings.Join(each.Of(problem.Objectives, opf.Objective.String), ", "))
 	for _, c := range problem.Caps {
 		t.Add("cap", c)
