@@ -88,7 +88,9 @@ func (f *formulation) addForm(t *total, k *Block, form objective.Form, weight fl
 			term.Scale /= worstUnits
 		}
 		if term.Lines != nil {
-			height, scale := f.addEpigraph(v, term.Lines)
+			lines, base := lowered(term.Lines)
+			t.Constant += float64(weight * base)
+			height, scale := f.addEpigraph(v, lines)
 			t.Add(height, weight*scale)
 			continue
 		}
@@ -117,6 +119,20 @@ func (f *formulation) variableOf(k *Block, term objective.Term) nlp.Var {
 		return f.worstVariable(outage.Quantity(term.Index))
 	}
 	panic("acopf: an objective's term is of no known kind")
+}
+
+// lowered takes a constant out of lines that are all but flat, such as a fixed cost. In units
+// of their slope they would lie so high that a solve spends most of its steps on getting there.
+func lowered(lines []objective.Line) (rest []objective.Line, base float64) {
+	const highest = 1e3 // in slopes
+	base = lines[0].Intercept
+	if slices.ContainsFunc(lines, func(l objective.Line) bool { return highest*math.Abs(l.Slope) >= math.Abs(base) }) {
+		return lines, 0
+	}
+	for _, l := range lines {
+		rest = append(rest, objective.Line{Intercept: l.Intercept - base, Slope: l.Slope})
+	}
+	return rest, base
 }
 
 // addEpigraph adds a variable that lies above some lines in another. Minimising brings
