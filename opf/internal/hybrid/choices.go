@@ -156,6 +156,9 @@ func (c *choices) Solve(ctx context.Context, worker int, chosen []int, aim discr
 		controls := from.Detail.whole.Controls
 		near.Point = c.solver.StartAt(acopf.Operation{Controls: controls, States: []*grid.State{c.inspect(worker, controls).State}})
 	}
+	if !refines {
+		ctx = nlp.Tentative(ctx)
+	}
 	found := c.solveWith(ctx, worker, chosen, aim, near)
 	if refines && from.Violation == 0 && ctx.Err() == nil {
 		c.refinements.Add(1)
@@ -171,7 +174,7 @@ func (c *choices) Solve(ctx context.Context, worker int, chosen []int, aim discr
 		if move == nil {
 			break
 		}
-		released := c.solveWith(ctx, worker, move.Apply(chosen), aim, found.solution)
+		released := c.solveWith(nlp.Tentative(ctx), worker, move.Apply(chosen), aim, found.solution)
 		if released == nil || aim.Merit(released.solution.Objectives) > aim.Merit(found.solution.Objectives) {
 			break
 		}

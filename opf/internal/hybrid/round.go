@@ -8,6 +8,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/discrete"
 	"github.com/gridfront/gridfront/opf/internal/front"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -45,7 +46,7 @@ func (r *Run) round(ctx context.Context, worker int, smooth *acopf.Solver, scale
 		for choice := range r.stepped {
 			goal.Ranges = append(goal.Ranges, r.stepRange(smooth, choice, lower[choice], upper[choice]))
 		}
-		s := smooth.Solve(ctx, worker, goal, start)
+		s := smooth.Solve(nlp.Tentative(ctx), worker, goal, start)
 		if !s.Converged {
 			return nil
 		}

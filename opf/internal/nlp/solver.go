@@ -39,6 +39,8 @@ func (s *Solver) Share(workers *team.Team) { s.inner.Share(workers) }
 func (s *Solver) Solve(ctx context.Context, goal *Scalarisation, start Point, coarse bool) Solution {
 	s.evaluator.setGoal(goal)
 	s.configure(ctx, s.inner)
+	ctx, release := watch(ctx, s.inner)
+	defer release()
 	s.inner.Magnitude = goal.Magnitude
 	s.inner.Coarse = coarse
 	result := s.inner.Solve(ctx, s.evaluator, s.iterate(s.Carry(start)))
