@@ -79,6 +79,10 @@ func (q quantity) objective() opf.Objective {
 // formatOf returns the oldest format that holds a problem, so that older releases
 // open what they can, and refuse what they would misread.
 func formatOf(p *opf.Problem) int {
+	countsSplit := func(o opf.Outage) bool { return o.CountSplit }
+	if slices.ContainsFunc(p.Outages, countsSplit) {
+		return 3
+	}
 	if p.Profile != nil || sheds(p) || !gridtables.FitsFormat2(p.Network) || slices.ContainsFunc(p.Objectives, maximised) ||
 		slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return maximised(c.Objective) }) {
 		return 3

@@ -3,6 +3,7 @@ package opf
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
@@ -35,7 +36,8 @@ func shortage(m *model.Model) string {
 				capacity += max(share*injection.Min, share*injection.Max)
 			}
 		}
-		if where := ""; capacity < load-model.Tolerance {
+		if capacity < load-model.Tolerance {
+			where := ""
 			if len(m.Islands) > 1 {
 				where = fmt.Sprintf(" in the island of bus %d", m.BusNumber(island[0]))
 			}
@@ -44,6 +46,27 @@ func shortage(m *model.Model) string {
 		}
 	}
 	return ""
+}
+
+// sayWhetherProven adds to the diagnosis of a search without a feasible point whether none can exist.
+func (r *Run) sayWhetherProven(result *Result) {
+	if result.Feasible() {
+		return
+	}
+	m := r.evaluator.spec.Model
+	if r.evaluator.problem.extension() == "" && shortage(m) != "" && !slices.ContainsFunc(m.Branches, mayGenerate) {
+		result.Diagnosis += ". So it is proven that none exists"
+		return
+	}
+	result.Diagnosis += ". One may still exist: it was only not found, which is no proof"
+	if r.evaluator.problem.extension() == "" && !result.Problem.Secure() {
+		result.Diagnosis += "; certify may give the proof"
+	}
+}
+
+// mayGenerate reports whether a branch can have a negative loss, as those of equivalents do.
+func mayGenerate(b model.Branch) bool {
+	return b.Series != b.SeriesTo || min(real(b.Series), real(b.Shunt), real(b.ShuntFrom), real(b.ShuntTo)) < 0
 }
 
 // diagnose says in one line why a result has no feasible point.

@@ -24,6 +24,8 @@ type ScreenOptions struct {
 	QLimits bool
 	// Workers is the number of cores to use, or 0 for all. It changes no result.
 	Workers int
+	// Period, from 1, is the one to screen of a result that has several.
+	Period int
 }
 
 // Screening is what each outage does to one operating point.
@@ -157,9 +159,18 @@ func (r *Result) Screen(ctx context.Context, point int, options ScreenOptions) (
 	if point < 0 || point >= len(r.Points) {
 		return nil, fmt.Errorf("there is no point %d: the result has %d, numbered from 0", point, len(r.Points))
 	}
-	inspection, err := (&Problem{Network: r.Problem.Network, Hold: r.Problem.Hold}).Inspect(r.Points[point].Controls)
+	inspection, err := r.Problem.withoutObjectives().Inspect(r.Points[point].Controls)
 	if err != nil {
 		return nil, err
+	}
+	if options.Period == 0 && len(inspection.Periods) > 1 {
+		return nil, fmt.Errorf("the point has %d periods: choose one with --period", len(inspection.Periods))
+	}
+	if options.Period != 0 {
+		inspection, err = inspection.InPeriod(options.Period - 1)
+		if err != nil {
+			return nil, err
+		}
 	}
 	if len(options.Outages) == 0 {
 		options.Outages = r.Problem.Outages

@@ -33,6 +33,8 @@ func Solve(ctx context.Context, problem *Problem, settings Settings) (result *Re
 		result, err = r.solve(ctx)
 		if err == nil {
 			r.explain(ctx, result)
+			r.sayWhetherProven(result)
+			result.warnOfUncovered(ctx, r.settings.Workers)
 		}
 	})
 	if failure != nil {

@@ -2,6 +2,8 @@ package opf
 
 import (
 	"fmt"
+	"math"
+	"strings"
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
@@ -72,4 +74,38 @@ func TestLittleHeadroomIsNoLimit(t *testing.T) {
 	p := open(flowCase("secure_cap_above.m"), Cost)
 	p.Caps = []Cap{OutageLoading.AtMost(431.977)}
 	testkit.Near(t, "the least cost", solve(t, p, Settings{Algorithm: IPM}).Points[0].Objectives[0], 10587.89, 0.1)
+}
+
+// A plant of 40 MW hangs on a spur of a triangle. Without it the slack sends all 90 MW, two thirds of it the direct way.
+func TestASecureResultSaysWhatItDoesNotCover(t *testing.T) {
+	net := twoIslands()
+	net.Buses, net.Branches, net.Generators = net.Buses[:4], net.Branches[:4], net.Generators[:2]
+	net.Buses[1].Type, net.Buses[3].Type = grid.PQ, grid.PV
+	net.Buses[2].Qd, net.Buses[2].Vmin = 20, 0.9995
+	net.Branches[3].From, net.Branches[3].To = 2, 10
+	net.Generators[0].Pmax, net.Generators[1].Bus = 200, 10
+	net.Generators[1].Pmin, net.Generators[1].Pmax = 40, 40
+	net.Buses[0].Vmin, net.Buses[0].Vmax, net.Buses[3].Vmin, net.Buses[3].Vmax = 1, 1, 1, 1
+	net.Branches[0].X, net.Branches[1].X, net.Branches[2].X = 0.01, 0.01, 0.01
+	p := &Problem{Network: net, Objectives: []Objective{OutageLoading}, Outages: net.BranchOutages()}
+	r := solve(t, p, Settings{Algorithm: IPM})
+	testkit.Contains(t, fmt.Sprint(r.Warnings), "the worst of the outages that are left out: branch 3 (2-0) is loaded to 61.",
+		"the voltage at bus 2 falls to 0.999 p.u. after the outage of branch 4 (2-10), at point 0")
+	p.CountSplits()
+	counted := solve(t, p, Settings{Algorithm: IPM})
+	testkit.Near(t, "the loading with the split", counted.Points[0].Objectives[0], math.Hypot(90, 20)*2/3, 0.2)
+	testkit.Contains(t, fmt.Sprint(counted.Warnings), "no objective or cap holds the voltages after an outage")
+	if text := fmt.Sprint(counted.Warnings); strings.Contains(text, "left out") {
+		t.Errorf("no outage is left out, but the warnings are %s", text)
+	}
+}
+
+func TestNoFeasiblePointSaysWhetherThatIsProven(t *testing.T) {
+	p := open(flowCase("breaker.m"), Cost)
+	p.Caps = []Cap{Loss.AtMost(0.01)}
+	testkit.Contains(t, solve(t, p, Settings{Algorithm: IPM}).Diagnosis, "only not found, which is no proof")
+	p.Network.ScaleLoad(4)
+	testkit.Contains(t, solve(t, p, Settings{Algorithm: IPM}).Diagnosis, "too little capacity", "it is proven")
+	p.Network.Branches[0].R = -0.01
+	testkit.Contains(t, solve(t, p, Settings{Algorithm: IPM}).Diagnosis, "too little capacity", "no proof")
 }

@@ -29,17 +29,29 @@ func (r *Result) warnOfUncovered(ctx context.Context, workers int) {
 	if !r.Problem.Secure() {
 		return
 	}
+	e, err := newEvaluator(r.Problem.withoutObjectives(), 1)
+	if err != nil {
+		return // the run's own evaluator had the same to do
+	}
 	var found uncovered
 	for point := range r.Points {
-		if !r.Points[point].Feasible() {
+		inspection, err := e.Inspect(r.Points[point].Controls)
+		if err != nil || !r.Points[point].Feasible() {
 			continue
 		}
-		s, err := r.Screen(ctx, point, ScreenOptions{Workers: workers})
-		if err != nil {
-			return // the run was interrupted
-		}
-		for i := range s.Outages {
-			found.add(s, &s.Outages[i], point)
+		for t := range max(len(inspection.Periods), 1) {
+			period, _ := inspection.InPeriod(t) // it has that period
+			s, err := Screen(ctx, period.Network(), ScreenOptions{Outages: r.Problem.Outages, Workers: workers})
+			if err != nil {
+				return // the run was interrupted
+			}
+			place := fmt.Sprint("point ", point)
+			if len(inspection.Periods) > 1 {
+				place += fmt.Sprint(" in period ", t+1)
+			}
+			for i := range s.Outages {
+				found.add(s, &s.Outages[i], place)
+			}
 		}
 	}
 	var leftOut []string
@@ -59,10 +71,10 @@ func (r *Result) warnOfUncovered(ctx context.Context, workers int) {
 	}
 }
 
-func (u *uncovered) add(s *Screening, o *OutageResult, point int) {
+func (u *uncovered) add(s *Screening, o *OutageResult, place string) {
 	note := func(worst *worstFigure, severity float64, what func() string) {
 		if worst.text == "" || severity > worst.severity {
-			*worst = worstFigure{severity, fmt.Sprintf("%s after the outage of %s, at point %d", what(), o.Outage.Describe(s.Network), point)}
+			*worst = worstFigure{severity, fmt.Sprintf("%s after the outage of %s, at %s", what(), o.Outage.Describe(s.Network), place)}
 		}
 	}
 	loading := func() string {

@@ -23,6 +23,7 @@ func outagesCommand() *cobra.Command {
 	c.Flags().StringVar(&s.outages, "outages", "", outagesHelp)
 	c.Flags().BoolVar(&s.qLimits, "q-limits", false, "hold generators within their reactive limits")
 	distributed := addDistributedSlackFlag(c)
+	period := addPeriodFlag(c)
 	workers := c.Flags().Int("workers", 0, "cores to use (default: all)")
 	out := c.Flags().String("out", "", "write a row for each outage to this Arrow, CSV or .xlsx file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
@@ -36,7 +37,7 @@ func outagesCommand() *cobra.Command {
 		if s.problem != nil {
 			distributed.apply(s.problem.Network)
 		}
-		screening, point, err := s.screen(*workers)
+		screening, point, err := s.screen(opf.ScreenOptions{Workers: *workers, Period: period.number})
 		if err == nil && *out != "" {
 			err = arrowio.WriteOutages(*out, screening)
 		}
@@ -54,11 +55,12 @@ func outagesCommand() *cobra.Command {
 const outagesHelp = "branches, generators, all, or a file: a table, PSS/E .con or MATPOWER contab (default: the result's, or all)"
 
 // screen takes the chosen point of a result, or else a case, whose point is -1.
-func (s *subject) screen(workers int) (screening *opf.Screening, point int, err error) {
+func (s *subject) screen(options opf.ScreenOptions) (screening *opf.Screening, point int, err error) {
 	if len(s.fronts.Results) > 1 || s.problem == nil {
 		return nil, 0, errors.New("outages are of one point: give one result, or a case")
 	}
-	c, options := s.command, opf.ScreenOptions{QLimits: s.qLimits, Workers: workers}
+	c := s.command
+	options.QLimits = s.qLimits
 	if c.Flags().Changed("outages") {
 		if options.Outages, err = arrowio.ReadOutages(s.problem.Network, s.outages); err != nil {
 			return nil, 0, err
@@ -73,7 +75,7 @@ func (s *subject) screen(workers int) (screening *opf.Screening, point int, err 
 		if err == nil {
 			warn(c, slices.DeleteFunc(slices.Clone(screening.Warnings), func(w string) bool { return slices.Contains(result.Warnings, w) }))
 		}
-	} else if i := slices.IndexFunc([]string{"point", "weights", "least", "cap"}, c.Flags().Changed); i >= 0 {
+	} else if i := slices.IndexFunc([]string{"point", "weights", "least", "cap", "period"}, c.Flags().Changed); i >= 0 {
 		return nil, 0, errors.New("a case has no points to choose from: solve first, and give the front")
 	} else if screening, err = opf.Screen(c.Context(), s.problem.Network, options); err == nil {
 		warn(c, screening.Warnings)
@@ -86,7 +88,7 @@ func (s *subject) screen(workers int) (screening *opf.Screening, point int, err 
 
 func ofScreening[T shown](show func(*opf.Screening) T) view {
 	return func(s *subject) (shown, error) {
-		screening, _, err := s.screen(0)
+		screening, _, err := s.screen(opf.ScreenOptions{})
 		if err != nil {
 			return nil, err
 		}

@@ -60,19 +60,22 @@ def after(case, intact, kind, row, q_limits):
     case = copy.deepcopy(case)
     gen, branch, bus = case["gen"], case["branch"], case["bus"]
     bus[:, [idx_bus.VM, idx_bus.VA]] = intact["bus"][:, [idx_bus.VM, idx_bus.VA]]
+    slack = np.argmax((bus[rows_of(case, gen[:, 0]), idx_bus.BUS_TYPE] == idx_bus.REF) & (gen[:, STATUS] > 0))
+    gen[slack, PG], running = intact["gen"][slack, PG], gen[:, STATUS] > 0
     if kind == "branch":
         branch[row - 1, idx_brch.BR_STATUS] = 0
     else:
-        slack = np.argmax(
-            (bus[rows_of(case, gen[:, 0]), idx_bus.BUS_TYPE] == idx_bus.REF) & (gen[:, STATUS] > 0)
-        )
-        gen[slack, PG], gen[row - 1, STATUS] = intact["gen"][slack, PG], 0
-        room = (gen[:, idx_gen.PMAX] - gen[:, PG]).clip(0) * gen[:, STATUS]
-        gen[:, PG] += gen[row - 1, PG] * room / (room.sum() or 1)
+        gen[row - 1, STATUS] = 0
     ends = [rows_of(case, branch[branch[:, idx_brch.BR_STATUS] > 0, end]) for end in (0, 1)]
-    if connected_components(sparse.coo_matrix((np.ones(len(ends[0])), ends), (len(bus),) * 2))[0] > 1:
-        return "splits"
-    return solved(case, q_limits) or "diverged"
+    part = connected_components(sparse.coo_matrix((np.ones(len(ends[0])), ends), (len(bus),) * 2))[1]
+    dead = part != np.bincount(part).argmax()
+    bus[dead, idx_bus.BUS_TYPE], cut_off = idx_bus.NONE, dead[rows_of(case, gen[:, 0])]
+    gen[cut_off, STATUS] = 0
+    room = (gen[:, idx_gen.PMAX] - gen[:, PG]).clip(0) * gen[:, STATUS]
+    gen[:, PG] += gen[running & (gen[:, STATUS] == 0), PG].sum() * room / (room.sum() or 1)
+    splits = bus[dead][:, [idx_bus.PD, idx_bus.QD]].any() or (running & cut_off).any()
+    flow = solved(case, q_limits)
+    return "splits" if splits else "solved" if flow else "diverged", flow
 
 
 def compare(name, q_limits, every=1):
@@ -82,15 +85,20 @@ def compare(name, q_limits, every=1):
     rates = case["branch"][:, [idx_brch.RATE_C, idx_brch.RATE_B, idx_brch.RATE_A]]
     rating = rates[range(len(rates)), (rates > 0).argmax(axis=1)]
     for ours in table[::every].itertuples():
-        theirs = after(case, intact, ours.kind, ours.row, q_limits)
-        assert ours.status == (theirs if isinstance(theirs, str) else "solved"), ours
-        if ours.status != "solved":
+        status, theirs = after(case, intact, ours.kind, ours.row, q_limits)
+        assert (ours.status, np.isnan(ours.vm_min_pu)) == (status, theirs is None), ours
+        if theirs is None:
             continue
-        vm, flows = theirs["bus"][:, idx_bus.VM], theirs["branch"][:, idx_brch.PF : idx_brch.QT + 1]
+        live = theirs["bus"][:, idx_bus.BUS_TYPE] != idx_bus.NONE
+        vm = np.ma.masked_where(~live, theirs["bus"][:, idx_bus.VM])
+        flows = theirs["branch"][:, idx_brch.PF : idx_brch.QT + 1]
+        assert ours.cut_load_mw == pytest.approx(case["bus"][~live, idx_bus.PD].sum())
         mva = np.hypot(flows[:, 0::2], flows[:, 1::2]).max(axis=1)
         loading = 100 * mva / np.where(rating > 0, rating, np.inf)
         assert (ours.vm_min_pu, ours.vm_max_pu) == pytest.approx((vm.min(), vm.max()), abs=1e-6), ours
-        assert vm[rows_of(case, [ours.vm_min_bus, ours.vm_max_bus])] == pytest.approx([vm.min(), vm.max()])
+        assert vm.data[rows_of(case, [ours.vm_min_bus, ours.vm_max_bus])] == pytest.approx(
+            [vm.min(), vm.max()]
+        )
         if rating.any():
             assert ours.loading_pct == pytest.approx(loading.max(), rel=1e-6), ours
             assert loading[int(ours.loading_branch) - 1] == pytest.approx(loading.max())
