@@ -28,10 +28,6 @@ type Block struct {
 	network           *network
 }
 
-// A search for the least violation keeps the voltages in this range, away from the
-// equations' false solutions.
-const lowestViolatingVoltage, highestViolatingVoltage = 0.5, 1.5
-
 func addBlock(b *nlp.Builder, t int, period Period) Block {
 	block := Block{ID: nlp.BlockID{Period: t, Scenario: baseCase}, Period: period, resistive: resistive(period.Model)}
 	block.addVoltages(b)
@@ -40,19 +36,13 @@ func addBlock(b *nlp.Builder, t int, period Period) Block {
 	block.addControls(b)
 	block.addBalances(b)
 	block.addShares(b)
+	block.addBounds(b)
 	block.network = block.newNetwork(block.terminals, nil)
 	block.addInjections(b, block.terminals, nil)
 	return block
 }
 
 func absent(count int) []nlp.Var { return slices.Repeat([]nlp.Var{nlp.None}, count) }
-
-// addState adds a variable that no control sets, so that an infeasible case may break its limits.
-func addState(b *nlp.Builder, k nlp.Key, lower, upper, least, most float64) nlp.Var {
-	v := b.Var(k, lower-leeway, upper+leeway)
-	b.SoftenVar(v, least, most)
-	return v
-}
 
 func (k *Block) addVoltages(b *nlp.Builder) {
 	k.terminals = make([]terminal, len(k.Model.Buses))
@@ -62,21 +52,13 @@ func (k *Block) addVoltages(b *nlp.Builder) {
 		if bus.Type == grid.Reference {
 			b.SetRange(t.angle, bus.Va, bus.Va)
 		}
-		if bus.Type == grid.PQ {
-			t.magnitude = addState(b, k.ID.Key(magnitude, i), max(bus.Vmin, 0), bus.Vmax, lowestViolatingVoltage, highestViolatingVoltage)
-		} else {
-			t.magnitude = b.Var(k.ID.Key(magnitude, i), bus.Vmin, bus.Vmax)
-		}
+		t.magnitude = b.Var(k.ID.Key(magnitude, i), 0, inf)
 	}
 }
 
 func (k *Block) addPowers(b *nlp.Builder) {
-	for u, unit := range k.Model.Units {
-		if unit.Slack {
-			k.Power = append(k.Power, addState(b, k.ID.Key(activePower, u), unit.Pmin, unit.Pmax, -inf, inf))
-		} else {
-			k.Power = append(k.Power, b.Var(k.ID.Key(activePower, u), unit.Pmin, unit.Pmax))
-		}
+	for u := range k.Model.Units {
+		k.Power = append(k.Power, b.Var(k.ID.Key(activePower, u), -inf, inf))
 	}
 	for n, in := range k.Model.Injections {
 		k.injections = append(k.injections, b.Var(k.ID.Key(injection, n), in.Min, in.Max))
@@ -87,10 +69,8 @@ func (k *Block) addSources(b *nlp.Builder) {
 	k.Reactive = absent(len(k.Model.Buses))
 	k.sources = make([][]nlp.Var, len(k.Model.Buses))
 	for i := range k.Model.Buses {
-		if bus := &k.Model.Buses[i]; bus.LeastCost {
+		if bus := &k.Model.Buses[i]; bus.Type != grid.PQ {
 			k.Reactive[i] = b.Var(k.ID.Key(busReactive, i), -inf, inf)
-		} else if bus.Type != grid.PQ {
-			k.Reactive[i] = addState(b, k.ID.Key(busReactive, i), bus.Qmin, bus.Qmax, -inf, inf)
 			k.sources[i] = slices.Repeat(k.Reactive[i:i+1], len(bus.Sources))
 		}
 	}
@@ -103,7 +83,7 @@ func (k *Block) addControls(b *nlp.Builder) {
 	k.shift = absent(len(m.Branches))
 	for _, c := range m.Controls {
 		own := func(kind nlp.Kind, variables []nlp.Var) nlp.Var {
-			variables[c.Index] = b.Var(k.ID.Key(kind, c.Index), c.Min/m.Base(&c), c.Snap(c.Max)/m.Base(&c))
+			variables[c.Index] = b.Var(k.ID.Key(kind, c.Index), -inf, inf)
 			return variables[c.Index]
 		}
 		var v nlp.Var
@@ -184,8 +164,8 @@ func (k *Block) addShares(b *nlp.Builder) {
 		b.Pivot(row, whole)
 		b.Add(row, whole, -1)
 		var shares []nlp.Var
-		for _, source := range m.Buses[i].Sources {
-			v := addState(b, k.ID.Key(sourceReactive, count), source.Qmin, source.Qmax, -inf, inf)
+		for range m.Buses[i].Sources {
+			v := b.Var(k.ID.Key(sourceReactive, count), -inf, inf)
 			b.Add(row, v, 1)
 			shares = append(shares, v)
 			count++
