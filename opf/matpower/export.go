@@ -49,7 +49,7 @@ func Export(path string, net *grid.Network, state *grid.State) (notes []string, 
 	}
 	standIns := tables.addStandIns(net)
 	if standIns != nil {
-		comments = append(comments, "mpc.bus includes mpc.bus_stand_in, in place of the branch shunts and voltage-dependent loads that MATPOWER ignores.")
+		comments = append(comments, "mpc.bus includes mpc.bus_stand_in, in place of the branch shunts, voltage-dependent loads and stores that MATPOWER ignores.")
 	}
 	w := &writer{}
 	w.header(net, name, comments)
@@ -143,7 +143,7 @@ func (s standard) addSolution(state *grid.State) (comments []string) {
 }
 
 // addStandIns adds to the bus table what gives MATPOWER the same power flow as
-// branch shunts and voltage-dependent loads give here, and returns it.
+// branch shunts, voltage-dependent loads and stores give here, and returns it.
 func (s standard) addStandIns(net *grid.Network) (rows [][]float64) {
 	const pd, qd, gs, bs = 0, 1, 2, 3
 	added, rowOf := make([][4]float64, len(net.Buses)), busRows(net)
@@ -162,6 +162,12 @@ func (s standard) addStandIns(net *grid.Network) (rows [][]float64) {
 		added[from][bs] += float64(net.BaseMVA * b.BFrom)
 		added[to][gs] += float64(net.BaseMVA * (b.GTo + float64(b.G/2)))
 		added[to][bs] += float64(net.BaseMVA * b.BTo)
+	}
+	for _, store := range net.Stores {
+		if !store.OutOfService {
+			added[rowOf[store.Bus]][pd] -= store.P
+			added[rowOf[store.Bus]][qd] -= store.Q
+		}
 	}
 	for i, amounts := range added {
 		if amounts == [4]float64{} {

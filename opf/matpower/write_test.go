@@ -76,12 +76,13 @@ func TestAnExportHasTheSamePowerFlowWithoutItsOwnTables(t *testing.T) {
 	beyondFormat1["ZIP"](net)
 	beyondFormat1["end shunts"](net)
 	net.Branches[3].G = 0.01
+	net.Stores = []grid.Store{{Bus: 45, P: 7, Q: -2}}
 	state := testkit.Must(powerflow.Solve(net, powerflow.Options{})).State
 	net.Buses[2].Vm = state.Buses[2].Vm
 	path := filepath.Join(t.TempDir(), "solved.m")
 	testkit.Must(matpower.Export(path, net, state))
 	text := string(testkit.Must(os.ReadFile(path)))
-	for _, ending := range []string{"", "mpc = rmfield(mpc, {'bus_stand_in', 'bus_zip', 'branch_g', 'branch_end_shunts'});"} {
+	for _, ending := range []string{"", "mpc = rmfield(mpc, {'bus_stand_in', 'bus_zip', 'branch_g', 'branch_end_shunts', 'gridfront'});"} {
 		again := testkit.Must(powerflow.Solve(testkit.Must(parse(text+ending)), powerflow.Options{})).State
 		testkit.Near(t, "the slack's MW", again.Generators[0].Pg, state.Generators[0].Pg, 1e-6)
 		testkit.Near(t, "the far voltage", again.Buses[3].Vm, state.Buses[3].Vm, 1e-8)
