@@ -8,6 +8,7 @@ import (
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/casefile"
+	"github.com/gridfront/gridfront/opf/internal/netelement"
 	"github.com/gridfront/gridfront/opf/internal/matlab"
 )
 
@@ -46,7 +47,7 @@ func AddTables(net *grid.Network, read func(known []string) ([]*table.Table, err
 	if err := net.ValidateFlow(); err != nil {
 		return err
 	}
-	known := casefile.DataColumns()
+	known := append(casefile.DataColumns(), netelement.Columns...)
 	tables, err := read(known)
 	if err != nil {
 		return err
@@ -55,7 +56,13 @@ func AddTables(net *grid.Network, read func(known []string) ([]*table.Table, err
 	for i, t := range tables {
 		if i > 0 && t.Count(known) < 2 {
 			edited.Warnings = append(edited.Warnings, t.Source+": this sheet is not used")
-		} else if err := casefile.AddData(edited, t); err != nil {
+			continue
+		}
+		t, err := netelement.ByRows(edited, t)
+		if err != nil {
+			return err
+		}
+		if err := casefile.AddData(edited, t); err != nil {
 			return err
 		}
 	}

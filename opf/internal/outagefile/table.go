@@ -13,6 +13,7 @@ import (
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/netelement"
 )
 
 type column int
@@ -44,7 +45,7 @@ func Columns() []string {
 	for _, names := range spellings {
 		usual, others = append(usual, names[0]), append(others, names[1:]...)
 	}
-	return append(usual, others...)
+	return slices.Concat(usual, netelement.Columns, others)
 }
 
 // FromTable reads a row for each element. Rows of the same name are one outage.
@@ -56,11 +57,24 @@ func FromTable(net *grid.Network, t *table.Table) ([]grid.Outage, error) {
 			return nil, err
 		}
 	}
-	if slices.Max(r.columns[rowColumn:circuitColumn]) < 0 && r.columns[elementsColumn] < 0 {
+	ofNet, err := netelement.NewFinder(net, t)
+	if err != nil {
+		return nil, err
+	}
+	if ofNet == nil && slices.Max(r.columns[rowColumn:circuitColumn]) < 0 && r.columns[elementsColumn] < 0 {
 		return nil, fmt.Errorf("%s: a list of outages needs the columns kind and row, or branch or generator, or from_bus and to_bus, or bus", t.Source)
 	}
 	var l list
 	for r.row = range t.Rows {
+		if ofNet.Names(r.row) {
+			o, err := ofNet.Find(r.row)
+			if err != nil {
+				return nil, err
+			}
+			o.Name = cmp.Or(r.text(nameColumn), o.Name)
+			l.add(o)
+			continue
+		}
 		o, err := r.outage()
 		if r.fault != nil {
 			return nil, r.fault
