@@ -8,11 +8,12 @@ import (
 	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/table"
+	"github.com/gridfront/gridfront/opf"
 )
 
 // pythonCommands are hidden: they serve the Python package alone.
 func pythonCommands() []*cobra.Command {
-	return []*cobra.Command{serveCommand(), tablesCommand(), rewriteCommand()}
+	return []*cobra.Command{serveCommand(), tablesCommand(), pointCommand(), rewriteCommand()}
 }
 
 func serveCommand() *cobra.Command {
@@ -57,6 +58,29 @@ func tablesCommand() *cobra.Command {
 			return err
 		}
 		return printJSON(c.OutOrStdout(), head)
+	}
+	return c
+}
+
+func pointCommand() *cobra.Command {
+	c := &cobra.Command{Use: "point FRONT.arrow DIR", Short: "Write one point's case as tables", Hidden: true, Args: cobra.ExactArgs(2)}
+	choice := addChoiceFlags(c)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		result, err := readResult(c, args[0])
+		if err != nil {
+			return err
+		}
+		point, inspection, err := choice.inspect(c, result)
+		if err != nil {
+			return err
+		}
+		solved := &opf.Problem{Network: inspection.Network()}
+		solved.Network.Warnings = nil // the result has had them
+		head, err := exchange.WriteTables(solved, args[1])
+		if err != nil {
+			return err
+		}
+		return printJSON(c.OutOrStdout(), map[string]any{"point": point, "head": head})
 	}
 	return c
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/casefile"
-	"github.com/gridfront/gridfront/opf/internal/netelement"
 	"github.com/gridfront/gridfront/opf/internal/matlab"
+	"github.com/gridfront/gridfront/opf/internal/netelement"
 )
 
 // FromFields reads a case that is in memory, as PYPOWER keeps one: its matrices

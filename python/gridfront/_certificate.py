@@ -89,7 +89,7 @@ def certified(
     """Returns the file of a result with its certificate."""
     listed = [claims] if isinstance(claims, Mapping) else claims
     with _engine.scratch() as folder:
-        operand, out = _inputs.case_path(source, folder / "case.arrow"), folder / "certified.arrow"
+        operand, out = _inputs.case_path(source, folder / "case.arrow", posing), folder / "certified.arrow"
         flags = {
             **_inputs.flags(posing, Posing, folder, operand),
             "controls": None if controls is None else _inputs.table_path(controls, folder / "controls.arrow"),

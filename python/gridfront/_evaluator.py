@@ -55,7 +55,7 @@ class Evaluator:
         self._lock = threading.RLock()
         self._busy = False
         with _engine.scratch() as folder:
-            path = _inputs.case_path(case, folder / "case.arrow")
+            path = _inputs.case_path(case, folder / "case.arrow", posing)
             flags = {**_inputs.flags(posing, Posing, folder, path), "workers": workers}
             # In a session of its own, it outlives a Ctrl-C between calls. It ends when its input does.
             self._engine = _engine.Engine(

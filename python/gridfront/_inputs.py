@@ -4,14 +4,14 @@ import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypedDict, TypeGuard
+from typing import Any, Literal, TypedDict
 
-import pandas as pd
 import pyarrow as pa
 
 from . import _case, _pypower
 from ._engine import FUNCTIONS, InputError, Operand
-from ._origin import COLUMNS, Origin
+from ._nets import is_net, opened
+from ._origin import Origin
 from ._states import Function, Objective
 from ._tables import PathLike, Table, flat
 from ._tables import table_path as table_path
@@ -31,6 +31,7 @@ class Posing(TypedDict, total=False):
     floors: Mapping[Any, float] | None
     hold: str | Sequence[str] | None
     outages: Table | None
+    count_splits: bool
     dc_lines: bool
     data: Table | Sequence[Table] | None
 
@@ -98,7 +99,7 @@ class Functions(dict[str, Objective]):
 def flags(
     given: Mapping[str, Any], allowed: type, folder: Path, case: Operand | None = None
 ) -> dict[str, object]:
-    """Turns keyword arguments into the command's flags. With its case, a table may name a net's elements."""
+    """Turns keyword arguments into the command's flags. With its case, a frame may name any bus of a net."""
     check_keywords(given, allowed)
     rest, own, origin = dict(given), Functions(), case.origin if case else None
     data, outages = rest.pop("data", None), rest.pop("outages", None)
@@ -123,49 +124,43 @@ def _path(table: Table, path: Path, origin: Origin | None) -> str:
     frame = flat(table)
     for column in frame.columns.intersection(["bus", "from_bus", "to_bus"]):
         frame[column] = frame[column].map(origin.number)
-    # A table of outages has the case's own rows beside the net's indices.
-    by_element = set(COLUMNS) <= set(frame.columns) and not {"kind", "row"} <= set(frame.columns)
-    return table_path(_in_rows(frame, origin, path.stem == "outages") if by_element else frame, path)
-
-
-def _in_rows(frame: pd.DataFrame, origin: Origin, are_outages: bool) -> pd.DataFrame:
-    """Names units and branches by their rows in the case, in place of their indices in the net."""
-    places: dict[tuple[Any, Any], list[dict[str, int]]] = {}
-    for kind, table in (("generator", "generators"), ("branch", "branches")):
-        for row, element in enumerate(origin.rows[table], 1):
-            places.setdefault((element.type, element.label), []).append({kind: row})
-    rows = []
-    for cells in frame.to_dict("records"):
-        kind, label = (cells.pop(column) for column in COLUMNS)
-        found = places.get((kind, label), [])
-        if not found or len(found) > 1 and not are_outages:
-            raise InputError(f"the DataFrame: {kind} {label} is not one unit or one branch of the case")
-        # The windings of a transformer go out together, under one name.
-        rows += [
-            {**({"name": f"{kind} {label}"} if are_outages else {}), **cells, **place} for place in found
-        ]
-    return pd.DataFrame(rows)
-
-
-def is_net(case: object) -> TypeGuard[Mapping[str, Any]]:
-    return isinstance(case, Mapping) and isinstance(case.get("ext_grid"), pd.DataFrame)
+    return table_path(frame, path)
 
 
 def listed(cases: AnyCase | Sequence[AnyCase]) -> Sequence[AnyCase]:
     return [cases] if isinstance(cases, str | os.PathLike | Mapping | Viewable) else cases
 
 
-def case_path(case: AnyCase, path: Path, *, flow: bool = False, q_limits: bool = False) -> Operand:
+def enforces_q_limits(case: AnyCase) -> bool:
+    """Whether a case is of a net whose user_pf_options ask for reactive limits."""
+    if is_net(case):
+        return bool(case.get("user_pf_options", {}).get("enforce_q_lims"))
+    origin = _stored_origin(case) if isinstance(case, str | os.PathLike) else getattr(case, "_origin", None)
+    return origin is not None and origin.q_limits
+
+
+def _outages_in(posing: Mapping[str, Any]) -> Literal["branches", "any"] | None:
+    outages = posing.get("outages")
+    if outages is not None:
+        return "branches" if isinstance(outages, str) and outages == "branches" else "any"
+    return "any" if "outage_" in repr([posing.get(key) for key in ("objectives", "sum", "caps")]) else None
+
+
+def case_path(
+    case: AnyCase, path: Path, posing: Mapping[str, Any] = {}, *, flow: bool = False, q_limits: bool = False
+) -> Operand:
     """Returns a name or a path as it is, and writes any other case to the given path.
 
     With `flow`, a pandapower net is read as `runpp` reads it, and otherwise as `runopp` does.
+    `posing` has the call's keywords, which decide what some of a net's elements become.
     """
+    case = opened(case)
     if isinstance(case, str | os.PathLike):
         return Operand(case, _stored_origin(case))
     if is_net(case):
         from ._pandapower import convert
 
-        case = convert(case, flow, q_limits)
+        case = convert(case, flow, q_limits, _outages_in(posing))
     if flow and isinstance(case, _case.Case):
         case = case._as_in_runpp(q_limits)
     if isinstance(case, Mapping):

@@ -11,9 +11,13 @@ import numpy as np
 import pandas as pd
 
 COLUMNS = ["element_type", "element_index"]
+FLEXIBLE = ("sgen", "load", "storage")
+"""The elements that runopp dispatches if they are controllable."""
 TABLES = {"generator": "generators", "branch": "branches", "DC line": "dc_lines"}
 
 _ELEMENT = re.compile(r"\b(generator|branch|DC line) (?:row )?(\d+)\b")
+_BUS = re.compile(r"\bbus (\d+)\b")
+_ENDS = re.compile(r"(?<=\d )\((\d+)-(\d+)\)")
 _UNITS = re.compile(r"\bgenerators ((?:\d+ \(bus \d+\)(?:, | and )?)+)")
 
 
@@ -39,18 +43,30 @@ class Origin:
     """The buses that the net does not list. A line's end at an open switch maps to the bus there."""
     rows: Mapping[str, Sequence[Element]]
     """The element in each row of the generators, the branches and the DC lines."""
+    q_limits: bool = False
+    """The net's user_pf_options have enforce_q_lims."""
+    for_outages: bool = False
+    """The net was read for outages, so its dispatched elements hold no voltages."""
 
     def text(self) -> str:
-        return json.dumps({"pandapower": [list(self.buses.items()), list(self.inner.items()), self.rows]})
+        parts = [list(self.buses.items()), list(self.inner.items()), self.rows]
+        return json.dumps({"pandapower": parts, "q_limits": self.q_limits, "for_outages": self.for_outages})
 
     @staticmethod
     @functools.lru_cache(maxsize=4)
     def read(text: str | None) -> "Origin | None":
         """Returns None for a case from elsewhere."""
         try:
-            buses, inner, rows = json.loads(text or "")["pandapower"]
+            stored = json.loads(text or "")
+            buses, inner, rows = stored["pandapower"]
             elements = {table: [Element(*row) for row in listed] for table, listed in rows.items()}
-            return Origin(dict(buses), dict(inner), elements)
+            return Origin(
+                dict(buses),
+                dict(inner),
+                elements,
+                bool(stored.get("q_limits")),
+                bool(stored.get("for_outages")),
+            )
         except (ValueError, LookupError, TypeError, AttributeError):
             return None
 
@@ -81,7 +97,22 @@ class Origin:
         def each(match: re.Match[str]) -> str:
             return re.sub(r"(\d+) \(bus", r"generator \1 (bus", match[1])
 
-        return _ELEMENT.sub(own, _UNITS.sub(each, message))
+        def ends(match: re.Match[str]) -> str:
+            numbers = [self.inner.get(int(end), int(end)) for end in match.groups()]
+            return "({}-{})".format(*("star" if number in self.inner else number for number in numbers))
+
+        def bus(match: re.Match[str]) -> str:
+            return self._inner_names.get(int(match[1]), match[0])
+
+        message = _ELEMENT.sub(own, _UNITS.sub(each, message))
+        return _BUS.sub(bus, _ENDS.sub(ends, message)) if self.inner else message
+
+    @functools.cached_property
+    def _inner_names(self) -> dict[int, str]:
+        return {
+            number: f"the inner bus {number}" if bus == number else f"an open end at bus {bus}"
+            for number, bus in self.inner.items()
+        }
 
     def reworded_within(self, value: Any) -> Any:
         """Rewords each text in what JSON gave."""
@@ -122,11 +153,17 @@ class Origin:
         def element(kind: str, row: float) -> Element:
             return self.element(TABLES[kind], int(row)) if kind in TABLES and row >= 1 else Element()
 
-        lost = list(map(element, frame["kind"], frame["row"]))
+        def whole(text: str) -> Element:
+            """The windings of one transformer are one element."""
+            parts = [element(kind, int(row)) for kind, row in _ELEMENT.findall(text)]
+            return parts[0] if len({part[:2] for part in parts}) == 1 else Element()
+
+        lost = list(map(whole, frame["elements"]))
         loaded = [element("branch", row) for row in frame["loading_branch"]]
         # The engine reads the text of a multiple outage back, so that stays in its terms.
         texts = [
-            self.reworded(text) if e.type else text for e, text in zip(lost, frame["elements"], strict=True)
+            text if not e.type else str(e) if e.type == "trafo3w" else self.reworded(text)
+            for e, text in zip(lost, frame["elements"], strict=True)
         ]
         frame = with_elements(frame.assign(elements=texts), lost)
         frame.attrs = self.reworded_within(frame.attrs)

@@ -168,11 +168,13 @@ class Result(Viewable):
         *,
         outages: Table | None = None,
         q_limits: bool = False,
+        distributed_slack: bool = False,
         workers: int | None = None,
         **choice: Unpack[Choice],
     ) -> pd.DataFrame:
         """The power flow after each outage at one point, as `gridfront.outages` gives it."""
-        return outage_table(self, self._choose(point, choice), outages, q_limits, workers)
+        options = {"q_limits": q_limits, "distributed_slack": distributed_slack, "workers": workers}
+        return outage_table(self, self._choose(point, choice), outages, options)
 
     def history(self) -> pd.DataFrame:
         """The front after each iteration, of a run solved with `history=True`."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Unpack
 
-from ._inputs import is_net
+from ._nets import is_net, opened
 from ._solve import flow, load
 from ._view import Source, Style, View, Viewable, style_flags
 
@@ -25,7 +25,7 @@ def view(
     `view("front", {"today": a, "2030": b}, marks={"published": [834.5, 5.0]})`. For a journal, there are
     `width` and `height` in inches, `font_size` in points, the axes' `labels`, and a `currency` such as "€".
     """
-    given = [(load(s) if name == "case" else flow(s)) if is_net(s) else s for s in subjects]
+    given = [(load(s) if name == "case" else flow(s)) if is_net(s) else s for s in map(opened, subjects)]
     named = [pair for s in given for pair in (s.items() if isinstance(s, Mapping) else [("", s)])]
     for _, subject in named:
         if not isinstance(subject, Viewable | str | os.PathLike):

@@ -10,6 +10,7 @@ import pandas as pd
 from . import _case, _engine, _inputs
 from ._engine import FUNCTIONS, GridfrontError, InputError, Operand, UnsolvedError
 from ._inputs import AnyCase, Posing, Settings
+from ._nets import is_net, opened
 from ._outages import outage_table
 from ._result import Choice, Point, Result, read
 from ._state import State, solved_state
@@ -67,7 +68,7 @@ def solve(
     `repair`, `history` and `options`. `log` names a file for the interior-point method's steps.
     """
     with _engine.scratch() as folder:
-        path = _inputs.case_path(case, folder / "case.arrow")
+        path = _inputs.case_path(case, folder / "case.arrow", settings)
         chosen = None if algorithm is _USUAL else algorithm
         flags = {**_inputs.flags(settings, Settings, folder, path), "algorithm": chosen, "seed": seed}
         flags["log"] = log
@@ -77,7 +78,7 @@ def solve(
 def evaluate(case: AnyCase, controls: Table, **posing: Unpack[Posing]) -> Result:
     """Evaluates the rows of a frame or a file as they are, and returns them as a result, feasible or not."""
     with _engine.scratch() as folder:
-        path = _inputs.case_path(case, folder / "case.arrow")
+        path = _inputs.case_path(case, folder / "case.arrow", posing)
         flags = _inputs.flags(posing, Posing, folder, path)
         flags["controls"] = table_path(controls, folder / "controls.arrow")
         try:
@@ -94,8 +95,8 @@ def flow(case: AnyCase, *, q_limits: bool = False, dc_lines: bool = False) -> St
     Without convergence it raises `UnsolvedError`, which says how much of the load can be served, where
     the grid is weakest, and what looks wrong in the data. `dc_lines` lets DC lines hold their voltages.
     """
-    if _inputs.is_net(case):
-        q_limits = q_limits or bool(case.get("user_pf_options", {}).get("enforce_q_lims"))
+    case = opened(case)
+    q_limits = q_limits or _inputs.enforces_q_limits(case)
     with _engine.scratch() as folder:
         written = folder / "case.arrow"
         path = _inputs.case_path(case, written, flow=True, q_limits=q_limits)
@@ -113,6 +114,7 @@ def outages(
     *,
     outages: Table | None = None,
     q_limits: bool = False,
+    distributed_slack: bool = False,
     workers: int | None = None,
     **choice: Unpack[Choice],
 ) -> pd.DataFrame:
@@ -125,12 +127,14 @@ def outages(
     if not isinstance(case, Result) and (point is not None or choice):
         raise InputError("only a Result has points to choose from: get one from solve or read")
     chosen = case._choose(point, choice) if isinstance(case, Result) else {}
-    return outage_table(case, chosen, outages, q_limits, workers)
+    options = {"q_limits": q_limits, "distributed_slack": distributed_slack, "workers": workers}
+    return outage_table(case, chosen, outages, options)
 
 
 def load(case: AnyCase, *, data: Table | Sequence[Table] | None = None) -> _case.Case:
     """Returns any case as DataFrames to edit, with `data` added as `solve` would add it."""
-    if _inputs.is_net(case):
+    case = opened(case)
+    if is_net(case):
         from ._pandapower import convert
 
         case = convert(case, flow=False)

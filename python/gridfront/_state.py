@@ -1,16 +1,23 @@
 """One solved network."""
 
 import json
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
-from . import _engine
-from ._engine import GridfrontError, InputError, Operand
+from . import _engine, _inputs
+from ._engine import GridfrontError, GridfrontWarning, InputError, Operand, UnsolvedError
+from ._nets import is_net, opened
+from ._origin import Origin
 from ._tables import read_table
 from ._view import Source, Viewable
+
+# Ten times what the tolerances of the power flow and of the optimisation leave open.
+_SAME_STATE = {"vm_pu": 1e-5, "va_deg": 1e-3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +32,8 @@ class State(Viewable):
     """For a point of a front: every limit. The broken ones come first, and then the costliest."""
     dc_lines: pd.DataFrame | None = None
     _made_from: Source | None = field(default=None, repr=False)
+    _of_net: tuple[Origin, Mapping[str, pd.DataFrame]] | None = field(default=None, repr=False)
+    """The engine's own tables, which have the buses that the net lacks."""
 
     _usual_view: ClassVar[str] = "state"
 
@@ -41,6 +50,38 @@ class State(Viewable):
         known = ", ".join(pd.concat([table["element_type"] for table in tables]).dropna().unique())
         raise InputError(f"the state has no {element_type!r}: choose from bus, {known}")
 
+    def to_pandapower(self, net: Any) -> Any:
+        """Returns a copy of the net with this state's set points, so that `runpp` gives this state.
+
+        It warns if the copy's power flow differs all the same, as after an edit of a line's impedance.
+        """
+        net = opened(net)
+        if self._of_net is None:
+            raise InputError("this state is not that of a pandapower net")
+        if not is_net(net):
+            raise TypeError(f"to_pandapower takes the pandapower net, not a {type(net).__name__}")
+        from ._pandapower import write
+
+        written = write(net, *self._of_net)
+        if flaw := self._differs_from(written):
+            _engine.warn(f"runpp will not give this state, as {flaw}: the case has edits that the net lacks")
+        return written
+
+    def _differs_from(self, net: Any) -> str:
+        with _engine.scratch() as folder, warnings.catch_warnings():
+            warnings.simplefilter("ignore", GridfrontWarning)  # the user has had those of the net
+            q_limits = _inputs.enforces_q_limits(net)
+            path = _inputs.case_path(net, folder / "case.arrow", flow=True, q_limits=q_limits)
+            try:
+                again = solved_state("flow", path, Source(path, {"q_limits": q_limits})).buses
+            except UnsolvedError:
+                return "the net has no power flow"
+        for name, tolerance in _SAME_STATE.items():
+            ours, theirs = self.buses[name], again[name].reindex(self.buses.index)
+            for bus in ours.index[~np.isclose(ours, theirs, rtol=0, atol=tolerance, equal_nan=True)]:
+                return f"bus {bus} gets the {name} {theirs[bus]:.6g} for {ours[bus]:.6g}"
+        return ""
+
     def _source(self) -> Source:
         if self._made_from is None:
             raise GridfrontError("only a state from flow or Result.state can be shown")
@@ -55,8 +96,11 @@ def solved_state(command: str, operand: Operand, source: Source, extra: Sequence
         outputs = {"dc_table" if kind == "dc_lines" else kind: path for kind, path in paths.items()}
         summary = json.loads(_engine.run(command, [operand], {**source.flags, **outputs, "json": True}))
         tables = {kind: read_table(path, kind) for kind, path in paths.items()}
+    of_net = None
     if origin := operand.origin:
+        of_net = (origin, tables)
         tables = {kind: origin.label(kind, table) for kind, table in tables.items()}
         summary = origin.reworded_within(summary)
+        summary |= {"vm_min": tables["buses"]["vm_pu"].min(), "vm_max": tables["buses"]["vm_pu"].max()}
     shown = Source(source.operand, {"point": summary["point"]}) if "point" in summary else source
-    return State(summary, **tables, _made_from=shown)
+    return State(summary, **tables, _made_from=shown, _of_net=of_net)

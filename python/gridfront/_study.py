@@ -47,7 +47,8 @@ def study(
     """
     with _engine.scratch() as folder:
         paths = [
-            _inputs.case_path(case, folder / f"case{i}.arrow") for i, case in enumerate(_inputs.listed(cases))
+            _inputs.case_path(case, folder / f"case{i}.arrow", settings)
+            for i, case in enumerate(_inputs.listed(cases))
         ]
         flags = {
             **_inputs.flags(settings, Settings, folder, paths[0] if len(paths) == 1 else None),
@@ -138,7 +139,7 @@ def add_run(
     The engine evaluates the controls itself, and scores those that are feasible.
     """
     with _engine.scratch() as folder:
-        operand = _inputs.case_path(case, folder / "case.arrow")
+        operand = _inputs.case_path(case, folder / "case.arrow", posing)
         flags = {
             **_inputs.flags(posing, Posing, folder, operand),
             "controls": table_path(controls, folder / "controls.arrow"),

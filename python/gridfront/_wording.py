@@ -10,6 +10,8 @@ _KEYWORDS = {
     "no-repair": "repair=False",
     "no-reference-run": "reference_run=False",
     "history": "history=True",
+    "count-splits": "count_splits=True",
+    "distributed-slack": "distributed_slack=True",
     "q-limits": "q_limits=True",
     "out": "path",
 }

@@ -5,23 +5,19 @@ import functools
 import inspect
 import os
 import re
+from pathlib import Path
 
 import numpy as np
 import pandapower as pp
 import pandapower.networks
 import pandas as pd
 import pytest
+from nets import every_element, ring, runpp
 from pandapower.converter.pypower import to_ppc
 
 import gridfront
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-
-
-def runpp(net, **options):
-    solved = copy.deepcopy(net)
-    pp.runpp(solved, numba=False, **options)
-    return solved
 
 
 def loss(net):
@@ -130,38 +126,7 @@ def test_a_to_ppc_dict_still_works_and_warns():
 
 @pytest.fixture(scope="module")
 def mixed():
-    """Every kind of element, with indices that are neither in order nor from 0."""
-    net = pp.create_empty_network(name="mixed", sn_mva=10)
-    for bus, kv in {50: 110, 7: 110, 31: 20, 12: 20, 90: 20, 3: 10, 4: 20, 66: 20, 8: 20, 9: 20}.items():
-        pp.create_bus(net, kv, f"bus '{bus}'", bus, geodata=(bus, 1), min_vm_pu=0.9, max_vm_pu=1.1)
-    limits = {"min_p_mw": 0, "max_p_mw": 6, "min_q_mvar": -0.5, "max_q_mvar": 0.5}
-    pp.create_ext_grid(net, 50, 1.02, 10, index=4, min_q_mvar=-0.1, max_q_mvar=60)
-    pp.create_gen(net, 90, 3, 1.01, name="Süd", index=8, scaling=0.9, **limits)
-    pp.create_gen(net, 4, 2, 1.0, index=2, in_service=False, **limits)
-    pp.create_sgen(net, 4, 1, 0.8, index=5, controllable=True, **limits)
-    pp.create_sgen(net, 3, 0.7, 0.1, index=1, controllable=False)
-    pp.create_line(net, 50, 7, 10, "149-AL1/24-ST1A 110.0", index=20, name="=1+1", parallel=2)
-    for index, ends in {3: (12, 90), 11: (90, 4), 5: (4, 31), 6: (4, 66), 40: (31, 12), 41: (4, 9)}.items():
-        pp.create_line(net, *ends, 2, "NA2XS2Y 1x185 RM/25 12/20 kV", index=index)
-    pp.create_transformer(net, 7, 31, "25 MVA 110/20 kV", tap_pos=2, index=9, name="T9")
-    net.trafo[["shift_degree", "leakage_resistance_ratio_hv", "leakage_reactance_ratio_hv"]] = 0.0, 0.3, 0.2
-    pp.create_transformer3w(net, 7, 4, 3, "63/25/38 MVA 110/20/10 kV", tap_pos=-1, index=6)
-    pp.create_switch(net, 31, 12, "b")
-    pp.create_switch(net, 4, 8, "b", z_ohm=0.01)
-    pp.create_switch(net, 31, 5, "l", closed=False)
-    net.bus.loc[66, "in_service"] = False
-    pp.create_loads(net, [12, 31, 3, 8, 9], [4, 3, 5, 1, 2], [1, 1, 2, 0.2, 0.4], scaling=1.1)
-    net.load.loc[[2, 3], ["const_z_p_percent", "const_i_q_percent"]] = 40.0, 70.0
-    pp.create_motor(net, 90, 0.8, 0.9, efficiency_percent=92)
-    pp.create_storage(net, 9, 0.4, 2)
-    pp.create_shunt(net, 3, -0.5, 0.01, step=2, max_step=3)
-    pp.create_ward(net, 8, 0.2, 0.1, 0.1, 0.05)
-    pp.create_xward(net, 3, 0.2, 0.1, 0.1, 0.05, 0, 9, 1.0)
-    pp.create_asymmetric_load(net, 9, 0.1, 0.2, 0.05)
-    pp.create_dcline(
-        net, 9, 50, -1, 1.5, 0.01, 1.0, 1.02, index=3, max_p_mw=2, min_q_from_mvar=-1, max_q_from_mvar=1
-    )
-    return net
+    return every_element()
 
 
 @pytest.mark.parametrize("q_limits", [False, True])
@@ -235,7 +200,7 @@ def test_outages_go_by_the_nets_indices():
         (lambda net: pp.create_svc(net, 2, 1, -10, 1.0, 145), "has svc 0, which gridfront does not model"),
         (lambda net: pp.create_tcsc(net, 0, 2, 1, -10, 1, 145), "has tcsc 0"),
         (lambda net: pp.create_ssc(net, 2, 0, 5), "has ssc 0"),
-        (lambda net: pp.set_user_pf_options(net, distributed_slack=True), "distributed_slack"),
+        (lambda net: pp.set_user_pf_options(net, tdpf=True), "tdpf"),
         (lambda net: pp.create_gen(net, 0, 1, 1.0), "bus 0 hold different voltages"),
         (lambda net: pp.create_gen(net, 2, np.nan), "there is no p_mw for gen 0"),
         (lambda net: pp.create_gen(net, 2, 1, np.nan), "there is no vm_pu for gen 0"),
@@ -270,6 +235,90 @@ def test_the_loss_is_runpps_and_its_surprises_are_named(change, warning, recwarn
     said = pd.Series([str(w.message) for w in recwarn if w.category is gridfront.GridfrontWarning], dtype=str)
     assert said.str.contains(warning).any() if warning else said.empty
     assert mw == pytest.approx(loss(runpp(net)), rel=1e-6)
+
+
+def test_an_ext_grid_whose_controllable_is_missing_keeps_its_voltage():
+    net = ring()
+    net.ext_grid["controllable"] = pd.Series([np.nan], dtype=object)
+    result = optimum(net)
+    assert result.compromise["cost_usd_h"] == pytest.approx(3135.915, abs=1e-3)
+    assert result.state().buses.at[0, "vm_pu"] == pytest.approx(1.02)
+
+
+def test_a_switch_is_loaded_by_its_rated_current():
+    net = feeder()
+    far = pp.create_bus(net, 20)
+    pp.create_load(net, far, 4)
+    pp.create_switch(net, 1, far, "b", z_ohm=0.01, in_ka=0.1)
+    wanted = runpp(net).res_switch.at[0, "loading_percent"]
+    assert gridfront.flow(net).of("switch").at[0, "loading_pct"] == pytest.approx(wanted)
+    with pytest.warns(gridfront.GridfrontWarning, match="in_ka does not limit the current of switch 0"):
+        optimum(net)
+
+
+def tapped(table, **tap):
+    net = ring()
+    mv, lv = pp.create_bus(net, 20), pp.create_bus(net, 10)
+    pp.create_load(net, mv, 20, 5)
+    tap = {"tap_side": "hv", "tap_neutral": 0, "tap_min": -5, "tap_max": 5, "tap_pos": 3, **tap}
+    if table == "trafo":
+        pp.create_transformer_from_parameters(net, 1, mv, 40, 110, 20, 0.3, 12, 20, 0.05, **tap)
+    else:
+        sizes = (110, 20, 10, 60, 40, 20, 11, 9, 13, 0.3, 0.3, 0.3, 30, 0.1)
+        pp.create_transformer3w_from_parameters(net, 1, mv, lv, *sizes, **tap)
+    return net
+
+
+@pytest.mark.parametrize("side", ["hv", "mv"])
+def test_a_phase_shifter_at_the_star_point_shifts(side):
+    net = tapped("trafo3w", tap_side=side, tap_step_degree=2, tap_changer_type="Ideal")
+    wanted = runpp(net).res_bus["va_degree"]
+    net.trafo3w["tap_at_star_point"] = True
+    np.testing.assert_allclose(gridfront.flow(net).buses["va_deg"], wanted, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("table", "lacking", "tap"),
+    [
+        ("trafo", "tap_changer_type", {"tap_changer_type": None}),
+        ("trafo", "tap_side", {"tap_side": None}),
+        ("trafo", "tap_neutral", {"tap_neutral": np.nan}),
+        ("trafo", "tap_step_percent", {"tap_step_percent": np.nan}),
+        ("trafo3w", "tap_step_degree", {"tap_at_star_point": True}),
+    ],
+)
+def test_a_tap_that_runpp_ignores_is_named(table, lacking, tap):
+    net = tapped(table, **{"tap_changer_type": "Ratio", "tap_step_percent": 1.5, **tap})
+    with pytest.warns(
+        gridfront.GridfrontWarning, match=f"without a valid {lacking} stays neutral: {table} 0"
+    ):
+        state = gridfront.flow(net)
+    assert (state.of(table)["ratio"] == 1).all()
+    np.testing.assert_allclose(state.buses["vm_pu"], runpp(net).res_bus["vm_pu"], atol=1e-8)
+
+
+def test_an_open_end_is_not_taken_for_a_bus():
+    net = ring()
+    long = pp.create_line_from_parameters(net, 0, 2, 150, 0.1, 0.4, 9, 0.5)
+    pp.create_switch(net, 2, long, "l", closed=False)
+    assert gridfront.flow(net).summary["vm_max"] == pytest.approx(runpp(net).res_bus["vm_pu"].max())
+    names = optimum(net).state().limits["element"]
+    assert "an open end at bus 2" in list(names) and not names.str.contains(r"bus 4|-4\)").any()
+
+
+def test_a_net_and_its_data_may_be_files():
+    net = ring()
+    pp.to_json(net, "net.json")
+    data = pd.DataFrame({"element_type": ["gen", "ext_grid"], "element_index": [0, 0], "factor": [0.4, 0.9]})
+    data.to_excel("data.xlsx", index=False)
+    data.to_csv("data.csv", sep=";", decimal=",", index=False)
+    for path in ("data.xlsx", "data.csv"):
+        assert list(gridfront.load("net.json", data=path).generators["emission_beta"]) == [0.9, 0.4]
+    assert gridfront.flow("net.json").summary["loss_mw"] == pytest.approx(loss(runpp(net)))
+    for text in ("{}", "[1, 2", '{"bus": 3}'):
+        Path("other.json").write_text(text)
+        with pytest.raises(gridfront.InputError, match="other.json: not a net"):
+            gridfront.flow("other.json")
 
 
 def test_a_missing_price_is_not_taken_for_none():

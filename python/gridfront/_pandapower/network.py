@@ -12,7 +12,8 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from .._origin import Element
-from .reading import Reading, column
+from .columns import column
+from .reading import Reading
 
 _ENDS = {
     "line": ("from_bus", "to_bus"),
@@ -50,7 +51,8 @@ def _buses(reading: Reading) -> pd.DataFrame:
     buses = pd.DataFrame(
         {
             "bus": numbers,
-            "name": [reading.buses[number][1] for number in own] + [""] * len(reading.inner),
+            "name": [reading.buses[number][1] for number in own]
+            + [reading.inner_names.get(n, "") for n in reading.inner],
             "type": bus[:, bs.BUS_TYPE].astype(np.int64),
             "pd_mw": loads[:, 0],
             "qd_mvar": loads[:, 1],
@@ -67,6 +69,7 @@ def _buses(reading: Reading) -> pd.DataFrame:
         index=numbers,
     ).fillna({"vmin_pu": 0.0, "vmax_pu": 2.0})
     buses = _used(buses, sgen_mw=loads[:, 0] - bus[:, bs.PD], sgen_mvar=loads[:, 1] - bus[:, bs.QD])
+    buses = _used(buses, internal=buses.index.isin(list(reading.inner)))
     buses = _used(buses, **{name: bus[:, place] for name, place in _ZIP.items()})
     _warn_of_loads(reading, buses)
     return buses.join(_positions(reading.net.bus))
@@ -130,6 +133,9 @@ def _elements(reading: Reading) -> list[Element]:
             for number, bus in outer if table == "trafo3w" else zip(numbers, element.buses, strict=False):
                 if number in reading.inner:
                     reading.inner[number] = bus
+                    reading.inner_names[number] = f"open end of {element} at bus {bus}"
+            for number in set(numbers) & reading.inner.keys() - reading.inner_names.keys():
+                reading.inner_names[number] = f"inside {element}"
     return elements
 
 
@@ -137,6 +143,7 @@ def _branches(reading: Reading) -> pd.DataFrame:
     branch, elements = reading.ppc["branch"].real.copy(), _elements(reading)
     live = branch[:, br.BR_STATUS] != 0
     branch[~live] = np.nan_to_num(branch[~live])
+    rating, emergency = _ratings(reading, branch[:, br.RATE_A])
     transforms = np.array([element.type in ("trafo", "trafo3w") for element in elements], bool)
     branches = pd.DataFrame(
         {
@@ -147,7 +154,7 @@ def _branches(reading: Reading) -> pd.DataFrame:
             "r_pu": branch[:, br.BR_R],
             "x_pu": branch[:, br.BR_X],
             "b_pu": branch[:, br.BR_B],
-            "rating_mva": np.where(branch[:, br.RATE_A] > 0, branch[:, br.RATE_A], np.inf),
+            "rating_mva": np.where(rating > 0, rating, np.inf),
             "rates_current": True,
             "ratio": np.where(transforms, branch[:, br.TAP], 0),
             "shift_deg": branch[:, br.SHIFT],
@@ -158,12 +165,43 @@ def _branches(reading: Reading) -> pd.DataFrame:
     )
     return _used(
         branches,
+        rating_c_mva=emergency,
         g_pu=branch[:, br.BR_G],
         r_asym_pu=branch[:, br.BR_R_ASYM],
         x_asym_pu=branch[:, br.BR_X_ASYM],
         g_to_pu=branch[:, br.BR_G_ASYM] / 2,
         b_to_pu=branch[:, br.BR_B_ASYM] / 2,
     )
+
+
+def _ratings(reading: Reading, rated: Any) -> tuple[Any, Any]:
+    """Returns the limits in MVA at the rated voltage, without and after an outage. 0 is none."""
+    net, normal, emergency = reading.net, rated.copy(), np.zeros(len(rated))
+    for table, (first, last) in reading.lookups["branch"].items():
+        if table in ("line", "trafo", "trafo3w"):
+            for limits, name, default in (
+                (normal, "max_loading_percent", 100 if reading.flow else 0),
+                (emergency, "max_loading_percent_nminus1", 0),
+            ):
+                limits[first:last] = (
+                    rated[first:last] * np.resize(column(net[table], name, default), last - first) / 100
+                )
+        elif table == "switch" and reading.flow:
+            switches = net.switch[reading.impedance_switches]
+            kv = net.bus["vn_kv"][switches["bus"]].to_numpy()
+            normal[first:last] = np.sqrt(3) * kv * column(switches, "in_ka", 0)
+    unchecked = (column(net.switch, "in_ka", 0) > 0) & (column(net.switch, "closed") != 0)
+    if reading.flow:
+        unchecked &= ~np.asarray(reading.impedance_switches, bool)
+        reading.warn(
+            "in_ka counts only for a switch with z_ohm between buses, and not for {}",
+            reading.where("switch", unchecked),
+        )
+    else:
+        reading.warn(
+            "as in runopp, in_ka does not limit the current of {}", reading.where("switch", unchecked)
+        )
+    return normal, emergency
 
 
 def _warn_of_windings(reading: Reading) -> None:

@@ -3,7 +3,7 @@
 import copy
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,12 +12,15 @@ from pandapower.auxiliary import _init_runpp_options
 from pandapower.build_bus import _calc_pq_elements_and_add_on_ppc
 from pandapower.pd2ppc import _pd2ppc
 from pandapower.pf.run_dc_pf import _run_dc_pf
-from pandapower.pypower.idx_bus import PD, QD, VA
+from pandapower.pypower.idx_bus import BUS_TYPE, CID_P, CID_Q, CZD_P, CZD_Q, NONE, PD, QD, VA
 
 from .._engine import InputError
-from .._origin import Element
+from .._origin import FLEXIBLE, Element
+from . import taps
+from .columns import column
 
-FLEXIBLE = ("sgen", "load", "storage")
+# What may be lost.
+Outages = Literal["branches", "any"] | None
 
 _MODELLED = {
     *("bus", "line", "trafo", "trafo3w", "impedance", "switch", "dcline", "shunt", "ward", "xward"),
@@ -45,14 +48,6 @@ _SOLVER_OPTIONS = {
 }
 
 
-def column(table: pd.DataFrame, name: str, default: float = np.nan) -> NDArray[np.float64]:
-    """Returns a column that may be absent or have gaps."""
-    if name not in table:
-        return np.full(len(table), default, float)
-    values = table[name].to_numpy(float, na_value=np.nan)
-    return np.where(np.isnan(values), default, values)
-
-
 def listed(names: Iterable[object]) -> str:
     all_names = [str(name) for name in names]
     return ", ".join(all_names[:5]) + (f" and {len(all_names) - 5} more" if len(all_names) > 5 else "")
@@ -65,15 +60,20 @@ def _text(name: Any) -> str:
 class Reading:
     """One conversion. `ppc` has the grid and the fixed injections, with every row of every branch table."""
 
-    def __init__(self, net: Any, flow: bool, q_limits: bool) -> None:
-        self.net, self.flow = net, flow
+    def __init__(self, net: Any, flow: bool, q_limits: bool, outages: Outages) -> None:
+        self.net, self.flow, self.outages = net, flow, outages
         self.warnings: list[str] = []
         self._check_tables()
+        self._check_taps()
         self.options = self._options(q_limits)
+        self.apart = np.zeros(len(net.sgen), bool)
+        """The static generators that keep their set points, but are no part of their buses' loads."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             self._convert()
         self._number_buses()
+        if outages == "any":
+            self._set_apart()
 
     def warn(self, message: str, elements: Iterable[object]) -> None:
         """Warns if there are any elements, whose list takes the place of {}."""
@@ -124,11 +124,28 @@ class Reading:
         lossy = self.where("xward", column(self.net.xward, "r_ohm") != 0)
         self.warn("the loss includes that in the internal resistance of {}", lossy)
 
+    def _check_taps(self) -> None:
+        for table, sides in (("trafo", ["hv", "lv"]), ("trafo3w", ["hv", "mv", "lv"])):
+            for name, lacking in taps.ignored(self.net[table], sides).items():
+                message = f"as in runpp, a tap without a valid {name} stays neutral: {{}}"
+                self.warn(message, self.where(table, lacking))
+
+    def _set_apart(self) -> None:
+        sgen = self.net.sgen
+        fixed = (column(sgen, "in_service") != 0) & ~self.dispatched("sgen")
+        buses = self.ppc["bus"][self.lookups["bus"][sgen["bus"].to_numpy(np.int64)]]
+        varies = buses[:, [CZD_P, CID_P, CZD_Q, CID_Q]].any(axis=1)
+        self.warn(
+            "there is no outage of {}, as runpp lets the power vary with the loads at the same bus",
+            self.where("sgen", fixed & varies),
+        )
+        self.apart = fixed & ~varies & (buses[:, BUS_TYPE] != NONE)
+
     def _options(self, q_limits: bool) -> dict[str, Any]:
         own = {k: v for k, v in self.net.get("user_pf_options", {}).items() if k not in _SOLVER_OPTIONS}
-        for name in ("distributed_slack", "tdpf"):
-            if own.pop(name, False):
-                raise InputError(f"the net's user_pf_options ask for {name}, which gridfront does not model")
+        if own.pop("tdpf", False):
+            raise InputError("the net's user_pf_options ask for tdpf, which gridfront does not model")
+        own.pop("distributed_slack", None)  # it is one of the case's rules
         if own.get("trafo_loading") == "current":
             del own["trafo_loading"]
         self.warn("these user_pf_options are left out: {}", sorted(own.keys() - _MODEL_OPTIONS.keys()))
@@ -149,9 +166,8 @@ class Reading:
         for name in FLEXIBLE:
             work[name]["in_service"] = work[name]["in_service"].astype(bool) & ~self.dispatched(name)
         for name in ("line", "trafo", "trafo3w"):
-            work[name]["max_loading_percent"] = column(
-                work[name], "max_loading_percent", 100 if self.flow else 0
-            )
+            work[name]["max_loading_percent"] = 100.0  # so that each rating is the rated current
+        taps.mend_star_points(work.trafo3w)
         for name in ("ext_grid", "gen"):
             work[name]["vm_pu"] = 1.0  # they may disagree at a bus in an optimisation
         solver = {
@@ -196,5 +212,6 @@ class Reading:
         inner = ends[self.number_of_row[ends] < 0]
         self.number_of_row[inner] = net.bus.index.max() + 1 + np.arange(len(inner))
         self.inner = {number: number for number in self.number_of_row[inner].tolist()}
+        self.inner_names: dict[int, str] = {}
         own = zip(net.bus.index, self.numbers(net.bus.index).tolist(), net.bus["name"], strict=True)
         self.buses = {int(bus): (number, _text(name)) for bus, number, name in own}

@@ -6,7 +6,9 @@ from pandapower.build_gen import _calculate_qmin_qmax_from_q_capability_characte
 from pandapower.pypower.idx_bus import NONE, PQ, PV, REF
 
 from .._engine import InputError
-from .reading import FLEXIBLE, Reading, column, listed
+from .._origin import FLEXIBLE
+from .columns import column
+from .reading import Reading, listed
 
 
 def generators(reading: Reading) -> pd.DataFrame:
@@ -36,7 +38,27 @@ def generators(reading: Reading) -> pd.DataFrame:
         clipped = reading.where("sgen", beyond & ~reading.dispatched("sgen"))
         reading.warn("as in runopp, the set point is moved within the limits of {}", clipped)
     units: pd.DataFrame = pd.concat([part for part in parts if len(part)], ignore_index=True)
+    if reading.outages is not None:
+        # After an outage they keep their reactive power, as in runpp, and not their voltage.
+        units["control"] = ["reactive" if element.type in FLEXIBLE else "" for element in units["element"]]
     return units
+
+
+def static_generators(reading: Reading, buses: pd.DataFrame) -> pd.DataFrame:
+    """Takes those that are set apart out of their buses' loads. They cost and emit nothing."""
+    rows = reading.net.sgen[reading.apart]
+    fixed = _units(reading, "sgen", rows)
+    scaling = column(rows, "scaling", 1)
+    for power, unit in (("p", "mw"), ("q", "mvar")):
+        names = [f"{power}min_{unit}", f"{power}max_{unit}"]
+        if reading.options[f"enforce_{power}_lims"]:
+            given = pd.Series(column(rows, f"{power}_{unit}", 0))
+            fixed[f"{power}g_{unit}"] = scaling * given.clip(fixed[names[0]], fixed[names[1]])
+        fixed[names[0]] = fixed[names[1]] = fixed[f"{power}g_{unit}"]
+        taken = fixed.groupby("bus")[f"{power}g_{unit}"].sum().reindex(buses.index, fill_value=0)
+        buses[f"sgen_{unit}"] = buses.get(f"sgen_{unit}", 0) - taken
+    free = {} if reading.flow else {"cost_c0": 0.0, "emission_unit": "mw"}
+    return fixed.assign(vg_pu=fixed["bus"].map(buses["vm_pu"]), control="reactive", **free)
 
 
 def _units(reading: Reading, table: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -73,21 +95,23 @@ def _units(reading: Reading, table: str, rows: pd.DataFrame) -> pd.DataFrame:
             "qmin_mvar": sign * q[::sign][0],
             "qmax_mvar": sign * q[::sign][1],
             "base_mva": column(rows, "sn_mva", reading.net.sn_mva),
+            "slack_weight": column(rows, "slack_weight", 0) if table in ("ext_grid", "gen") else 0.0,
             "element": pd.Series(reading.elements(table, rows, ["bus"]), dtype=object),
         }
     )
 
 
 def _is_controllable(rows: pd.DataFrame, default: bool) -> "np.typing.NDArray[np.bool_]":
-    """As in runopp, a gap that is NaN counts as True, and one that is None as False."""
-    if "controllable" not in rows:
-        return np.full(len(rows), default)
-    return np.array([value is not pd.NA and bool(value) for value in rows["controllable"]], bool)
+    """NaN is the table's default. As in runopp, None counts as False."""
+    cells = rows.get("controllable", [np.nan] * len(rows))
+    return np.array([cell is not pd.NA and (default if cell != cell else bool(cell)) for cell in cells], bool)
 
 
 def _equivalents(reading: Reading) -> pd.DataFrame:
     """An extended ward has a source of voltage, without active power, at an inner bus."""
     xward = reading.net.xward
+    weighted = reading.where("xward", column(xward, "slack_weight", 0) != 0)
+    reading.warn("unlike in runpp, a distributed slack leaves out the slack_weight of {}", weighted)
     sources = _units(reading, "xward", xward).assign(pmin_mw=0.0, pmax_mw=0.0, emission_unit="mw")
     return sources.assign(bus=reading.numbers(reading.lookups["aux"].get("xward", [])))
 
