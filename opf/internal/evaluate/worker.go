@@ -14,15 +14,16 @@ import (
 
 // Worker evaluates points on one goroutine, and allocates nothing as it does.
 type Worker struct {
-	plan      *Plan
-	batch     *newton.Batch
-	reader    *newton.StateReader
-	repair    *repair.Repair           // nil without
-	windows   [lanes.MaxWidth][]Window // set during EvaluateWithin
-	light     *bool                    // see Search
-	tolerance float64
-	search    bool
-	inspected *Solved // set during Inspect
+	plan       *Plan
+	batch      *newton.Batch
+	reader     *newton.StateReader
+	repair     *repair.Repair           // nil without
+	windows    [lanes.MaxWidth][]Window // set during EvaluateWithin
+	light      *bool                    // see Search
+	alteration Alteration               // nil without
+	tolerance  float64
+	search     bool
+	inspected  *Solved // set during Inspect
 	// waiting has the states that batch functions have yet to see. It is nil without any.
 	waiting map[*pareto.Point]*grid.State
 
@@ -103,6 +104,9 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	}
 	w.batch.Reset(w.plan.start)
 	w.load(group)
+	if w.alteration != nil {
+		w.alteration.Load(w.batch)
+	}
 	if !first {
 		w.batch.Estimate(pending)
 		method = newton.Careful
@@ -110,6 +114,9 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved
 	excess := w.batch.Excess(w.tolerance)
+	if w.alteration != nil {
+		w.alteration.AddExcess(w.batch, solved, w.tolerance, excess)
+	}
 	w.withinAngles = w.batch.WithinAngles()
 	w.judged = false
 	for lane := range group {

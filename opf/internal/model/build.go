@@ -101,18 +101,23 @@ func (m *Model) addBranches() {
 		if b.OutOfService || !fromLive || !toLive {
 			continue
 		}
-		rating := math.Inf(1)
+		branch := CompileBranch(b)
+		branch.Row, branch.From, branch.To = row, from, to
 		if b.Rating > 0 {
-			_, rating = m.perUnitRange(0, b.Rating)
+			_, branch.Rating = m.perUnitRange(0, b.Rating)
 		}
-		lower, upper := b.AngleLimits()
-		m.Branches = append(m.Branches, Branch{
-			Row: row, From: from, To: to, RatesCurrent: b.RatesCurrent,
-			Series: repeatable.Div(1, complex(b.R, b.X)), SeriesTo: repeatable.Div(1, complex(b.R+b.RAsym, b.X+b.XAsym)),
-			Shunt: complex(b.G/2, b.B/2), ShuntFrom: complex(b.GFrom, b.BFrom), ShuntTo: complex(b.GTo, b.BTo),
-			Ratio: b.TapRatio(), Shift: b.Shift * radiansPerDegree, Rating: rating,
-			AngleMin: lower * radiansPerDegree, AngleMax: upper * radiansPerDegree,
-		})
+		m.Branches = append(m.Branches, branch)
+	}
+}
+
+// CompileBranch returns a branch without its place and its rating.
+func CompileBranch(b *grid.Branch) Branch {
+	lower, upper := b.AngleLimits()
+	return Branch{
+		Series: repeatable.Div(1, complex(b.R, b.X)), SeriesTo: repeatable.Div(1, complex(b.R+b.RAsym, b.X+b.XAsym)),
+		Shunt: complex(b.G/2, b.B/2), ShuntFrom: complex(b.GFrom, b.BFrom), ShuntTo: complex(b.GTo, b.BTo),
+		Ratio: b.TapRatio(), Shift: b.Shift * radiansPerDegree, Rating: math.Inf(1), RatesCurrent: b.RatesCurrent,
+		AngleMin: lower * radiansPerDegree, AngleMax: upper * radiansPerDegree,
 	}
 }
 

@@ -32,11 +32,16 @@ type Control struct {
 	Value    float64 // as the network has it; may lie outside the range
 	// Optional is set if a table of controls may leave this one out, to keep its Value.
 	Optional bool
+	// Nearest, if set, is Snap for a control whose allowed values are not evenly spaced.
+	Nearest func(x float64) float64
 }
 
 // Snap returns the allowed value nearest to x: in the range, and on a step.
 func (c *Control) Snap(x float64) float64 {
 	x = min(max(x, c.Min), c.Max)
+	if c.Nearest != nil {
+		return c.Nearest(x)
+	}
 	if c.Step == 0 {
 		return x
 	}

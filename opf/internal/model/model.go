@@ -48,6 +48,9 @@ type Model struct {
 	// Shedding those that stand for load that is not served.
 	Curtailable, Shedding []int
 
+	// Altered is set by a caller that changes admittances and injections from lane to lane.
+	Altered bool
+
 	optimised bool
 	unlimited float64     // MW, MVAr or MVA from which a limit is none
 	busOf     map[int]int // by bus number

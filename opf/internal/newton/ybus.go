@@ -51,9 +51,12 @@ func (n *network) buildYbus() {
 	for i := range m.Buses {
 		bus := &m.Buses[i]
 		n.ybus[n.entry(i, i)] = complex(bus.Gs, bus.Bs)
-		if bus.Varies() || bus.Type != grid.PQ && getsReactive[i] {
+		if bus.Varies() || bus.Type != grid.PQ && (getsReactive[i] || m.Altered) {
 			n.loads = append(n.loads, i)
 		}
+	}
+	for entry := 0; m.Altered && entry < len(n.ybus); entry++ {
+		n.controlled = append(n.controlled, entry)
 	}
 	tapped := make([]bool, len(m.Branches))
 	for _, c := range m.Controls {
