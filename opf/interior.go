@@ -42,7 +42,7 @@ func (p *Problem) notSmooth(m *model.Model) string {
 // solvePosed leaves the search to the problem's kind, and checks what that finds.
 func (r *Run) solvePosed(ctx context.Context) *Result {
 	s := r.settings
-	front := r.evaluator.posed.Solve(ctx, posed.Options{Size: s.Population, Workers: s.Workers, Seed: s.Seed, Progress: r.tracingProgress(1)})
+	front := r.evaluator.posed.Solve(ctx, posed.Options{Size: s.Population, Workers: s.Workers, Seed: s.Seed, Evolution: s.evolution(), Progress: r.tracingProgress(1)})
 	points := r.verify(pointsFrom(front.Solutions))
 	// A solution that fails the ordinary power flow or limit check is no better
 	// than one that did not converge. One that did not converge serves only to
@@ -61,7 +61,7 @@ func (r *Run) solvePosed(ctx context.Context) *Result {
 	if len(kept) == 0 && len(points) > 0 {
 		result.Diagnosis = "the limits can be met, but no interior-point solve converged: use hybrid"
 	}
-	result.Iterations, result.Evaluations = front.Iterations, len(points)
+	result.Iterations, result.Evaluations = front.Iterations, front.Evaluations+len(points)
 	result.Warnings = append(result.Warnings, front.Warnings...)
 	result.noteUnconverged(failed, front.Solves)
 	return result

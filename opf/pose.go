@@ -1,6 +1,8 @@
 package opf
 
 import (
+	"cmp"
+
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/posed"
@@ -9,11 +11,18 @@ import (
 // extension names what makes a problem more than one period of a given network, such
 // as "periods", or returns "". Such a problem's default algorithm is Auto.
 func (p *Problem) extension() string {
-	return p.scheduling()
+	return cmp.Or(p.planning(), p.scheduling())
 }
 
 // pose chooses the kind of problem. The spec is that of the network as it stands.
 func (p *Problem) pose(spec evaluate.Spec) (posed.Problem, error) {
+	if p.planning() != "" {
+		plan, err := p.plan()
+		if err != nil {
+			return nil, err
+		}
+		return plan.Pose(spec, kernel), nil
+	}
 	if p.scheduling() != "" {
 		day, err := p.day()
 		if err != nil {
@@ -27,6 +36,13 @@ func (p *Problem) pose(spec evaluate.Spec) (posed.Problem, error) {
 
 // controls lists those of the kind that pose chooses, without preparing any power flow.
 func (p *Problem) controls(m *model.Model) ([]model.Control, error) {
+	if p.planning() != "" {
+		plan, err := p.plan()
+		if err != nil {
+			return nil, err
+		}
+		return plan.Controls(), nil
+	}
 	if p.scheduling() != "" {
 		day, err := p.day()
 		if err != nil {

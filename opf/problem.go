@@ -102,7 +102,7 @@ func (p *Problem) model() (*model.Model, error) {
 		return nil, err
 	case len(m.Buses) == 0:
 		return nil, fmt.Errorf("%s has no unit in service, and so nothing to control", p.Network.Name)
-	case len(m.Controls) == 0:
+	case len(m.Controls) == 0 && p.planning() == "":
 		return nil, fmt.Errorf("every control of %s is held, so there is only its power flow to solve", p.Network.Name)
 	}
 	return m, nil
@@ -110,6 +110,9 @@ func (p *Problem) model() (*model.Model, error) {
 
 // compile returns the model of the network as it stands, or that of a day's first period.
 func (p *Problem) compile() (*model.Model, error) {
+	if p.planning() != "" {
+		return p.planTemplate()
+	}
 	if p.scheduling() != "" {
 		day, err := p.day()
 		if err != nil {

@@ -20,11 +20,11 @@ import (
 
 // problemFlags pose a problem on a case.
 type problemFlags struct {
-	command                  *cobra.Command
-	objectives, sum, outages string
-	caps, data, hold         []string
-	dcLines                  bool
-	profile                  *profileFlag
+	command                            *cobra.Command
+	objectives, sum, outages, switches string
+	caps, data, hold                   []string
+	dcLines                            bool
+	profile                            *profileFlag
 }
 
 func addProblemFlags(c *cobra.Command) *problemFlags {
@@ -35,6 +35,7 @@ func addProblemFlags(c *cobra.Command) *problemFlags {
 	c.Flags().StringSliceVar(&f.hold, "hold", nil, "keep kinds of control at the case's values: any of pg,vg,tap,qc,qg,shift")
 	c.Flags().BoolVar(&f.dcLines, "dc-lines", false, "let DC lines hold their voltages and be dispatched")
 	c.Flags().StringVar(&f.outages, "outages", "", "the outages of the outage objectives: branches, generators, all (the default) or a file")
+	c.Flags().StringVar(&f.switches, "switch", "", "the branches that may open or close: all, or a file")
 	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5, or a lower one such as 'hosting>=2'; may be repeated")
 	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of cost, emission, valve-point, wind, solar, tap or shunt data; may be repeated")
 	return f
@@ -83,12 +84,18 @@ func (f *problemFlags) open(name string) (*opf.Problem, error) {
 		}
 		problem = problem.Clone() // which has the units of totals
 	}
+	if f.command.Flags().Changed("switch") {
+		problem.Network.Switches, err = arrowio.ReadSwitches(problem.Network, f.switches)
+		if err != nil {
+			return nil, err
+		}
+	}
 	return problem, problem.Validate()
 }
 
 // files returns what the flags read, which no output may replace.
 func (f *problemFlags) files() []string {
-	return append(slices.Concat(f.data, f.profile.files()), f.outages)
+	return append(slices.Concat(f.data, f.profile.files()), f.outages, f.switches)
 }
 
 func parseSum(list string) ([]opf.Objective, error) {

@@ -101,6 +101,8 @@ func (n *Network) SwitchAll() {
 
 // Design is what a point has built and switched.
 type Design struct {
+	// Case is the network before that.
+	Case *Network
 	// Sites are those at which something is built.
 	Sites []Site
 	// Opened and Closed are the rows, from 1, of the branches that have changed.

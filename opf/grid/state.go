@@ -16,6 +16,9 @@ type State struct {
 	Stores     []StoreState
 	// Prices is nil unless the state is that of an optimum, and was priced.
 	Prices *Prices
+	// Design is nil unless the state is of a problem with candidates or switches. The
+	// Network then has what was built and switched.
+	Design *Design
 }
 
 // BusState is a bus's voltage in p.u. and degrees, and its shunt in MVAr at

@@ -16,6 +16,17 @@ type Part struct {
 	Weight float64
 }
 
+// AsParts returns the parts of a sum, any other objective as its one part, and none for nil.
+func (b *Builtin) AsParts() []Part {
+	switch {
+	case b == nil:
+		return nil
+	case b.Parts != nil:
+		return b.Parts
+	}
+	return []Part{{b, 1}}
+}
+
 // Sum returns a weighted sum as one objective.
 func Sum(parts []Part) *Builtin {
 	sum := &Builtin{

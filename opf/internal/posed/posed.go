@@ -118,6 +118,8 @@ type Options struct {
 	Size    int
 	Workers int
 	Seed    uint64
+	// Evolution is how to evolve, for a kind that goes on from its solutions that way.
+	Evolution evolve.Options
 	// Progress is called on the goroutine that called Solve. It is not nil.
 	Progress func(soFar Front)
 }
@@ -129,6 +131,8 @@ type Front struct {
 	// Solves counts the interior-point solves, Failed those that did not converge,
 	// and Iterations their Newton steps.
 	Solves, Failed, Iterations int
+	// Evaluations counts the points that a search has evaluated.
+	Evaluations int
 	// Done is the share of the work that is done.
 	Done     float64
 	Warnings []string

@@ -137,7 +137,7 @@ func (d *Day) controlsOf(periods []*Period) []model.Control {
 		row := controls[t*len(d.Columns):]
 		d.setRanges(t, p, row)
 		for i := 0; i < len(row) && d.Profile != nil; i++ {
-			row[i].Name += periodMark + strconv.Itoa(t+1)
+			row[i].Name = NameIn(row[i].Name, t)
 		}
 	}
 	return controls

@@ -62,11 +62,11 @@ func (p *Problem) Controls() []model.Control { return p.controls }
 func (p *Problem) BatchSize() int { return p.kernel.Width }
 
 // Warnings implements posed.Problem.
-func (p *Problem) Warnings() []string {
-	warnings := slices.Clone(p.Template.Warnings)
+func (d *Day) Warnings() []string {
+	warnings := slices.Clone(d.Template.Warnings)
 	var unread []string
-	for _, s := range p.profile.Series {
-		if column := s.Column(p.Network); p.Column(column) >= 0 {
+	for _, s := range d.profile.Series {
+		if column := s.Column(d.Network); d.Column(column) >= 0 {
 			unread = append(unread, column)
 		}
 	}

@@ -19,7 +19,7 @@ type totals struct {
 func newTotals(d *Day, quantities []evaluate.Quantity) totals {
 	all := totals{Day: d}
 	for _, q := range quantities {
-		for _, part := range partsOf(q.Builtin) {
+		for _, part := range q.Builtin.AsParts() {
 			if !slices.Contains(all.measured, part.Builtin) {
 				all.measured = append(all.measured, part.Builtin)
 			}
@@ -28,19 +28,9 @@ func newTotals(d *Day, quantities []evaluate.Quantity) totals {
 	return all
 }
 
-func partsOf(b *objective.Builtin) []objective.Part {
-	switch {
-	case b == nil:
-		return nil
-	case b.Parts != nil:
-		return b.Parts
-	}
-	return []objective.Part{{Builtin: b, Weight: 1}}
-}
-
 // builtin returns an objective of a course. Rates has what was measured, by period.
 func (all totals) builtin(b *objective.Builtin, c *course, rates [][]float64) (sum float64) {
-	for _, part := range partsOf(b) {
+	for _, part := range b.AsParts() {
 		place := slices.Index(all.measured, part.Builtin)
 		value := all.overPeriods(part.OverPeriods(), func(t int) float64 { return rates[t][place] })
 		switch part.Builtin {
