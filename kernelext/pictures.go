@@ -51,6 +51,11 @@ func Diagram(state *opf.State) *Figure {
 	return shown(picture.Diagram(state))
 }
 
+// Feeder draws a radial network as a one-line diagram, over the voltage along its length.
+// Open branches are dashed. For a point of a plan, it marks what was switched, and new plant
+// by its size, and also draws the voltages as they would be without those.
+func Feeder(state *opf.State) *Figure { return shown(picture.Feeder(state)) }
+
 // Prices shows what one more MW, and one more MVAr, of load costs at each bus.
 // With emission as the first objective, they are the marginal emissions.
 func Prices(point *opf.Inspection) *Figure {

@@ -36,6 +36,7 @@ var views = map[string]view{
 	"voltages":    ofState(kernelext.Voltages),
 	"loading":     ofState(kernelext.Loading),
 	"diagram":     ofState(kernelext.Diagram),
+	"feeder":      ofState(kernelext.Feeder),
 	"prices":      ofPoint(kernelext.Prices),
 	"price-map":   ofPoint(kernelext.PriceMap),
 	"state":       ofPoint(kernelext.Summary),

@@ -58,13 +58,17 @@ func (r Run) data(ctx context.Context) (object, error) {
 		return nil, err
 	}
 	var limits catalogue
+	net, solved, designs := alignDesigns(result.Problem.Network, solved)
 	points := each(len(solved), func(i int) object { return r.point(i, solved[i], &limits) })
+	for i, point := range points {
+		point["design"] = designs[i]
+	}
 	data := object{
 		"name": r.Name, "origin": r.Origin, "look": r.Look, "remarks": append([]string{}, r.Remarks...), "provenance": provenance,
 		"controls": append([]string{}, controls...), "caps": each(len(caps), func(k int) object { return quantity(caps[k].Objective) }),
 		"terms": terms, "points": points, "compromise": result.Compromise(), "limits": append([]object{}, limits.items...), "proofs": proofs(result.Certificate),
 	}
-	addNetwork(data, result.Problem.Network, solved)
+	addNetwork(data, net, solved)
 	return data, addOutages(ctx, data, result, points)
 }
 

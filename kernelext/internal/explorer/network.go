@@ -33,6 +33,8 @@ func addNetwork(data object, net *grid.Network, solved []*opf.Inspection) {
 		}
 	}
 	addElements(data, net, some)
+	low, high := VoltageSpan(&opf.State{Network: net, Buses: some.Buses})
+	data["voltageSpan"] = []number{short(low), short(high)}
 	priceLevel := 1.0
 	if slices.Sort(priceLevels); len(priceLevels) > 0 {
 		priceLevel = max(priceLevels[len(priceLevels)/2], 1e-6)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/gridfront/gridfront/kernelext/internal/chart"
 	"github.com/gridfront/gridfront/kernelext/internal/each"
+	"github.com/gridfront/gridfront/kernelext/internal/explorer"
 	"github.com/gridfront/gridfront/kernelext/internal/layout"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
@@ -43,15 +44,20 @@ var branchClasses = []struct {
 	overRating:  {"over its rating", math.Inf(1), chart.Stroke(chart.Black, 3.8)},
 }
 
-// voltageScale is the same in every diagram, so that any two can be compared.
-var voltageScale = chart.ColourScale{Name: "voltage (p.u.)", Span: chart.Span{Low: 0.9, High: 1.1}, Open: true}
+// voltageScale follows the limits, so that any two states of one grid can be compared.
+func voltageScale(state *opf.State) *chart.ColourScale {
+	scale := &chart.ColourScale{Name: "voltage (p.u.)", Open: true}
+	scale.Low, scale.High = explorer.VoltageSpan(state)
+	scale.EndOnTicks()
+	return scale
+}
 
 // Diagram draws kernelext.Diagram.
 func Diagram(state *opf.State) *chart.Figure {
 	if state == nil {
 		return noState()
 	}
-	return diagramOf(state, new(voltageScale), func(row int) float64 { return state.Buses[row].Vm })
+	return diagramOf(state, voltageScale(state), func(row int) float64 { return state.Buses[row].Vm })
 }
 
 // diagram draws a network in the units of the page, which its labels need.

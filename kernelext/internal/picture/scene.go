@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/gridfront/gridfront/kernelext/internal/caption"
 	"github.com/gridfront/gridfront/kernelext/internal/chart"
 	"github.com/gridfront/gridfront/kernelext/internal/each"
 	"github.com/gridfront/gridfront/opf"
@@ -37,7 +38,7 @@ func (f Fronts) scene() (s scene, err error) {
 	if err := f.Check(); err != nil {
 		return s, err
 	}
-	s.objectives, s.title, s.proven = f.Results[0].Problem.Objectives, f.Heading(), f.proven()
+	s.title, s.proven = f.Heading(), f.proven()
 	names, series := f.Legends(), RunSeries(f.Results)
 	var marks []layer
 	for i, r := range f.Results {
@@ -62,6 +63,11 @@ func (f Fronts) scene() (s scene, err error) {
 		shape := chart.Shapes[(i+1)%len(chart.Shapes)]
 		shape.Hollow = i/len(chart.Shapes)%2 == 0
 		s.layers = append(s.layers, layer{mark.Name, [][]float64{mark.Objectives}, chart.Glyph(shape, chart.Black, 3)})
+	}
+	units := caption.UnitsOf(f.Results...)
+	s.objectives = units.Objectives
+	for i := range s.layers {
+		s.layers[i].points = each.Of(s.layers[i].points, units.Convert)
 	}
 	return s, nil
 }

@@ -49,7 +49,7 @@ func (s scene) sketch(r *opf.Result) *sketch {
 		k.Looks = append(k.Looks, SeriesLook(1+i))
 	}
 	if k.Feasible {
-		k.Compromise = [][]float64{r.Points[r.Compromise()].Objectives}
+		k.Compromise = [][]float64{caption.UnitsOf(r).Convert(r.Points[r.Compromise()].Objectives)}
 	}
 	switch spans := s.spans(); {
 	case len(spans) == 2 && len(s.proven) > 0:

@@ -28,6 +28,8 @@ import { decimals, extent } from "./dom.js";
  * @property {string} unpriced
  * @property {[number, number, number | null][]} binding A limit's place, its price, and its value if it is broken.
  * @property {Screening | null} screening
+ * @property {Record<"buses" | "generators" | "branches", number[]> & {sites: {bus: number, words: string}[]}} design
+ *   The rows of its run that a plan's point lacks, and what it builds.
  * @property {Partial<Record<SeriesName, Float64Array>>} state
  *
  * @typedef {object} Run
@@ -50,6 +52,7 @@ import { decimals, extent } from "./dom.js";
  * @property {{weights: number[], least: number | null}[]} proofs
  * @property {{name: string, units: string[], columns: string[]} | null} prices
  * @property {number} powerDigits
+ * @property {[number, number]} voltageSpan
  * @property {Record<SeriesName, {step: number, rows: (number[] | null)[]}>} series
  *
  * @typedef {object} Data
@@ -135,6 +138,15 @@ export function labelOf(words, unit) {
  */
 export function rateUnit(quantity, per) {
   return `${quantity.unit} per ${per.unit || "unit"}`.trim();
+}
+
+/**
+ * @param {Point} point
+ * @param {"buses" | "generators" | "branches"} parts
+ * @param {number} row
+ */
+export function isLive(point, parts, row) {
+  return point.run[parts][row].live && !point.design[parts].includes(row);
 }
 
 /**

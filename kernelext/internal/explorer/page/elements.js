@@ -1,7 +1,7 @@
 // Dispatch, voltages, loading and prices: a chart of each element against its limits, and a table.
 
 import { entry, marker, Paths, shapes } from "./colour.js";
-import { loadingOf } from "./data.js";
+import { isLive, loadingOf } from "./data.js";
 import { choice, decimals, extent, fill, fixed, html, note } from "./dom.js";
 import { Plane, widened } from "./plane.js";
 import { Table } from "./table.js";
@@ -141,8 +141,10 @@ export class ElementsTab {
     if (!gauges.length) return;
     this.#offer(gauges.map((gauge) => gauge.label));
     const gauge = gauges[this.#shown];
-    const rows = [...parts.keys()].filter((row) => parts[row].live);
-    const theirRows = new Map(other?.run[this.topic.parts].map((part, row) => [part.key, part.live ? row : -1]));
+    const rows = [...parts.keys()].filter((row) => isLive(chosen, this.topic.parts, row));
+    const theirRows = new Map(
+      other?.run[this.topic.parts].map((part, row) => [part.key, isLive(other, this.topic.parts, row) ? row : -1]),
+    );
     /** @param {number} row */
     const before = (row) => {
       const theirs = theirRows.get(parts[row].key) ?? -1;
@@ -173,8 +175,8 @@ export class ElementsTab {
   #onlyPinned(gauge, rows) {
     const [{ chosen, other }, { parts }, most] = [this.session, this.topic, 6];
     const ours = new Set(rows.map((row) => chosen.run[parts][row].key));
-    const gone = (other?.run[parts] ?? []).flatMap(({ key, live }, row) =>
-      other && live && !ours.has(key)
+    const gone = (other?.run[parts] ?? []).flatMap(({ key }, row) =>
+      other && isLive(other, parts, row) && !ours.has(key)
         ? [`${partNames[parts].place} ${key}: ${fixed(gauge.value(other, row), gauge.digits)}`]
         : [],
     );

@@ -1,7 +1,7 @@
 // The diagram of the network at the chosen point.
 
 import { colourBar, colourOn, diverging, entry, marker, Paths, shapes } from "./colour.js";
-import { loadingOf } from "./data.js";
+import { isLive, loadingOf } from "./data.js";
 import { brief, choice, extent, fill, fixed, html, svg } from "./dom.js";
 import { Plane } from "./plane.js";
 
@@ -79,16 +79,17 @@ export class NetworkTab {
     /** @type {import("./colour.js").Scale} */
     const scale = other
       ? { label: `change in ${label}`, range: [-most, most], colours: diverging }
-      : { label, range: series === "vm" ? [0.9, 1.1] : [low, high], colours: data.colours };
+      : { label, range: series === "vm" ? chosen.run.voltageSpan : [low, high], colours: data.colours };
     return { values, scale, lacking: !sorted.length && (chosen.unpriced || `Pinned: ${other?.unpriced}`) };
   }
 
   show() {
     const { chosen, data } = this.session;
     const { values, scale, lacking } = this.#colours();
-    const classes = chosen.run.branches.map((branch, row) => {
+    const classes = chosen.run.branches.map((_, row) => {
       const loading = loadingOf(chosen, row);
-      return branch.live ? (branchClasses.find(([, , end]) => loading < end)?.[0] ?? "unrated") : "off";
+      if (!isLive(chosen, "branches", row)) return "off";
+      return branchClasses.find(([, , end]) => loading < end)?.[0] ?? "unrated";
     });
     const fills = values.map((value) => colourOn(scale, value));
     this.#plane.show({
@@ -154,7 +155,7 @@ export class NetworkTab {
     }
 
     const binding = chosen.binding.map(([place]) => limits[place]);
-    const generating = new Set(generators.filter((unit) => unit.live).map((unit) => unit.bus));
+    const generating = new Set(generators.filter((_, k) => isLive(chosen, "generators", k)).map((unit) => unit.bus));
     const limited = new Set(binding.filter((limit) => limit.quantity === "voltage").map((limit) => limit.row));
     for (const [row, { x, y }] of at.entries()) {
       if (!seen[row]) continue;
@@ -173,6 +174,10 @@ export class NetworkTab {
     const found = buses.findIndex((bus, row) => bus.number === this.#found && seen[row]);
     const sight = found < 0 ? [] : sightOn(at[found], radius + 7);
     if (found >= 0) labels.add(foundName(buses[found]), at[found], radius + 16, "name found");
+
+    for (const { bus, words } of chosen.design.sites) {
+      if (seen[bus]) labels.add(`${buses[bus].key}: ${words}`, at[bus], radius + 4, "name binding");
+    }
 
     // Where the buses are too many to number, the costliest ratings and voltage limits are named.
     for (const { kind, row } of count > 250 ? binding : []) {
@@ -273,16 +278,18 @@ class Labels {
  * @param {import("./data.js").Point} point
  * @param {number} row
  */
-function busTip({ run, state }, row) {
+function busTip(point, row) {
+  const { run, state, design } = point;
   const { key, name, live, load } = run.buses[row];
   if (!live) return [`bus ${key} ${name}`, "has no supply"];
   const lines = [`bus ${key} ${name}`, `${fixed(state.vm?.[row], 4)} p.u. at ${fixed(state.va?.[row], 2)}°`];
   if (load) lines.push(`load ${fixed(load, run.powerDigits)} MW`);
   for (const [k, unit] of run.generators.entries()) {
-    if (unit.bus !== row || !unit.live) continue;
+    if (unit.bus !== row || !isLive(point, "generators", k)) continue;
     const [mw, mvar] = [state.pg, state.qg].map((values) => fixed(values?.[k], run.powerDigits));
     lines.push(`generator ${k + 1}: ${mw} MW, ${mvar} MVAr`);
   }
+  for (const { bus, words } of design.sites) if (bus === row) lines.push(`new ${words}`);
   if (state.price) lines.push(`${run.prices?.name} ${brief(state.price[row])} ${run.prices?.units[0]}`);
   return lines;
 }
@@ -293,9 +300,9 @@ function busTip({ run, state }, row) {
  */
 function branchTip(point, row) {
   const { buses, branches, powerDigits } = point.run;
-  const { key, name, live, from, rating } = branches[row];
+  const { key, name, from, rating } = branches[row];
   const title = `branch ${row + 1}: ${key} ${name}`;
-  if (!live) return [title, "out of service"];
+  if (!isLive(point, "branches", row)) return [title, "out of service"];
   const mw = point.state.pf?.[row] ?? 0;
   const flow = `${fixed(Math.abs(mw), powerDigits)} MW ${mw < 0 ? "into" : "out of"} bus ${buses[from].key}`;
   return [title, flow, rating ? `${fixed(loadingOf(point, row), 1)}% of ${rating} MVA` : "no rating"];
