@@ -172,7 +172,7 @@ func (d *oneLineDiagram) Plot(c draw.Canvas, _ *plot.Plot) {
 			shape = chart.Square
 		}
 		c.DrawGlyph(chart.Glyph(shape, fill, radius), at[row])
-		if radius >= smallestNumbered {
+		if radius >= smallestNumbered && !bus.Internal {
 			style := numberStyle
 			style.Color = chart.InkOn(fill)
 			style.Font.Size = min(style.Font.Size, radius*vg.Length(2.9/float64(max(len(strconv.Itoa(bus.Number)), 2)+1)*1.15))

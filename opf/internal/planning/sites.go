@@ -71,7 +71,7 @@ func (p *Plan) busesOf(c *grid.Candidate) (buses []int, err error) {
 		switch {
 		case listed && taken:
 			return nil, fmt.Errorf("the shunt of bus %d is a control, so no capacitor can be added to it", number)
-		case listed, len(c.Buses) == 0 && !taken && bus.Type != grid.Reference:
+		case listed, len(c.Buses) == 0 && !taken && bus.Type != grid.Reference && !m.Network.Buses[bus.Row].Internal:
 			buses = append(buses, number)
 		}
 	}
