@@ -31,14 +31,15 @@ func (f *rawFile) readHeader(s *scanner) {
 	}
 	text := s.rest
 	header, found := s.next(fields("IC SBASE REV XFRRAT NXFRAT"))
+	f.header = header
 	if !found {
 		s.failAt(1, "the file is empty")
+		return
 	}
-	f.header = header
 	opening := text[:len(text)-len(s.rest)]
 	f.byPowerWorld = strings.Contains(opening, "; Simulator Version")
 	f.version = header.integer("REV", 0)
-	if header.code("IC", 0, 0, 1) == 1 {
+	if header.code("IC", 0, 0, 1) == 1 && s.err == nil {
 		f.doubts = append(f.doubts, "IC is 1, which marks changes to another case, but the file is read as a whole case")
 	}
 	first, _ := s.nextLine()
@@ -48,7 +49,7 @@ func (f *rawFile) readHeader(s *scanner) {
 		f.doubts = append(f.doubts, fmt.Sprintf(
 			"lines %d and %d are read as titles, but look like buses: put two title lines, which may be blank, after the first", firstLine, s.line))
 	}
-	if f.version == 0 {
+	if f.version == 0 && s.err == nil {
 		f.inferVersion(*s, opening)
 	} else if f.version < oldestVersion || f.version > newestVersion {
 		header.fail("this is version %d: gridfront reads PSS/E RAW files of versions %d to %d", f.version, oldestVersion, newestVersion)
