@@ -92,7 +92,7 @@ func (c character) within(firstRow, lastRow int) bool {
 func chinese(c character) float64 {
 	switch {
 	case strings.ContainsRune(frequentChinese, c.rune):
-		return frequent + c.mixing()/2
+		return frequent + float64(c.mixing()/2)
 	case c.within(0xB0, 0xD7), c.within(0xA1, 0xA3): // the first level of GB 2312, and its signs
 		return common + c.mixing()
 	case c.within(0xD8, 0xF7):
@@ -104,7 +104,7 @@ func chinese(c character) float64 {
 func hangul(c character) float64 {
 	switch {
 	case strings.ContainsRune(frequentKorean, c.rune):
-		return frequent - 0.5 + c.mixing()/2
+		return frequent - 0.5 + float64(c.mixing()/2)
 	case c.within(0xB0, 0xC8), c.within(0xA1, 0xA3): // the syllables of KS X 1001, and its signs
 		return common + 1 + c.mixing()
 	}
