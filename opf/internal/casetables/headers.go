@@ -30,8 +30,9 @@ var spellings = map[string]map[string]string{
 	"generators": {
 		"c2": "cost_c2", "c1": "cost_c1", "c0": "cost_c0", "price": "cost_c1", "price_usd_mwh": "cost_c1", "generator": "generator",
 	},
-	"branches": {"branch": "branch", length: length},
-	"shunts":   {"min_mvar": "min", "max_mvar": "max", "step_mvar": "step"},
+	"branches":   {"branch": "branch", length: length},
+	"candidates": {"bus": "bus0"},
+	"shunts":     {"min_mvar": "min", "max_mvar": "max", "step_mvar": "step"},
 }
 
 // physicalUnits has the unit in which a branch's column may be given instead, by its first letter.
