@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/schedule"
@@ -52,7 +53,8 @@ func (p *Problem) Controls() ([]Control, error) {
 }
 
 // ReadControls reads rows of controls from a CSV file, as a spreadsheet saves
-// it. It finds them by their column names, and ignores other columns.
+// it. It finds them by their column names, and ignores other columns. One that
+// looks like an input, such as pd_18_mw, is named in the network's Warnings.
 func (p *Problem) ReadControls(path string) ([][]float64, error) {
 	names, err := p.ControlNames()
 	if err != nil {
@@ -67,6 +69,7 @@ func (p *Problem) ReadControls(path string) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	gridtables.WarnOfIgnoredInputs(p.Network, t.Source, t.Names, names)
 	return p.ControlsFrom(func(name string) bool { return slices.Contains(t.Names, name) }, t.Numbers)
 }
 
