@@ -3,6 +3,7 @@ package frame
 import (
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -31,6 +32,23 @@ func TestBatchesMakeOneTableInEachFormat(t *testing.T) {
 		values, times := testkit.Must(read.Floats(1)), testkit.Must(read.Times(0))
 		if !slices.Equal(values, []float64{0, 0.25, 0.5, 0.75, 1, 1.25}) || !times[5].Equal(start.Add(5*time.Hour)) || read.Text(5, 2) != "Zürich" {
 			t.Errorf("%s holds %v at %v", name, values, times)
+		}
+	}
+}
+
+func TestAFileOfPlainSeriesIsReadInPlaceAsArrowReadsIt(t *testing.T) {
+	f := &Frame{Rows: 5}
+	AddTimes(f, "time", "+01:00", func(row int) time.Time { return time.Unix(int64(900*row), 0) })
+	Add(f, "x", func(row int) float64 { return 1 / float64(row+1) })
+	data := testkit.Must(f.Encode())
+	if got, want := decodeInPlace("t", data), testkit.Must(decode("t", data, (*Frame).appendSeries)); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+	for cut := range data {
+		damaged := slices.Clone(data)
+		damaged[cut] ^= 0x7f
+		if read := decodeInPlace("t", damaged); read != nil && read.Rows > len(data) {
+			t.Errorf("with byte %d damaged it has %d rows", cut, read.Rows)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -44,6 +45,9 @@ func ReadTyped(path string) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f := decodeInPlace(path, data); f != nil {
+		return f, nil
+	}
 	return decode(path, data, (*Frame).appendSeries)
 }
 
@@ -76,6 +80,7 @@ func (c *Column) appendTimes(a *array.Timestamp) {
 	if err != nil {
 		zone = time.UTC
 	}
+	instants.Times = slices.Grow(instants.Times, a.Len())
 	for row, stamp := range a.TimestampValues() {
 		var at time.Time
 		if !a.IsNull(row) {

@@ -141,7 +141,10 @@ func (j *joiner) addTable(t *table.Table, quantity grid.Quantity) error {
 		return err
 	}
 	for k, s := range series {
-		s.Values, err = t.Floats(rest[k])
+		s.Values, _ = t.Typed[rest[k]].([]float64) // Validate finds a missing one
+		if s.Values == nil {
+			s.Values, err = t.Floats(rest[k])
+		}
 		if err != nil {
 			return err
 		}

@@ -70,7 +70,7 @@ func TestAProfileThatDoesNotFitNamesItsColumn(t *testing.T) {
 		"pmin_1_2_mw, in period 2: 60 is above":       series(grid.MinOutput, 2, 1, 60),
 		"pmax_1_mw, in period 1: -1 is below":         series(grid.MaxOutput, 1, -1, 60),
 		"on_1, in period 2: 0.5 is neither":           series(grid.On, 1, 1, 0.5),
-		"load, in period 1: NaN is not a finite":      series(grid.LoadFactor, 0, math.NaN(), 1),
+		"load, in period 1: the value is missing":     series(grid.LoadFactor, 0, math.NaN(), 1),
 		"reserve_mw: it has 1 values for 2":           series(grid.Reserve, 0, 1),
 		"ps_2_mw: unknown store 2: the rows go from ": series(grid.StoreActive, 2, 1, 1),
 	} {

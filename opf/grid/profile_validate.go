@@ -157,10 +157,8 @@ func (c *profileCheck) element(s Series) error {
 
 // values returns the first period, from 1, whose value makes no sense.
 func (c *profileCheck) values(s Series) (period int, cause string) {
-	for t, x := range s.Values {
-		if x-x != 0 {
-			return t + 1, fmt.Sprintf("%g is not a finite number", x)
-		}
+	if t := firstNotFinite(s.Values); t >= 0 {
+		return t + 1, fmt.Sprintf("the value is missing or not a finite number (%g)", s.Values[t])
 	}
 	fault := c.rule(s)
 	for t := 0; fault != nil && t < len(s.Values); t++ {
@@ -169,6 +167,23 @@ func (c *profileCheck) values(s Series) (period int, cause string) {
 		}
 	}
 	return 0, ""
+}
+
+// firstNotFinite returns an index, or -1. A year has millions of values, so it tests four at a time.
+func firstNotFinite(values []float64) int {
+	t := 0
+	for ; t+4 <= len(values); t += 4 {
+		x := values[t : t+4 : t+4]
+		if sum := (x[0] + x[1]) + (x[2] + x[3]); sum-sum != 0 {
+			break
+		}
+	}
+	for ; t < len(values); t++ {
+		if math.IsNaN(values[t]) || math.IsInf(values[t], 0) {
+			return t
+		}
+	}
+	return -1
 }
 
 // rule returns what is wrong with a series' finite value, or nil if any will do.

@@ -28,10 +28,12 @@ type periodWorker struct {
 	slacks []int
 	// corrections has, by dependent load and lane, the injection that its voltage has added.
 	corrections [][lanes.MaxWidth]float64
+	// touched keeps the compiler from dropping what fetch reads.
+	touched uint64
 }
 
 // fromOrigin starts with steps that all lanes take with the origin's factors, which cost least.
-var fromOrigin = newton.Method{Steps: "ssNcccNccNcNcNcNcNcNc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep}
+var fromOrigin = newton.Method{Steps: "sssNccNccNcNcNcNcNcNc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep}
 
 // afterChange follows a change to lanes that were solved.
 var afterChange = newton.Method{Steps: "NccNccNcNcNcNcNc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep}
@@ -87,7 +89,7 @@ func (w *periodWorker) enter(s *stretch) {
 	if s.plan == nil || w.options.QLimits && checkReactiveLimits(s.model) != nil {
 		return
 	}
-	w.batch, w.gauge = s.plan.NewGaugedBatch()
+	w.batch, w.gauge = s.plan.NewGaugedBatch(func(i int) bool { return !s.model.Network.Buses[s.model.Buses[i].Row].Internal })
 	w.reader = newton.NewStateReader(s.model)
 	w.corrections = make([][lanes.MaxWidth]float64, len(s.dependent))
 	if w.options.QLimits {
@@ -100,15 +102,7 @@ func (w *periodWorker) enter(s *stretch) {
 
 // solveLanes fills the rows of the periods that it solves, and returns their lanes.
 func (w *periodWorker) solveLanes(first, count int) newton.Lanes {
-	b := w.batch
-	b.Reset(w.origin)
-	w.addInputs(b, func(in *input) ([]float64, float64) { return in.Values[first : first+count], in.Scale })
-	for k := range w.voltages {
-		b.SetVms(w.voltages[k].bus, w.voltages[k].Values[first:first+count])
-	}
-	for lane := 0; lane < count && w.participants != nil; lane++ {
-		w.distribute(lane, first+lane)
-	}
+	b, loads := w.batch, w.load(first, count)
 	clear(w.corrections)
 	solved := w.followVoltages(first, b.Solve(newton.FirstLanes(count), fromOrigin, nil))
 	if w.limiter != nil {
@@ -118,7 +112,7 @@ func (w *periodWorker) solveLanes(first, count int) newton.Lanes {
 	}
 	w.gauge.Read()
 	solved = w.normal(solved)
-	w.fillRows(first, count, solved)
+	w.fillRows(first, solved, loads[:count])
 	return solved
 }
 
@@ -193,7 +187,9 @@ func (w *periodWorker) normal(solved newton.Lanes) newton.Lanes {
 		solved &= w.batch.Plausible()
 	}
 	for lane := range w.batch.Width() {
-		runs := w.gauge.LowestVm.Value[lane] > newton.Collapsed && w.gauge.HighestVm.Value[lane] <= mostVoltage
+		lowest, _ := w.gauge.LowestVm(lane)
+		highest, _ := w.gauge.HighestVm(lane)
+		runs := lowest > newton.Collapsed && highest <= mostVoltage
 		if !runs || doubtful.Has(lane) && w.batch.Folds(lane) != w.folds {
 			solved &^= 1 << lane
 		}
@@ -201,27 +197,52 @@ func (w *periodWorker) normal(solved newton.Lanes) newton.Lanes {
 	return solved
 }
 
-func (w *periodWorker) fillRows(first, count int, solved newton.Lanes) {
-	m, g, base := w.model, w.gauge, w.model.Network.BaseMVA
-	var loads [lanes.MaxWidth]float64
+// load puts periods into the lanes, and returns the MW of their loads that change.
+func (w *periodWorker) load(first, count int) (loads [lanes.MaxWidth]float64) {
+	w.fetch(first, count)
+	b := w.batch
+	b.Reset(w.origin)
+	w.addInputs(b, func(in *input) ([]float64, float64) { return in.Values[first : first+count], in.Scale })
+	for k := range w.voltages {
+		b.SetVms(w.voltages[k].bus, w.voltages[k].Values[first:first+count])
+	}
+	for lane := 0; lane < count && w.participants != nil; lane++ {
+		w.distribute(lane, first+lane)
+	}
 	for k := range w.loads {
-		in, sums := &w.loads[k], loads[:count]
-		for lane, x := range in.Values[first:][:len(sums)] {
-			sums[lane] += float64(in.Scale * x)
+		sums, scale := loads[:count], w.loads[k].Scale
+		for lane, x := range w.loads[k].Values[first:][:len(sums)] {
+			sums[lane] += float64(scale * x)
 		}
 	}
-	for lane := range count {
+	return loads
+}
+
+// fetch brings the values of some periods into the cache. The processor cannot follow so
+// many series ahead, but in so short a loop it waits for many of them at once.
+func (w *periodWorker) fetch(first, count int) {
+	var touched uint64
+	for _, values := range w.series {
+		touched ^= math.Float64bits(values[first]) ^ math.Float64bits(values[first+count/2]) ^ math.Float64bits(values[first+count-1])
+	}
+	w.touched = touched
+}
+
+func (w *periodWorker) fillRows(first int, solved newton.Lanes, loads []float64) {
+	m, g, base := w.model, w.gauge, w.model.Network.BaseMVA
+	for lane, load := range loads {
 		if !solved.Has(lane) {
 			continue
 		}
+		lowest, lowestBus := g.LowestVm(lane)
+		highest, highestBus := g.HighestVm(lane)
+		share, branch := g.Loading(lane)
 		row := Period{
-			Converged: true, Load: w.steadyLoad + loads[lane], Loss: g.Loss[lane] * base,
-			VmMin: g.LowestVm.Value[lane], VmMinBus: m.BusNumber(g.LowestVm.Index[lane]),
-			VmMax: g.HighestVm.Value[lane], VmMaxBus: m.BusNumber(g.HighestVm.Index[lane]),
+			Converged: true, Load: w.steadyLoad + load, Loss: g.Loss(lane) * base, Loading: 100 * share,
+			VmMin: lowest, VmMinBus: m.BusNumber(lowestBus), VmMax: highest, VmMaxBus: m.BusNumber(highestBus),
 		}
-		if k := g.Loading.Index[lane]; k >= 0 {
-			row.Loading = 100 * math.Sqrt(max(g.Loading.Value[lane], 0))
-			row.LoadingBranch = m.Branches[k].Row + 1
+		if branch >= 0 {
+			row.LoadingBranch = m.Branches[branch].Row + 1
 		}
 		for _, u := range w.slacks {
 			row.Slack += float64(w.slackOutput(lane, u) * base)
@@ -335,12 +356,16 @@ func (w *periodWorker) solveAlone(t *task, period int) {
 
 // summary leaves out the load.
 func (w *periodWorker) summary(state *grid.State) Period {
-	row := Period{Converged: true, Loss: state.Loss()}
-	row.VmMin, row.VmMax = state.VoltageRange()
-	busAt := func(vm float64) int {
-		return state.Network.Buses[slices.IndexFunc(state.Buses, func(b grid.BusState) bool { return b.Live && b.Vm == vm })].Number
+	row := Period{Converged: true, Loss: state.Loss(), VmMin: math.Inf(1), VmMax: math.Inf(-1)}
+	for i, solved := range state.Buses {
+		bus := &state.Network.Buses[i]
+		if solved.Live && !bus.Internal && solved.Vm < row.VmMin {
+			row.VmMin, row.VmMinBus = solved.Vm, bus.Number
+		}
+		if solved.Live && !bus.Internal && solved.Vm > row.VmMax {
+			row.VmMax, row.VmMaxBus = solved.Vm, bus.Number
+		}
 	}
-	row.VmMinBus, row.VmMaxBus = busAt(row.VmMin), busAt(row.VmMax)
 	for _, branch := range w.model.Branches {
 		loading := 100 * state.Branches[branch.Row].RatedFlow / (branch.Rating * state.Network.BaseMVA)
 		if !math.IsInf(branch.Rating, 1) && (loading > row.Loading || row.LoadingBranch == 0) {

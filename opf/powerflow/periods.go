@@ -31,7 +31,7 @@ type Period struct {
 	// Load is the MW that the buses draw at 1 p.u., Loss what the branches take, and Slack
 	// what the slack generators give, such as a feeder's import.
 	Load, Loss, Slack float64
-	// VmMin and VmMax are in p.u., at the buses with these numbers.
+	// VmMin and VmMax are in p.u., at the buses with these numbers. Internal buses do not count.
 	VmMin, VmMax       float64
 	VmMinBus, VmMaxBus int
 	// Loading is the highest, in % of the rating of the branch in this row. Both are 0 if no branch has one.

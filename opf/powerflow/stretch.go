@@ -27,6 +27,8 @@ type stretch struct {
 	loads, injections, voltages, outputs, limits []input
 	// dependent has those of the loads that depend on the voltage.
 	dependent []input
+	// series has the values of the injections and the outputs.
+	series [][]float64
 }
 
 // input is a change, and the model's bus and unit that it acts on.
@@ -132,6 +134,9 @@ func (s *stretch) bind(changes []grid.Change) bool {
 				s.bindGenerator(in)
 			}
 		}
+	}
+	for _, in := range slices.Concat(s.injections, s.outputs) {
+		s.series = append(s.series, in.Values)
 	}
 	return true
 }

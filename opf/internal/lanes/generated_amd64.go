@@ -39,6 +39,9 @@ func avx2MixedSquaredFlows(memory *float64, words *uint32)
 func avx2MixedMarks(memory *float64, words *uint32)
 
 //go:noescape
+func avx2MixedGreatest(memory *float64, words *uint32)
+
+//go:noescape
 func avx2DoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -74,6 +77,9 @@ func avx2DoubleSquaredFlows(memory *float64, words *uint32)
 //go:noescape
 func avx2DoubleMarks(memory *float64, words *uint32)
 
+//go:noescape
+func avx2DoubleGreatest(memory *float64, words *uint32)
+
 var avx2 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx2MixedFill,
@@ -88,6 +94,7 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		Strain:           avx2MixedStrain,
 		SquaredFlows:     avx2MixedSquaredFlows,
 		Marks:            avx2MixedMarks,
+		Greatest:         avx2MixedGreatest,
 	},
 	{
 		Fill:             avx2DoubleFill,
@@ -102,6 +109,7 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		Strain:           avx2DoubleStrain,
 		SquaredFlows:     avx2DoubleSquaredFlows,
 		Marks:            avx2DoubleMarks,
+		Greatest:         avx2DoubleGreatest,
 	},
 }
 
@@ -142,6 +150,9 @@ func avx512MixedSquaredFlows(memory *float64, words *uint32)
 func avx512MixedMarks(memory *float64, words *uint32)
 
 //go:noescape
+func avx512MixedGreatest(memory *float64, words *uint32)
+
+//go:noescape
 func avx512DoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -177,6 +188,9 @@ func avx512DoubleSquaredFlows(memory *float64, words *uint32)
 //go:noescape
 func avx512DoubleMarks(memory *float64, words *uint32)
 
+//go:noescape
+func avx512DoubleGreatest(memory *float64, words *uint32)
+
 var avx512 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx512MixedFill,
@@ -191,6 +205,7 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		Strain:           avx512MixedStrain,
 		SquaredFlows:     avx512MixedSquaredFlows,
 		Marks:            avx512MixedMarks,
+		Greatest:         avx512MixedGreatest,
 	},
 	{
 		Fill:             avx512DoubleFill,
@@ -205,5 +220,6 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		Strain:           avx512DoubleStrain,
 		SquaredFlows:     avx512DoubleSquaredFlows,
 		Marks:            avx512DoubleMarks,
+		Greatest:         avx512DoubleGreatest,
 	},
 }

@@ -39,6 +39,9 @@ func neonMixedSquaredFlows(memory *float64, words *uint32)
 func neonMixedMarks(memory *float64, words *uint32)
 
 //go:noescape
+func neonMixedGreatest(memory *float64, words *uint32)
+
+//go:noescape
 func neonDoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -74,6 +77,9 @@ func neonDoubleSquaredFlows(memory *float64, words *uint32)
 //go:noescape
 func neonDoubleMarks(memory *float64, words *uint32)
 
+//go:noescape
+func neonDoubleGreatest(memory *float64, words *uint32)
+
 var neon = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             neonMixedFill,
@@ -88,6 +94,7 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		Strain:           neonMixedStrain,
 		SquaredFlows:     neonMixedSquaredFlows,
 		Marks:            neonMixedMarks,
+		Greatest:         neonMixedGreatest,
 	},
 	{
 		Fill:             neonDoubleFill,
@@ -102,5 +109,6 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		Strain:           neonDoubleStrain,
 		SquaredFlows:     neonDoubleSquaredFlows,
 		Marks:            neonDoubleMarks,
+		Greatest:         neonDoubleGreatest,
 	},
 }

@@ -848,6 +848,33 @@ func portableMixedMarks(memory64 []float64, memory32 []float32, words []uint32, 
 	}
 }
 
+func portableMixedGreatest(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	v3 := float64(0)
+	v4 := math.Float64frombits(0xfff0000000000000)
+	v2 = v2 + v4
+	v5 := math.Float64frombits(0xbff0000000000000)
+	v3 = v3 + v5
+	i6 := words[1]
+	words = words[2:]
+	for range i6 {
+		i7 := int(words[0])
+		v8 := memory64[(i7+0*width)>>3]
+		v9 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+		v10 := float64(v8 * v9)
+		v11 := mask64(v10 > v2)
+		v12 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v13 := v12 - v3
+		v14 := and64(v11, v13)
+		v3 = v3 + v14
+		v2 = larger(v10, v2)
+		words = words[5:]
+	}
+	memory64[(i1+0*width)>>3] = v2
+	memory64[(i1+8*width)>>3] = v3
+}
+
 func portableDoubleFill(memory64 []float64, memory32 []float32, words []uint32, width int) {
 	i1 := int(words[0])
 	i2 := words[1]
@@ -1676,6 +1703,33 @@ func portableDoubleMarks(memory64 []float64, memory32 []float32, words []uint32,
 	}
 }
 
+func portableDoubleGreatest(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := float64(0)
+	v3 := float64(0)
+	v4 := math.Float64frombits(0xfff0000000000000)
+	v2 = v2 + v4
+	v5 := math.Float64frombits(0xbff0000000000000)
+	v3 = v3 + v5
+	i6 := words[1]
+	words = words[2:]
+	for range i6 {
+		i7 := int(words[0])
+		v8 := memory64[(i7+0*width)>>3]
+		v9 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+		v10 := float64(v8 * v9)
+		v11 := mask64(v10 > v2)
+		v12 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v13 := v12 - v3
+		v14 := and64(v11, v13)
+		v3 = v3 + v14
+		v2 = larger(v10, v2)
+		words = words[5:]
+	}
+	memory64[(i1+0*width)>>3] = v2
+	memory64[(i1+8*width)>>3] = v3
+}
+
 var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []uint32, width int){
 	{
 		Fill:             portableMixedFill,
@@ -1690,6 +1744,7 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		Strain:           portableMixedStrain,
 		SquaredFlows:     portableMixedSquaredFlows,
 		Marks:            portableMixedMarks,
+		Greatest:         portableMixedGreatest,
 	},
 	{
 		Fill:             portableDoubleFill,
@@ -1704,5 +1759,6 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		Strain:           portableDoubleStrain,
 		SquaredFlows:     portableDoubleSquaredFlows,
 		Marks:            portableDoubleMarks,
+		Greatest:         portableDoubleGreatest,
 	},
 }

@@ -30,6 +30,7 @@ const (
 	Strain
 	SquaredFlows
 	Marks
+	Greatest
 	opCount
 )
 

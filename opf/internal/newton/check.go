@@ -55,7 +55,7 @@ func trialModel() *model.Model {
 func trial(kernel lanes.Kernel) (bits []uint64) {
 	m := trialModel()
 	p := analyse(m).newPlan(kernel, false)
-	b := p.NewBatch()
+	b, gauge := p.NewGaugedBatch(func(int) bool { return true })
 	watch := b.Watch([]Range{{SquaredFlow, 0, 0, 0.1}, {SquaredFlow, 1, 0, 0.1}, {BusQ, 2, 0, 0}, {BusVm, 4, 0.9, 1.1}})
 	b.Reset(p.NewStart())
 	for _, steps := range []string{"N", "sNc"} {
@@ -69,6 +69,7 @@ func trial(kernel lanes.Kernel) (bits []uint64) {
 		b.Excess(model.Tolerance)
 		b.Plausible()
 		watch.Look()
+		gauge.Read()
 		for _, x := range b.memory {
 			bits = append(bits, math.Float64bits(x))
 		}

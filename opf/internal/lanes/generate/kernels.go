@@ -40,6 +40,7 @@ var kernels = []struct {
 	{"Strain", byParts(strain)},
 	{"SquaredFlows", byParts(squaredFlows)},
 	{"Marks", byParts(marks)},
+	{"Greatest", byParts(greatest)},
 }
 
 // fill gives all lanes the program's values: wide ones, and after them narrow ones.

@@ -39,6 +39,21 @@ func marks(k *kernel) {
 	})
 }
 
+// greatest stores the greatest of some values, each times a factor, and the label of the first
+// that reaches it. Without any, they are -Inf and -1.
+func greatest(k *kernel) {
+	result := k.address()
+	most, label := k.zero(wide), k.zero(wide)
+	k.addTo(most, k.constant(wide, math.Inf(-1)))
+	k.addTo(label, k.constant(wide, -1))
+	k.loop(func() {
+		x := k.mul(k.load(wide, k.address(), 0), k.scalar(wide))
+		k.addTo(label, k.and(k.greater(x, most), k.sub(k.scalar(wide), label)))
+		k.raise(most, x)
+	})
+	k.store(result, 0, most, label)
+}
+
 // flowExcess adds how far each rated branch lies above its rating.
 func flowExcess(k *kernel) {
 	header := k.address()
