@@ -7,10 +7,9 @@ import (
 
 // predictorCorrector takes Mehrotra's (1992) steps, which choose the barrier anew each
 // time and need about half as many factorisations as the line search. Nothing guards
-// them, so it gives up when they stop making progress. It does so sooner in a cold
-// solve that came most of the way, which the line search can resume.
-func (s *Solver) predictorCorrector(ctx context.Context, cold bool) (status Status, resumable bool) {
-	best, idle, unregularised, least := math.Inf(1), 0, 0, 0.0
+// them, so it gives up when they stop making progress.
+func (s *Solver) predictorCorrector(ctx context.Context) Status {
+	best, idle := math.Inf(1), 0
 	for ; ; s.iterations++ {
 		e := s.assess()
 		s.report(e, PredictorCorrector)
@@ -22,20 +21,11 @@ func (s *Solver) predictorCorrector(ctx context.Context, cold bool) (status Stat
 		s.aimAll(0)
 		switch {
 		case s.solved(e):
-			return Optimal, false
+			return Optimal
 		case ctx.Err() != nil:
-			return Cancelled, false
-		case math.IsInf(e.excess, 0):
-			return Stalled, false
-		case cold && min(idle, unregularised) > 12 && e.mean < correctorBarrier/10 && e.primal < 1:
-			s.mu = max(e.mean, e.final)
-			return Stalled, true
-		case idle > patience || s.iterations == mostCorrectorSteps || !s.findStep(least, usableResidual):
-			return Stalled, false
-		}
-		unregularised++
-		if s.regularisation > 0 {
-			unregularised = 0
+			return Cancelled
+		case math.IsInf(e.excess, 0) || idle > patience || s.iterations == mostCorrectorSteps || !s.findStep(0, usableResidual):
+			return Stalled
 		}
 		s.correctAims(e)
 		s.pose()
@@ -44,11 +34,6 @@ func (s *Solver) predictorCorrector(ctx context.Context, cold bool) (status Stat
 		s.try(s.step, primal)
 		s.moveTo(s.step, primal, dual)
 		s.differentiate()
-		if least == 0 && primal < 0.2 {
-			least = 4 * s.regularisation
-		} else {
-			least = 0
-		}
 	}
 }
 
@@ -75,7 +60,7 @@ func (s *Solver) correctAims(e errors) {
 	}
 	floor := barrierPerInfeasibility * e.primal * min(1, e.primal/nearlyFeasible)
 	if s.lastRegularisation > 0 {
-		floor *= 10
+		floor *= nonconvexCaution
 	}
 	s.mu = max(e.final, centring*e.mean, min(e.mean, floor))
 	for k := range s.bounds {

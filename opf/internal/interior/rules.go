@@ -76,6 +76,8 @@ const (
 	// the barrier stays above a share of the infeasibility, and of its square below
 	// nearlyFeasible, which keeps the last steps quadratic.
 	barrierPerInfeasibility, nearlyFeasible = 0.03, 0.1
+	// Ours: a problem that is not convex keeps a barrier so much higher, which smooths it.
+	nonconvexCaution = 10
 	// The method gives up after patience steps that do not bring the error below
 	// progress times the least so far.
 	patience, progress = 30, 0.9
