@@ -71,7 +71,7 @@ func checkPairs(t *testing.T, name string, objectives ...Objective) {
 		}
 		own := front(objectives[pair[0]], objectives[pair[1]])
 		ideal, nadir := pareto.Extent(own)
-		if ratio := volumeWithin(projection, ideal, nadir) / volumeWithin(own, ideal, nadir); len(own) > 1 && !(ratio >= 0.97) {
+		if ratio := volumeWithin(projection, ideal, nadir) / volumeWithin(own, ideal, nadir); len(own) > 1 && !(ratio >= 0.95) {
 			t.Errorf("%s and %s have %.4f of their own hypervolume", objectives[pair[0]].Name, objectives[pair[1]].Name, ratio)
 		}
 	}
@@ -96,6 +96,23 @@ func TestAThirdObjectiveLosesNoPairsFront(t *testing.T) {
 	for _, row := range testkit.Reference(t, "pglib_optima.csv") {
 		if row.Values["buses"] <= 200 {
 			run(row.Case, row.Values["buses"] > 30, func(t *testing.T) string { return testkit.PublicCase(t, row.Case) }, VoltageDeviation)
+		}
+	}
+}
+
+func TestAThirdOfAFrontLiesInside(t *testing.T) {
+	const size = 60
+	for _, problem := range []*Problem{
+		open("ieee30", Cost, Loss, Emission), open("ieee57", Cost, Loss, Emission), open(testkit.PublicCase(t, "pglib_opf_case14_ieee"), Cost, Loss, VoltageDeviation),
+	} {
+		inside := 0
+		for _, p := range solve(t, problem, Settings{Algorithm: IPM, Population: size}).Points {
+			if !slices.ContainsFunc(p.Rates, math.IsNaN) {
+				inside++
+			}
+		}
+		if inside < size/3 {
+			t.Errorf("%s: every objective has weight at only %d points", problem.Network.Name, inside)
 		}
 	}
 }

@@ -14,6 +14,9 @@ import (
 const (
 	// reference bounds the hypervolume, with each objective scaled from 0 to 1.
 	reference = 1.1
+	// allowedShortfall is the share of its own hypervolume that a pair's projection may
+	// lack, with 100 points of three objectives. With less, the edges take most points.
+	allowedShortfall = 0.035
 	// MostObjectives is as many as an exact hypervolume is quick for.
 	MostObjectives = 5
 )
@@ -150,9 +153,9 @@ func Shortfall(points [][]float64) (hypervolume, share float64) {
 
 // PairWeight is what a share of a pair's hypervolume is worth in the whole front's,
 // where the pair falls short by a share. It rises steeply around the shortfall that
-// a front of that size may leave: 2% for 100 points of three objectives.
+// a front of that size may leave.
 func PairWeight(shortfall float64, objectives, size int) float64 {
 	pairs := float64(objectives * (objectives - 1) / 2)
-	x := shortfall / (0.02 * pairs / 3 * math.Sqrt(100/float64(size)))
+	x := shortfall / (allowedShortfall * pairs / 3 * math.Sqrt(100/float64(size)))
 	return min(0.3*x*x*x*x*x*x, 9/pairs)
 }

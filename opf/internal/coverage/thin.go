@@ -8,12 +8,16 @@ import (
 
 // Thin returns the indices, in order, of the size points that cover a front best.
 // It drops the point of least worth, one at a time, and the ends last of all.
-func Thin(front [][]float64, size int) (kept []int) {
+func Thin(front [][]float64, size int) []int { return ThinSparing(front, size, nil, 0) }
+
+// ThinSparing is Thin that keeps at least a quota of the marked points, if there are as many.
+func ThinSparing(front [][]float64, size int, marked []int, quota int) (kept []int) {
 	t := newThinner(front, size)
 	worth := make([]float64, len(front))
 	for i := range front {
 		kept = append(kept, i)
 	}
+	marked = slices.Clone(marked)
 	for len(kept) > size {
 		// Dropping a point only raises the others' worth, so the least of the known
 		// worths needs no more than to be confirmed.
@@ -24,15 +28,25 @@ func Thin(front [][]float64, size int) (kept []int) {
 			}
 		}
 		i := kept[place]
-		if now := t.worth(i); now > worth[i] {
+		now, mark := t.worth(i), slices.Index(marked, i)
+		if mark >= 0 && len(marked) <= quota {
+			now = max(now, endWorth/2)
+		}
+		if now > worth[i] {
 			worth[i] = now
 			continue
+		}
+		if mark >= 0 {
+			marked = slices.Delete(marked, mark, mark+1)
 		}
 		t.drop(i)
 		kept = slices.Delete(kept, place, place+1)
 	}
 	return kept
 }
+
+// endWorth is more than any hypervolume.
+const endWorth = 1e9
 
 type thinner struct {
 	objectives, size int
@@ -72,7 +86,7 @@ func newThinner(front [][]float64, size int) *thinner {
 
 func (t *thinner) worth(i int) (sum float64) {
 	if m := slices.Index(t.ends, i); m >= 0 {
-		return 1e9 - float64(m)
+		return endWorth - float64(m)
 	}
 	if t.whole != nil {
 		sum = Gain(t.whole.points[i], t.whole.points)

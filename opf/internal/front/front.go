@@ -76,13 +76,9 @@ func Trace(ctx context.Context, problem Problem, workers *team.Team, size int, p
 	if len(ends) == 2 && len(t.Solutions) == 2 {
 		t.divide()
 	}
-	t.cover(ends)
+	t.cover(ends, size)
 	if len(t.Solutions) > size {
-		var kept []*Solution
-		for _, i := range coverage.Thin(objectivesOf(t.Solutions), size) {
-			kept = append(kept, t.Solutions[i])
-		}
-		t.Solutions = kept
+		t.Solutions = t.some(coverage.ThinSparing(objectivesOf(t.Solutions), size, t.spared(size), insideQuota(size)))
 	}
 	return &t.Front
 }
@@ -104,6 +100,13 @@ type tracer struct {
 	ctx      context.Context
 	progress func(*Front)
 	wanted   int
+}
+
+func (t *tracer) some(indices []int) (some []*Solution) {
+	for _, i := range indices {
+		some = append(some, t.Solutions[i])
+	}
+	return some
 }
 
 func (t *tracer) scaleTo(solutions []*Solution) {

@@ -20,25 +20,33 @@ type gap struct {
 	gain float64
 }
 
+// firstEdgePoints show an edge's shape, and decide which local optima the others start from.
+const firstEdgePoints = 10
+
 type coverer struct {
 	*tracer
 	gaps     []gap
 	known    map[*Solution]bool
 	reviewed int // the front's size when all gains were last found anew
+	// insideTries counts the solves for the inside's quota. A front may have no inside.
+	insideTries int
 	// taken has the solutions and the points that solves were expected to give,
 	// scaled. Of the latter, missed has those that did not come, in their own units.
 	taken, missed [][]float64
 }
 
 // cover aims at the most promising gaps until the front has its size.
-func (t *tracer) cover(ends []*Solution) {
+func (t *tracer) cover(ends []*Solution, size int) {
 	c := &coverer{tracer: t, known: make(map[*Solution]bool)}
 	if len(ends) > 2 {
 		c.addEdges(ends)
 	}
 	for attempts := 2 * t.wanted; attempts > 0 && len(t.Solutions) < t.wanted && t.ctx.Err() == nil; {
 		c.survey()
-		chosen := c.choose()
+		chosen := c.chooseInside(size)
+		if len(chosen) == 0 {
+			chosen = c.choose(func(gap) bool { return true })
+		}
 		if len(chosen) == 0 {
 			return
 		}
@@ -82,7 +90,8 @@ func neighbours(point []float64, others [][]float64) (found []int) {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(distances[a], distances[b]) })
 	for _, k := range order {
 		if !slices.ContainsFunc(found, func(n int) bool { return distances[n]+separation(others[n], others[k]) < distances[k] }) {
-			if found = append(found, k); len(found) == 3*len(point) {
+			found = append(found, k)
+			if len(found) == 3*len(point) {
 				break
 			}
 		}
@@ -125,15 +134,21 @@ func (c *coverer) gain(g gap) (sum float64) {
 	return sum
 }
 
-// choose takes the gaps for one round from the list.
-func (c *coverer) choose() (chosen []gap) {
-	const perRound, leastGain = 8, 1e-12
+// choose takes the gaps for one round from those that qualify.
+func (c *coverer) choose(qualifies func(gap) bool) (chosen []gap) {
+	const (
+		perRound  = 8     // solves, which keep a few cores busy, and see one another's gain only as a guess
+		leastGain = 1e-12 // below which a hypervolume is rounding
+	)
 	for greatest := 0.0; len(c.gaps) > 0 && len(chosen) < min(perRound, c.wanted-len(c.Solutions)) && c.ctx.Err() == nil; {
-		place := 0
-		for k := range c.gaps {
-			if c.gaps[k].gain > c.gaps[place].gain {
+		place := -1
+		for k, g := range c.gaps {
+			if (place < 0 || g.gain > c.gaps[place].gain) && qualifies(g) {
 				place = k
 			}
+		}
+		if place < 0 {
+			break
 		}
 		g := &c.gaps[place]
 		if now := c.gain(*g); now < g.gain {
@@ -141,10 +156,12 @@ func (c *coverer) choose() (chosen []gap) {
 			continue
 		}
 		// A much smaller gain waits: this round may open greater ones.
-		if greatest = max(greatest, g.gain); !(g.gain > max(leastGain, greatest/3)) {
+		greatest = max(greatest, g.gain)
+		if !(g.gain > max(leastGain, greatest/3)) {
 			break
 		}
-		chosen, c.taken = append(chosen, *g), append(c.taken, c.whole.Scale(c.expected(*g)))
+		chosen = append(chosen, *g)
+		c.taken = append(c.taken, c.whole.Scale(c.expected(*g)))
 		c.gaps = slices.Delete(c.gaps, place, place+1)
 	}
 	return chosen
@@ -153,11 +170,12 @@ func (c *coverer) choose() (chosen []gap) {
 func (c *coverer) fill(gaps []gap) {
 	jobs := make([]job, len(gaps))
 	for i, g := range gaps {
-		if jobs[i] = c.between(g.from, g.to, 0.5, c.whole); g.edge != nil {
+		if g.edge == nil {
+			jobs[i] = c.between(g.from, g.to, 0.5, c.whole)
+		} else {
 			jobs[i] = c.between(g.from, g.to, 0.5, g.edge.View)
-			// An edge's first points decide which local optima the others start from.
 			g.edge.rugged = g.edge.rugged || jobs[i].straddles()
-			jobs[i].thorough = !c.problem.Costly() && (g.edge.rugged || len(g.edge.points) < 10)
+			jobs[i].thorough = !c.problem.Costly() && (g.edge.rugged || len(g.edge.points) < firstEdgePoints)
 		}
 	}
 	for i, s := range c.round(jobs) {
