@@ -32,6 +32,8 @@ type Solution struct {
 	// Idle marks the objectives that have no weight here, and so could be lower for
 	// nothing, or higher. It is nil for a single optimum.
 	Idle []bool
+
+	admitted bool // to the front, and not dropped since
 }
 
 // Front is the outcome of tracing a front.
@@ -67,7 +69,7 @@ func Trace(ctx context.Context, problem Problem, workers *team.Team, size int, p
 		}
 		return &t.Front
 	}
-	if len(ends) > 2 && !problem.Costly() {
+	if len(ends) > 2 && !problem.Costly() && size <= largeFront {
 		t.wanted += min(size, mostSpare)
 	}
 	t.scaleTo(solved)
@@ -100,6 +102,8 @@ type tracer struct {
 	ctx      context.Context
 	progress func(*Front)
 	wanted   int
+	// values has the solutions' objectives side by side, as each new one is compared with all.
+	values []float64
 }
 
 func (t *tracer) some(indices []int) (some []*Solution) {
@@ -152,17 +156,28 @@ func (t *tracer) round(jobs []job) []*Solution {
 
 // admit keeps a solution unless another is as good, and drops those that it dominates.
 func (t *tracer) admit(s *Solution) {
-	covers := func(a, b *Solution, slack float64) bool {
-		for m, f := range a.Objectives {
-			if f > b.Objectives[m]+float64(slack*t.whole.Span[m]) {
-				return false
-			}
+	count, relaxed := len(s.Objectives), slices.Clone(s.Objectives)
+	for m, span := range t.whole.Span {
+		relaxed[m] += float64(resolution * span)
+	}
+	var dominated []int
+	for i := range t.Solutions {
+		other := t.values[i*count:][:count]
+		if coverage.Covers(other, relaxed, 0) {
+			return
 		}
-		return true
+		if coverage.Covers(s.Objectives, other, 0) {
+			dominated = append(dominated, i)
+		}
 	}
-	if !slices.ContainsFunc(t.Solutions, func(other *Solution) bool { return covers(other, s, resolution) }) {
-		t.Solutions = append(slices.DeleteFunc(t.Solutions, func(other *Solution) bool { return covers(s, other, 0) }), s)
+	for _, i := range slices.Backward(dominated) {
+		t.Solutions[i].admitted = false
+		t.Solutions = slices.Delete(t.Solutions, i, i+1)
+		t.values = slices.Delete(t.values, i*count, (i+1)*count)
 	}
+	s.admitted = true
+	t.Solutions = append(t.Solutions, s)
+	t.values = append(t.values, s.Objectives...)
 }
 
 // settleEnds solves each end again with the tie-break, and replaces it. An end that

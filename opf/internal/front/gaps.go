@@ -43,16 +43,48 @@ func (t *tracer) cover(ends []*Solution, size int) {
 	}
 	for attempts := 2 * t.wanted; attempts > 0 && len(t.Solutions) < t.wanted && t.ctx.Err() == nil; {
 		c.survey()
-		chosen := c.chooseInside(size)
-		if len(chosen) == 0 {
-			chosen = c.choose(func(gap) bool { return true })
-		}
+		chosen := c.next(size)
 		if len(chosen) == 0 {
 			return
 		}
 		c.fill(chosen)
 		attempts -= len(chosen)
 	}
+}
+
+// next takes the gaps for one round from the list.
+func (c *coverer) next(size int) []gap {
+	if size > largeFront && len(c.Solutions) >= largeFront {
+		return c.chooseWidest()
+	}
+	if chosen := c.chooseInside(size); len(chosen) > 0 {
+		return chosen
+	}
+	return c.choose(func(gap) bool { return true })
+}
+
+// largeFront is the size beyond which a front is dense enough to grow by halving its
+// widest gaps. Finding each point's hypervolume would cost far more than solving for it.
+const largeFront = 500
+
+// chooseWidest grows the front by up to a quarter.
+func (c *coverer) chooseWidest() (chosen []gap) {
+	// A gap is filled already if a point lies within this share of its squared width of its middle.
+	const filled = 0.1
+	c.gaps = slices.DeleteFunc(c.gaps, func(g gap) bool { return g.edge != nil && !g.edge.adjacent(g.from, g.to) })
+	for k, g := range c.gaps {
+		c.gaps[k].gain = separation(c.whole.Scale(g.from.Objectives), c.whole.Scale(g.to.Objectives))
+	}
+	slices.SortStableFunc(c.gaps, func(a, b gap) int { return cmp.Compare(b.gain, a.gain) })
+	for ; len(c.gaps) > 0 && len(chosen) < min(len(c.Solutions)/4, c.wanted-len(c.Solutions)); c.gaps = c.gaps[1:] {
+		g := c.gaps[0]
+		middle := c.whole.Scale(c.expected(g))
+		if !slices.ContainsFunc(c.taken, func(other []float64) bool { return separation(middle, other) <= filled*g.gain }) {
+			chosen = append(chosen, g)
+			c.taken = append(c.taken, middle)
+		}
+	}
+	return chosen
 }
 
 // survey scales the front to its extent so far, and adds the gaps around its new points.
@@ -62,6 +94,10 @@ func (c *coverer) survey() {
 	c.taken = c.taken[:0]
 	for _, f := range append(front, c.missed...) {
 		c.taken = append(c.taken, c.whole.Scale(f))
+	}
+	if len(c.whole.Span) == 2 {
+		c.listAdjacent()
+		return
 	}
 	// A gain may have been found in another scale, or beside a point that never came.
 	if len(front) > c.reviewed*3/2 {
@@ -80,21 +116,33 @@ func (c *coverer) survey() {
 	}
 }
 
+// listAdjacent finds the gaps of a front of two objectives, which is a line.
+func (c *coverer) listAdjacent() {
+	line := slices.SortedFunc(slices.Values(c.Solutions), func(a, b *Solution) int { return cmp.Compare(a.Objectives[0], b.Objectives[0]) })
+	c.gaps = c.gaps[:0]
+	for i, s := range line[1:] {
+		c.gaps = append(c.gaps, gap{line[i], s, nil, inf})
+	}
+}
+
 // neighbours returns the nearest of the others in each direction: those with no
 // nearer neighbour inside the sphere that has them and the point as its poles.
 func neighbours(point []float64, others [][]float64) (found []int) {
-	order, distances := make([]int, len(others)), make([]float64, len(others))
-	for k, other := range others {
-		order[k], distances[k] = k, separation(point, other)
+	type candidate struct {
+		index    int
+		distance float64
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(distances[a], distances[b]) })
-	for _, k := range order {
-		if !slices.ContainsFunc(found, func(n int) bool { return distances[n]+separation(others[n], others[k]) < distances[k] }) {
-			found = append(found, k)
-			if len(found) == 3*len(point) {
-				break
-			}
-		}
+	candidates := make([]candidate, len(others))
+	for k, other := range others {
+		candidates[k] = candidate{k, separation(point, other)}
+	}
+	// An even spread gives a point fewer neighbours than three for each objective.
+	for len(candidates) > 0 && len(found) < 3*len(point) {
+		nearest := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.distance, b.distance) })
+		found = append(found, nearest.index)
+		candidates = slices.DeleteFunc(candidates, func(c candidate) bool {
+			return c == nearest || nearest.distance+separation(others[nearest.index], others[c.index]) < c.distance
+		})
 	}
 	return found
 }
@@ -183,7 +231,7 @@ func (c *coverer) fill(gaps []gap) {
 		switch {
 		case g.edge != nil && s != nil:
 			c.extend(g.edge, s)
-		case g.edge == nil && !slices.Contains(c.Solutions, s):
+		case g.edge == nil && (s == nil || !s.admitted):
 			c.missed = append(c.missed, c.expected(g))
 		}
 	}

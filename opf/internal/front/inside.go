@@ -14,9 +14,6 @@ import (
 // insideQuota is a little over a third of a front's size, as thinning the edges uncovers a few.
 func insideQuota(size int) int { return 3 * size / 8 }
 
-// largeFront is the size beyond which the inside needs no help, as the edges are only lines.
-const largeFront = 500
-
 func (s *Solution) isInside() bool { return !slices.Contains(s.Idle, true) }
 
 // hides reports whether some solutions dominate a point in each pair of objectives.
@@ -47,9 +44,6 @@ func (t *tracer) inside(others []*Solution) (deep, shallow []int) {
 
 // spared lists the solutions from which a front of some size takes its quota.
 func (t *tracer) spared(size int) []int {
-	if size > largeFront {
-		return nil
-	}
 	deep, shallow := t.inside(t.some(coverage.Thin(objectivesOf(t.Solutions), size-insideQuota(size))))
 	if len(deep) >= insideQuota(size) {
 		return deep
