@@ -27,6 +27,10 @@ const (
 	resolution = 1e-5
 	// tieBreak is the weight of a tie, which moves a point by about the resolution.
 	tieBreak = resolution
+	// leastTieWorth is the least share of an objective's value that another's whole span
+	// is worth in a tie, and so the most that a tie can cost it. It is ten times the
+	// solver's gap. No tie weighs more than mostTie.
+	leastTieWorth, mostTie = 1e-6, 0.01
 	// leastWeight is the share of the scaled objectives' weights below which one has
 	// only that of the tie-break and the barrier.
 	leastWeight = 20 * tieBreak
@@ -70,6 +74,14 @@ func (s Scale) aimAt(target []float64, v coverage.View) aim {
 	for i, m := range v.Columns {
 		a.target[m] = target[m]
 		a.span[m] = v.Span[i]
+	}
+	// Beside an objective that hardly varies, the usual tie would be lost in rounding.
+	for k := range count {
+		for m := range count {
+			if m != k && a.counts(k) {
+				a.ties[m] = max(a.ties[m], min(leastTieWorth*math.Abs(s.whole.Ideal[k])/a.span[k], mostTie))
+			}
+		}
 	}
 	return a
 }
@@ -127,7 +139,7 @@ func (s *Solution) markIdle(a aim) {
 	}
 	s.Idle = make([]bool, len(s.Weights))
 	for m, weight := range s.Weights {
-		s.Idle[m] = !a.counts(m) || !(weight*a.span[m] > leastWeight*total)
+		s.Idle[m] = !a.counts(m) || !(weight*a.span[m] > max(leastWeight, 2*a.ties[m])*total)
 	}
 }
 

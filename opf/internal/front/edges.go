@@ -16,6 +16,9 @@ type edge struct {
 	rugged                 bool // once it has shown different local optima
 }
 
+// secondTie puts the other objective of a pair before all the rest.
+const secondTie = 100 * tieBreak
+
 // addEdges finds where each pair's front ends. That differs from an end of the whole
 // front if the end's objective leaves room to choose. Each is sought from both of the
 // pair's ends, which may lead to different local optima.
@@ -30,7 +33,7 @@ func (c *coverer) addEdges(ends []*Solution) {
 			e := &edge{View: coverage.View{Columns: []int{a, b}}}
 			for _, order := range [][2]int{{a, b}, {b, a}} {
 				end := c.aimAtEnd(order[0])
-				end.ties[order[1]] = 100 * tieBreak
+				end.ties[order[1]] = max(end.ties[order[1]], secondTie)
 				jobs, edges = append(jobs, jobFrom(ends[a], end), jobFrom(ends[b], end)), append(edges, e, e)
 			}
 		}
