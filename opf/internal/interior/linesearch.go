@@ -70,33 +70,19 @@ func (s *Solver) searchLine() float64 {
 		// The right-hand side less the multipliers' part is the merit's gradient.
 		slope += float64((s.gradient[i] - s.balance[i] - s.rhs[i]) * s.step[i])
 	}
-	longest, _ := s.longest(s.step, s.boundaryFraction())
-	length := longest
-	for attempt := range mostHalvings {
-		s.tryWithMerit(s.step, length)
+	length, dual := s.longest(s.boundaryFraction())
+	for range mostHalvings {
+		s.try(length)
+		s.sumLogs(&s.trial)
 		if s.accepts(length, slope) {
-			s.accept(s.step, length)
-			return length
-		}
-		if attempt == 0 && s.trial.violation >= s.point.violation && s.correctSecondOrder(length, slope) {
+			s.moveTo(length, dual)
 			return length
 		}
 		length /= 2
 	}
+	// The filter blocks the way. With a fresh one, the next step often gets past.
 	s.filter.clear()
-	for length = longest / 4; length > 1e-12; length /= 4 {
-		s.tryWithMerit(s.step, length)
-		if !s.filter.bars(s.trial.violation, s.merit(&s.trial)) && s.trial.violation < 2*s.point.violation+s.filter.small {
-			s.accept(s.step, length)
-			break
-		}
-	}
 	return 0
-}
-
-func (s *Solver) tryWithMerit(step []float64, length float64) {
-	s.try(step, length)
-	s.sumLogs(&s.trial)
 }
 
 // sumLogs takes one logarithm for a whole product of distances.
@@ -132,32 +118,4 @@ func (s *Solver) accepts(length, slope float64) bool {
 	}
 	s.filter.entries = append(s.filter.entries, corner)
 	return true
-}
-
-// correctSecondOrder is for a step that curvature spoilt.
-func (s *Solver) correctSecondOrder(length, slope float64) bool {
-	rc := s.rhs[len(s.point.w):]
-	for taken, round := length, 0; round < 3; round++ {
-		before := s.trial.violation
-		for r, c := range s.trial.c {
-			rc[r] = float64(taken*rc[r]) - c
-		}
-		s.solve(s.rhs, s.other, exactResidual)
-		taken, _ = s.longest(s.other, s.boundaryFraction())
-		s.tryWithMerit(s.other, taken)
-		if s.accepts(length, slope) {
-			s.accept(s.other, taken)
-			return true
-		}
-		if !(s.trial.violation < 0.99*before) {
-			break
-		}
-	}
-	return false
-}
-
-// accept moves to the trial point, which lies a length along a step.
-func (s *Solver) accept(step []float64, length float64) {
-	_, dual := s.longest(step, s.boundaryFraction())
-	s.moveTo(step, length, dual)
 }

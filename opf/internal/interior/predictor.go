@@ -30,9 +30,9 @@ func (s *Solver) predictorCorrector(ctx context.Context) Status {
 		s.correctAims(e)
 		s.pose()
 		s.solve(s.rhs, s.step, correctorResidual)
-		primal, dual := s.longest(s.step, s.boundaryFraction())
-		s.try(s.step, primal)
-		s.moveTo(s.step, primal, dual)
+		primal, dual := s.longest(s.boundaryFraction())
+		s.try(primal)
+		s.moveTo(primal, dual)
 		s.differentiate()
 	}
 }
@@ -44,7 +44,7 @@ func (s *Solver) correctAims(e errors) {
 	if len(s.bounds) == 0 {
 		return
 	}
-	primal, dual := s.longest(s.step, 1)
+	primal, dual := s.longest(1)
 	sum := 0.0
 	for k := range s.bounds {
 		b := &s.bounds[k]

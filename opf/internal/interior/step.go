@@ -61,11 +61,11 @@ func (s *Solver) boundaryFraction() float64 { return max(leastBoundaryFraction, 
 
 // longest returns the shares of a step, up to 1, after which the distances and the
 // multipliers have covered a given share of their way to 0.
-func (s *Solver) longest(step []float64, fraction float64) (primal, dual float64) {
+func (s *Solver) longest(fraction float64) (primal, dual float64) {
 	primal, dual = 1/fraction, 1/fraction
 	for k := range s.bounds {
 		b := &s.bounds[k]
-		move := b.sign * step[b.index]
+		move := b.sign * s.step[b.index]
 		if -move*primal > b.distance {
 			primal = b.distance / -move
 		}
@@ -76,24 +76,24 @@ func (s *Solver) longest(step []float64, fraction float64) (primal, dual float64
 	return min(primal*fraction, 1), min(dual*fraction, 1)
 }
 
-func (s *Solver) try(step []float64, length float64) {
+func (s *Solver) try(length float64) {
 	for i, x := range s.point.w {
-		s.trial.w[i] = x + float64(length*step[i])
+		s.trial.w[i] = x + float64(length*s.step[i])
 	}
 	s.measure(&s.trial)
 }
 
 // moveTo makes the trial point the current one, and steps the multipliers of the rows and of the bounds.
-func (s *Solver) moveTo(step []float64, rowLength, boundLength float64) {
+func (s *Solver) moveTo(rowLength, boundLength float64) {
 	for k := range s.bounds {
 		b := &s.bounds[k]
-		b.z += float64(boundLength * b.change(b.sign*step[b.index]))
+		b.z += float64(boundLength * b.change(b.sign*s.step[b.index]))
 		b.distance = b.sign * (s.trial.w[b.index] - b.at)
 		if product := b.z * b.distance; product < s.mu/multiplierSpread || product > s.mu*multiplierSpread {
 			b.z = min(max(product, s.mu/multiplierSpread), s.mu*multiplierSpread) / b.distance
 		}
 	}
-	for r, dy := range step[len(s.point.w):] {
+	for r, dy := range s.step[len(s.point.w):] {
 		s.multipliers[r] += float64(rowLength * dy)
 	}
 	s.point, s.trial = s.trial, s.point
