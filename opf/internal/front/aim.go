@@ -75,10 +75,11 @@ func (s Scale) aimAt(target []float64, v coverage.View) aim {
 		a.target[m] = target[m]
 		a.span[m] = v.Span[i]
 	}
-	// Beside an objective that hardly varies, the usual tie would be lost in rounding.
+	// An objective of one variable, such as a worst value, leaves most others to the tie.
+	// If it hardly varies, the usual tie would be lost in rounding.
 	for k := range count {
 		for m := range count {
-			if m != k && a.counts(k) {
+			if m != k && a.counts(k) && len(s.objectives.Sums[k].Terms) == 1 {
 				a.ties[m] = max(a.ties[m], min(leastTieWorth*math.Abs(s.whole.Ideal[k])/a.span[k], mostTie))
 			}
 		}
