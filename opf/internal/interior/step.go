@@ -1,5 +1,10 @@
 package interior
 
+import "math"
+
+// epsilon is the spacing of numbers near 1.
+const epsilon = 0x1p-52
+
 // aimAll has every bound aim at one product.
 func (s *Solver) aimAll(product float64) {
 	for k := range s.bounds {
@@ -88,7 +93,8 @@ func (s *Solver) moveTo(rowLength, boundLength float64) {
 	for k := range s.bounds {
 		b := &s.bounds[k]
 		b.z += float64(boundLength * b.change(b.sign*s.step[b.index]))
-		b.distance = b.sign * (s.trial.w[b.index] - b.at)
+		// Near the end a step may go so far that the distance rounds to 0.
+		b.distance = max(b.sign*(s.trial.w[b.index]-b.at), epsilon*math.Abs(b.at))
 		if product := b.z * b.distance; product < s.mu/multiplierSpread || product > s.mu*multiplierSpread {
 			b.z = min(max(product, s.mu/multiplierSpread), s.mu*multiplierSpread) / b.distance
 		}
