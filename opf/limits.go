@@ -77,6 +77,7 @@ func (e *Evaluator) limits(solved posed.Inspected) []Limit {
 			list.prices = acopf.NoPrices(period.Model, len(e.problem.Caps))
 		}
 		list.addModel(period.Controls)
+		list.addAfterOutages()
 		list.addUnsolved(period.Unsolved)
 		e.placeInPeriod(list.limits[first:], t, period)
 	}

@@ -16,7 +16,7 @@ import (
 
 // Inspect solves one of the points again, for its state and its limits. If the
 // point is an optimum, the state has Prices: one interior-point solve finds them,
-// with the first objective minimised and the others held at the point's values.
+// with the first objective that has weight there minimised, and the others held.
 func (r *Result) Inspect(point int) (*Inspection, error) {
 	if point < 0 || point >= len(r.Points) {
 		return nil, fmt.Errorf("there is no point %d: the result has %d, numbered from 0", point, len(r.Points))
@@ -99,11 +99,11 @@ func (a *appraiser) inspect(ctx context.Context, worker, point int) (*Inspection
 	if solved.State() == nil {
 		return nil, noPowerFlow(solved)
 	}
-	unpriced := a.price(ctx, worker, point, &solved)
+	leading, unpriced := a.price(ctx, worker, point, &solved)
 	if unpriced != "" {
 		return a.inspection(solved, unpriced), nil
 	}
-	first := a.problem.Objectives[0]
+	first := a.problem.Objectives[a.columns[leading]]
 	unit := first.rateUnit()
 	// A sum such as cost + 40 × emission is money too.
 	if slices.ContainsFunc(first.Terms, func(t Term) bool { return t.Weight == 1 && t.Objective.rateUnit() == Cost.Unit }) {
@@ -112,6 +112,11 @@ func (a *appraiser) inspect(ctx context.Context, worker, point int) (*Inspection
 	for _, period := range solved.Periods {
 		prices := period.ForUser().Prices
 		prices.Objective, prices.Unit = first.Name, unit
+		if leading > 0 {
+			idle := strings.Join(names(a.problem.Objectives[:a.columns[leading]]), " or ")
+			note := fmt.Sprintf("the prices are those of %s: at this edge of the front, more %s buys nothing", first.Name, idle)
+			prices.Note = strings.TrimSuffix(note+"; "+prices.Note, "; ")
+		}
 		period.Prices.Caps = a.spreadOverCaps(period.Prices.Caps)
 	}
 	return a.inspection(solved, ""), nil
@@ -128,53 +133,115 @@ func (a *appraiser) spreadOverCaps(known []float64) []float64 {
 	return all
 }
 
-// price gives a point its prices, or returns a sentence that says why it has none.
-func (a *appraiser) price(ctx context.Context, worker, point int, solved *posed.Inspected) string {
+// price gives a point the prices of the first objective that has weight there, and
+// returns its place among the columns. Or else a sentence says why it has none.
+func (a *appraiser) price(ctx context.Context, worker, point int, solved *posed.Inspected) (leading int, unpriced string) {
 	switch {
 	case !a.result.Points[point].Feasible() || !solved.Feasible():
-		return "the point has no prices: it is not feasible"
+		return 0, "the point has no prices: it is not feasible"
 	case a.pricer == nil && a.columns != nil && a.problem.extension() != "":
-		return "the point has no prices: a problem with " + a.problem.extension() + " is not priced"
+		return 0, "the point has no prices: a problem with " + a.problem.extension() + " is not priced"
 	case a.result.Problem.Objectives[0].Maximise:
-		return "the point has no prices: they are in the first objective, which must be one that is minimised"
+		return 0, "the point has no prices: they are in the first objective, which must be one that is minimised"
 	case a.pricer == nil:
-		return "the point has no prices: they need the derivatives of the first objective"
+		return 0, "the point has no prices: they need the derivatives of the first objective"
 	}
-	values, first := pick(solved.Objectives, a.columns), a.problem.Objectives[0]
-	problem, solver := a.hold(solved.Controls)
-	held := acopf.Capped{Operation: solved.Operation(), Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(values))}
-	// At its own end of a front the first objective needs no other held, and holding
-	// one would leave its multipliers open.
-	if len(values) > 1 && a.leadsIn(point, 0, 1e-5) {
-		if alone := solver.Least(ctx, worker, held); alone.Converged && solver.Matches(alone, values) {
-			problem.Price(solver.Multipliers(alone), solved)
-			return ""
+	p := pricing{appraiser: a, worker: worker, point: point, solved: solved, values: pick(solved.Objectives, a.columns)}
+	p.held, p.solver = a.hold(solved.Controls)
+	for leading, m := range a.columns {
+		if a.problem.Objectives[m].Maximise {
+			break
+		}
+		if idle, unpriced := p.try(ctx, leading); !idle {
+			return leading, unpriced
 		}
 	}
-	edge := fmt.Sprintf("the point has no prices: it lies at the edge of the front, where more %s buys nothing", first.Name)
-	if a.onFarEdge(point) {
-		return edge
+	return 0, fmt.Sprintf("the point has no prices: it lies at the edge of the front, where more %s buys nothing", a.problem.Objectives[0].Name)
+}
+
+// pricing is the search for one point's prices.
+type pricing struct {
+	*appraiser
+	worker, point int
+	solved        *posed.Inspected
+	values        []float64 // of the objectives in the columns
+	held          posed.Held
+	solver        *acopf.Solver
+}
+
+// try prices the point in one objective, with those before it left free and those after
+// it capped. It reports whether the objective is idle, which is to have no weight.
+func (p *pricing) try(ctx context.Context, leading int) (idle bool, unpriced string) {
+	capped := acopf.Capped{Operation: p.solved.Operation(), Objective: leading, Ceilings: slices.Repeat([]float64{math.Inf(1)}, len(p.values))}
+	column, last := p.columns[leading], leading == len(p.values)-1
+	// At its own end of a front an objective needs no other capped, and capping one
+	// would leave its multipliers open.
+	if !last && p.isEnd(column) && p.accept(p.solver.Least(ctx, p.worker, capped)) {
+		return false, ""
 	}
-	if rates := a.result.Points[point].Rates; len(rates) == len(solved.Objectives) {
-		held.Rates = pick(rates, a.columns)
+	if p.isKnownIdle(column) {
+		return true, ""
 	}
-	held.Ceilings = values
-	least := solver.Least(ctx, worker, held)
-	switch own := a.result.Problem.OwnFunctions(); {
-	case least.Converged && math.IsNaN(least.Rates[0]):
-		return edge
-	case least.Converged && solver.Matches(least, values):
-		problem.Price(solver.Multipliers(least), solved)
-		return ""
-	case len(own) > 0:
+	if rates := p.result.Points[p.point].Rates; leading == 0 && len(rates) == len(p.solved.Objectives) {
+		capped.Rates = pick(rates, p.columns)
+	}
+	copy(capped.Ceilings[leading:], p.values[leading:])
+	least := p.solver.Least(ctx, p.worker, capped)
+	switch {
+	case least.Converged && math.IsNaN(least.Rates[leading]):
+		return true, ""
+	case p.accept(least):
+		return false, ""
+	}
+	return false, p.whyNoOptimum(least, leading)
+}
+
+// accept gives the point a solution's prices, if that is as good as the point and no better.
+func (p *pricing) accept(least acopf.Solution) bool {
+	if !least.Converged || !p.solver.Matches(least, p.values) {
+		return false
+	}
+	p.held.Price(p.solver.Multipliers(least), p.solved)
+	return true
+}
+
+func (p *pricing) whyNoOptimum(least acopf.Solution, leading int) string {
+	if own := p.result.Problem.OwnFunctions(); len(own) > 0 {
 		return fmt.Sprintf("the point has no prices: it is no optimum of the built-in objectives and limits, and %s has no derivatives", own[0])
-	case least.Converged && least.Objectives[0] < values[0]:
+	}
+	if least.Converged && least.Objectives[leading] < p.values[leading] {
 		// The solver may have had the hull of a cost, so the ordinary power flow has the last word.
-		if better := a.worker(worker).Inspect(problem.Controls(least.Controls)); better.Feasible() && better.Objectives[0] < values[0] && solver.Matches(least, pick(better.Objectives, a.columns)) {
-			return "the point has no prices, as it is no optimum: " + a.betterBy(solved.Objectives, better.Objectives[0])
+		better, m := p.appraiser.worker(p.worker).Inspect(p.held.Controls(least.Controls)), p.columns[leading]
+		if better.Feasible() && better.Objectives[m] < p.values[leading] && p.solver.Matches(least, pick(better.Objectives, p.columns)) {
+			return "the point has no prices, as it is no optimum: " + p.betterBy(m, p.solved.Objectives, better.Objectives[m])
 		}
 	}
 	return "the point has no prices: the interior-point method could not confirm that it is an optimum"
+}
+
+// isEnd reports whether the point is an objective's end of the front. One that is nearly
+// as good counts only if it has no rate: beside an end, prices change fast.
+func (p *pricing) isEnd(objective int) bool {
+	const nearly = 1e-5 // the precision to which a point is priced
+	return p.leadsIn(p.point, objective, 0) || p.lacksRates() && p.leadsIn(p.point, objective, nearly)
+}
+
+// lacksRates holds for a point that was solved for with weight on the first objective alone, or not on it.
+func (p *pricing) lacksRates() bool {
+	rates := p.result.Points[p.point].Rates
+	return len(rates) > 1 && !slices.ContainsFunc(rates[1:], func(rate float64) bool { return !math.IsNaN(rate) })
+}
+
+// isKnownIdle reports whether the point was found without weight on an objective: its
+// rates say so, or it is a later objective's end of a front that was solved for.
+func (p *pricing) isKnownIdle(objective int) bool {
+	solvedFor := !p.result.Settings.Algorithm.Evolutionary() && p.result.Stop != Evaluated
+	for m := objective + 1; m < len(p.result.Problem.Objectives) && solvedFor; m++ {
+		if p.leadsIn(p.point, m, 0) && !p.leadsIn(p.point, objective, 0) {
+			return true
+		}
+	}
+	return objective == 0 && p.lacksRates()
 }
 
 // leadsIn reports whether no feasible point of the result is better in an objective by more than a share.
@@ -185,26 +252,14 @@ func (a *appraiser) leadsIn(point, objective int, share float64) bool {
 	return !slices.ContainsFunc(a.result.Points, func(p Point) bool { return p.Feasible() && signed(p.Objectives[objective]) < own })
 }
 
-// onFarEdge reports whether the point was found without weight on the first objective:
-// its rates say so, or it is another objective's end of a front that was solved for.
-func (a *appraiser) onFarEdge(point int) bool {
-	p, algorithm := a.result.Points[point], a.result.Settings.Algorithm
-	for m := 1; m < len(p.Objectives) && (algorithm == IPM || algorithm == Hybrid); m++ {
-		if a.leadsIn(point, m, 0) && !a.leadsIn(point, 0, 0) {
-			return true
-		}
-	}
-	return len(p.Rates) > 1 && !slices.ContainsFunc(p.Rates[1:], func(rate float64) bool { return !math.IsNaN(rate) })
-}
-
-// betterBy words how much lower the first objective can be than at a point.
-func (a *appraiser) betterBy(objectives []float64, least float64) string {
-	first, text := a.problem.Objectives[0], "a feasible point has"
-	if others := names(a.problem.Objectives[1:]); len(others) > 0 {
+// betterBy words how much lower an objective can be than at a point.
+func (a *appraiser) betterBy(m int, objectives []float64, least float64) string {
+	lower, text := a.problem.Objectives[m], "a feasible point has"
+	if others := names(a.problem.Objectives[m+1:]); len(others) > 0 {
 		text = "the same " + strings.Join(others, " and ") + " can be had with"
 	}
-	share := 100 * (objectives[0] - least) / math.Abs(objectives[0])
-	return fmt.Sprintf("%s %.3g%% less %s (%s for %.7g)", text, share, first.Name, strings.TrimSpace(fmt.Sprintf("%.7g %s", least, first.Unit)), objectives[0])
+	share := 100 * (objectives[m] - least) / math.Abs(objectives[m])
+	return fmt.Sprintf("%s %.3g%% less %s (%s for %.7g)", text, share, lower.Name, strings.TrimSpace(fmt.Sprintf("%.7g %s", least, lower.Unit)), objectives[m])
 }
 
 // pick returns the values in some columns.
@@ -214,37 +269,4 @@ func pick(values []float64, columns []int) []float64 {
 		picked[i] = values[m]
 	}
 	return picked
-}
-
-// CheckCompromise tests the compromise of an evolutionary result with one
-// interior-point solve. If the same other objectives can be had with over 1% less
-// of the first, it returns a sentence that says so, and otherwise "". The better
-// point has passed the ordinary power flow, with all limits and the user's own functions.
-func (r *Result) CheckCompromise(ctx context.Context) string {
-	if !r.Settings.Algorithm.Evolutionary() || r.Stop != Completed || !r.Feasible() || slices.ContainsFunc(r.Problem.quantities(), Objective.lacksFunction) {
-		return ""
-	}
-	a, err := r.newAppraiser(1)
-	if err != nil || a.pricer == nil {
-		return ""
-	}
-	solved := a.worker(0).Inspect(r.Points[r.Compromise()].Controls)
-	if solved.State() == nil {
-		return ""
-	}
-	ceilings := pick(solved.Objectives, a.columns)
-	for m, f := range ceilings {
-		ceilings[m] = acopf.JustUnder(f)
-	}
-	problem, solver := a.hold(solved.Controls)
-	least := solver.Least(ctx, 0, acopf.Capped{Operation: solved.Operation(), Ceilings: ceilings})
-	if !least.Converged {
-		return ""
-	}
-	better := a.worker(0).Inspect(problem.Controls(least.Controls))
-	const worthTelling = 0.01
-	if !better.Dominates(solved.Point) || !(solved.Objectives[0]-better.Objectives[0] > worthTelling*math.Abs(solved.Objectives[0])) {
-		return ""
-	}
-	return "the compromise is no optimum: " + a.betterBy(solved.Objectives, better.Objectives[0]) + "; the algorithm auto finds such points"
 }

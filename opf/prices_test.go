@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
@@ -140,8 +141,10 @@ func TestACapOnTheLIndexIsQuicklyMetAndPriced(t *testing.T) {
 		return solve(t, problem, Settings{Algorithm: IPM})
 	}
 	result := under(0.137)
-	if result.Iterations > 15 {
-		t.Errorf("it takes %d Newton steps", result.Iterations)
+	var log strings.Builder
+	solve(t, result.Problem, Settings{Algorithm: IPM, Log: &log})
+	if steps := strings.Count(log.String(), "\n    1 ") - 1; steps < 1 || steps > 15 {
+		t.Errorf("the first start takes %d Newton steps", steps)
 	}
 	limits, want := priced(t, result, 0).Limits, (under(0.13699).Front()[0][0]-under(0.13701).Front()[0][0])/2e-5
 	limit := limits[slices.IndexFunc(limits, func(l Limit) bool { return l.Kind == "cap" })]
@@ -157,7 +160,7 @@ func TestOnlyOptimaHavePrices(t *testing.T) {
 			t.Errorf("point %d has other prices alone", i)
 		}
 	}
-	testkit.Contains(t, all[11].Unpriced, "edge of the front")
+	testkit.Contains(t, all[11].State.Prices.Note, "the prices are those of loss", "more cost buys nothing")
 
 	worse, broken := slices.Clone(front.Points[5].Controls), slices.Clone(front.Points[5].Controls)
 	worse[len(worse)-1], broken[0] = 0, 500

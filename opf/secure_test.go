@@ -180,10 +180,10 @@ func TestPricesOfLimitsCountTheOutages(t *testing.T) {
 		if !l.Binds() || !l.Upper {
 			continue
 		}
-		step := map[bool]float64{true: 1e-4, false: 0.02}[l.Quantity == "voltage"]
+		step := map[bool]float64{true: 1e-4, false: 0.02}[strings.HasPrefix(l.Quantity, "voltage")]
 		least := func(by float64) float64 {
 			eased := p.Clone()
-			switch net := eased.Network; l.Quantity {
+			switch net := eased.Network; strings.TrimSuffix(l.Quantity, " after an outage") {
 			case "voltage":
 				net.Buses[l.Row].Vmax += by
 			case "apparent power":

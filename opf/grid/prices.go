@@ -2,19 +2,22 @@ package grid
 
 import "strings"
 
-// Prices are the multipliers of an optimum: how its first objective changes with
-// each load and each limit, while the other objectives are held. The slices have
+// Prices are the multipliers of an optimum: how one objective changes with each
+// load and each limit, while the other objectives are held. The slices have
 // the rows of the network's own, and what is not live is all zero.
 //
 // The price of a limit is what easing it by one MW, MVAr, MVA, p.u. or degree
-// saves. It is 0 unless the limit binds. With a profile, each price is for one of the
+// saves. It is 0 unless the limit binds, in the base case or after an outage. With a profile, each price is for one of the
 // hours that its period counts, so that an LMP is in $/MWh.
 type Prices struct {
-	// Objective and Unit are the first objective's, such as "cost" and "$/h".
+	// Objective and Unit are those of the first objective that has weight at the point,
+	// such as "cost" and "$/h".
 	Objective, Unit string
-	Buses           []BusPrices
-	Generators      []GeneratorPrices
-	Branches        []BranchPrices
+	// Note says what a reader of the prices must know, or is empty.
+	Note       string
+	Buses      []BusPrices
+	Generators []GeneratorPrices
+	Branches   []BranchPrices
 	// Stores is nil without a profile. Reserve is what one more MW of spinning reserve costs.
 	Stores  []StorePrices
 	Reserve float64

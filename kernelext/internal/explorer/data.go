@@ -49,6 +49,7 @@ func (r Run) data(ctx context.Context) (object, error) {
 	if err != nil {
 		return nil, err
 	}
+	keepPricesOf(result.Problem.Objectives[0].Name, solved)
 	provenance, err := r.provenance()
 	if err != nil {
 		return nil, err
@@ -102,6 +103,24 @@ func (r Run) point(i int, solved *opf.Inspection, limits *catalogue) object {
 		point["unpriced"] = Sentence(solved.Unpriced)
 	}
 	return point
+}
+
+// keepPricesOf drops the prices in other objectives, as a page compares all on one scale.
+func keepPricesOf(objective string, points []*opf.Inspection) {
+	for _, point := range points {
+		if point == nil || point.State.Prices == nil || point.State.Prices.Objective == objective {
+			continue
+		}
+		point.Unpriced = fmt.Sprintf("the point has no prices in %s, which has no weight at this edge of the front: its state has those of %s",
+			objective, point.State.Prices.Objective)
+		point.State.Prices = nil
+		for _, state := range point.Periods {
+			state.Prices = nil
+		}
+		for i := range point.Limits {
+			point.Limits[i].Price = 0
+		}
+	}
 }
 
 // Sentence gives one of the engine's remarks a capital and a full stop.

@@ -37,8 +37,8 @@ func (m *Multipliers) Margins(period int) Margins {
 		margins.Slopes = append(margins.Slopes, -m.reduced[v])
 	}
 	for i := range k.terminals {
-		margins.Active = append(margins.Active, m.overBlocks(period, activeBalance, i)*m.weights[0])
-		margins.Reactive = append(margins.Reactive, m.overBlocks(period, reactiveBalance, i)*m.weights[0])
+		margins.Active = append(margins.Active, m.overBlocks(period, activeBalance, i)*m.unit)
+		margins.Reactive = append(margins.Reactive, m.overBlocks(period, reactiveBalance, i)*m.unit)
 	}
 	return margins
 }

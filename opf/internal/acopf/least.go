@@ -8,10 +8,11 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
-// Capped asks for the least of the first objective near a solved point, with its
+// Capped asks for the least of one objective near a solved point, with its
 // discrete choices held and the other objectives capped.
 type Capped struct {
 	Operation
+	Objective int
 	// Ceilings go by objective, and may be +Inf. Rates, if any, are those to expect, or NaN.
 	Ceilings, Rates []float64
 }
@@ -21,14 +22,14 @@ type Capped struct {
 // and levelPriceFactor times the expected rates. A rate within a tenth of it means nothing.
 const leastLevelPrice, levelPriceFactor = 1e4, 100
 
-// Least minimises the first objective with the others capped. Where the ceilings leave
-// it no say, as at the far end of a front, the solution's rates are NaN.
+// Least minimises one objective with the others capped. The solution's rates are in
+// that one's unit. Where the ceilings leave it no say, as at the far end of a front, they are NaN.
 func (s *Solver) Least(ctx context.Context, worker int, c Capped) Solution {
 	o := s.objectives
-	natural := func(m int, rate float64) float64 { return rate * o.Slopes[m] / o.Slopes[0] }
+	natural := func(m int, rate float64) float64 { return rate * o.Slopes[m] / o.Slopes[c.Objective] }
 	expected, sum := make([]float64, len(o.Sums)), 1.0
 	for m, rate := range c.Rates {
-		if m > 0 && rate > 0 && !math.IsInf(rate, 1) {
+		if m != c.Objective && rate > 0 && !math.IsInf(rate, 1) {
 			expected[m] = natural(m, rate)
 			sum += expected[m]
 		}
@@ -36,9 +37,9 @@ func (s *Solver) Least(ctx context.Context, worker int, c Capped) Solution {
 	levelPrice, weight := max(leastLevelPrice, levelPriceFactor*sum), nlp.ScaledSlope/sum
 	goal, near := o.Feasibility(), s.startAt(c.Operation).Warm()
 	near.Guessed = true
-	goal.Weights[0] = weight / o.Slopes[0]
+	goal.Weights[c.Objective] = weight / o.Slopes[c.Objective]
 	for m, t := range s.totals {
-		if m == 0 || math.IsInf(c.Ceilings[m], 1) {
+		if m == c.Objective || math.IsInf(c.Ceilings[m], 1) {
 			continue
 		}
 		goal.LevelRange.Upper = inf
@@ -49,8 +50,10 @@ func (s *Solver) Least(ctx context.Context, worker int, c Capped) Solution {
 		near.Z[o.Level] = -goal.LevelWeight
 	}
 	solution := s.solveHeld(ctx, worker, goal, c.Controls, near)
-	for m, rate := range solution.Rates {
-		if natural(m, rate) > levelPrice/10 {
+	solution.CapRates = nil
+	for m, weight := range solution.Weights {
+		solution.Rates[m] = weight / solution.Weights[c.Objective]
+		if natural(m, solution.Rates[m]) > levelPrice/10 {
 			solution.Rates = slices.Repeat([]float64{math.NaN()}, len(solution.Rates))
 			break
 		}
@@ -69,5 +72,6 @@ func (s *Solver) Matches(least Solution, objectives []float64) bool {
 	for m, f := range objectives {
 		size += float64(max(least.Rates[m], 0) * max(math.Abs(f), leastSize*s.objectives.Slopes[m]))
 	}
-	return math.Abs(objectives[0]-least.Objectives[0]) <= precision*size
+	m := least.last.leading()
+	return math.Abs(objectives[m]-least.Objectives[m]) <= precision*size
 }

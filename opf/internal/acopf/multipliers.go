@@ -1,6 +1,8 @@
 package acopf
 
 import (
+	"slices"
+
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
@@ -18,22 +20,28 @@ func (s *Sides) add(other Sides) {
 // Per returns the prices for a unit of which base make one per unit.
 func (s Sides) Per(base float64) Sides { return Sides{s.Lower / base, s.Upper / base} }
 
-// Multipliers reads a solution's by key, in units of the first objective's total.
+// Multipliers reads a solution's by key, in units of the total that it minimised.
 type Multipliers struct {
 	*solve
 	rows    []float64 // the rows' values
 	reduced []float64 // the reduced gradient
 	// weights are the objectives' in the Lagrangian.
 	weights []float64
+	unit    float64 // the weight of the one that was minimised
 }
 
 // Multipliers takes a converged solution of Solve or Least.
 func (s *Solver) Multipliers(solution Solution) *Multipliers {
 	r := solution.last
-	return &Multipliers{r, r.problem.RowValues(r.whole.X), r.problem.ReducedGradient(r.goal, r.whole), solution.Weights}
+	return &Multipliers{r, r.problem.RowValues(r.whole.X), r.problem.ReducedGradient(r.goal, r.whole), solution.Weights, solution.Weights[r.leading()]}
 }
 
-func (m *Multipliers) of(row nlp.Row) float64 { return m.whole.Y[row] / m.weights[0] }
+// leading returns the first objective that the solve was asked to minimise.
+func (r *solve) leading() int {
+	return max(slices.IndexFunc(r.goal.Weights, func(weight float64) bool { return weight != 0 }), 0)
+}
+
+func (m *Multipliers) of(row nlp.Row) float64 { return m.whole.Y[row] / m.unit }
 
 // Equality returns how much the objective rises with the value that is added to a
 // row, or 0 if there is no such row.
@@ -54,7 +62,7 @@ func (m *Multipliers) Inequality(k nlp.Key) Sides {
 
 // Bounds returns what easing each bound of a variable by 1 saves.
 func (m *Multipliers) Bounds(v nlp.Var) Sides {
-	return sides(m.reduced[v]/m.weights[0], m.whole.X[v], m.problem.Range(v))
+	return sides(m.reduced[v]/m.unit, m.whole.X[v], m.problem.Range(v))
 }
 
 // BoundsOf is Bounds for a key. It returns 0 if there is no such variable.

@@ -113,7 +113,7 @@ func (m *Multipliers) overBlocks(period int, kind nlp.Kind, element int) float64
 // perLoad is what the objectives and caps owe to the load itself, and not to its supply.
 func (m *Multipliers) perLoad(period int) (sum float64) {
 	for i, t := range m.totals {
-		sum += float64(t.perLoad[period]*m.weights[i]) / m.weights[0]
+		sum += float64(t.perLoad[period]*m.weights[i]) / m.unit
 	}
 	for _, limit := range m.caps {
 		sum += float64(limit.perLoad[period] * limit.scale * m.of(limit.row))
