@@ -7,7 +7,6 @@ import (
 	"io"
 
 	"github.com/apache/arrow/go/v15/arrow/ipc"
-	"github.com/xuri/excelize/v2"
 
 	"github.com/gridfront/gridfront/internal/atomicfile"
 	"github.com/gridfront/gridfront/internal/table"
@@ -102,8 +101,8 @@ func (w *Writer) gather(f *Frame) error {
 	if w.sheet == nil {
 		w.sheet = &Frame{}
 	}
-	if w.sheet.Rows+f.Rows >= excelize.TotalRows {
-		return fmt.Errorf("more than %d rows do not fit a sheet: write .csv or .arrow", excelize.TotalRows-1)
+	if w.sheet.Rows+f.Rows >= sheetRows {
+		return fmt.Errorf("more than %d rows do not fit a sheet: write .csv or .arrow", sheetRows-1)
 	}
 	w.sheet.Append(f)
 	return nil

@@ -55,3 +55,9 @@ func WriteWorkbook(path string, names []string, frames []*Frame) error {
 	}
 	return atomicfile.WriteBytes(path, data)
 }
+
+// sheetRows is the most that a sheet of a workbook can have.
+const sheetRows = 1 << 20
+
+// zipMagic starts a workbook.
+const zipMagic = "PK\x03\x04"

@@ -3,11 +3,7 @@ package frame
 import (
 	"fmt"
 	"math"
-	"regexp"
-	"strings"
 	"time"
-
-	"github.com/xuri/excelize/v2"
 )
 
 // moment is a date, or a date and a time. As text it follows ISO 8601.
@@ -90,35 +86,6 @@ func sheetTime(cell any) (days float64, format string) {
 
 // timeStyle says which parts of a time a number format shows.
 type timeStyle struct{ date, clock, elapsed bool }
-
-var (
-	elapsedCode = regexp.MustCompile(`\[(h+|m+|s+)\]`)
-	// These parts of a format are shown as they stand, or choose a colour or a locale.
-	literalCode = regexp.MustCompile(`"[^"]*"|\[[^]]*\]|[\\_*].|general`)
-)
-
-// timeStyleOf knows the built-in formats of ECMA-376, 18.8.30, with those of East Asia and Thailand.
-func timeStyleOf(style *excelize.Style) timeStyle {
-	if style.CustomNumFmt != nil {
-		code := strings.ToLower(*style.CustomNumFmt)
-		elapsed := elapsedCode.MatchString(code)
-		code = literalCode.ReplaceAllString(code, "")
-		clock := elapsed || strings.ContainsAny(code, "hs")
-		date := strings.ContainsAny(code, "yd") || !clock && strings.Contains(code, "m")
-		return timeStyle{date, clock, elapsed}
-	}
-	switch id := style.NumFmt; {
-	case id == 46, id == 79:
-		return timeStyle{clock: true, elapsed: true}
-	case id == 22, id == 77:
-		return timeStyle{date: true, clock: true}
-	case 18 <= id && id <= 21, 32 <= id && id <= 33, 45 <= id && id <= 47, 75 <= id && id <= 80:
-		return timeStyle{clock: true}
-	case 14 <= id && id <= 17, 27 <= id && id <= 36, 50 <= id && id <= 58, 71 <= id && id <= 81:
-		return timeStyle{date: true}
-	}
-	return timeStyle{}
-}
 
 // text spells the time that a sheet stores as days.
 func (s timeStyle) text(days float64, from1904 bool) string {

@@ -1,3 +1,5 @@
+//go:build !noworkbooks
+
 package frame
 
 import (
@@ -14,9 +16,6 @@ import (
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/internal/textfile"
 )
-
-// zipMagic starts a workbook.
-const zipMagic = "PK\x03\x04"
 
 // maxCells limits a workbook that is read, counting the gaps in its rows.
 const maxCells = 10_000_000
@@ -169,4 +168,33 @@ func (s sheet) timeStyle(cell string) timeStyle {
 		}
 	}
 	return s.timeStyles[id]
+}
+
+var (
+	elapsedCode = regexp.MustCompile(`\[(h+|m+|s+)\]`)
+	// These parts of a format are shown as they stand, or choose a colour or a locale.
+	literalCode = regexp.MustCompile(`"[^"]*"|\[[^]]*\]|[\\_*].|general`)
+)
+
+// timeStyleOf knows the built-in formats of ECMA-376, 18.8.30, with those of East Asia and Thailand.
+func timeStyleOf(style *excelize.Style) timeStyle {
+	if style.CustomNumFmt != nil {
+		code := strings.ToLower(*style.CustomNumFmt)
+		elapsed := elapsedCode.MatchString(code)
+		code = literalCode.ReplaceAllString(code, "")
+		clock := elapsed || strings.ContainsAny(code, "hs")
+		date := strings.ContainsAny(code, "yd") || !clock && strings.Contains(code, "m")
+		return timeStyle{date, clock, elapsed}
+	}
+	switch id := style.NumFmt; {
+	case id == 46, id == 79:
+		return timeStyle{clock: true, elapsed: true}
+	case id == 22, id == 77:
+		return timeStyle{date: true, clock: true}
+	case 18 <= id && id <= 21, 32 <= id && id <= 33, 45 <= id && id <= 47, 75 <= id && id <= 80:
+		return timeStyle{clock: true}
+	case 14 <= id && id <= 17, 27 <= id && id <= 36, 50 <= id && id <= 58, 71 <= id && id <= 81:
+		return timeStyle{date: true}
+	}
+	return timeStyle{}
 }

@@ -1,3 +1,5 @@
+//go:build !noworkbooks
+
 package frame
 
 import (
