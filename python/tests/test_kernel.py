@@ -62,3 +62,14 @@ def test_completion(start):
         shown_by(kernel, SOLVE)
         matches = kernel.complete("%%\nkernelext.Load", reply=True, timeout=120)["content"]["matches"]
     assert {"LoadOrRun", "Loading"} <= set(matches)
+
+
+def test_a_mistyped_file_name_gives_one_line(start):
+    messages = []
+    with start() as kernel:
+        shown_by(kernel, IMPORTS)
+        code = '%%\nmust.M1(opf.Open("my_gird.m"))'
+        reply = kernel.execute_interactive(code, output_hook=messages.append, timeout=300)
+    said = "".join(m["content"]["text"] for m in messages if m["msg_type"] == "stream")
+    [line] = said.replace("exit status 1\n", "").splitlines()  # GoNB adds that
+    assert "my_gird.m" in line and reply["content"]["status"] == "error"

@@ -32,8 +32,10 @@ func Paint(extension string, width, height vg.Length, dpi int, picture func(draw
 		return nil, fmt.Errorf("unknown picture format %q: use .png, .svg, .pdf or .html", extension)
 	}
 	c := draw.New(canvas)
-	c.SetColor(White)
-	c.Fill(c.Path())
+	if !strings.EqualFold(extension, ".png") { // which is white already, and slow to fill
+		c.SetColor(White)
+		c.Fill(c.Path())
+	}
 	if err := picture(c); err != nil {
 		return nil, err
 	}

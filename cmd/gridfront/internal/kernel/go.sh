@@ -4,9 +4,7 @@ go=${GRIDFRONT_GO:?is set by the kernel}
 
 is_whole() { GOPROXY=off "$go" list -deps -test . >/dev/null 2>&1; }
 
-# Debugging tables and garbage collection are much of a cell's link time. Stack traces need no such tables.
-# LoadOrRun needs the source's true paths, to notice an edit.
-build() { GOGC=off GOMEMLIMIT=512MiB "$go" build -trimpath=false -ldflags="-s -w" "$@"; }
+build() { "${0%/*}/cellbuild" build "$@"; }
 
 # GoNB fetches before every cell. That is needed only if a package is missing, so it waits for a build to fail.
 case "$*" in
@@ -16,6 +14,9 @@ get)
 	;;
 "get -t")
 	is_whole && exit
+	;;
+"test -c "*)
+	exec "${0%/*}/cellbuild" "$@"
 	;;
 "build -o "*)
 	shift

@@ -79,8 +79,13 @@ func Install(ctx context.Context, options Options) (string, error) {
 	}
 	// This fetches all that a notebook will need, so that none needs the network.
 	options.Step("building gridfront's packages")
-	for _, args := range [][]string{{"mod", "download"}, {"build", "./kernelext", "./arrowio", "github.com/janpfeifer/must"}} {
-		if _, err := run(ctx, source, nil, goPath, args...); err != nil {
+	cellbuild := filepath.Join(bin, "cellbuild")
+	for _, command := range [][]string{
+		{goPath, "mod", "download"},
+		{goPath, "build", "-o", cellbuild, "./kernelext/internal/cellbuild"},
+		{cellbuild, "warm"},
+	} {
+		if _, err := run(ctx, source, []string{goVariable + "=" + goPath}, command[0], command[1:]...); err != nil {
 			return "", err
 		}
 	}

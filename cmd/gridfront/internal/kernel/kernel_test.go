@@ -66,7 +66,7 @@ func TestACellFetchesOnlyWhatIsMissing(t *testing.T) {
 		{"missing", "./go build -o x", "build ", "it fails\n"}, // %noautoget
 	} {
 		dir := t.TempDir()
-		for name, text := range map[string]string{"go": string(goWrapper), "real": madeUpGo, want.state: ""} {
+		for name, text := range map[string]string{"go": string(goWrapper), "cellbuild": madeUpGo, "real": madeUpGo, want.state: ""} {
 			testkit.Check(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o777))
 		}
 		cell := exec.Command("sh", "-c", want.cell)
