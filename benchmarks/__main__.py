@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 
-from . import bounds, cell, flow, optimum, release, scaling, security, trial
+from . import bounds, cell, day, flow, optimum, release, scaling, security, trial
 from .measure import cores
 
 BENCHMARKS = {
@@ -15,6 +15,8 @@ BENCHMARKS = {
     "bridge": flow.bridge,
     "trial": trial.against_pymoo,
     "optimum": optimum.against_peers,
+    "day": day.against_ipopt,
+    "week": day.growth,
     "clarabel": bounds.against_clarabel,
     "gaps": bounds.gaps,
     "release": release.interior,
