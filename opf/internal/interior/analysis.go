@@ -49,7 +49,7 @@ func Analyse(s Structure) *Analysis {
 		return 0
 	})
 	graph.Tidy()
-	a.pattern = sparse.Analyse(graph)
+	a.pattern = sparse.AnalyseInGroups(graph, a.groupsOfBlocks())
 	a.place(columns, func(i, j int32) int32 { return a.pattern.Slot(int(i), int(j)) })
 	a.placeCondensed(columns)
 
@@ -67,6 +67,14 @@ func Analyse(s Structure) *Analysis {
 		}
 	}
 	return a
+}
+
+func (a *Analysis) groupsOfBlocks() []int32 {
+	groups := slices.Repeat([]int32{sparse.NoGroup}, a.size/2)
+	for i, group := range a.Groups {
+		groups[a.variable[i]/2] = group
+	}
+	return groups
 }
 
 // shortRow has the distinct variables of an inequality row, until there are too many.

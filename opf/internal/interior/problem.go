@@ -25,6 +25,8 @@ type Structure struct {
 	// Pairs lists variables, none of them a row's pivot, that are eliminated two by
 	// two. That spares work where the two reach much the same rows.
 	Pairs [][2]int
+	// Groups may give each variable a group from 0, or -1. Few rows should join two groups.
+	Groups []int32
 }
 
 // Problem evaluates the functions. Its slices follow the Structure's order.

@@ -32,6 +32,9 @@ func (b *Builder) Build() *Problem {
 	for place, r := range p.order {
 		s.Pivots[place] = int(b.pivots[r])
 	}
+	for _, k := range b.VarKeys() {
+		s.Groups = append(s.Groups, int32(k.Block.Period))
+	}
 	s.Jacobian, s.Hessian = p.sparsity()
 	p.analysis = interior.Analyse(s)
 	return p

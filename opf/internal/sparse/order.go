@@ -32,14 +32,22 @@ func (g Graph) Tidy() {
 // (1996). An eliminated node stays on as a clique of its neighbours, so that fill
 // is never stored edge by edge.
 func Order(g Graph) []int {
+	order, _ := orderWithLast(g, nil)
+	return order
+}
+
+// orderWithLast keeps the marked nodes, if any, for the end. It also returns the number
+// of products that a factorisation takes, but for those of dense nodes.
+func orderWithLast(g Graph, last []bool) (order []int, work int) {
 	n := len(g)
 	q := quotient{
 		nodes: make(Graph, n), cliques: make(Graph, n), members: make(Graph, n),
 		mark: make([]int, n), outside: make([]int, n), outsideMark: make([]int, n), degree: make([]int, n), queue: newBuckets(n),
+		waiting: make([]bool, n),
 	}
 	// A node joined to much of the graph goes last: it would slow every step.
 	isDense := func(i int32) bool { return len(g[i]) > 16+repeatable.Int(10*math.Sqrt(float64(n))) }
-	var dense []int
+	var dense, waiting []int
 	for i := n - 1; i >= 0; i-- {
 		if isDense(int32(i)) {
 			dense = append(dense, i)
@@ -47,15 +55,32 @@ func Order(g Graph) []int {
 		}
 		q.nodes[i] = slices.DeleteFunc(slices.Clone(g[i]), isDense)
 		q.degree[i] = len(q.nodes[i])
-		q.queue.insert(i, q.key(q.degree[i], 0))
+		if last != nil && last[i] {
+			q.waiting[i] = true
+			waiting = append(waiting, i)
+		} else {
+			q.queue.insert(i, q.key(q.degree[i], 0))
+		}
 	}
-	order := make([]int, 0, n)
+	order = make([]int, 0, n)
 	for len(order) < n-len(dense) {
+		if len(order) == n-len(dense)-len(waiting) {
+			q.admit(waiting)
+		}
 		pivot := q.queue.pop()
 		order = append(order, pivot)
 		q.eliminate(pivot, len(order), n-len(order))
+		work += len(q.members[pivot]) * (len(q.members[pivot]) + 1) / 2
 	}
-	return append(order, dense...)
+	return append(order, dense...), work
+}
+
+// admit lets the nodes that have waited be chosen.
+func (q *quotient) admit(nodes []int) {
+	for _, i := range nodes {
+		q.waiting[i] = false
+		q.queue.insert(i, q.key(q.degree[i], 0))
+	}
 }
 
 type quotient struct {
@@ -65,6 +90,8 @@ type quotient struct {
 	// outside counts a clique's members beyond the newest clique.
 	outside, outsideMark []int
 	queue                *buckets
+	// waiting marks the nodes that are not in the queue yet.
+	waiting []bool
 }
 
 func (q *quotient) eliminate(pivot, step, remaining int) {
@@ -99,9 +126,11 @@ func (q *quotient) eliminate(pivot, step, remaining int) {
 			degree += q.outside[c]
 		}
 		q.cliques[i] = append(q.cliques[i], int32(pivot))
-		q.queue.remove(int(i))
 		q.degree[i] = min(degree, remaining-1, q.degree[i]+len(clique)-1)
-		q.queue.insert(int(i), q.key(q.degree[i], len(clique)-1))
+		if !q.waiting[i] {
+			q.queue.remove(int(i))
+			q.queue.insert(int(i), q.key(q.degree[i], len(clique)-1))
+		}
 	}
 	q.members[pivot], q.nodes[pivot], q.cliques[pivot] = clique, nil, nil
 }

@@ -39,8 +39,9 @@ type update struct{ source, from, count int32 }
 const widestPanel = 16
 
 // Analyse orders a graph of blocks and finds the pattern of its factor.
-func Analyse(g Graph) *Pattern {
-	order := Order(g)
+func Analyse(g Graph) *Pattern { return analyse(g, Order(g)) }
+
+func analyse(g Graph, order []int) *Pattern {
 	order = postorder(order, eliminationTree(g, order))
 	p := &Pattern{position: Positions(order), start: make([]int32, len(g)+1)}
 	for j, node := range order {
