@@ -16,17 +16,26 @@ import (
 // which takes a new analysis, only once another comes nearer still.
 const monitorFrom, renewFrom = 0.7, 0.9
 
-// branchLimit is the rating or the angle difference of a branch in one period's base case.
+// branchLimit is the rating or the angle difference of a branch in one period's base case,
+// or else a ramp, which is monitored in the same way.
 type branchLimit struct {
 	period, branch int
 	isAngle        bool
+	ramp           *Ramp
 }
 
-func (f *formulation) listBranchLimits() (limits []branchLimit) {
+func (f *formulation) listBranchLimits(couplings []Coupling) (limits []branchLimit) {
 	for t := range f.blocks {
 		for l := range f.blocks[t].Model.Limits() {
 			if l.Kind == model.FlowLimit || l.Kind == model.AngleLimit {
-				limits = append(limits, branchLimit{t, l.Index, l.Kind == model.AngleLimit})
+				limits = append(limits, branchLimit{t, l.Index, l.Kind == model.AngleLimit, nil})
+			}
+		}
+	}
+	for _, coupling := range couplings {
+		if ramper, has := coupling.(Ramper); has {
+			for _, ramp := range ramper.Ramps() {
+				limits = append(limits, branchLimit{ramp: &ramp})
 			}
 		}
 	}
@@ -52,8 +61,13 @@ func (s *branchLimits) pose(b *nlp.Builder) {
 		networks[t] = s.blocks[t].network.clone()
 		b.AddFunction(networks[t])
 	}
+	var ramps []*Ramp
 	for i, limit := range s.all {
 		if !s.monitored[i] {
+			continue
+		}
+		if limit.ramp != nil {
+			ramps = append(ramps, limit.ramp)
 			continue
 		}
 		id, n := s.blocks[limit.period].ID, networks[limit.period]
@@ -69,11 +83,15 @@ func (s *branchLimits) pose(b *nlp.Builder) {
 		b.Add(row, data.variables[0], 1)
 		b.Add(row, data.variables[1], -1)
 	}
+	poseRamps(b, ramps)
 }
 
 // reached returns the share of its bound that a limit has at x. A range of angles
 // that leaves out 0 has no such share, and counts as broken.
 func (s *branchLimits) reached(limit branchLimit, x []float64) float64 {
+	if limit.ramp != nil {
+		return limit.ramp.reached(x)
+	}
 	b := &s.blocks[limit.period].network.branches[limit.branch]
 	if !limit.isAngle {
 		return b.loading(x)
@@ -89,6 +107,7 @@ func (s *branchLimits) reached(limit branchLimit, x []float64) float64 {
 func (s *branchLimits) measure(points ...nlp.Point) {
 	s.near = nil
 	s.nearest = 0
+	moving := make(map[int]bool) // by generator
 	for _, p := range points {
 		for i, limit := range s.all {
 			if s.monitored[i] {
@@ -96,9 +115,16 @@ func (s *branchLimits) measure(points ...nlp.Point) {
 			}
 			share := s.reached(limit, p.X)
 			s.nearest = max(s.nearest, share)
-			if share > monitorFrom {
+			if limit.ramp != nil && share > movingFrom {
+				moving[limit.ramp.Generator] = true
+			} else if share > monitorFrom {
 				s.near = append(s.near, i)
 			}
+		}
+	}
+	for i := 0; len(moving) > 0 && i < len(s.all); i++ {
+		if ramp := s.all[i].ramp; ramp != nil && moving[ramp.Generator] {
+			s.near = append(s.near, i)
 		}
 	}
 }

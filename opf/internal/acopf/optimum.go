@@ -19,17 +19,17 @@ func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solutio
 	// The ends of a front are solved at once. Workers that they leave over share the factorisations.
 	helpers := team.New(max(s.team.Size()/len(s.totals), 1))
 	goal, spent, nonconvex := s.objectives.Only(objective), 0, false
-	from := func(start nlp.Point) nlp.Solution {
-		r := s.newSolve(worker, s.complete)
+	from := func(start nlp.Point, problem *shared) nlp.Solution {
+		r := s.newSolve(worker, problem)
 		r.helpers = helpers
 		solution := r.run(ctx, goal, start)
 		spent += solution.Iterations
 		nonconvex = nonconvex || solution.Nonconvex || !solution.Converged
 		return solution
 	}
-	best := from(s.cold())
+	best := from(s.cold(), s.scouted(ctx, objective))
 	if !best.Converged && ctx.Err() == nil {
-		best = from(s.storedStart())
+		best = from(s.storedStart(), s.complete)
 	}
 	if !best.Converged && ctx.Err() != nil {
 		return nlp.Solution{Iterations: spent}
@@ -38,7 +38,7 @@ func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solutio
 		nearest := s.complete.problem().LeastViolation(ctx, goal, s.cold())
 		spent += nearest.Iterations
 		if nearest.Converged && nearest.Objectives[0] < nearlyFeasible {
-			best = from(nearest.Point)
+			best = from(nearest.Point, s.complete)
 		}
 		if !best.Converged {
 			best = nlp.Solution{Point: nearest.Point}

@@ -15,6 +15,7 @@ import (
 // Calls for different workers may overlap.
 type Solver struct {
 	*formulation
+	spec    Spec
 	team    *team.Team
 	cold    func() nlp.Point
 	decider Decider // or nil
@@ -34,10 +35,10 @@ type shared struct {
 
 // NewSolver poses a problem, once for all its solves.
 func NewSolver(spec Spec, workers int) *Solver {
-	s := &Solver{formulation: pose(spec), team: team.New(workers)}
+	s := &Solver{formulation: pose(spec), spec: spec, team: team.New(workers)}
 	s.decider = findDecider(spec.Couplings)
 	s.cold = sync.OnceValue(s.coldStart)
-	all := s.listBranchLimits()
+	all := s.listBranchLimits(spec.Couplings)
 	s.complete = s.share(branchLimits{blocks: s.blocks, all: all, monitored: slices.Repeat([]bool{true}, len(all))})
 	secure := false
 	for q := range outage.Quantities {
@@ -160,8 +161,9 @@ func (s *Solver) ColdStart() nlp.Point { return s.cold() }
 // Solve minimises one scalarisation. The start may be a solution of any problem, as
 // it is carried over by key. The solution can be given to Prices.
 func (s *Solver) Solve(ctx context.Context, worker int, goal *nlp.Scalarisation, start nlp.Point) Solution {
-	r := s.newSolve(worker, s.complete)
-	solution := s.describe(r.run(ctx, goal, s.extend(start)))
+	start = s.extend(start)
+	r := s.newSolve(worker, s.around(start))
+	solution := s.describe(r.run(ctx, goal, start))
 	solution.last = r
 	return solution
 }

@@ -26,10 +26,21 @@ type Held struct {
 }
 
 // generators is the coupling of ramps, reserve and starts.
-type generators struct{ Held }
+type generators struct {
+	Held
+	lazy []acopf.Ramp
+}
+
+// lazyRampsFrom is the number of generators from which ramps are left out until they matter.
+// With fewer they cost the factorisation less than a further solve would.
+const lazyRampsFrom = 100
+
+// Ramps implements acopf.Ramper.
+func (g *generators) Ramps() []acopf.Ramp { return g.lazy }
 
 // Link implements acopf.Coupling.
-func (g generators) Link(b *nlp.Builder, blocks []acopf.Block) {
+func (g *generators) Link(b *nlp.Builder, blocks []acopf.Block) {
+	g.lazy = nil
 	for t := range blocks {
 		for row := range g.Network.Generators {
 			g.addRamp(b, blocks, t, row)
@@ -41,7 +52,7 @@ func (g generators) Link(b *nlp.Builder, blocks []acopf.Block) {
 }
 
 // addRamp adds lower ≤ P(t) - P(t-1) ≤ upper, unless the outputs' own limits see to that.
-func (g generators) addRamp(b *nlp.Builder, blocks []acopf.Block, t, row int) {
+func (g *generators) addRamp(b *nlp.Builder, blocks []acopf.Block, t, row int) {
 	lower, upper := g.rampRange(g.On, t, row)
 	if lower == -inf && upper == inf {
 		return
@@ -65,7 +76,12 @@ func (g generators) addRamp(b *nlp.Builder, blocks []acopf.Block, t, row int) {
 	if least == most || lower <= least && most <= upper {
 		return
 	}
-	r := b.Row(blocks[t].ID.Key(rampRow, row), lower-leeway, upper+leeway)
+	key, allowed := blocks[t].ID.Key(rampRow, row), nlp.Range{Lower: lower - leeway, Upper: upper + leeway}
+	if now != nlp.None && last != nlp.None && len(g.Template.Units) >= lazyRampsFrom+len(g.extras) {
+		g.lazy = append(g.lazy, acopf.Ramp{Key: key, Range: allowed, Now: now, Last: last, Generator: row})
+		return
+	}
+	r := b.Row(key, allowed.Lower, allowed.Upper)
 	b.SoftenRow(r)
 	if now != nlp.None {
 		b.Add(r, now, 1)
@@ -76,7 +92,7 @@ func (g generators) addRamp(b *nlp.Builder, blocks []acopf.Block, t, row int) {
 }
 
 // addReserve adds Σ P ≤ Σ Pmax - reserve.
-func (g generators) addReserve(b *nlp.Builder, block *acopf.Block, t int) {
+func (g *generators) addReserve(b *nlp.Builder, block *acopf.Block, t int) {
 	if g.reserve == nil || g.reserve[t] == 0 {
 		return
 	}

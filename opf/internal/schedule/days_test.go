@@ -123,3 +123,19 @@ func TestEvolutionIsFeasible(t *testing.T) {
 		})
 	}
 }
+
+// The scouts see only the loads, and so miss the generators that a price moves.
+func TestRampsThatTheScoutsMissStillHold(t *testing.T) {
+	var generators []grid.Generator
+	for i := range 110 {
+		generators = append(generators, ramped(plant(0, 1, float64(10+i)), 0.25))
+	}
+	prices := []float64{500, 500, 500, 0, 500, 500, 500, 500}
+	p := oneBus(hourly(series(grid.Price, 110, prices...)), generators...)
+	for number := 2; number <= 60; number++ {
+		p.Network.Buses = append(p.Network.Buses, grid.Bus{Number: number, Type: grid.PQ, Vm: 1, Vmin: 0.9, Vmax: 1.1})
+		p.Network.Branches = append(p.Network.Branches, grid.Branch{From: 1, To: number, X: 0.1})
+	}
+	// The ten cheapest cost 145 $/h. The last can replace a quarter of the tenth for one hour.
+	within(t, "the cost", least(t, p), 8*145-0.25*19, 1e-6)
+}

@@ -10,7 +10,7 @@ import (
 
 // Spec returns the problem for the interior-point method.
 func (h Held) Spec(objectives []evaluate.Quantity, caps []evaluate.Cap) acopf.Spec {
-	spec := acopf.Spec{Objectives: objectives, Caps: caps, Couplings: []acopf.Coupling{generators{h}, h.Stores()}}
+	spec := acopf.Spec{Objectives: objectives, Caps: caps, Couplings: []acopf.Coupling{&generators{Held: h}, h.Stores()}}
 	for t, p := range h.Compiled {
 		spec.Periods = append(spec.Periods, acopf.Period{Model: p.Model, Weight: h.Counted(t)})
 	}
@@ -41,9 +41,6 @@ func (h Held) Schedule(ofModels []float64) []float64 {
 
 // Solve implements posed.Problem.
 func (p *Problem) Solve(ctx context.Context, options posed.Options) posed.Front {
-	if p.hasOwn {
-		return posed.Front{Warnings: []string{"the interior-point method cannot take the user's own functions"}}
-	}
 	held := Held{p.Day, p.given, p.periods}
 	convert := func(traced *acopf.Front) posed.Front {
 		front := posed.FrontOf(traced)

@@ -132,9 +132,9 @@ type mode struct {
 
 func addMode(b *nlp.Builder, id nlp.BlockID, row int, store *grid.Store, power nlp.Var, base float64) mode {
 	m := mode{mostCharge: store.MaxCharge / base, mostDischarge: store.MaxDischarge / base}
-	// The hull alone limits the power, so that no two limits share one price.
-	b.SetRange(power, -inf, inf)
 	rating := max(m.mostCharge, m.mostDischarge)
+	// The hull alone is to limit the power, so that no two limits share one price.
+	b.SetRange(power, -2*rating, 2*rating)
 	limit, net := b.Row(id.Key(hull, row), -inf, rating), b.Row(id.Key(netPower, row), 0, 0)
 	b.Add(net, power, 1)
 	b.Pivot(net, power)

@@ -1,0 +1,178 @@
+package acopf
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridfront/gridfront/opf/internal/evaluate"
+	"github.com/gridfront/gridfront/opf/internal/nlp"
+)
+
+// Over many periods, the first solve too does without most branch limits and ramps. A
+// ramp joins two networks in the factors, whose work grows with the cube of the number of
+// ramps, and most generators stay at one limit all day. So a few periods are first solved
+// alone, and show which limits to monitor. Any that they miss is added lazily.
+
+// Ramp is a lazy row on the change of a generator's power, Now - Last.
+type Ramp struct {
+	Key nlp.Key
+	// Range has 0 inside it.
+	nlp.Range
+	Now, Last nlp.Var
+	// Generator is its row in the network.
+	Generator int
+}
+
+// Ramper is a Coupling that leaves some rows to be posed lazily.
+type Ramper interface {
+	Coupling
+	// Ramps follows Link.
+	Ramps() []Ramp
+}
+
+// poseRamps adds the rows. The factors end in a dense part with a row for each pivot pair
+// that joins two periods, so the powers of a period are eliminated two by two.
+func poseRamps(b *nlp.Builder, ramps []*Ramp) {
+	single := make(map[int]nlp.Var) // by period
+	for _, r := range ramps {
+		row := b.Row(r.Key, r.Lower, r.Upper)
+		b.SoftenRow(row)
+		b.Add(row, r.Now, 1)
+		b.Add(row, r.Last, -1)
+		for _, v := range [2]nlp.Var{r.Last, r.Now} {
+			period := b.VarKeys()[v].Block.Period
+			other, waits := single[period]
+			switch {
+			case b.IsPivot(v):
+			case waits && other != v:
+				b.Pair(other, v)
+				delete(single, period)
+			default:
+				single[period] = v
+			}
+		}
+	}
+}
+
+func (r *Ramp) reached(x []float64) float64 {
+	change := x[r.Now] - x[r.Last]
+	return max(change/r.Upper, change/r.Lower)
+}
+
+const (
+	// movingFrom is the share of a ramp from which a generator has all its ramps monitored.
+	movingFrom = 0.02
+	// A generator is firmly at a limit if that limit's multiplier is at least this.
+	firmFrom = 0.1 * nlp.ScaledSlope
+	// scoutedFrom is the share of a branch's limit from which a scout has it monitored.
+	scoutedFrom = 0.6
+	// Scouts pay from this many periods, and this many buses in each.
+	leastScoutedPeriods, leastScoutedBuses = 8, 50
+)
+
+func (s *Solver) worthScouting() bool {
+	return len(s.blocks) >= leastScoutedPeriods && len(s.blocks[0].Model.Buses) >= leastScoutedBuses
+}
+
+// scouted returns the problem with the limits that seem to matter for an objective.
+func (s *Solver) scouted(ctx context.Context, objective int) *shared {
+	if !s.worthScouting() {
+		return s.complete
+	}
+	// A cap is on the total, so a scout minimises what is capped instead.
+	goals := []evaluate.Quantity{s.spec.Objectives[objective]}
+	for _, c := range s.spec.Caps {
+		goals = append(goals, c.Quantity)
+	}
+	found := findings{near: make(map[scoutedLimit]bool), sides: make(map[int]float64)}
+	for _, goal := range goals {
+		if goal.Builtin.Screens() {
+			return s.complete
+		}
+		for _, t := range s.telling() {
+			if !found.scout(ctx, s.spec.Periods[t], goal) {
+				return s.complete
+			}
+		}
+	}
+	limits := s.complete.limits
+	limits.monitored = make([]bool, len(limits.all))
+	for i, limit := range limits.all {
+		if limit.ramp != nil {
+			limits.monitored[i] = found.sides[limit.ramp.Generator] == 0
+		} else {
+			limits.monitored[i] = found.near[scoutedLimit{s.blocks[limit.period].Model.Branches[limit.branch].Row, limit.isAngle}]
+		}
+	}
+	return s.share(limits)
+}
+
+// telling returns the periods with the least, the median and the most load that is left
+// by generators at their upper limits.
+func (s *Solver) telling() []int {
+	periods, left := make([]int, len(s.blocks)), make([]float64, len(s.blocks))
+	for t := range periods {
+		periods[t] = t
+		m := s.blocks[t].Model
+		for i := range m.Buses {
+			left[t] += m.Buses[i].Pd
+		}
+		for _, u := range m.Curtailable {
+			left[t] -= m.Units[u].Pmax
+		}
+	}
+	slices.SortStableFunc(periods, func(a, b int) int { return cmp.Compare(left[a], left[b]) })
+	return []int{periods[0], periods[len(periods)/2], periods[len(periods)-1]}
+}
+
+type scoutedLimit struct {
+	row     int
+	isAngle bool
+}
+
+// findings are what the scouts have seen.
+type findings struct {
+	near map[scoutedLimit]bool
+	// sides has, by generator's row, 1 or -1 while it has always been firmly at that limit.
+	sides map[int]float64
+}
+
+// scout solves one period alone, and reports whether that converged.
+func (f findings) scout(ctx context.Context, period Period, goal evaluate.Quantity) bool {
+	alone := NewSolver(Spec{Periods: []Period{period}, Objectives: []evaluate.Quantity{goal}}, 1)
+	solution := alone.complete.problem().NewSolver().Solve(ctx, alone.objectives.Only(0), alone.cold(), true)
+	if !solution.Converged {
+		return false
+	}
+	limits := &alone.complete.limits
+	for _, limit := range limits.all {
+		if limits.reached(limit, solution.X) > scoutedFrom {
+			f.near[scoutedLimit{period.Model.Branches[limit.branch].Row, limit.isAngle}] = true
+		}
+	}
+	for u, v := range alone.blocks[0].Power {
+		row, side := period.Model.Units[u].Row, 0.0
+		if math.Abs(solution.Z[v]) > firmFrom {
+			side = math.Copysign(1, solution.Z[v])
+		}
+		if before, seen := f.sides[row]; seen && before != side {
+			side = 0
+		}
+		f.sides[row] = side
+	}
+	return true
+}
+
+// around returns the problem with the limits that a point comes near, where that is much the smaller.
+func (s *Solver) around(point nlp.Point) *shared {
+	if !s.worthScouting() || !point.Guessed {
+		return s.complete
+	}
+	limits := s.complete.limits
+	limits.monitored = make([]bool, len(limits.all))
+	limits.measure(point)
+	limits.monitorNear()
+	return s.share(limits)
+}
