@@ -51,6 +51,7 @@ func (r *Run) explain(ctx context.Context, result *Result) {
 	switch kind := r.evaluator.posed.(type) {
 	case posed.Single:
 		r.explainInsecurity(ctx, result)
+		r.suggestShedding(ctx, result)
 	case posed.Explainer:
 		result.Diagnosis = cmp.Or(kind.Explain(ctx), result.Diagnosis)
 	}
@@ -61,6 +62,8 @@ func (r *Run) solve(ctx context.Context) (result *Result, err error) {
 	switch {
 	case r.settings.Algorithm == Hybrid && single:
 		return r.solveHybrid(ctx)
+	case r.settings.Algorithm == Hybrid && r.evaluator.isRoughDay():
+		return r.solveRoughDay(ctx)
 	case !r.settings.Algorithm.Evolutionary():
 		return r.solvePosed(ctx), nil
 	}

@@ -42,7 +42,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		SilenceErrors: true, SilenceUsage: true, DisableSuggestions: true,
 	}
 	root.AddCommand(solveCommand(), evaluateCommand(), flowCommand(), convertCommand())
-	root.AddCommand(showCommand(), stateCommand(), exportCommand(), historyCommand(), compareCommand(), replayCommand())
+	root.AddCommand(showCommand(), stateCommand(), exportCommand(), historyCommand(), schedulesCommand(), compareCommand(), replayCommand())
 	root.AddCommand(certifyCommand(), reportCommand(), kernelCommand(), newCommand(), outagesCommand())
 	root.AddCommand(studyCommand(), scoreCommand(), workCommand())
 	root.AddCommand(pythonCommands()...)

@@ -47,6 +47,17 @@ func TestAnInfeasibleDaySaysWhenHowMuchAndWhy(t *testing.T) {
 	}
 }
 
+func TestOnePeriodSaysWhatLoadToShed(t *testing.T) {
+	p := behindALine(oneBus(nil, plant(0, 50, 30)), 8)
+	testkit.Contains(t, testkit.Must(opf.Solve(background, p, opf.Settings{Algorithm: opf.IPM})).Diagnosis, "shedding 2 MW", "at bus 2")
+	p.Objectives = []opf.Objective{opf.Unserved, opf.Cost}
+	r := solve(t, p, opf.Settings{Population: 5})
+	testkit.Near(t, "the least unserved", r.Points[0].Objectives[0], 2, 1e-3)
+	testkit.Near(t, "the most unserved", r.Points[len(r.Points)-1].Objectives[0], 10, 1e-3)
+	testkit.Contains(t, r.Problem.Objectives[0].Column()+".", "unserved_mw.")
+	testkit.Near(t, "the load that is served", testkit.Must(r.Problem.Inspect(r.Points[0].Controls)).State.Network.Buses[1].Pd, 8, 1e-3)
+}
+
 func TestLoadIsShedAtItsPowerFactor(t *testing.T) {
 	p := oneBus(hourly(series(grid.LoadFactor, 0, 1, 0, 2)), plant(0, 50, 30))
 	p.Network.Generators[0].Qmax = 1.5 // which serves 7.5 MW

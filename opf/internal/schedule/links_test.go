@@ -160,6 +160,29 @@ func TestTheWorstPeriodSetsAnOutageObjective(t *testing.T) {
 	}
 }
 
+func TestRoughDays(t *testing.T) {
+	p := testkit.Must(opf.Open("ieee30", opf.Cost))
+	p.Profile = hourly(series(grid.LoadFactor, 0, 0.8, 1, 0.9))
+	p.Network.Generators[0].Ramp = &grid.Ramp{Up: 15, Down: 15}
+	smooth, settings := least(t, p), opf.Settings{Population: 16, Iterations: 10}
+	above := func(what string, most float64) {
+		r := solve(t, p, settings)
+		if got := r.Points[0].Objectives[0]; got < smooth*(1-1e-6) || got > smooth*most || r.Settings.Algorithm != opf.Hybrid {
+			t.Errorf("with %s, %s finds %g beside the relaxation's %g", what, r.Settings.Algorithm, got, smooth)
+		}
+	}
+	// These are floors on measured quality.
+	p.Objectives = []opf.Objective{opf.ValveCost}
+	above("valve points", 1.08)
+	p.Objectives = []opf.Objective{opf.Cost, {Name: "import", Unit: "MWh", Func: func(s *opf.State) float64 { return s.Generators[0].Pg }}}
+	above("a function", 1.0001)
+	p.Objectives = p.Objectives[:1]
+	for i := range p.Network.Taps {
+		p.Network.Taps[i].Step = 0.0125
+	}
+	above("steps", 1.001)
+}
+
 func TestRefusals(t *testing.T) {
 	refused := func(p *opf.Problem, parts ...string) {
 		t.Helper()
