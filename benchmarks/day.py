@@ -15,7 +15,9 @@ from .measure import agree, cores, figure, in_turn, row, solve, spread, table, t
 from .optimum import Polar
 
 # The hourly loads of ExaModelsPower.jl's day, whose ramps are a quarter of each range too.
-LOAD = np.array([64, 60, 58, 56, 56, 58, 64, 76, 87, 95, 99, 100, 99, 100, 100, 97, 96, 96, 93, 92, 92, 93, 87, 72]) / 100  # fmt: skip
+BEFORE_NOON = [64, 60, 58, 56, 56, 58, 64, 76, 87, 95, 99, 100]
+AFTER_NOON = [99, 100, 100, 97, 96, 96, 93, 92, 92, 93, 87, 72]
+LOAD = np.array(BEFORE_NOON + AFTER_NOON) / 100
 RAMP = 0.25
 EFFICIENCY = 0.95
 CASES = ["pglib_opf_case118_ieee", "pglib_opf_case1354_pegase"]
