@@ -58,7 +58,10 @@ class Result(Viewable):
     """A front. Get one from `solve` or `read`."""
 
     front: pd.DataFrame
-    """A row for each point: objectives, violation, feasible, compromise, and the controls."""
+    """A row for each point: objectives, violation, feasible, compromise, and the controls.
+
+    With a profile, a control's cell has a value for each period: see `schedules`.
+    """
     metadata: dict[str, Any]
     """The file's whole description, as docs/arrow-format.md lists it."""
 
@@ -152,15 +155,29 @@ class Result(Viewable):
             FUNCTIONS: {o["name"]: None for o in own} | self._functions,
         }
 
-    def state(self, point: Point = None, **choice: Unpack[Choice]) -> State:
-        """Solves one point, by default the compromise. Its summary says which `point` that is."""
-        with self._file() as path:
-            return solved_state("state", path, Source(self._data, self._choose(point, choice)), ["limits"])
+    def state(self, point: Point = None, *, period: int | None = None, **choice: Unpack[Choice]) -> State:
+        """Solves one point, by default the compromise. Its summary says which `point` that is.
 
-    def export(self, path: PathLike, point: Point = None, **choice: Unpack[Choice]) -> None:
-        """Writes one point, by default the compromise, as a solved MATPOWER case."""
+        With a profile, its tables have rows for every period, unless a `period` is given, from 1.
+        """
+        source = Source(self._data, {**self._choose(point, choice), "period": period})
+        with self._file() as path:
+            return solved_state("state", path, source, ["limits"])
+
+    def schedules(self) -> pd.DataFrame:
+        """The controls of a run with a profile, a row for each point and period. `evaluate` takes them."""
+        with self._file() as path:
+            out = Path(path).with_name("schedules.arrow")
+            _engine.run("schedules", [path], {"out": out})
+            return read_table(out, "schedules")
+
+    def export(
+        self, path: PathLike, point: Point = None, *, period: int | None = None, **choice: Unpack[Choice]
+    ) -> None:
+        """Writes one point, by default the compromise, as a solved MATPOWER case. A day needs a `period`."""
+        flags = {**self._choose(point, choice), "period": period, "out": os.fspath(path)}
         with self._file() as source:
-            _engine.run("export", [source], {**self._choose(point, choice), "out": os.fspath(path)})
+            _engine.run("export", [source], flags)
 
     def outages(
         self,
@@ -170,11 +187,12 @@ class Result(Viewable):
         q_limits: bool = False,
         distributed_slack: bool = False,
         workers: int | None = None,
+        period: int | None = None,
         **choice: Unpack[Choice],
     ) -> pd.DataFrame:
         """The power flow after each outage at one point, as `gridfront.outages` gives it."""
         options = {"q_limits": q_limits, "distributed_slack": distributed_slack, "workers": workers}
-        return outage_table(self, self._choose(point, choice), outages, options)
+        return outage_table(self, {**self._choose(point, choice), "period": period}, outages, options)
 
     def history(self) -> pd.DataFrame:
         """The front after each iteration, of a run solved with `history=True`."""
