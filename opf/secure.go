@@ -157,6 +157,8 @@ func describeElement(m *model.Model, q outage.Quantity, element int) string {
 		return "the flow on " + Outage{Branches: []int{m.Branches[element].Row + 1}}.Describe(m.Network)
 	case outage.Voltage:
 		return fmt.Sprint("the voltage at bus ", m.BusNumber(element))
+	case outage.Reactive:
+		return fmt.Sprint("the reactive power at bus ", m.BusNumber(element))
 	}
-	return fmt.Sprint("the reactive power at bus ", m.BusNumber(element))
+	panic("opf: a limit after an outage is of no known quantity")
 }

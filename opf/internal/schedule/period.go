@@ -95,8 +95,10 @@ func (e extra) column(net *grid.Network) string {
 		return grid.StoreActive.Column(fmt.Sprint(e.row + 1))
 	case shed:
 		return fmt.Sprintf("shed_%d_mw", net.Buses[e.row].Number)
+	case dump:
+		return fmt.Sprintf("dump_%d_mw", net.Buses[e.row].Number)
 	}
-	return fmt.Sprintf("dump_%d_mw", net.Buses[e.row].Number)
+	panic("schedule: an extra has no known role")
 }
 
 // Period is one period with some generators on.

@@ -94,6 +94,8 @@ func (h Held) priceLink(m *acopf.Multipliers, l posed.Limit) acopf.Sides {
 		}
 		value := m.Equality(blockOf(t).Key(level, l.Row))
 		return acopf.Sides{Lower: max(value, 0), Upper: max(-value, 0)}
+	case upTimeLink, downTimeLink, idleLink, onLink:
+		// These bound the commitment, which is held.
 	}
 	return acopf.Sides{}
 }

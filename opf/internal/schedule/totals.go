@@ -69,8 +69,10 @@ func (d *Day) overPeriods(rule objective.Aggregate, value func(t int) float64) f
 		return sum / hours
 	case objective.WorstPeriod:
 		return worst
+	case objective.Total:
+		return sum
 	}
-	return sum
+	panic("schedule: an objective has no known aggregate")
 }
 
 func startCost(c *grid.Commitment) float64     { return c.StartCost }
