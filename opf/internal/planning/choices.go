@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
@@ -35,9 +34,7 @@ type chooser struct {
 	smooth []int
 	level  int
 
-	// known has the points so far by their key, where those do not depend on the aim.
-	known   map[string]*point
-	knowing sync.Mutex
+	known memory
 }
 
 // effort is what all the choosers of one search share.
@@ -55,7 +52,7 @@ type solved struct {
 }
 
 func (p *Problem) newChooser(shared *effort) *chooser {
-	c := &chooser{Problem: p, effort: shared, level: -1, known: make(map[string]*point)}
+	c := &chooser{Problem: p, effort: shared, level: -1}
 	for i := range p.operating {
 		if p.controls[i].Step != 0 {
 			c.stepped = append(c.stepped, i)
@@ -188,23 +185,6 @@ func (c *chooser) key(choices []int) string {
 	return string(key)
 }
 
-func (c *chooser) recall(key string) (p *point, known bool) {
-	c.knowing.Lock()
-	defer c.knowing.Unlock()
-	p, known = c.known[key]
-	return p, known
-}
-
-func (c *chooser) remember(key string, p *point) {
-	const mostKnown = 200_000 // about 40 MB
-	c.knowing.Lock()
-	defer c.knowing.Unlock()
-	if len(c.known) >= mostKnown {
-		clear(c.known)
-	}
-	c.known[key] = p
-}
-
 // Solve implements discrete.Problem.
 func (c *chooser) Solve(ctx context.Context, worker int, choices []int, aim discrete.Aim, from *point) *point {
 	w := c.worker(worker)
@@ -214,29 +194,36 @@ func (c *chooser) Solve(ctx context.Context, worker int, choices []int, aim disc
 	if c.fixed == nil && len(c.smooth) > 1 {
 		return c.size(ctx, w, choices, aim, from)
 	}
-	key := c.key(choices)
-	p, known := c.recall(key)
-	switch {
-	case known:
-	case c.fixed == nil:
-		p = c.size(ctx, w, choices, aim, nil)
-	default:
-		p = c.evaluate(w, c.choose(slices.Clone(c.fixed), choices))
-	}
-	if !known && ctx.Err() == nil {
-		c.remember(key, p)
-	}
+	e := c.known.entry(c.key(choices))
+	c.ask(e)
+	p := e.fill(func() *point {
+		if c.fixed == nil {
+			return c.size(ctx, w, choices, aim, nil)
+		}
+		return c.powerFlow(w, c.choose(slices.Clone(c.fixed), choices))
+	})
 	if p == nil {
 		return nil
 	}
 	return &point{Choices: choices, Objectives: p.Objectives, Violation: p.Violation, Detail: p.Detail}
 }
 
-// evaluate returns a point without its choices, or nil if it has no power flow.
+// ask counts the power flow of an entry, once.
+func (c *chooser) ask(e *entry) {
+	if c.known.ask(e) && c.fixed != nil {
+		c.evaluations.Add(1)
+	}
+}
+
 func (c *chooser) evaluate(w *worker, row []float64) *point {
+	c.evaluations.Add(1)
+	return c.powerFlow(w, row)
+}
+
+// powerFlow returns a point without its choices, or nil if there is no solution.
+func (c *chooser) powerFlow(w *worker, row []float64) *point {
 	points := []pareto.Point{{Controls: row, Objectives: make([]float64, len(c.objectives))}}
 	w.Evaluate(points)
-	c.evaluations.Add(1)
 	return pointOf(points[0])
 }
 

@@ -140,13 +140,16 @@ type neighbours struct {
 	// found has the best point of each move that is tried, or nil. Next is the move that is likely to be asked for.
 	found []*point
 	tried []bool
-	next  int
+	// entries are the moves' in the memory, if the chooser has all else fixed.
+	entries []*entry
+	next    int
 }
 
 func (c *chooser) newNeighbours(w *worker, at *point, aim discrete.Aim) *neighbours {
 	n := &neighbours{chooser: c, w: w, at: at, aim: aim, row: c.rowOf(at), moves: c.moves(at.Choices)}
 	n.found = make([]*point, len(n.moves))
 	n.tried = make([]bool, len(n.moves))
+	n.entries = make([]*entry, len(n.moves))
 	return n
 }
 
@@ -165,10 +168,19 @@ func (n *neighbours) estimate(move discrete.Move) float64 {
 		return 0 // a pair, for a restart
 	case i < 0:
 		return inf
-	case !n.tried[i]:
-		n.try(i)
 	}
-	return n.change(n.found[i])
+	return n.change(n.after(i))
+}
+
+// after returns the point of a move, or nil.
+func (n *neighbours) after(move int) *point {
+	if !n.tried[move] {
+		n.try(move)
+	}
+	if n.entries[move] != nil {
+		n.ask(n.entries[move])
+	}
+	return n.found[move]
 }
 
 // change is by how much a point is worse than the present one. Where solving again may
@@ -227,7 +239,6 @@ func (c *chooser) counts(b *objective.Builtin, choice, value int) int {
 // try evaluates a move, and as many of those after it as fill the lanes.
 func (n *neighbours) try(first int) {
 	var group []int
-	var keys []string
 	var points []pareto.Point
 	choices := make([]int, len(n.at.Choices))
 	for i := first; i < len(n.moves) && len(group) < n.kernel.Width; i++ {
@@ -240,13 +251,11 @@ func (n *neighbours) try(first int) {
 			choices[change.Choice] = change.Value
 		}
 		if n.fixed != nil {
-			key := n.key(choices)
-			p, known := n.recall(key)
-			if known {
-				n.found[i] = p
+			n.entries[i] = n.known.entry(n.key(choices))
+			if n.entries[i].filled.Load() {
+				n.found[i] = n.entries[i].point
 				continue
 			}
-			keys = append(keys, key)
 		}
 		point := n.w.spare(len(group))
 		copy(point.Controls, n.row)
@@ -255,14 +264,14 @@ func (n *neighbours) try(first int) {
 		group = append(group, i)
 	}
 	n.w.Evaluate(points)
-	n.evaluations.Add(int64(len(points)))
 	for lane, i := range group {
 		n.found[i] = pointOf(points[lane])
 		if n.fixed != nil {
-			n.remember(keys[lane], n.found[i])
+			n.entries[i].fill(func() *point { return n.found[i] })
 		}
 	}
 	if n.fixed == nil {
+		n.evaluations.Add(int64(len(points)))
 		n.resize(group, points)
 	}
 }

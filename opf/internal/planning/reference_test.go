@@ -76,7 +76,7 @@ func checkReferenceFronts(t *testing.T, seeds int) {
 					got = append(got, fmt.Sprintf("%g: %.7f at %s", p.Objectives[1], p.Objectives[0], place))
 				}
 			}
-			t.Log(c.name, c.kind, result.Evaluations, "power flows,", result.Iterations, "Newton steps", result.Elapsed)
+			t.Log(c.name, c.kind, result.Evaluations, "power flows,", result.Iterations, "Newton steps")
 			if !slices.Equal(got, want) {
 				t.Logf("seed %d: got %q, want %q", seed+1, got, want)
 				missed++
@@ -106,7 +106,7 @@ func checkLargeFeeders(t *testing.T, seeds int) {
 		for seed := range seeds {
 			result := solve(t, problem, uint64(seed+1))
 			kW := 1000 * result.Points[0].Objectives[0]
-			t.Log(name, kW, "kW from", result.Evaluations, "power flows", result.Elapsed)
+			t.Log(name, kW, "kW from", result.Evaluations, "power flows")
 			if kW > known*1.0001 || kW < known*0.9999 {
 				missed++
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/gridfront/gridfront/internal/team"
@@ -20,14 +21,13 @@ type search struct {
 	options posed.Options
 	team    *team.Team
 	engine  *discrete.Search[solved]
-	// layoutSearches counts those so far, which gives each its own random numbers.
-	layoutSearches uint64
+	random  *rand.Rand
 }
 
 type job = discrete.Job[solved]
 
 func (p *Problem) newSearch(ctx context.Context, options posed.Options) *search {
-	s := &search{ctx: ctx, options: options, team: team.New(options.Workers)}
+	s := &search{ctx: ctx, options: options, team: team.New(options.Workers), random: rand.New(rand.NewPCG(options.Seed, 0))}
 	s.chooser = p.newChooser(&effort{workers: make([]*worker, s.team.Size())})
 	s.engine = discrete.New(s.chooser, options.Seed, s.team)
 	return s
@@ -96,25 +96,64 @@ func (c *chooser) effortFor() discrete.Effort {
 	return effort
 }
 
-// improve returns the best point that it finds for an aim, from some starts, or nil.
-func (s *search) improve(aim discrete.Aim, starts ...[]int) *point {
-	j := job{Aim: aim, Effort: s.effortFor()}
-	for _, choices := range starts {
-		j.Starts = append(j.Starts, discrete.Start[solved]{Choices: choices})
-	}
+// improve returns the best point that it finds for an aim, from a start, or nil.
+func (s *search) improve(aim discrete.Aim, start []int) *point {
+	j := job{Aim: aim, Starts: []discrete.Start[solved]{{Choices: start}}, Effort: s.effortFor()}
 	if s.fixed != nil {
-		return race(s.ctx, s.engine, j)
+		return s.race(s.ctx, s.engine, j)
 	}
-	// Layouts are searched with all else held, which takes power flows alone.
+	best := s.alternate(j, true)
+	if best == nil || len(s.switches) == 0 || s.whole.Periods() > 1 {
+		return best
+	}
+	// A layout and its sites fit each other, so that no move of one alone may pay.
+	const patience = 10
+	j.Effort = discrete.Effort{Solves: j.Effort.Solves, Patience: 2}
+	for failures := 0; failures < patience && s.ctx.Err() == nil; failures++ {
+		row := s.withSiteMoved(best)
+		if row == nil {
+			break
+		}
+		j.Starts = []discrete.Start[solved]{{Choices: s.bestLayout(row, aim, false)}}
+		if next := s.alternate(j, false); discrete.Better(next, best, aim) {
+			best = next
+			failures = -1
+		}
+	}
+	return best
+}
+
+// withSiteMoved returns a point's controls with one site at a bus that is drawn, or nil if none can move.
+func (s *search) withSiteMoved(at *point) []float64 {
+	row := s.rowOf(at)
+	d := s.read(row, s.newDesign())
+	var moves [][2]int
+	for i, site := range s.sites {
+		for _, bus := range site.buses {
+			if site.busAt >= 0 && d.sizes[i] > 0 && !slices.Contains(d.buses, bus) {
+				moves = append(moves, [2]int{site.busAt, bus})
+			}
+		}
+	}
+	if len(moves) == 0 {
+		return nil
+	}
+	move := moves[s.random.IntN(len(moves))]
+	row[move[0]] = float64(move[1])
+	return row
+}
+
+// alternate does a job, and then in turn searches the layouts alone, which takes only power flows.
+func (s *search) alternate(j job, thorough bool) *point {
 	best := s.engine.Improve(s.ctx, j)[0]
 	for best != nil && len(s.switches) > 0 {
 		j.Points = []*point{best}
-		j.Starts = []discrete.Start[solved]{{Choices: s.bestLayout(best, aim), From: best}}
-		if slices.Equal(j.Starts[0].Choices, best.Choices) {
+		j.Starts = []discrete.Start[solved]{{Choices: s.bestLayout(s.rowOf(best), j.Aim, thorough), From: best}}
+		if slices.Equal(j.Starts[0].Choices[:len(s.switches)], best.Choices[:len(s.switches)]) {
 			break
 		}
 		next := s.engine.Improve(s.ctx, j)[0]
-		if !discrete.Better(next, best, aim) {
+		if !discrete.Better(next, best, j.Aim) {
 			break
 		}
 		best = next
@@ -126,8 +165,9 @@ func (s *search) improve(aim discrete.Aim, starts ...[]int) *point {
 const racers = 4
 
 // race runs a job several times over, with other random numbers, and again from the best for as long as they disagree.
-func race(ctx context.Context, engine *discrete.Search[solved], j job) (best *point) {
+func (c *chooser) race(ctx context.Context, engine *discrete.Search[solved], j job) (best *point) {
 	for {
+		c.known.prune()
 		before, agree := best, true
 		found := engine.Improve(ctx, slices.Repeat([]job{j}, racers)...)
 		for _, p := range found {
@@ -145,14 +185,20 @@ func race(ctx context.Context, engine *discrete.Search[solved], j job) (best *po
 }
 
 // bestLayout returns a point's choices with the best layout for its other controls.
-func (s *search) bestLayout(at *point, aim discrete.Aim) []int {
-	held := s.newChooser(s.effort)
-	held.fixed = s.rowOf(at)
+func (s *search) bestLayout(row []float64, aim discrete.Aim, thorough bool) []int {
+	held, choices := s.newChooser(s.effort), s.choicesOf(row)
+	held.fixed = row
 	held.layoutOnly = true
-	s.layoutSearches++
-	engine := discrete.New(held, s.options.Seed+s.layoutSearches<<32, s.team)
-	best := race(s.ctx, engine, job{Aim: aim, Starts: []discrete.Start[solved]{{Choices: at.Choices}}, Effort: held.effortFor()})
-	return cmp.Or(best, at).Choices
+	engine := discrete.New(held, s.random.Uint64(), s.team)
+	j := job{Aim: aim, Starts: []discrete.Start[solved]{{Choices: choices}}, Effort: held.effortFor()}
+	var best *point
+	if thorough {
+		best = held.race(s.ctx, engine, j)
+	} else {
+		j.Effort.Restarts = 2
+		best = engine.Improve(s.ctx, j)[0]
+	}
+	return cmp.Or(best, &point{Choices: choices}).Choices
 }
 
 // findLevels finds the front of one objective against a count: its least with each count
@@ -226,6 +272,7 @@ func (s *search) findFront(start []int) {
 	}
 	s.engine.Improve(s.ctx, ends...)
 	s.engine.Front(s.ctx, discrete.Plan[solved]{Aims: s.options.Size, Effort: effort, Progress: func(done int) {
+		s.known.prune()
 		s.report(endsShare + (1-endsShare)*float64(done)/float64(s.options.Size))
 	}})
 }
@@ -240,16 +287,14 @@ func (s *search) explore() {
 		if len(fresh) == 0 {
 			return
 		}
+		s.known.prune()
 		jobs := make([]job, len(fresh))
 		s.team.Run(len(fresh), func(worker, k int) {
 			n := s.newNeighbours(s.worker(worker), fresh[k], discrete.Aim{Target: slices.Repeat([]float64{inf}, len(aim.Span)), Span: aim.Span})
 			jobs[k].Aim = aim
-			for i, move := range n.moves {
-				if s.ctx.Err() == nil && !n.tried[i] {
-					n.try(i)
-				}
-				if p := n.found[i]; p != nil {
-					jobs[k].Points = append(jobs[k].Points, &point{Choices: move.Apply(fresh[k].Choices), Objectives: p.Objectives, Violation: p.Violation})
+			for i := 0; i < len(n.moves) && s.ctx.Err() == nil; i++ {
+				if p := n.after(i); p != nil {
+					jobs[k].Points = append(jobs[k].Points, &point{Choices: n.moves[i].Apply(fresh[k].Choices), Objectives: p.Objectives, Violation: p.Violation})
 				}
 			}
 		})
