@@ -20,11 +20,11 @@ func Points(result *opf.Result, most int) *Table {
 	if err := picture.CheckResults([]*opf.Result{result}); err != nil {
 		return noTable(err)
 	}
-	objectives := result.Problem.Objectives
+	objectives, units := result.Problem.Objectives, caption.UnitsOf(result)
 	t := &Table{
 		Title:  fmt.Sprintf("%s: %s (%s)", result.Problem.Network.Name, caption.Counted(len(result.Points), "point"), caption.Origin(result)),
 		Notes:  remarks(result),
-		Header: append([]string{"point"}, each.Of(objectives, opf.Objective.String)...),
+		Header: append([]string{"point"}, each.Of(units.Objectives, opf.Objective.String)...),
 	}
 	terms, err := result.Terms()
 	if err != nil {
@@ -51,7 +51,7 @@ func Points(result *opf.Result, most int) *Table {
 		if i%stride != 0 && len(notes[i]) == 0 {
 			continue
 		}
-		cells, values := []any{i}, p.Objectives
+		cells, values := []any{i}, units.Convert(p.Objectives)
 		if terms != nil {
 			values = slices.Concat(values, terms.Points[i].Objectives)
 		}

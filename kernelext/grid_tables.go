@@ -75,7 +75,7 @@ func Summary(point *opf.Inspection) *Table {
 	mw, mvar := state.Generation()
 	lowest, highest := state.VoltageRange()
 	t.Add("generation", fmt.Sprintf("%.7g MW, %.7g MVAr", mw, mvar))
-	t.Add("loss", fmt.Sprintf("%.7g MW", state.Loss()))
+	t.Add("loss", caption.Loss(state))
 	t.Add("voltages", fmt.Sprintf("%.4f to %.4f p.u.", lowest, highest))
 	worst, most := -1, 0.0
 	for row, b := range net.Branches {
@@ -90,6 +90,10 @@ func Summary(point *opf.Inspection) *Table {
 		values := picture.LivePrices(state)
 		unit, _ := prices.Units()
 		t.Add(prices.Name(), fmt.Sprintf("%.5g to %.5g %s", values[0], values[len(values)-1], unit))
+	}
+	for _, action := range state.Design.Actions() {
+		verb, what, _ := strings.Cut(action, " ")
+		t.Add(verb, what)
 	}
 	if binding := binding(point); len(binding) > 0 {
 		t.Add("limits that bind or are broken", len(binding))

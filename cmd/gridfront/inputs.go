@@ -37,7 +37,7 @@ func addProblemFlags(c *cobra.Command) *problemFlags {
 	c.Flags().StringVar(&f.outages, "outages", "", "the outages of the outage objectives: branches, generators, all (the default) or a file")
 	c.Flags().StringVar(&f.switches, "switch", "", "the branches that may open or close: all, or a file")
 	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5, or a lower one such as 'hosting>=2'; may be repeated")
-	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of cost, emission, valve-point, wind, solar, tap or shunt data; may be repeated")
+	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of cost, emission, valve-point, wind, solar, tap or shunt data, or of what may be built; may be repeated")
 	return f
 }
 

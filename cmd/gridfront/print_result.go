@@ -94,13 +94,31 @@ func printFront(c *cobra.Command, r *opf.Result, asJSON bool) error {
 	}
 	say(c, "%s", headline(r))
 	if len(r.Points) <= 1 {
-		return printPoints(c, r, []string{""}, make([]int, len(r.Points)))
+		err := printPoints(c, r, []string{""}, make([]int, len(r.Points)))
+		if net := r.Problem.Network; len(net.Candidates)+len(net.Switches) > 0 {
+			inspection, _ := r.Inspect(0) // nil without a power flow
+			printDesign(c, inspection)
+		}
+		return err
 	}
 	labels := []string{"(compromise)"}
 	for _, o := range r.Problem.Objectives {
 		labels = append(labels, "("+o.Best()+" "+o.Name+")")
 	}
 	return printPoints(c, r, labels, append([]int{r.Compromise()}, r.Boundary()...))
+}
+
+// printDesign prints what a point builds and switches, if anything.
+func printDesign(c *cobra.Command, inspection *opf.Inspection) {
+	if inspection == nil {
+		return
+	}
+	if actions := inspection.State.Design.Actions(); len(actions) > 0 {
+		say(c, "")
+		for _, action := range actions {
+			say(c, "%s", action)
+		}
+	}
 }
 
 // stateFigures returns a point's objectives beside the figures of its power flow.
@@ -134,6 +152,9 @@ func stateJSON(r *opf.Result, point int, inspection *opf.Inspection) map[string]
 		}
 		binds = append(binds, entry)
 	}
+	if design := inspection.State.Design; design != nil {
+		figures["design"] = append([]string{}, design.Actions()...)
+	}
 	figures["binds"], figures["unpriced"] = binds, inspection.Unpriced
 	return figures
 }
@@ -145,6 +166,7 @@ func printState(c *cobra.Command, r *opf.Result, point int, inspection *opf.Insp
 	if err := printFigures(c, stateFigures(r, point, inspection), false); err != nil {
 		return err
 	}
+	printDesign(c, inspection)
 	const shown = 15
 	g, binds := newGrid(c), binding(inspection)
 	g.row()

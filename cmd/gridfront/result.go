@@ -118,9 +118,10 @@ func stateCommand() *cobra.Command {
 	c := &cobra.Command{Use: "state FRONT.arrow", Short: "Show one point's state, and write its tables", Args: cobra.ExactArgs(1)}
 	choice, tables, period := addChoiceFlags(c), addStateFlags(c), addPeriodFlag(c)
 	limits := c.Flags().String("limits", "", "write the limits to this Arrow, CSV or .xlsx file")
+	design := c.Flags().String("design", "", "write what is built and switched to this Arrow, CSV or .xlsx file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		result, err := readResult(c, args[0], append(tables.paths(), *limits)...)
+		result, err := readResult(c, args[0], append(tables.paths(), *limits, *design)...)
 		if err != nil {
 			return err
 		}
@@ -130,6 +131,9 @@ func stateCommand() *cobra.Command {
 		}
 		if err == nil && *limits != "" {
 			err = arrowio.WriteLimits(*limits, inspection.Limits)
+		}
+		if err == nil && *design != "" {
+			err = arrowio.WriteDesign(*design, inspection.State)
 		}
 		if err != nil {
 			return err

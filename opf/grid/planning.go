@@ -99,28 +99,6 @@ func (n *Network) SwitchAll() {
 	}
 }
 
-// Design is what a point has built and switched.
-type Design struct {
-	// Case is the network before that.
-	Case *Network
-	// Sites are those at which something is built.
-	Sites []Site
-	// Opened and Closed are the rows, from 1, of the branches that have changed.
-	Opened, Closed []int
-}
-
-// Site is a candidate that is built at a bus.
-type Site struct {
-	// Candidate is its row in the problem's network, from 1, and Name is its label.
-	Candidate int
-	Name      string
-	Build     Plant
-	Bus       int
-	Size      float64
-	// Row is that of the new generator or store in the state's network, from 1, or 0 for a capacitor.
-	Row int
-}
-
 func (v *validator) planning(n *Network) {
 	taken := make(map[int]bool)
 	for i, s := range n.Switches {

@@ -120,6 +120,7 @@ class Evaluator:
             scores = self._piped(self._answers.read_next_batch)
         if "error" in message:
             raise InputError(self._engine.reworded(message["error"]))
+        self._layout = message.get("layout", self._layout)
         return rows, scores
 
     def _matrix(self, given: Controls) -> NDArray[np.float64]:

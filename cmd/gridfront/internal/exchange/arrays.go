@@ -56,13 +56,13 @@ func layoutOf(net *grid.Network) *layout {
 	return l
 }
 
-func stateWidth(net *grid.Network) int {
-	return 3*len(net.Buses) + 2*len(net.Generators) + 7*len(net.Branches)
-}
+func stateWidth(buses, generators, branches int) int { return 3*buses + 2*generators + 7*branches }
+
+func (l *layout) width() int { return stateWidth(len(l.Buses), l.Generators, l.Branches) }
 
 // stateRow has the order that python/gridfront/_states.py expects.
 func stateRow(s *opf.State) []float64 {
-	row := make([]float64, 0, stateWidth(s.Network))
+	row := make([]float64, 0, stateWidth(len(s.Buses), len(s.Generators), len(s.Branches)))
 	for _, b := range s.Buses {
 		if !b.Live {
 			b.Vm, b.Va = math.NaN(), math.NaN()

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -37,6 +38,7 @@ func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader,
 	s := &server{problem: problem, workers: workers, evaluator: evaluator}
 	return frame.Serve(in, out, opening, func(request *frame.Frame) (*frame.Frame, error) {
 		known := len(problem.Network.Warnings)
+		s.layout = nil
 		points, rows, err := s.answer(ctx, request)
 		for _, warning := range problem.Network.Warnings[known:] { // from reading a file of controls
 			fmt.Fprintln(aside, "warning:", strings.Join(strings.Fields(warning), " "))
@@ -46,7 +48,7 @@ func Serve(ctx context.Context, problem *opf.Problem, workers int, in io.Reader,
 		if err != nil {
 			return answer, message{Error: err.Error()}.send(aside, nil)
 		}
-		return answer, message{}.send(aside, rows)
+		return answer, message{Layout: s.layout}.send(aside, rows)
 	})
 }
 
@@ -59,6 +61,8 @@ type server struct {
 	keeper  *opf.Evaluator
 	keeping sync.Mutex
 	kept    [][]float64
+	// layout is that of the request's states, which have a generator for each site at which one may be built.
+	layout *layout
 }
 
 func (s *server) answer(ctx context.Context, request *frame.Frame) (points []opf.Point, rows [][]float64, err error) {
@@ -97,6 +101,9 @@ func (s *server) states(ctx context.Context, given [][]float64) (rows [][]float6
 			row := stateRow(state)
 			s.keeping.Lock()
 			defer s.keeping.Unlock()
+			if s.layout == nil {
+				s.layout = layoutOf(state.Network)
+			}
 			s.kept = append(s.kept, row)
 			return float64(len(s.kept) - 1)
 		}}
@@ -107,7 +114,7 @@ func (s *server) states(ctx context.Context, given [][]float64) (rows [][]float6
 		}
 	}
 	points, err := s.keeper.Evaluate(ctx, given)
-	unsolved := slices.Repeat([]float64{math.NaN()}, stateWidth(s.problem.Network))
+	unsolved := slices.Repeat([]float64{math.NaN()}, cmp.Or(s.layout, layoutOf(s.problem.Network)).width())
 	for _, p := range points {
 		if place := p.Objectives[0]; math.IsNaN(place) {
 			rows = append(rows, unsolved)
