@@ -85,6 +85,7 @@ func frontFrame(r *opf.Result, forSheet bool) (*frame.Frame, error) {
 		addColumns(f, rates, func(i int) []float64 { return r.Points[i].Rates[min(1, len(r.Points[i].Rates)):] })
 		addColumns(f, capRates, func(i int) []float64 { return r.Points[i].CapRates })
 	}
+	addRelaxationGaps(f, r)
 	if err := addCertificate(f, r); err != nil {
 		return nil, err
 	}
@@ -171,6 +172,9 @@ func decode(source string, data []byte) (r *opf.Result, intact bool, err error) 
 		if err := readRates(f, r); err != nil {
 			return nil, false, err
 		}
+	}
+	if err := readRelaxationGaps(f, r); err != nil {
+		return nil, false, err
 	}
 	if r.History, err = readHistory(f, r.Problem); err != nil {
 		return nil, false, err

@@ -22,6 +22,11 @@ func (p *Problem) checkSmooth(built func() (*model.Model, error)) error {
 
 // notSmooth names what keeps the interior-point method from a problem, if anything.
 func (p *Problem) notSmooth(m *model.Model) string {
+	controls, _ := p.controls(m) // a problem without them is refused where it is posed
+	return p.notSmoothWith(m, controls)
+}
+
+func (p *Problem) notSmoothWith(m *model.Model, controls []model.Control) string {
 	if own := p.OwnFunctions(); len(own) > 0 {
 		return "a function of the user's own (" + own[0] + ")"
 	}
@@ -32,7 +37,6 @@ func (p *Problem) notSmooth(m *model.Model) string {
 			}
 		}
 	}
-	controls, _ := p.controls(m) // a problem without them is refused where it is posed
 	if i := slices.IndexFunc(controls, func(c model.Control) bool { return c.Step != 0 }); i >= 0 {
 		return "stepped controls (" + controls[i].Name + ")"
 	}
@@ -49,6 +53,7 @@ func (r *Run) solvePosed(ctx context.Context) *Result {
 	// show which limits cannot be met.
 	failed, kept := front.Failed, []Point(nil)
 	for i, p := range points {
+		p.RelaxationGap = front.Solutions[i].RelaxationGap
 		converged := front.Solutions[i].Converged
 		if converged && !p.Feasible() {
 			failed++

@@ -3,6 +3,7 @@ package opf
 import (
 	"cmp"
 
+	"github.com/gridfront/gridfront/opf/internal/commit"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/posed"
@@ -28,7 +29,7 @@ func (p *Problem) pose(spec evaluate.Spec) (posed.Problem, error) {
 		if err != nil {
 			return nil, err
 		}
-		return day.Pose(spec, kernel)
+		return commit.Pose(day, spec, kernel)
 	}
 	plan, err := evaluate.NewPlan(spec, kernel)
 	return posed.Single{Plan: plan}, err

@@ -28,6 +28,10 @@ type Point struct {
 	// the interior-point method have them. A rate that means nothing, as at an end
 	// or on the rim of a front, is NaN.
 	Rates, CapRates []float64
+	// RelaxationGap is set where a solve decided which generators run. It is the percentage by
+	// which the objectives lie above those of generators that may be partly on. That relaxation's
+	// optimum is a local one, so this is no proven bound.
+	RelaxationGap *float64
 }
 
 // Feasible reports whether the point breaks no limit.

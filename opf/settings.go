@@ -84,6 +84,9 @@ func (s Settings) withDefaults(problem *Problem, built func() (*model.Model, err
 			s.Algorithm = Hybrid
 		}
 	}
+	if err := problem.checkCommitment(s.Algorithm, built); err != nil {
+		return s, err
+	}
 	if t := s.Interior.Tolerance; t != 0 && !(t >= tightestTolerance && t <= loosestTolerance) {
 		return s, fmt.Errorf("ipm.tolerance is %g, but must be from %g to %g", t, tightestTolerance, loosestTolerance)
 	}

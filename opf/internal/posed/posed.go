@@ -143,8 +143,9 @@ type Solution struct {
 	Controls []float64
 	// Converged is false for a point that only shows which limits cannot be met.
 	Converged bool
-	// Rates and CapRates are those of opf.Point, or nil.
+	// These are those of opf.Point, or nil.
 	Rates, CapRates []float64
+	RelaxationGap   *float64
 }
 
 // Explainer is a Problem that can say why it has no feasible point.
@@ -176,7 +177,7 @@ func FrontOf(traced *acopf.Front) Front {
 	front := Front{Solves: traced.Solves, Failed: traced.Failed, Iterations: traced.Iterations, Done: traced.Done}
 	for _, s := range traced.Solutions {
 		if s.Controls != nil {
-			front.Solutions = append(front.Solutions, Solution{s.Controls, s.Converged, s.Rates, s.CapRates})
+			front.Solutions = append(front.Solutions, Solution{Controls: s.Controls, Converged: s.Converged, Rates: s.Rates, CapRates: s.CapRates})
 		}
 	}
 	return front
