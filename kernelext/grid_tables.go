@@ -99,7 +99,7 @@ func Summary(point *opf.Inspection) *Table {
 		t.Add("limits that bind or are broken", len(binding))
 		t.Add("the first of them", binding[0])
 	}
-	t.Notes = unpriced(point)
+	t.Notes = priceRemarks(point)
 	return t.Show()
 }
 
@@ -107,11 +107,15 @@ func binding(point *opf.Inspection) []opf.Limit {
 	return slices.DeleteFunc(slices.Clone(point.Limits), func(l opf.Limit) bool { return !l.Binds() })
 }
 
-func unpriced(point *opf.Inspection) []string {
-	if point.Unpriced == "" {
+func priceRemarks(point *opf.Inspection) []string {
+	remark := point.Unpriced
+	if prices := point.State.Prices; prices != nil {
+		remark = prices.Note
+	}
+	if remark == "" {
 		return nil
 	}
-	return []string{explorer.Sentence(point.Unpriced)}
+	return []string{explorer.Sentence(remark)}
 }
 
 // Limits shows the limits that are broken, and then those that bind, the costliest
@@ -123,7 +127,7 @@ func Limits(point *opf.Inspection, most int) *Table {
 	binding, priced := binding(point), point.State != nil && point.State.Prices != nil
 	t := &Table{
 		Title:  caption.Counted(len(binding), "binding or broken limit"),
-		Header: []string{"element", "quantity", "value", "limit", "unit", "state"}, Notes: unpriced(point),
+		Header: []string{"element", "quantity", "value", "limit", "unit", "state"}, Notes: priceRemarks(point),
 	}
 	if most > 0 && most < len(binding) {
 		t.Title, binding = fmt.Sprintf("%s: the first %d", t.Title, most), binding[:most]
