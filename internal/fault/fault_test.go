@@ -22,5 +22,5 @@ func TestTheUsersOwnPanicStaysTheirs(t *testing.T) {
 			t.Errorf("recovered %v", cause)
 		}
 	}()
-	fault.Catch(func() { team.New(3).Run(9, func(_, _ int) { panic("mine") }) })
+	_ = fault.Catch(func() { team.New(3).Run(9, func(_, _ int) { panic("mine") }) })
 }

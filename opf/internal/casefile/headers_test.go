@@ -39,7 +39,7 @@ func TestAnUnknownHeaderIsNamedWithTheNearestKnownOne(t *testing.T) {
 	net := testkit.Must(fourBusWith("generator,factor,prize\n1,0.8,20"))
 	testkit.Contains(t, strings.Join(net.Warnings, ""), `column "prize" is not used: the nearest known is price`)
 	for text, want := range map[string]string{
-		"generator,Emision factor\n1,0.8":   `"emision_factor", nearest to emission_factor`,
+		"generator,Emission factr\n1,0.8":   `"emission_factr", nearest to emission_factor`,
 		"generator,factor (kg/MJ)\n1,0.8":   `"factor_kg_mj", nearest to factor`,
 		"generater,facter\n1,0.8":           `"generater", nearest to generator`,
 		"generator,t/MWh,kg/MWh\n1,0.8,800": "both give factor",

@@ -19,7 +19,7 @@ func ParseCon(net *grid.Network, source, text string) ([]grid.Outage, error) {
 	r := &conReader{elements: newElements(net), source: source, spared: make(map[int]bool)}
 	for i, line := range strings.Split(text, "\n") {
 		r.words = wordsOf(line)
-		whole := r.words.String()
+		whole := r.String()
 		err := r.line(i + 1)
 		if errors.As(err, &unsupported{}) {
 			r.skip(fmt.Sprintf("%s:%d: %q %v", source, i+1, whole, err))
@@ -83,13 +83,13 @@ func (r *conReader) warn() {
 }
 
 func (r *conReader) line(number int) error {
-	whole := r.words.String()
+	whole := r.String()
 	switch {
 	case whole == "":
 		return nil
 	case r.take("CONTINGENCY"):
 		r.block = ""
-		return r.begin(r.words.String(), number)
+		return r.begin(r.String(), number)
 	case r.take("END"):
 		return r.end()
 	case r.block == "SKIP":
