@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -17,16 +18,20 @@ func convertCommand() *cobra.Command {
 	c := &cobra.Command{Use: "convert CASE --out FILE", Short: "Write any case as a MATPOWER file or as tables, with all its data", Args: cobra.ExactArgs(1)}
 	out := c.Flags().String("out", "", "a MATPOWER file (.m), a workbook (.xlsx), or a folder for CSV files (end a new one with /)")
 	data := c.Flags().StringArray("data", nil, "a CSV, .xlsx or Arrow file of data to add; may be repeated")
+	profile, period := addProfileFlag(c), c.Flags().Int("period", 0, "the period of the profile to write, from 1")
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		if err := checkCaseOutput(append(args, *data...), *out); err != nil {
+		if err := checkCaseOutput(slices.Concat(args, *data, profile.files()), *out); err != nil {
 			return err
 		}
 		problem, err := exchange.Open(args[0], *data)
 		if err != nil {
 			return err
 		}
-		net := problem.Network
+		net, err := profile.inPeriod(c, problem.Network, *period)
+		if err != nil {
+			return err
+		}
 		notes, err := arrowio.WriteCase(*out, net)
 		if err != nil {
 			return err

@@ -21,6 +21,7 @@ type flowFlags struct {
 	data            []string
 	dcLines, asJSON bool
 	out             string
+	period          int
 	distributed     *distributedSlack
 	profile         *profileFlag
 	tables          *stateFlags
@@ -34,6 +35,7 @@ func flowCommand() *cobra.Command {
 	c.Flags().BoolVar(&f.dcLines, "dc-lines", false, "let DC lines hold their voltages")
 	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of further data, such as stores; may be repeated")
 	c.Flags().StringVar(&f.out, "out", "", "write a row for each period to this table (.arrow, .csv or .xlsx)")
+	c.Flags().IntVar(&f.period, "period", 0, "solve only this period of the profile, from 1")
 	c.Flags().IntVar(&f.Workers, "workers", 0, "cores to use for a profile (default: all)")
 	c.Flags().BoolVar(&f.asJSON, "json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
@@ -48,14 +50,14 @@ func flowCommand() *cobra.Command {
 			problem.Network.ControlDCLines()
 		}
 		f.distributed.apply(problem.Network)
-		profile, err := f.profile.read(problem.Network)
-		switch {
-		case err != nil:
-			return err
-		case profile != nil:
-			return f.solvePeriods(c, problem.Network, profile)
+		if len(*f.profile) > 0 && !c.Flags().Changed("period") {
+			return f.solvePeriods(c, problem.Network)
 		}
-		return f.solveOne(c, problem.Network)
+		net, err := f.profile.inPeriod(c, problem.Network, f.period)
+		if err != nil {
+			return err
+		}
+		return f.solveOne(c, net)
 	}
 	return c
 }
@@ -85,11 +87,15 @@ func (f *flowFlags) solveOne(c *cobra.Command, net *network.Network) error {
 }
 
 // solvePeriods writes its tables even if some periods have no solution.
-func (f *flowFlags) solvePeriods(c *cobra.Command, net *network.Network, profile *network.Profile) error {
+func (f *flowFlags) solvePeriods(c *cobra.Command, net *network.Network) error {
+	profile, err := f.profile.read(net)
+	if err != nil {
+		return err
+	}
 	var periods *powerflow.Periods
 	report, end := f.progress.start(c)
 	f.Progress = report
-	err := f.tables.writePeriods(profile, func(add func(int, *opf.State) error) (err error) {
+	err = f.tables.writePeriods(profile, func(add func(int, *opf.State) error) (err error) {
 		if slices.Max(f.tables.paths()) != "" {
 			f.Visit = add
 		}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/arrowio"
@@ -24,6 +26,18 @@ func (f *profileFlag) read(net *network.Network) (*network.Profile, error) {
 		return nil, nil
 	}
 	return arrowio.ReadProfile(net, *f...)
+}
+
+// inPeriod returns a network as it is in the period that --period names, from 1, or as it stands without a profile.
+func (f *profileFlag) inPeriod(c *cobra.Command, net *network.Network, period int) (*network.Network, error) {
+	if isChosen := c.Flags().Changed("period"); isChosen != (len(*f) > 0) {
+		return nil, errors.New("--profile and --period go together here: one period of the profile is taken")
+	}
+	profile, err := f.read(net)
+	if profile == nil {
+		return net, err
+	}
+	return profile.Network(net, period-1)
 }
 
 // files returns what the flag reads, which no output may replace.

@@ -47,7 +47,7 @@ func readPeriods(t *table.Table) (p *periods, rest []int, err error) {
 	for c, name := range t.Names {
 		switch {
 		case slices.Contains(headings, name):
-		case c == 0 && isIndex(name):
+		case c == 0 && isIndex(name), name == pandasIndex:
 			found["index"] = c
 		case name != "" || slices.ContainsFunc(texts(t, c), func(cell string) bool { return cell != "" }):
 			rest = append(rest, c)
@@ -57,9 +57,12 @@ func readPeriods(t *table.Table) (p *periods, rest []int, err error) {
 	return p, rest, p.read(t, found)
 }
 
+// pandasIndex is the last column of an Arrow file from a frame whose index has no name.
+const pandasIndex = "index_level_0"
+
 // isIndex knows the names that pandas and PyPSA give to the labels of rows.
 func isIndex(name string) bool {
-	return slices.Contains([]string{"", "index", "name", "unnamed:_0", "index_level_0"}, name)
+	return slices.Contains([]string{"", "index", "name", "unnamed:_0", pandasIndex}, name)
 }
 
 func (p *periods) read(t *table.Table, found map[string]int) (err error) {

@@ -11,6 +11,7 @@ from ._certify import certify
 from ._compare import Comparison, compare
 from ._engine import GridfrontError, GridfrontWarning, InputError, UnsolvedError
 from ._evaluator import Evaluator
+from ._flows import Flows
 from ._result import Replay, Result, read
 from ._show import explore, view
 from ._solve import InfeasibleError, convert, evaluate, flow, load, outages, solve
@@ -27,6 +28,7 @@ __all__ = [
     "Certificate",
     "Comparison",
     "Evaluator",
+    "Flows",
     "GridfrontError",
     "GridfrontWarning",
     "InfeasibleError",

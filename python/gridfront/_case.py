@@ -15,7 +15,7 @@ from pyarrow import feather
 
 from . import _engine
 from ._engine import InputError, Operand
-from ._origin import COLUMNS, TABLES, Element, Origin
+from ._origin import COLUMNS, Element, Origin
 from ._tables import PathLike, encode_fields, flat
 from ._view import Source, Viewable
 
@@ -24,6 +24,7 @@ _BLANK = {
     "taps": ["branch", "min", "max", "step"],
     "shunts": ["bus", "min", "max", "step"],
     "shifts": ["branch", "shift_min", "shift_max", "step"],
+    "stores": ["bus", "name", "energy_mwh", "charge_mw", "discharge_mw"],
 }
 _FLEXIBLE = ["sgen", "load", "storage"]
 _STATIC = {"pd_mw": "sgen_mw", "qd_mvar": "sgen_mvar"}
@@ -46,6 +47,8 @@ class Case(Viewable):
     """The buses whose shunt is a control: bus, min, max and step."""
     shifts: pd.DataFrame
     """The phase shifters, whose shift in degrees is a control: branch, shift_min, shift_max and step."""
+    stores: pd.DataFrame
+    """Batteries and other storage: bus, energy_mwh, charge_mw, discharge_mw and more."""
 
     _usual_view = "case"
 
@@ -58,7 +61,7 @@ class Case(Viewable):
             table = table.reset_index(drop=True)
             if name in _NUMBERED:
                 table.insert(0, _NUMBERED[name], np.arange(1, len(table) + 1))
-            setattr(self, name, net.name_rows(name, table) if net and name in TABLES.values() else table)
+            setattr(self, name, net.name_rows(name, table) if net and name in net.rows else table)
 
     @property
     def name(self) -> str:
@@ -142,7 +145,7 @@ class Case(Viewable):
             return None
         known = {(e.type, e.label): e for rows in self._net.rows.values() for e in rows}
         rows: dict[str, list[Element]] = {}
-        for name in TABLES.values():
+        for name in self._net.rows:
             cells = flat(getattr(self, name)).reindex(columns=[*COLUMNS, "name"]).itertuples(index=False)
             rows[name] = [known.get((t, i), Element())._replace(name=_text(n)) for t, i, n in cells]
         return replace(self._net, rows=rows)

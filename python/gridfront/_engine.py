@@ -25,7 +25,7 @@ from ._wording import in_python
 # Among the flags, this key holds the user's own functions by name, with None for one known only by name.
 FUNCTIONS = "functions"
 _MOST_LINES = 80  # of a failure, which is enough for its stack
-_REPEATED = {"cap", "claim", "data", "label", "mark", "name", "option"}
+_REPEATED = {"cap", "claim", "data", "label", "mark", "name", "option", "profile"}
 
 
 class GridfrontError(Exception):
@@ -51,6 +51,8 @@ class Operand(str):
     """A case's name or path, which knows what its elements are called in pandapower."""
 
     origin: Origin | None
+    converted: object = None
+    """For a net with a profile, what the series of its elements need."""
 
     def __new__(cls, path: str | os.PathLike[str], origin: Origin | None = None) -> Self:
         operand = super().__new__(cls, os.fspath(path))

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypedDict
 
 import pyarrow as pa
 
-from . import _case, _pypower
+from . import _case, _net_profile, _profile, _pypower
 from ._engine import FUNCTIONS, InputError, Operand
 from ._nets import is_net, opened
 from ._origin import Origin
@@ -34,6 +34,7 @@ class Posing(TypedDict, total=False):
     count_splits: bool
     dc_lines: bool
     data: Table | Sequence[Table] | None
+    profile: _profile.Profile | None
 
 
 class Settings(Posing, total=False):
@@ -113,6 +114,7 @@ def flags(
         "option": pairs(rest.pop("options", None)),
         "no_repair": not rest.pop("repair", True),
         "data": [_path(table, folder / f"data{i}.arrow", origin) for i, table in enumerate(tables)],
+        "profile": _profile.sources(rest.pop("profile", None), folder, case),
         FUNCTIONS: own,
         **rest,
     }
@@ -157,12 +159,15 @@ def case_path(
     case = opened(case)
     if isinstance(case, str | os.PathLike):
         return Operand(case, _stored_origin(case))
+    net, periods = case if is_net(case) else None, posing.get("profile") is not None
     if is_net(case):
         from ._pandapower import convert
 
-        case = convert(case, flow, q_limits, _outages_in(posing))
+        case = convert(case, flow, q_limits, _outages_in(posing), periods)
     if flow and isinstance(case, _case.Case):
         case = case._as_in_runpp(q_limits)
+    if periods and isinstance(case, _case.Case):
+        case = _net_profile.for_periods(case, flow)
     if isinstance(case, Mapping):
         path.write_bytes(_pypower.encode(case, flow))
         return Operand(path)
@@ -174,7 +179,10 @@ def case_path(
     data = case._source().operand
     assert isinstance(data, bytes)
     path.write_bytes(data)
-    return Operand(path, case._origin)
+    operand = Operand(path, case._origin)
+    if net is not None and isinstance(case, _case.Case):
+        operand.converted = _net_profile.Converted(net, case, flow)
+    return operand
 
 
 def result_metadata(path: PathLike) -> bytes | None:

@@ -137,6 +137,7 @@ class Origin:
             return with_elements(frame.assign(element=frame["element"].map(self.reworded)), elements)
         if table == "outages":
             return self._label_outages(frame)
+        table = "stores" if table == "storage" else table
         frame = self.name_rows(table, frame)
         for column in frame.columns.intersection(["bus", "from_bus", "to_bus"]):
             numbers = enumerate(frame[column].tolist(), 1)

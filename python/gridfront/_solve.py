@@ -3,15 +3,17 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, TypedDict, Unpack, overload
 
 import pandas as pd
 
 from . import _case, _engine, _inputs
 from ._engine import FUNCTIONS, GridfrontError, InputError, Operand, UnsolvedError
+from ._flows import Files, Flows, Folder
 from ._inputs import AnyCase, Posing, Settings
 from ._nets import is_net, opened
 from ._outages import outage_table
+from ._profile import Profile
 from ._result import Choice, Point, Result, read
 from ._state import State, solved_state
 from ._tables import PathLike, Table, table_path
@@ -64,7 +66,8 @@ def solve(
     commitment, candidates or switches. Keywords: `objectives` (such as
     ["cost", "loss"], or functions of your own), `sum` (one optimum of such as {"cost": 1, "loss": 40}),
     `caps` (such as {"loss": 5}), `hold` (such as "pg"), `outages`, `dc_lines`, `data` (frames or files of
-    emission, valve-point, tap or shunt data), `population`, `iterations`, `evaluations`, `workers`,
+    emission, valve-point, tap, shunt, ramp or storage data), `profile` (a frame or a file with a row for each
+    period, or a dict such as {"pmax": frame}), `population`, `iterations`, `evaluations`, `workers`,
     `repair`, `history` and `options`. `log` names a file for the interior-point method's steps.
     """
     with _engine.scratch() as folder:
@@ -89,23 +92,68 @@ def evaluate(case: AnyCase, controls: Table, **posing: Unpack[Posing]) -> Result
             return error.result
 
 
-def flow(case: AnyCase, *, q_limits: bool = False, dc_lines: bool = False) -> State:
-    """Solves the power flow at a case's own set points.
+class _Flow(TypedDict, total=False):
+    q_limits: bool
+    dc_lines: bool
+    distributed_slack: bool
+    data: Table | Sequence[Table] | None
+
+
+class _Periods(_Flow, Files, total=False):
+    workers: int | None
+    progress: bool
+
+
+@overload
+def flow(case: AnyCase, *, profile: None = None, **options: Unpack[_Flow]) -> State: ...
+@overload
+def flow(case: AnyCase, *, profile: Profile, **options: Unpack[_Periods]) -> Flows: ...
+def flow(
+    case: AnyCase,
+    *,
+    q_limits: bool = False,
+    dc_lines: bool = False,
+    distributed_slack: bool = False,
+    data: Table | Sequence[Table] | None = None,
+    profile: Profile | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+    **files: Unpack[Files],
+) -> State | Flows:
+    """Solves the power flow at a case's own set points or, with a `profile`, in each of its periods.
 
     Without convergence it raises `UnsolvedError`, which says how much of the load can be served, where
     the grid is weakest, and what looks wrong in the data. `dc_lines` lets DC lines hold their voltages.
+
+    A profile gives `Flows`, in which a period without a solution is only a warning. `out`, `buses`,
+    `generators`, `branches` and `storage` then name files for its tables.
     """
+    _inputs.check_keywords(files, Files)
+    if files and profile is None:
+        raise InputError(f"{next(iter(files))} is for a profile: save a state's tables with save_table")
     case = opened(case)
     q_limits = q_limits or _inputs.enforces_q_limits(case)
-    with _engine.scratch() as folder:
-        written = folder / "case.arrow"
-        path = _inputs.case_path(case, written, flow=True, q_limits=q_limits)
-        kept: bytes | str = os.path.abspath(path) if os.path.exists(path) else str(path)
-        if _inputs.result_metadata(path) is not None:
-            kept = load(path)._encode()  # or a view would show the compromise, not this power flow
-        elif written.exists():
-            kept = written.read_bytes()
-        return solved_state("flow", path, Source(kept, {"q_limits": q_limits, "dc_lines": dc_lines}))
+    folder, given = Folder(), {"data": data, "profile": profile}
+    written = folder.path / "case.arrow"
+    path = _inputs.case_path(case, written, given, flow=True, q_limits=q_limits)
+    tables = _inputs.flags(given, Posing, folder.path, path)
+    flags: dict[str, object] = {
+        "q_limits": q_limits,
+        "dc_lines": dc_lines,
+        "distributed_slack": distributed_slack,
+    }
+    flags |= {name: tables[name] for name in given}
+    if profile is not None:
+        return Flows(Operand(path, path.origin), flags | {"workers": workers}, folder, files, progress)
+    kept: bytes | str = os.path.abspath(path) if os.path.exists(path) else str(path)
+    if _inputs.result_metadata(path) is not None:
+        kept = load(path)._encode()  # or a view would show the compromise, not this power flow
+    elif written.exists():
+        kept = written.read_bytes()
+    state = solved_state("flow", path, Source(kept, flags))
+    if data is not None:
+        folder.keep_for(state)
+    return state
 
 
 def outages(
@@ -149,12 +197,18 @@ def load(case: AnyCase, *, data: Table | Sequence[Table] | None = None) -> _case
     return loaded
 
 
-def convert(case: AnyCase, path: PathLike, *, data: Table | Sequence[Table] | None = None) -> None:
-    """Writes any case as a MATPOWER file, with `data` added."""
+def convert(
+    case: AnyCase,
+    path: PathLike,
+    *,
+    data: Table | Sequence[Table] | None = None,
+    profile: Profile | None = None,
+    period: int | None = None,
+) -> None:
+    """Writes any case as a MATPOWER file, with `data` added, and as it is in one `period` of a `profile`."""
+    given = {"data": data, "profile": profile}
     with _engine.scratch() as folder:
-        source = _inputs.case_path(case, folder / "case.arrow")
-        flags = {
-            "data": _inputs.flags({"data": data}, Posing, folder, source)["data"],
-            "out": os.fspath(path),
-        }
+        source = _inputs.case_path(case, folder / "case.arrow", given)
+        tables = _inputs.flags(given, Posing, folder, source)
+        flags = {name: tables[name] for name in given} | {"period": period, "out": os.fspath(path)}
         _engine.run("convert", [source], flags)

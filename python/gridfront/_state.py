@@ -31,6 +31,7 @@ class State(Viewable):
     limits: pd.DataFrame | None = None
     """For a point of a front: every limit. The broken ones come first, and then the costliest."""
     dc_lines: pd.DataFrame | None = None
+    storage: pd.DataFrame | None = field(default=None, kw_only=True)
     _made_from: Source | None = field(default=None, repr=False)
     _of_net: tuple[Origin, Mapping[str, pd.DataFrame]] | None = field(default=None, repr=False)
     """The engine's own tables, which have the buses that the net lacks."""
@@ -43,7 +44,11 @@ class State(Viewable):
             raise InputError("this state is not that of a pandapower net")
         if element_type == "bus":
             return self.buses
-        tables = [table for table in (self.generators, self.branches, self.dc_lines) if table is not None]
+        tables = [
+            table
+            for table in (self.generators, self.branches, self.dc_lines, self.storage)
+            if table is not None
+        ]
         for table in tables:
             if len(rows := table[table["element_type"] == element_type]):
                 return rows.set_axis(rows["element_index"].to_numpy("int64"))
@@ -91,7 +96,8 @@ class State(Viewable):
 def solved_state(command: str, operand: Operand, source: Source, extra: Sequence[str] = ()) -> State:
     with _engine.scratch() as folder:
         paths = {
-            kind: folder / f"{kind}.arrow" for kind in ("buses", "generators", "branches", "dc_lines", *extra)
+            kind: folder / f"{kind}.arrow"
+            for kind in ("buses", "generators", "branches", "dc_lines", "storage", *extra)
         }
         outputs = {"dc_table" if kind == "dc_lines" else kind: path for kind, path in paths.items()}
         summary = json.loads(_engine.run(command, [operand], {**source.flags, **outputs, "json": True}))

@@ -11,6 +11,7 @@ from .._engine import InputError
 from .._origin import Origin
 from . import costs, network, units
 from .reading import Outages, Reading
+from .stores import stores_of
 
 
 def from_json(data: bytes, name: str) -> Mapping[str, Any]:
@@ -24,13 +25,16 @@ def from_json(data: bytes, name: str) -> Mapping[str, Any]:
     return net  # type: ignore[no-any-return]
 
 
-def convert(net: Any, flow: bool, q_limits: bool = False, outages: Outages = None) -> Case:
+def convert(
+    net: Any, flow: bool, q_limits: bool = False, outages: Outages = None, periods: bool = False
+) -> Case:
     """Reads a net as `runpp` does for a power flow, and otherwise as `runopp` does. It changes nothing.
 
     With `outages` of any element, each static generator is a generator of the case, so that it can be lost.
+    Over `periods` it is one too, and storage becomes stores.
     """
     try:
-        reading = Reading(net, flow, q_limits, outages)
+        reading = Reading(net, flow, q_limits, outages, periods)
         buses, branches = network.tables(reading)
         generators, dc_lines = units.generators(reading), units.dc_lines(reading)
         units.hold_voltages(reading, buses, generators, dc_lines)
@@ -39,11 +43,12 @@ def convert(net: Any, flow: bool, q_limits: bool = False, outages: Outages = Non
             generators, dc_lines = costs.add(reading, generators, dc_lines)
         if reading.apart.any():
             generators = pd.concat([generators, units.static_generators(reading, buses)], ignore_index=True)
+        stores = {"stores": stores_of(reading)} if periods else {}
     except InputError:
         raise
     except (UserWarning, ValueError, LookupError, TypeError, ArithmeticError, NotImplementedError) as error:
         raise InputError(f"the pandapower net cannot be read: {type(error).__name__}: {error}") from error
-    tables = {"generators": generators, "branches": branches, "dc_lines": dc_lines}
+    tables = {"generators": generators, "branches": branches, "dc_lines": dc_lines, **stores}
     rows = {name: list(table.pop("element")) for name, table in tables.items()}
     own = net.get("user_pf_options", {})
     origin = Origin(reading.buses, reading.inner, rows, bool(own.get("enforce_q_lims")), outages is not None)

@@ -60,7 +60,7 @@ def _text(name: Any) -> str:
 class Reading:
     """One conversion. `ppc` has the grid and the fixed injections, with every row of every branch table."""
 
-    def __init__(self, net: Any, flow: bool, q_limits: bool, outages: Outages) -> None:
+    def __init__(self, net: Any, flow: bool, q_limits: bool, outages: Outages, periods: bool = False) -> None:
         self.net, self.flow, self.outages = net, flow, outages
         self.warnings: list[str] = []
         self._check_tables()
@@ -68,11 +68,13 @@ class Reading:
         self.options = self._options(q_limits)
         self.apart = np.zeros(len(net.sgen), bool)
         """The static generators that keep their set points, but are no part of their buses' loads."""
+        self.stores = self._stores() if periods else np.zeros(len(net.storage), bool)
+        """The storage that becomes stores, and so is neither a generator nor a part of its bus's load."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             self._convert()
         self._number_buses()
-        if outages == "any":
+        if outages == "any" or periods:
             self._set_apart()
 
     def warn(self, message: str, elements: Iterable[object]) -> None:
@@ -92,7 +94,15 @@ class Reading:
 
     def dispatched(self, table: str) -> NDArray[np.bool_]:
         """Which static generators, loads or stores are units. For runpp none is."""
-        return np.asarray((column(self.net[table], "controllable", 0) != 0) & (not self.flow))
+        controllable = (column(self.net[table], "controllable", 0) != 0) & (not self.flow)
+        return np.asarray(controllable & ~self.stores if table == "storage" else controllable)
+
+    def _stores(self) -> NDArray[np.bool_]:
+        """In runpp storage follows the voltage with its bus's loads, and so stays among such loads."""
+        if not self.flow:
+            return np.asarray(column(self.net.storage, "controllable", 0) != 0)
+        shares = self.net.load.filter(like="const_").fillna(0).to_numpy(float)
+        return np.full(len(self.net.storage), not (shares.any() and self.options["voltage_depend_loads"]))
 
     def numbers(self, buses: Any) -> NDArray[np.int64]:
         """The numbers in the case of some of the net's buses."""
@@ -137,7 +147,7 @@ class Reading:
         varies = buses[:, [CZD_P, CID_P, CZD_Q, CID_Q]].any(axis=1)
         self.warn(
             "there is no outage of {}, as runpp lets the power vary with the loads at the same bus",
-            self.where("sgen", fixed & varies),
+            self.where("sgen", fixed & varies & (self.outages == "any")),
         )
         self.apart = fixed & ~varies & (buses[:, BUS_TYPE] != NONE)
 
@@ -165,6 +175,7 @@ class Reading:
             work[name] = table.copy() if isinstance(table, pd.DataFrame | dict) else table
         for name in FLEXIBLE:
             work[name]["in_service"] = work[name]["in_service"].astype(bool) & ~self.dispatched(name)
+        work.storage["in_service"] &= ~self.stores
         for name in ("line", "trafo", "trafo3w"):
             work[name]["max_loading_percent"] = 100.0  # so that each rating is the rated current
         taps.mend_star_points(work.trafo3w)
