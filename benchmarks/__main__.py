@@ -6,11 +6,12 @@ import sys
 import tempfile
 import warnings
 
-from . import bounds, cell, day, flow, optimum, release, scaling, security, trial
+from . import bounds, cell, day, flow, optimum, release, scaling, security, trial, year
 from .measure import cores
 
 BENCHMARKS = {
     "flow": flow.against_peers,
+    "year": year.against_peers,
     "kernels": flow.kernels,
     "bridge": flow.bridge,
     "trial": trial.against_pymoo,

@@ -4,6 +4,7 @@
 //	driver read CASE
 //	driver evaluate CASE CONTROLS.arrow
 //	driver outages CASE LIST
+//	driver year CASE PROFILE
 package main
 
 import (
@@ -18,6 +19,7 @@ import (
 
 	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/powerflow"
 )
 
 func main() {
@@ -33,8 +35,12 @@ func main() {
 		net := must.M1(opf.Load(args[1]))
 		options := opf.ScreenOptions{Outages: must.M1(opf.LoadOutages(net, args[2]))}
 		work = func() { must.M1(opf.Screen(context.Background(), net, options)) }
+	case len(args) == 3 && args[0] == "year":
+		net := must.M1(opf.Load(args[1]))
+		profile := must.M1(arrowio.ReadProfile(net, args[2]))
+		work = func() { must.M1(powerflow.SolvePeriods(context.Background(), net, profile, powerflow.PeriodOptions{})) }
 	default:
-		log.Fatal("say: driver read CASE, or: driver evaluate CASE CONTROLS.arrow, or: driver outages CASE LIST")
+		log.Fatal("say: driver read CASE, or: driver evaluate CASE CONTROLS.arrow, or: driver outages CASE LIST, or: driver year CASE PROFILE")
 	}
 	work() // to warm the caches
 	var before, after runtime.MemStats
