@@ -90,6 +90,7 @@ def test_ratios_and_shifts_are_written(table, winding, tap):
     case = gridfront.load(net)
     case.branches.loc[5 + winding, "ratio"] -= 0.03
     case.branches.loc[5 + winding, "shift_deg"] += 4
+    case.shifts = pd.DataFrame({"branch": [6 + winding], "shift_min": [-180], "shift_max": [180]})
     solved = written_back(gridfront.flow(case), net)
     if (table, tap["tap_side"]) == ("trafo", "hv"):
         assert solved.trafo.at[0, "tap_pos"] == 0  # two steps of 1.5% down
