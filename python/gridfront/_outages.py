@@ -54,4 +54,6 @@ def _holds_other_voltages_than_runpp(path: Operand) -> bool:
 
 def _case_at(result: Operand, point: Mapping[str, object], folder: Path) -> tuple[int, Case]:
     said = json.loads(_engine.run("point", [result, folder], point))
-    return said["point"], read_case(json.dumps(said["head"]), folder)
+    case = read_case(json.dumps(said["head"]), folder)
+    case.generators.loc[case.generators["element_type"].isin(FLEXIBLE), "control"] = "reactive"
+    return said["point"], case
