@@ -13,7 +13,7 @@ type Algorithm string
 // The algorithms.
 const (
 	// MONBA, the default, is MONBA-CPNS (Chen et al., 2019) with the changes that
-	// docs/method.md lists.
+	// docs/method.md lists. Its Title is "MONBA+", as it is not the paper's algorithm.
 	MONBA Algorithm = "monba"
 	// MONBA2019 is MONBA-CPNS by the printed rules, as we read them. It never repairs.
 	MONBA2019 Algorithm = "monba2019"
@@ -39,7 +39,7 @@ type algorithmEntry struct {
 }
 
 var builtinAlgorithms = []algorithmEntry{
-	{MONBA, "MONBA", evolve.MONBA},
+	{MONBA, "MONBA+", evolve.MONBA},
 	{MONBA2019, "MONBA as printed", evolve.MONBA2019},
 	{MOBBA, "MOBBA", evolve.MOBBA},
 	{NSGA2, "NSGA-II", evolve.NSGA2},

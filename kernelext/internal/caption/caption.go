@@ -42,7 +42,7 @@ func Joined(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 }
 
-// Origin says what made a result: "MONBA, seed 1, gridfront 0.2.0".
+// Origin says what made a result: "MONBA+, seed 1, gridfront 0.2.0".
 func Origin(r *opf.Result) string {
 	return Joined(Algorithm(r.Settings.Algorithm), Seed(r), "gridfront "+r.Version)
 }
