@@ -17,7 +17,7 @@ func (p *Plan) listLimits() {
 				p.slackLimits = append(p.slackLimits, l)
 			}
 		case model.AngleLimit:
-			p.angleLimits = append(p.angleLimits, newAngleLimit(l))
+			p.angleLimits = append(p.angleLimits, newAngleLimit(l, &m.Branches[l.Index]))
 		case model.VoltageLimit, model.ReactiveLimit, model.FlowLimit:
 			// The kernels sum these.
 		case model.SourceLimit:
@@ -98,8 +98,8 @@ type angleLimit struct {
 	leastCosine float64
 }
 
-func newAngleLimit(l model.Limit) angleLimit {
-	lower, upper := max(l.Lower, -math.Pi), min(l.Upper, math.Pi)
+func newAngleLimit(l model.Limit, b *model.Branch) angleLimit {
+	lower, upper := b.AngleArc()
 	return angleLimit{l, repeatable.Rect(1, -(lower+upper)/2), repeatable.Cos(max(upper-lower, 0) / 2)}
 }
 
@@ -119,7 +119,7 @@ func (w *Worker) angleExcess(lane int) (sum float64) {
 		b := &w.plan.Model.Branches[l.Index]
 		z := repeatable.Mul(w.batch.Voltage(lane, b.From), repeatable.Conj(w.batch.Voltage(lane, b.To)))
 		if !l.surelyHolds(z) {
-			sum += w.beyond(l.Limit, repeatable.Phase(z))
+			sum += w.beyond(l.Limit, b.NearAngleLimits(repeatable.Phase(z)))
 		}
 	}
 	return sum

@@ -113,6 +113,9 @@ func (m *Model) Read(l Limit, state *grid.State, controls []float64) (r Reading,
 	case AngleLimit:
 		b := &m.Branches[l.Index]
 		difference := math.Remainder(state.Buses[m.Buses[b.From].Row].Va-state.Buses[m.Buses[b.To].Row].Va, 360)
+		if radians := float64(difference * radiansPerDegree); b.NearAngleLimits(radians) != radians {
+			difference = b.NearAngleLimits(radians) / radiansPerDegree
+		}
 		r = m.reading(l, Element{OfBranch, b.Row}, "angle difference", "degrees", 1/radiansPerDegree, difference)
 		r.Lower, r.Upper = m.Network.Branches[b.Row].AngleLimits()
 		return r, true

@@ -23,7 +23,7 @@ func (p *Plan) writePrograms() {
 	p.boundExcess, p.flowExcess = p.excessPrograms()
 	p.stability = p.strainProgram(p.sendingVoltage, func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
 	p.halfStability = p.strainProgram(p.sendingVoltage, halfWayToFold)
-	p.angles = p.strainProgram(p.fromVoltage, func(b *model.Branch) (_, _ float64) { return max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi) })
+	p.angles = p.strainProgram(p.fromVoltage, (*model.Branch).AngleArc)
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position))
 }

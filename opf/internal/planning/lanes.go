@@ -231,6 +231,7 @@ func (a *alteration) AddExcess(b *newton.Batch, solved newton.Lanes, tolerance f
 				a.group.drawn[lane] += float64(real(branch.charging) * vm * vm * a.Model.Network.BaseMVA)
 			case branch.AngleMin > -inf || branch.AngleMax < inf:
 				angle := repeatable.Phase(repeatable.Mul(b.Voltage(lane, branch.From), repeatable.Conj(b.Voltage(lane, branch.To))))
+				angle = branch.NearAngleLimits(angle)
 				add(max(branch.AngleMin-angle, angle-branch.AngleMax))
 			}
 		}

@@ -314,9 +314,11 @@ func (r *Relaxation) addRating(b *model.Branch, bus int, flow power) {
 
 // addAngleLimits keeps W[from][to] in a wedge, if that is convex.
 func (r *Relaxation) addAngleLimits(b *model.Branch, from int) {
-	lower, upper := max(b.AngleMin, -math.Pi)-tolerance, min(b.AngleMax, math.Pi)+tolerance
+	lower, upper := b.AngleArc()
+	lower -= tolerance
+	upper += tolerance
 	if upper-lower > math.Pi {
-		if lower > -math.Pi || upper < math.Pi {
+		if upper-lower < 2*math.Pi {
 			r.note("angle limits that are 180° or more apart are left out")
 		}
 		return
