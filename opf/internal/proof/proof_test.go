@@ -80,3 +80,44 @@ func TestNoNumbersProveTooMuch(t *testing.T) {
 		t.Errorf("a dual point that is too short proves %g", bound)
 	}
 }
+
+func TestANegativeMultiplierOfAnInequalityProvesNothing(t *testing.T) {
+	// The least x in [0, 5] with 4 - x ≥ 0 is 0. Taken as it is, the multiplier -1 would prove 4.
+	c := NewChecker(&Program{Lower: []float64{0}, Upper: []float64{5}, Objectives: []int{0}, Constraints: []Constraint{
+		{Rows: []Row{{4, []Term{{0, -1}}}}},
+	}})
+	bound, _ := c.Bound([]float64{1}, []float64{-1})
+	testkit.Near(t, "the bound", bound, -1e-12, 1e-12)
+}
+
+// In each program x is 0, and y and z are 1. So the least is 0, and plain arithmetic would prove 1.
+func TestRoundingNeverRaisesABound(t *testing.T) {
+	const huge = 0x1p54 // to which adding 1 changes nothing
+	one, zero := Term{1, 1}, Term{0, 1}
+	for name, c := range map[string]struct {
+		rows []Row
+		dual []float64
+	}{
+		// x + y - 1 = 0, and twice y - z = 0. The first row's share of y's reduced cost is lost.
+		"in a reduced cost": {[]Row{{-1, []Term{zero, one}}, {0, []Term{one, {2, -1}}}, {0, []Term{one, {2, -1}}}}, []float64{1, huge, -huge}},
+		// 1 - y = 0, and twice 1 - z = 0. The first row's constant is lost.
+		"in the constant": {[]Row{{1, []Term{{1, -1}}}, {1, []Term{{2, -1}}}, {1, []Term{{2, -1}}}}, []float64{1, huge, -huge}},
+	} {
+		p := &Program{Lower: []float64{0, 1, 1}, Upper: []float64{0, 1, 1}, Objectives: []int{0}}
+		for _, row := range c.rows {
+			p.Constraints = append(p.Constraints, Constraint{Rows: []Row{row}, Equal: true})
+		}
+		if bound, _ := NewChecker(p).Bound([]float64{1}, c.dual); !(bound <= 0) {
+			t.Errorf("rounding %s proves %g", name, bound)
+		}
+	}
+}
+
+func TestTheFactorisationsRoundingIsAllowedFor(t *testing.T) {
+	c := NewChecker(triangle())
+	reduced := make([]sum, len(c.program.Lower))
+	// The factor of the identity is itself, and each of its three columns may be out by a few units.
+	if shift, doubt := c.matrix.take(reduced, []float64{1, 1, 1}); shift != 0 || doubt < 3*unit || doubt > 100*unit {
+		t.Errorf("the shift is %g, and the error bound %g", shift, doubt)
+	}
+}
