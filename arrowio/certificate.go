@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/caveat"
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
 )
@@ -21,6 +22,7 @@ type storedCertificate struct {
 	Gap        *float64       `json:"gap"`
 	Infeasible bool           `json:"infeasible"`
 	Relaxed    []string       `json:"relaxed"`
+	Caveats    []string       `json:"caveats"`
 	Stop       opf.Stop       `json:"stop"`
 	Seconds    float64        `json:"seconds"`
 	Claims     []storedClaim  `json:"claims"`
@@ -63,8 +65,8 @@ func addCertificate(f *frame.Frame, r *opf.Result) error {
 		return fmt.Errorf("the certificate is damaged: %w", err)
 	}
 	stored := storedCertificate{
-		c.Relaxation, finite(c.Gap(r.Front(), nil)), c.Infeasible(), append([]string{}, c.Relaxed...), c.Stop, c.Elapsed.Seconds(),
-		[]storedClaim{}, []storedProof{},
+		c.Relaxation, finite(c.Gap(r.Front(), nil)), c.Infeasible(), append([]string{}, c.Relaxed...), append([]string{}, c.Caveats...),
+		c.Stop, c.Elapsed.Seconds(), []storedClaim{}, []storedProof{},
 	}
 	for _, claim := range c.Claims {
 		s := storedClaim{Verdict: claim.Verdict}
@@ -106,7 +108,7 @@ func checkShape(c *opf.Certificate, problem *opf.Problem) error {
 }
 
 // readCertificate returns nil for a result without one.
-func readCertificate(f *frame.Frame, problem *opf.Problem) (*opf.Certificate, error) {
+func readCertificate(f *frame.Frame, r *opf.Result) (*opf.Certificate, error) {
 	text, found := f.Metadata[certificateKey]
 	if !found {
 		return nil, nil
@@ -114,6 +116,10 @@ func readCertificate(f *frame.Frame, problem *opf.Problem) (*opf.Certificate, er
 	var stored storedCertificate
 	err := json.Unmarshal([]byte(text), &stored)
 	c := &opf.Certificate{Relaxed: append([]string(nil), stored.Relaxed...), Relaxation: stored.Relaxation, Stop: stored.Stop, Elapsed: seconds(stored.Seconds)}
+	c.Caveats = append([]string(nil), stored.Caveats...)
+	if stored.Caveats == nil { // release 0.2.0 stored none
+		c.Caveats = caveat.Among(r.Warnings)
+	}
 	for _, s := range stored.Claims {
 		claim := opf.Claim{Objectives: slices.Repeat([]float64{math.Inf(1)}, len(s.Objectives)), Verdict: s.Verdict}
 		for m, x := range s.Objectives {
@@ -134,7 +140,7 @@ func readCertificate(f *frame.Frame, problem *opf.Problem) (*opf.Certificate, er
 		c.Proofs = append(c.Proofs, opf.Proof{Weights: s.Weights, Least: s.Least, Dual: dual})
 	}
 	if err == nil {
-		err = checkShape(c, problem)
+		err = checkShape(c, r.Problem)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: its certificate is damaged: %w", f.Source, err)

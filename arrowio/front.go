@@ -179,7 +179,7 @@ func decode(source string, data []byte) (r *opf.Result, intact bool, err error) 
 	if r.History, err = readHistory(f, r.Problem); err != nil {
 		return nil, false, err
 	}
-	if r.Certificate, err = readCertificate(f, r.Problem); err != nil {
+	if r.Certificate, err = readCertificate(f, r); err != nil {
 		return nil, false, err
 	}
 	intact = len(d.Checksum) == len(blankChecksum) &&

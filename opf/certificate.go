@@ -19,6 +19,9 @@ type Certificate struct {
 	// Relaxed has a sentence for each thing that the proofs leave out. That makes
 	// the bounds weaker, and never wrong.
 	Relaxed []string
+	// Caveats has a sentence for each thing that the model leaves out of the case, or
+	// changes. With any, the bounds and verdicts hold for the model, and may not for the case.
+	Caveats []string
 	// Relaxation is the one that the dual points are for.
 	Relaxation Relaxation
 	// Stop is Completed or Interrupted.
@@ -55,7 +58,7 @@ type Claim struct {
 	Witness *Point
 }
 
-// Verdict is the answer to a claim.
+// Verdict is the answer to a claim. The certificate's Caveats qualify it.
 type Verdict string
 
 // The answers to a claim.
@@ -85,7 +88,8 @@ func (c *Certificate) Excludes(objectives []float64) bool {
 	return slices.ContainsFunc(c.Proofs, func(p Proof) bool { return p.room(objectives) < 0 })
 }
 
-// Infeasible reports whether it is proven that the problem has no feasible point.
+// Infeasible reports whether it is proven that the problem has no feasible point,
+// as far as the Caveats allow.
 func (c *Certificate) Infeasible() bool {
 	return slices.ContainsFunc(c.Proofs, func(p Proof) bool {
 		return p.Least > 0 && !slices.ContainsFunc(p.Weights, func(w float64) bool { return w != 0 })
@@ -112,14 +116,14 @@ func (c *Certificate) Bound(objectives []float64) float64 {
 
 // Gap returns a share g such that no feasible point betters any point of a front
 // by more than g times the range in every objective at once. With nil ranges they
-// are the front's own, and an objective that does not vary on the front has its
+// are the front's own, and an objective that varies by under 0.1% on it has its
 // value for a range. Gap is NaN for an empty front, and +Inf if nothing is proven.
 func (c *Certificate) Gap(front [][]float64, ranges []float64) float64 {
 	if len(front) == 0 {
 		return math.NaN()
 	}
 	if ranges == nil {
-		ranges = rangesOf(front)
+		ranges = gapScales(front)
 	}
 	gap := 0.0
 	for _, point := range front {

@@ -32,11 +32,12 @@ type CertifySettings struct {
 func Certify(ctx context.Context, r *Result, settings CertifySettings) (*Result, error) {
 	began := time.Now()
 	if settings.Relaxation == "" {
-		if settings.Relaxation = TightRelaxation; r != nil && r.Problem != nil && len(r.Problem.Objectives) == 1 {
+		settings.Relaxation = TightRelaxation
+		if r != nil && r.Problem != nil && len(r.Problem.Objectives) == 1 {
 			settings.Relaxation = StandardRelaxation
 		}
 	}
-	relaxation, err := r.relaxation(settings.Relaxation)
+	relaxation, caveats, err := r.relaxation(settings.Relaxation)
 	if err == nil {
 		err = settings.validate(r.Problem)
 	}
@@ -53,7 +54,11 @@ func Certify(ctx context.Context, r *Result, settings CertifySettings) (*Result,
 	for _, figures := range settings.Claims {
 		c.Claims = append(c.Claims, r.judge(ctx, c, figures))
 	}
-	c.Relaxed, c.Relaxation, c.Stop, c.Elapsed = relaxation.Notes, settings.Relaxation, stopOf(ctx.Err()), time.Since(began)
+	c.Relaxed = relaxation.Notes
+	c.Caveats = caveats
+	c.Relaxation = settings.Relaxation
+	c.Stop = stopOf(ctx.Err())
+	c.Elapsed = time.Since(began)
 	certified.Certificate = c
 	if err := certified.agreesWithCertificate(); err != nil {
 		return nil, err
@@ -77,18 +82,18 @@ func (s CertifySettings) validate(p *Problem) error {
 }
 
 // relaxation needs none of the user's own functions, which it leaves out or refuses.
-func (r *Result) relaxation(kind Relaxation) (*relax.Relaxation, error) {
+func (r *Result) relaxation(kind Relaxation) (_ *relax.Relaxation, caveats []string, _ error) {
 	if r == nil || r.Problem == nil {
-		return nil, errors.New("there is no result")
+		return nil, nil, errors.New("there is no result")
 	}
 	if kind != StandardRelaxation && kind != TightRelaxation {
-		return nil, fmt.Errorf("unknown relaxation %.40q: this gridfront has %s and %s", kind, StandardRelaxation, TightRelaxation)
+		return nil, nil, fmt.Errorf("unknown relaxation %.40q: this gridfront has %s and %s", kind, StandardRelaxation, TightRelaxation)
 	}
 	if r.Problem.Network != nil && r.Problem.extension() != "" {
-		return nil, fmt.Errorf("cannot certify a problem with %s", r.Problem.extension())
+		return nil, nil, fmt.Errorf("cannot certify a problem with %s", r.Problem.extension())
 	}
 	if i := slices.IndexFunc(r.Problem.quantities(), Objective.hasMaximised); i >= 0 {
-		return nil, fmt.Errorf("cannot certify a problem in which %s is maximised or has a lower limit", r.Problem.quantities()[i].Name)
+		return nil, nil, fmt.Errorf("cannot certify a problem in which %s is maximised or has a lower limit", r.Problem.quantities()[i].Name)
 	}
 	p := *r.Problem
 	p.Objectives, p.Caps = slices.Clone(p.Objectives), slices.Clone(p.Caps)
@@ -104,16 +109,24 @@ func (r *Result) relaxation(kind Relaxation) (*relax.Relaxation, error) {
 		standIn(&p.Caps[i].Objective)
 	}
 	if err := p.Validate(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if i := slices.IndexFunc(r.Points, func(point Point) bool { return len(point.Objectives) != len(p.Objectives) }); i >= 0 {
-		return nil, fmt.Errorf("point %d does not fit the result's problem", i)
+		return nil, nil, fmt.Errorf("point %d does not fit the result's problem", i)
 	}
 	spec, err := p.spec()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return relax.New(spec, names(p.quantities()), kind == TightRelaxation)
+	caveats = r.caveats(spec.Model)
+	if len(spec.Model.Unsupplied) > 0 {
+		p.Network = energisedByConverters(spec.Model, p.Network)
+		if spec, err = p.spec(); err != nil {
+			return nil, nil, err
+		}
+	}
+	relaxation, err := relax.New(spec, names(p.quantities()), kind == TightRelaxation)
+	return relaxation, caveats, err
 }
 
 // agreesWithCertificate fails if a point is called feasible, and is proven not to be, or
@@ -132,8 +145,11 @@ func (r *Result) agreesWithCertificate() error {
 		return fmt.Errorf("the points do not fit the result's problem: %w", err)
 	}
 	for i, p := range r.Points {
-		if !p.Feasible() {
-			again.Points[i] = p
+		switch {
+		case math.IsInf(p.Violation, 1):
+			again.Points[i] = p // it has no figures
+		case !p.Feasible() && len(problem.Caps) < len(r.Problem.Caps):
+			again.Points[i].Violation = p.Violation // the user's own caps may account for it
 		}
 	}
 	if drift := r.drift(again); drift != "" {
@@ -150,11 +166,15 @@ func CheckCertificate(ctx context.Context, r *Result) (flaw string, err error) {
 	if r == nil || r.Certificate == nil {
 		return "", errors.New("the result has no certificate")
 	}
-	relaxation, err := r.relaxation(r.Certificate.Relaxation)
+	relaxation, caveats, err := r.relaxation(r.Certificate.Relaxation)
 	if err != nil {
 		return "", err
 	}
 	c, count := r.Certificate, len(r.Problem.Objectives)
+	// The wording of a caveat may differ between versions.
+	if len(caveats) > 0 && len(c.Caveats) == 0 {
+		return "it has no caveat, although " + caveats[0], nil
+	}
 	for i, p := range c.Proofs {
 		if err := ctx.Err(); err != nil {
 			return "", err

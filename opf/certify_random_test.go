@@ -172,7 +172,8 @@ func tryVariants(t *testing.T, firstSeed, endSeed uint64) {
 }
 
 func tryDamagedDuals(t *testing.T, r *Result, random *rand.Rand) {
-	relaxation := testkit.Must(r.relaxation(r.Certificate.Relaxation))
+	relaxation, _, err := r.relaxation(r.Certificate.Relaxation)
+	testkit.Check(t, err)
 	for trial := range 20 {
 		proof := r.Certificate.Proofs[trial%len(r.Certificate.Proofs)]
 		dual, size := slices.Clone(proof.Dual), math.Pow(10, 12*random.Float64()-10)

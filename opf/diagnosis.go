@@ -56,6 +56,9 @@ func (r *Run) sayWhetherProven(result *Result) {
 	m := r.evaluator.spec.Model
 	if r.evaluator.problem.extension() == "" && shortage(m) != "" && !slices.ContainsFunc(m.Branches, mayGenerate) {
 		result.Diagnosis += ". So it is proven that none exists"
+		if caveats := result.caveats(m); len(caveats) > 0 {
+			result.Diagnosis += " as modelled, but the case itself may have one: " + strings.Join(caveats, "; ")
+		}
 		return
 	}
 	result.Diagnosis += ". One may still exist: it was only not found, which is no proof"

@@ -57,6 +57,9 @@ func (s *proofSearch) run(ctx context.Context) {
 	}
 	end := s.solves + s.settings.Solves
 	s.tightenBounds(ctx, end-min(s.settings.Solves/3, 6))
+	if len(s.front) > 0 {
+		s.ranges = gapScales(s.front)
+	}
 	s.tightenGap(ctx, end)
 	if s.settings.Progress != nil && ctx.Err() == nil {
 		s.settings.Progress(1)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridfront/gridfront/internal/caveat"
 	"github.com/gridfront/gridfront/opf"
 )
 
@@ -20,21 +21,34 @@ func printCertificate(c *cobra.Command, r *opf.Result, asJSON bool) error {
 		return printJSON(c.OutOrStdout(), certificateJSON(r))
 	}
 	say(c, "%s: %d proofs by the %s relaxation, in %.3g s", r.Problem.Network.Name, len(certificate.Proofs), certificate.Relaxation, certificate.Elapsed.Seconds())
+	if len(certificate.Caveats) > 0 {
+		say(c, "what follows holds for the model, and may not for the case itself:\n  %s", strings.Join(certificate.Caveats, "\n  "))
+	}
 	if certificate.Infeasible() {
-		say(c, "proven infeasible: no point meets all limits")
+		say(c, "%s: no point meets all limits", proven("infeasible", certificate))
 	}
 	for m, least := range leastOfEach(r) {
 		if !math.IsInf(least, 0) {
-			say(c, "every feasible point has %s ≥ %s", objectives[m].Name, withUnit(least, objectives[m]))
+			say(c, "%s has %s ≥ %s", caveat.Qualified("every feasible point", certificate.Caveats), objectives[m].Name, withUnit(least, objectives[m]))
 		}
 	}
-	if sentence := gapSentence(r); sentence != "" {
-		say(c, "%s", sentence)
+	for _, sentence := range []string{r.CheckTradeOff(), r.DescribeGap()} {
+		if sentence != "" {
+			say(c, "%s", sentence)
+		}
 	}
 	for _, claim := range certificate.Claims {
 		say(c, "%s", claimSentence(r, claim))
 	}
 	return printBounds(c, r)
+}
+
+// proven words a verdict, which is called proven only if the model is the whole case.
+func proven(verdict string, c *opf.Certificate) string {
+	if len(c.Caveats) > 0 {
+		return caveat.Qualified(verdict, c.Caveats)
+	}
+	return "proven " + verdict
 }
 
 // leastOfEach returns the bound on each objective by itself.
@@ -49,33 +63,14 @@ func leastOfEach(r *opf.Result) []float64 {
 	return least
 }
 
-// rounded keeps some digits, and errs to the side that keeps a statement true.
-func rounded(x float64, digits int, towards func(float64) float64) string {
-	if x != 0 && !math.IsInf(x, 0) {
-		unit := math.Pow10(int(math.Floor(math.Log10(math.Abs(x)))) - digits + 1)
-		x = towards(x/unit) * unit
-	}
-	return fmt.Sprintf("%.*g", digits+3, x)
-}
-
+// withUnit keeps seven digits of a bound, and rounds down so that it stays one.
 func withUnit(bound float64, o opf.Objective) string {
-	return strings.TrimSpace(rounded(bound, 7, math.Floor) + " " + o.Unit)
-}
-
-// gapSentence is "" without a feasible point or a proof.
-func gapSentence(r *opf.Result) string {
-	front := r.Front()
-	gap := r.Certificate.Gap(front, nil)
-	if number(gap) == nil {
-		return ""
+	const digits = 7
+	if bound != 0 && !math.IsInf(bound, 0) {
+		unit := math.Pow10(int(math.Floor(math.Log10(math.Abs(bound)))) - digits + 1)
+		bound = math.Floor(bound/unit) * unit
 	}
-	of := "the front's range in every objective"
-	if len(r.Problem.Objectives) == 1 {
-		of = "its value"
-	} else if len(front) == 1 {
-		of = "its value in every objective"
-	}
-	return fmt.Sprintf("no feasible point betters a point of the result by more than %s%% of %s", rounded(100*gap, 3, math.Ceil), of)
+	return strings.TrimSpace(fmt.Sprintf("%.10g %s", bound, o.Unit))
 }
 
 func figuresText(objectives []opf.Objective, figures []float64, sign string) string {
@@ -93,9 +88,9 @@ func claimSentence(r *opf.Result, claim opf.Claim) string {
 	text, bound := figuresText(objectives, claim.Objectives, "≤ ")+": ", r.Certificate.Bound(claim.Objectives)
 	switch {
 	case claim.Witness != nil:
-		return text + "reached, by a feasible point with " + figuresText(objectives, claim.Witness.Objectives, "")
+		return text + caveat.Qualified("reached", r.Certificate.Caveats) + ", by a feasible point with " + figuresText(objectives, claim.Witness.Objectives, "")
 	case claim.Verdict == opf.Impossible:
-		text += "proven impossible"
+		text += proven("impossible", r.Certificate)
 	default:
 		text += "open"
 	}
@@ -150,7 +145,7 @@ func certificateJSON(r *opf.Result) map[string]any {
 	}
 	return map[string]any{
 		"case": r.Problem.Network.Name, "gap": number(c.Gap(r.Front(), nil)), "infeasible": c.Infeasible(), "least": byColumn(leastOfEach(r)),
-		"bounds": bounds, "claims": claims, "relaxed": append([]string{}, c.Relaxed...),
+		"bounds": bounds, "claims": claims, "relaxed": append([]string{}, c.Relaxed...), "caveats": append([]string{}, c.Caveats...),
 		"relaxation": c.Relaxation, "proofs": len(c.Proofs), "stop": c.Stop, "seconds": c.Elapsed.Seconds(),
 	}
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -117,41 +116,17 @@ func parseClaims(texts []string, objectives []opf.Objective) (claims [][]float64
 
 func checkCertificate(c *cobra.Command, result *opf.Result, path string, asJSON bool) error {
 	flaw, err := opf.CheckCertificate(c.Context(), result)
+	if err == nil && flaw == "" {
+		flaw, err = flawInFile(result, path)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	if flaw = cmp.Or(flaw, flawInSummary(result, path)); flaw != "" {
+	if flaw != "" {
 		return outcome{fmt.Errorf("%s: the certificate does not hold: %s", path, flaw)}
 	}
 	if !asJSON {
 		say(c, "holds: every bound follows from its stored dual point")
 	}
 	return printCertificate(c, result, asJSON)
-}
-
-// flawInSummary compares the figures that other programs read with those that the proofs give.
-func flawInSummary(result *opf.Result, path string) string {
-	var summary struct {
-		Gap        *float64
-		Infeasible bool
-	}
-	f, err := frame.ReadFile(path)
-	if err == nil {
-		err = json.Unmarshal([]byte(f.Metadata["gridfront.certificate"]), &summary)
-	}
-	switch gap := result.Certificate.Gap(result.Front(), nil); {
-	case err != nil:
-		return err.Error()
-	case summary.Gap != nil && !(*summary.Gap >= gap):
-		return fmt.Sprintf("the summary has the gap %.6g, but the proofs give %.6g", *summary.Gap, gap)
-	case summary.Infeasible && !result.Certificate.Infeasible():
-		return "the summary calls the problem infeasible, but no proof shows that"
-	}
-	stored, _ := frame.Get[float64](f, "bound_"+result.Problem.Objectives[0].Column())
-	for i, p := range result.Points[:min(len(stored), len(result.Points))] {
-		if bound := result.Certificate.Bound(p.Objectives); stored[i] > bound {
-			return fmt.Sprintf("point %d has the bound %.10g in the table, but the proofs give %.10g", i, stored[i], bound)
-		}
-	}
-	return ""
 }

@@ -90,7 +90,7 @@ func printSettings(c *cobra.Command, r *opf.Result) error {
 	given("stop", r.Stop)
 	given("diagnosis", r.Diagnosis)
 	if r.Certificate != nil {
-		given("certificate", cmp.Or(gapSentence(r), fmt.Sprint(len(r.Certificate.Proofs), " proofs")))
+		given("certificate", cmp.Or(r.DescribeGap(), fmt.Sprint(len(r.Certificate.Proofs), " proofs")))
 	}
 	g.row()
 	return g.Flush()

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/gridfront/gridfront/arrowio"
+	"github.com/gridfront/gridfront/internal/caveat"
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/pareto"
@@ -75,6 +76,7 @@ func bestKnown(ctx context.Context, folder string) (*opf.Result, error) {
 			return nil, errors.Join(err, ctx.Err())
 		}
 		best.Problem = run.Problem
+		best.Warnings = caveat.Among(best.Warnings, run.Warnings)
 		for _, p := range run.Points {
 			if p.Feasible() {
 				points = append(points, pareto.Point{Controls: p.Controls, Objectives: p.Objectives})
@@ -88,7 +90,7 @@ func bestKnown(ctx context.Context, folder string) (*opf.Result, error) {
 }
 
 // addProvenGaps scores the runs of a case, if it has a certificate.
-func addProvenGaps(folder, problem string, reference Reference, fronts [][][]float64, scores []Score) error {
+func (s *Study) addProvenGaps(folder, problem string, reference Reference, fronts [][][]float64, scores []Score) error {
 	path := filepath.Join(folder, certificateFile)
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 		return nil
@@ -99,6 +101,9 @@ func addProvenGaps(folder, problem string, reference Reference, fronts [][][]flo
 	}
 	if certified.Certificate == nil || identify(certified.Problem) != problem {
 		return fmt.Errorf("%s is no certificate of this case's problem: delete it", path)
+	}
+	for _, sentence := range certified.Certificate.Caveats {
+		s.warn("%s: the proven gaps hold only as modelled: %s", reference.Case, sentence)
 	}
 	ranges := make([]float64, len(reference.Ideal))
 	for m, ideal := range reference.Ideal {

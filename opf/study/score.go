@@ -247,7 +247,7 @@ func (s *Study) addCase(name string) error {
 	}
 	scores = scores[:runs]
 	workers.Run(runs, func(_, i int) { reference.measure(fronts[i], scores[i].Values) })
-	if err := addProvenGaps(folder, want, reference, fronts, scores); err != nil {
+	if err := s.addProvenGaps(folder, want, reference, fronts, scores); err != nil {
 		return err
 	}
 	slices.SortStableFunc(scores, func(a, b Score) int {

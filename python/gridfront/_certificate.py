@@ -32,6 +32,8 @@ class Certificate:
     relaxed: list[str]
     """What the proofs leave out. That makes the bounds weaker, and never wrong."""
     _result: Viewable = field(repr=False)
+    caveats: list[str] = field(default_factory=list)
+    """What the model leaves out of the case, or changes. With any, all the above holds only as modelled."""
 
     def check(self) -> bool:
         """Computes the bounds again from the stored dual points, without solving. Warns of a flaw."""
@@ -46,7 +48,8 @@ class Certificate:
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.3%}"
-        return f"<gridfront.Certificate: {len(self.proofs)} proofs{gap}{', infeasible' * self.infeasible}>"
+        verdict = ", infeasible" * self.infeasible + " as modelled (see caveats)" * bool(self.caveats)
+        return f"<gridfront.Certificate: {len(self.proofs)} proofs{gap}{verdict}>"
 
 
 def certificate_of(result: Viewable, columns: list[str]) -> Certificate | None:
@@ -72,6 +75,8 @@ def certificate_of(result: Viewable, columns: list[str]) -> Certificate | None:
             pd.DataFrame(proofs, columns=[*columns, "least"], dtype=float),
             stored["relaxed"],
             result,
+            # Release 0.2.0 stored none, and any of its warnings may be one.
+            stored.get("caveats", json.loads(schema.metadata[b"gridfront"])["warnings"]),
         )
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"the result's certificate is damaged: {error}") from error

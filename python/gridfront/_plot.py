@@ -68,7 +68,7 @@ def plot_front(result: Viewable, ax: Axes | None, label: str, style: Style) -> A
         _space_ticks(axes)
     drawn[0].set(label=_text(label if sketch["feasible"] else f"{label} (infeasible)"), gid=sketch["seed"])
     if sketch["proven"]:
-        shade = {"color": look["colour"], "alpha": 0.2, "linewidth": 0, "label": "proven out of reach"}
+        shade = {"color": look["colour"], "alpha": 0.2, "linewidth": 0, "label": sketch["proven_name"]}
         axes.fill(*np.transpose(sketch["proven"]), **shade)
     if "best compromise" not in axes.get_legend_handles_labels()[1]:
         axes.plot([], [], linestyle="", label="best compromise", **{**star, "color": "white"})

@@ -69,6 +69,7 @@ func (r Run) data(ctx context.Context) (object, error) {
 		"controls": append([]string{}, controls...), "caps": each(len(caps), func(k int) object { return quantity(caps[k].Objective) }),
 		"terms": terms, "points": points, "compromise": result.Compromise(), "limits": append([]object{}, limits.items...), "proofs": proofs(result.Certificate),
 	}
+	data["hasCaveats"] = result.Certificate != nil && len(result.Certificate.Caveats) > 0
 	addNetwork(data, net, solved)
 	return data, addOutages(ctx, data, result, points)
 }

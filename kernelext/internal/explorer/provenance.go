@@ -3,7 +3,6 @@ package explorer
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 	"regexp"
 	"strings"
 
@@ -30,9 +29,8 @@ func (r Run) provenance() (object, error) {
 	}
 	add("run", fmt.Sprintf("%s: %d points, %d evaluations, %d iterations, %.2f s", result.Stop, len(result.Points), result.Evaluations, result.Iterations, result.Elapsed.Seconds()))
 	if c := result.Certificate; c != nil && result.Feasible() {
-		if gap := c.Gap(result.Front(), nil); gap < 1e6 {
-			add("proven", fmt.Sprintf("no feasible point betters a point of this front by more than %g%% of the range in every objective", math.Ceil(1e5*gap)/1e3))
-		}
+		add("proven", result.DescribeGap())
+		add("the model differs from the case", strings.Join(c.Caveats, "; "))
 		add("left out of the proof", strings.Join(c.Relaxed, "; "))
 	}
 	settings, err := json.MarshalIndent(result.Settings, "", "  ")

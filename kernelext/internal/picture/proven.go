@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/gridfront/gridfront/internal/caveat"
 	"github.com/gridfront/gridfront/kernelext/internal/caption"
 	"github.com/gridfront/gridfront/kernelext/internal/chart"
 	"github.com/gridfront/gridfront/kernelext/internal/each"
@@ -33,7 +34,7 @@ func (f Fronts) proven() (all []proven) {
 		if r.Certificate == nil || !r.Feasible() {
 			continue
 		}
-		p := proven{name: "proven out of reach", proofs: r.Certificate.Proofs, shade: chart.Grey}
+		p := proven{name: caveat.Qualified("proven out of reach", r.Certificate.Caveats), proofs: r.Certificate.Proofs, shade: chart.Grey}
 		// A certificate holds for its own problem, which another result need not share.
 		if len(f.Results) > 1 {
 			p.name, p.shade = fmt.Sprintf("%s (%s)", p.name, names[i]), chart.SeriesColour(series[i])
@@ -55,7 +56,8 @@ func (f Fronts) AllMarks() []Mark {
 		for _, claim := range r.Certificate.Claims {
 			if !slices.Contains(claim.Objectives, math.Inf(1)) {
 				figures := each.Of(claim.Objectives, func(x float64) string { return fmt.Sprintf("%.10g", x) })
-				marks = append(marks, Mark{fmt.Sprintf("claim (%s): %s", caption.Joined(figures...), claim.Verdict), claim.Objectives})
+				verdict := caveat.Qualified(string(claim.Verdict), r.Certificate.Caveats)
+				marks = append(marks, Mark{fmt.Sprintf("claim (%s): %s", caption.Joined(figures...), verdict), claim.Objectives})
 			}
 		}
 	}

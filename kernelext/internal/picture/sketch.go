@@ -23,6 +23,7 @@ type sketch struct {
 	Points     [][]float64  `json:"points"`
 	Compromise [][]float64  `json:"compromise"`
 	Proven     [][2]float64 `json:"proven"`
+	ProvenName string       `json:"proven_name"`
 	// Looks has the algorithm's own first, and then those for further runs.
 	Looks []look `json:"looks"`
 }
@@ -53,6 +54,7 @@ func (s scene) sketch(r *opf.Result) *sketch {
 	}
 	switch spans := s.spans(); {
 	case len(spans) == 2 && len(s.proven) > 0:
+		k.ProvenName = s.proven[0].name
 		k.Proven = each.Of(s.proven[0].in(0, 1).outline(spans[0], spans[1]), func(at plotter.XY) [2]float64 { return [2]float64{at.X, at.Y} })
 	case len(spans) == 1 || len(spans) > 3:
 		for _, span := range spans {

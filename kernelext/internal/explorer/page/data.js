@@ -38,6 +38,7 @@ import { decimals, extent } from "./dom.js";
  * @property {Look} look
  * @property {string[]} remarks
  * @property {Provenance} provenance
+ * @property {boolean} hasCaveats What is proven holds for the model, and may not for the case.
  * @property {string[]} controls
  * @property {Quantity[]} caps
  * @property {Point[]} points

@@ -156,7 +156,8 @@ export class FrontView {
       this.axes.includes(m) ? [] : [`${objectives[m].name} ≤ ${brief(most)}`],
     );
     const whose = runs.length > 1 ? ` (${run.name})` : "";
-    return `proven out of reach${held.length ? ` with ${held.join(", ")}` : ""}${whose}`;
+    const scope = run.hasCaveats ? " as modelled" : "";
+    return `proven out of reach${scope}${held.length ? ` with ${held.join(", ")}` : ""}${whose}`;
   }
 
   /** @param {import("./data.js").Run} run */

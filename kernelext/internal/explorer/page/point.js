@@ -59,10 +59,11 @@ function cardsOf({ data, measures, chosen, other }) {
    */
   const card = (name, figure, remark) =>
     html("div", { class: "card" }, [html("small", {}, [name]), html("div", {}, figure), html("small", {}, [remark])]);
+  const proven = chosen.run.hasCaveats ? "as modelled," : "proven";
   const cards = data.objectives.map((objective, m) => {
     const { of, digits } = measures[m];
     let remark = m > 0 ? rateOf(objective, chosen.rates[m - 1]) : "";
-    if (m === 0 && chosen.bound !== null) remark = `proven at least ${fixed(floored(chosen.bound, digits), digits)}`;
+    if (m === 0 && chosen.bound !== null) remark = `${proven} at least ${fixed(floored(chosen.bound, digits), digits)}`;
     if (other) remark = `${signed(of(chosen) - of(other), digits)} from ${fixed(of(other), digits)}`;
     return card(objective.name, [html("b", {}, [fixed(of(chosen), digits)]), ` ${objective.unit}`], remark);
   });
