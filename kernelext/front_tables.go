@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridfront/gridfront/internal/caveat"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/kernelext/internal/caption"
 	"github.com/gridfront/gridfront/kernelext/internal/each"
@@ -40,7 +41,7 @@ func Points(result *opf.Result, most int) *Table {
 		t.Header = append(t.Header, fmt.Sprintf("less %s costs (%s)", explorer.Words(o), caption.RateUnit(objectives[0], o)))
 	}
 	if result.Certificate != nil {
-		t.Header = append(t.Header, "proven bound on "+objectives[0].String())
+		t.Header = append(t.Header, caveat.Qualified("proven bound", result.Certificate.Caveats)+" on "+objectives[0].String())
 	}
 	t.Header = append(t.Header, "note")
 	notes, rates, stride := pointNotes(result), picture.MeaningfulRates(result), 1
@@ -73,6 +74,9 @@ func Points(result *opf.Result, most int) *Table {
 func remarks(r *opf.Result) (lines []string) {
 	if !r.Feasible() {
 		lines = append(lines, "No feasible point: "+r.Diagnosis)
+	}
+	if sentence := r.CheckTradeOff(); sentence != "" {
+		lines = append(lines, explorer.Sentence(sentence))
 	}
 	if r.Stop == opf.Failed {
 		lines = append(lines, "The run ended in an internal failure, so this is the front so far.")

@@ -37,7 +37,7 @@ func (r *Result) SolveLeast(ctx context.Context, objective Objective, caps ...Ca
 		_, err := r.Least(objective, caps...)
 		return nil, fmt.Errorf("%w, and solving from the nearest found none", err)
 	case from < 0:
-		return nil, fmt.Errorf("the exact point could not be solved: the best stored one is point %d", stored)
+		return nil, fmt.Errorf("%w that is exact, as no solve converged: the best stored one is point %d", ErrNoSuchPoint, stored)
 	}
 	exact := &Result{
 		Problem: r.Problem.Clone(), Version: Version, Points: []Point{found}, Stop: Evaluated, Evaluations: 1,

@@ -45,7 +45,14 @@ func outagesCommand() *cobra.Command {
 		case err != nil:
 			return err
 		case *asJSON:
-			return printJSON(c.OutOrStdout(), screeningFigures(screening, point))
+			figures := screeningFigures(screening, point)
+			if s.choice.chosen != nil {
+				s.choice.chosen.mark(figures)
+			}
+			return printJSON(c.OutOrStdout(), figures)
+		case s.choice.exact:
+			say(c, "at the exact point, which is not in the file")
+			point = -1
 		}
 		return printScreening(c, screening, point)
 	}
@@ -69,13 +76,16 @@ func (s *subject) screen(options opf.ScreenOptions) (screening *opf.Screening, p
 	point = -1
 	if len(s.fronts.Results) == 1 {
 		result := s.fronts.Results[0]
-		if point, err = s.choice.choose(result); err == nil {
-			screening, err = result.Screen(c.Context(), point, options)
+		var chosen chosenPoint
+		chosen, err = s.choice.choose(result)
+		if err == nil {
+			point = chosen.point
+			screening, err = chosen.result.Screen(c.Context(), point, options)
 		}
 		if err == nil {
 			warn(c, slices.DeleteFunc(slices.Clone(screening.Warnings), func(w string) bool { return slices.Contains(result.Warnings, w) }))
 		}
-	} else if i := slices.IndexFunc([]string{"point", "weights", "least", "cap", "period"}, c.Flags().Changed); i >= 0 {
+	} else if s.choice.given() || c.Flags().Changed("period") {
 		return nil, 0, errors.New("a case has no points to choose from: solve first, and give the front")
 	} else if screening, err = opf.Screen(c.Context(), s.problem.Network, options); err == nil {
 		warn(c, screening.Warnings)

@@ -67,6 +67,7 @@ func frontFigures(r *opf.Result) map[string]any {
 		"case": r.Problem.Network.Name, "algorithm": r.Settings.Algorithm, "seed": r.Settings.Seed, "stop": r.Stop,
 		"points": len(r.Points), "feasible": r.Feasible(), "evaluations": r.Evaluations, "iterations": r.Iterations,
 		"unconverged": r.Unconverged, "seconds": r.Elapsed.Seconds(), "compromise": pointFigures(r, r.Compromise()), "diagnosis": r.Diagnosis,
+		"trade_off": r.CheckTradeOff(),
 	}
 }
 
@@ -93,6 +94,9 @@ func printFront(c *cobra.Command, r *opf.Result, asJSON bool) error {
 		return printJSON(c.OutOrStdout(), frontFigures(r))
 	}
 	say(c, "%s", headline(r))
+	if sentence := r.CheckTradeOff(); sentence != "" {
+		say(c, "%s", sentence)
+	}
 	if len(r.Points) <= 1 {
 		err := printPoints(c, r, []string{""}, make([]int, len(r.Points)))
 		if net := r.Problem.Network; len(net.Candidates)+len(net.Switches) > 0 {
@@ -122,8 +126,9 @@ func printDesign(c *cobra.Command, inspection *opf.Inspection) {
 }
 
 // stateFigures returns a point's objectives beside the figures of its power flow.
-func stateFigures(r *opf.Result, point int, inspection *opf.Inspection) map[string]any {
-	figures := pointFigures(r, point)
+func stateFigures(chosen chosenPoint, inspection *opf.Inspection) map[string]any {
+	r := chosen.result
+	figures := chosen.mark(pointFigures(r, chosen.point))
 	if inspection.Periods != nil {
 		maps.Copy(figures, dayFigures(r, inspection.Periods))
 	} else {
@@ -137,8 +142,8 @@ func binding(inspection *opf.Inspection) []opf.Limit {
 	return slices.DeleteFunc(slices.Clone(inspection.Limits), func(l opf.Limit) bool { return !l.Binds() })
 }
 
-func stateJSON(r *opf.Result, point int, inspection *opf.Inspection) map[string]any {
-	figures, binds := stateFigures(r, point, inspection), []map[string]any{}
+func stateJSON(chosen chosenPoint, inspection *opf.Inspection) map[string]any {
+	figures, binds := stateFigures(chosen, inspection), []map[string]any{}
 	for _, l := range binding(inspection) {
 		entry := map[string]any{
 			"element": l.Element, "quantity": l.Quantity, "unit": l.Unit, "value": number(l.Value), "bound": number(l.Bound),
@@ -159,11 +164,11 @@ func stateJSON(r *opf.Result, point int, inspection *opf.Inspection) map[string]
 	return figures
 }
 
-func printState(c *cobra.Command, r *opf.Result, point int, inspection *opf.Inspection, asJSON bool) error {
+func printState(c *cobra.Command, chosen chosenPoint, inspection *opf.Inspection, asJSON bool) error {
 	if asJSON {
-		return printJSON(c.OutOrStdout(), stateJSON(r, point, inspection))
+		return printJSON(c.OutOrStdout(), stateJSON(chosen, inspection))
 	}
-	if err := printFigures(c, stateFigures(r, point, inspection), false); err != nil {
+	if err := printFigures(c, stateFigures(chosen, inspection), false); err != nil {
 		return err
 	}
 	printDesign(c, inspection)
@@ -180,7 +185,7 @@ func printState(c *cobra.Command, r *opf.Result, point int, inspection *opf.Insp
 		if l.Broken {
 			remark = "broken"
 		} else if inspection.Unpriced == "" {
-			remark = fmt.Sprintf("%.4g %s per %s", l.Price, r.Problem.Objectives[0].Unit, l.Unit)
+			remark = fmt.Sprintf("%.4g %s per %s", l.Price, chosen.result.Problem.Objectives[0].Unit, l.Unit)
 		}
 		g.row("  "+l.String(), strings.TrimSuffix(strings.Join(strings.Fields(remark), " "), " per"))
 	}

@@ -70,7 +70,7 @@ func pointCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		point, inspection, err := choice.inspect(c, result)
+		chosen, inspection, err := choice.inspect(result)
 		if err != nil {
 			return err
 		}
@@ -80,7 +80,7 @@ func pointCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printJSON(c.OutOrStdout(), map[string]any{"point": point, "head": head})
+		return printJSON(c.OutOrStdout(), chosen.mark(map[string]any{"point": chosen.point, "head": head}))
 	}
 	return c
 }

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -28,65 +26,6 @@ func readResult(c *cobra.Command, path string, outputs ...string) (*opf.Result, 
 	return result, err
 }
 
-// choiceFlags choose one point of a result.
-type choiceFlags struct {
-	point, least string
-	weights      []float64
-	caps         []string
-	// used is set once a point has been chosen.
-	used bool
-}
-
-func addChoiceFlags(c *cobra.Command) *choiceFlags {
-	f := &choiceFlags{}
-	c.Flags().StringVar(&f.point, "point", "compromise", "a row of the front, from 0 as in pandas, or compromise")
-	c.Flags().Float64SliceVar(&f.weights, "weights", nil, "choose by one weight for each objective, such as 2,1")
-	c.Flags().StringVar(&f.least, "least", "", "choose the point that is best in this objective (with --cap, default: the first)")
-	c.Flags().StringArrayVar(&f.caps, "cap", nil, "choose among the points under a cap such as emission=0.22; may be repeated")
-	c.MarkFlagsMutuallyExclusive("point", "weights", "least")
-	c.MarkFlagsMutuallyExclusive("point", "weights", "cap")
-	return f
-}
-
-func (f *choiceFlags) choose(r *opf.Result) (int, error) {
-	switch f.used = true; {
-	case len(r.Points) == 0:
-		return 0, outcome{errors.New("the result has no points")}
-	case f.weights != nil:
-		return r.Weighted(f.weights...)
-	case f.least != "" || f.caps != nil:
-		caps, err := parseCaps(f.caps)
-		if err != nil {
-			return 0, err
-		}
-		least := opf.Objective{Name: cmp.Or(f.least, r.Problem.Objectives[0].Name)}
-		if m := slices.IndexFunc(r.Problem.Objectives, func(o opf.Objective) bool { return o.Column() == f.least }); m >= 0 {
-			least = r.Problem.Objectives[m]
-		}
-		return r.Least(least, caps...)
-	case f.point == "compromise":
-		return r.Compromise(), nil
-	}
-	point, err := strconv.Atoi(f.point)
-	if err != nil {
-		return 0, fmt.Errorf("--point is %q, but must be a row number or compromise", f.point)
-	}
-	return point, nil
-}
-
-func (f *choiceFlags) inspect(c *cobra.Command, r *opf.Result) (point int, inspection *opf.Inspection, err error) {
-	if point, err = f.choose(r); err == nil {
-		inspection, err = r.Inspect(point)
-	}
-	if errors.Is(err, opf.ErrNoPowerFlow) || errors.Is(err, opf.ErrNoSuchPoint) {
-		err = outcome{err}
-	}
-	if err == nil && !r.Points[point].Feasible() {
-		warn(c, []string{fmt.Sprintf("point %d is infeasible: %v", point, inspection.Limits[0])})
-	}
-	return point, inspection, err
-}
-
 func exportCommand() *cobra.Command {
 	c := &cobra.Command{Use: "export FRONT.arrow --out FILE.m", Short: "Write one point as a solved MATPOWER case", Args: cobra.ExactArgs(1)}
 	choice, out := addChoiceFlags(c), c.Flags().String("out", "", "the case file to write")
@@ -97,7 +36,7 @@ func exportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		point, inspection, err := choice.inspect(c, result)
+		chosen, inspection, err := choice.inspect(result)
 		if err == nil {
 			inspection, err = period.one(inspection)
 		}
@@ -109,7 +48,7 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		warn(c, notes)
-		return printPoints(c, result, []string{""}, []int{point})
+		return printPoints(c, chosen.result, []string{chosen.label()}, []int{chosen.point})
 	}
 	return c
 }
@@ -125,7 +64,7 @@ func stateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		point, inspection, err := choice.inspect(c, result)
+		chosen, inspection, err := choice.inspect(result)
 		if err == nil {
 			inspection, err = period.narrow(inspection)
 		}
@@ -138,7 +77,7 @@ func stateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return cmp.Or(tables.writeInspection(result, inspection), printState(c, result, point, inspection, *asJSON))
+		return cmp.Or(tables.writeInspection(result, inspection), printState(c, chosen, inspection, *asJSON))
 	}
 	return c
 }

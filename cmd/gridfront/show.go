@@ -21,14 +21,15 @@ func showCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		point, inspection := -1, (*opf.Inspection)(nil)
+		chosen := chosenPoint{point: -1}
+		var inspection *opf.Inspection
 		if slices.ContainsFunc(r.Points, func(p opf.Point) bool { return !math.IsInf(p.Violation, 1) }) {
-			if point, inspection, err = choice.inspect(c, r); err != nil {
+			if chosen, inspection, err = choice.inspect(r); err != nil {
 				return err
 			}
 		}
 		if *asJSON {
-			return printJSON(c.OutOrStdout(), showJSON(r, point, inspection))
+			return printJSON(c.OutOrStdout(), showJSON(r, chosen, inspection))
 		}
 		say(c, "%s", headline(r))
 		if err := printSettings(c, r); err != nil {
@@ -36,7 +37,8 @@ func showCommand() *cobra.Command {
 		}
 		labels, rows := make([]string, len(r.Points)), make([]int, len(r.Points))
 		for i := range rows {
-			if rows[i] = i; i == point {
+			rows[i] = i
+			if i == chosen.point && !chosen.exact {
 				labels[i] = "(chosen)"
 			}
 		}
@@ -44,19 +46,19 @@ func showCommand() *cobra.Command {
 			return err
 		}
 		say(c, "")
-		return printState(c, r, point, inspection, false)
+		return printState(c, chosen, inspection, false)
 	}
 	return c
 }
 
-func showJSON(r *opf.Result, point int, inspection *opf.Inspection) map[string]any {
+func showJSON(r *opf.Result, chosen chosenPoint, inspection *opf.Inspection) map[string]any {
 	figures, front := frontFigures(r), []map[string]any{}
 	for i := range r.Points {
 		front = append(front, pointFigures(r, i))
 	}
 	figures["version"], figures["settings"], figures["front"], figures["chosen"] = r.Version, r.Settings, front, nil
 	if inspection != nil {
-		figures["chosen"] = stateJSON(r, point, inspection)
+		figures["chosen"] = stateJSON(chosen, inspection)
 	}
 	return figures
 }
@@ -89,6 +91,7 @@ func printSettings(c *cobra.Command, r *opf.Result) error {
 	}
 	given("stop", r.Stop)
 	given("diagnosis", r.Diagnosis)
+	given("trade-off", r.CheckTradeOff())
 	if r.Certificate != nil {
 		given("certificate", cmp.Or(r.DescribeGap(), fmt.Sprint(len(r.Certificate.Proofs), " proofs")))
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/gridfront/gridfront/kernelext"
@@ -99,13 +98,14 @@ func ofPoint[T shown](show func(*opf.Inspection) T) view {
 // captioned gives a picture or table its title, and says which point it shows, which a state does not know.
 func (s *subject) captioned(item shown) (shown, error) {
 	var note string
-	if s.choice.used {
-		result := s.fronts.Results[0]
-		point, _ := s.choice.choose(result) // it has been chosen before
-		if note = fmt.Sprint("point ", point); result.Stop != opf.Evaluated {
-			note += fmt.Sprint(", seed ", result.Settings.Seed)
+	if chosen := s.choice.chosen; chosen != nil {
+		note = fmt.Sprint("point ", chosen.point)
+		if chosen.exact {
+			note = "exact point"
+		} else if chosen.result.Stop != opf.Evaluated {
+			note += fmt.Sprint(", seed ", chosen.result.Settings.Seed)
 		}
-	} else if slices.ContainsFunc([]string{"point", "weights", "least", "cap"}, s.command.Flags().Changed) {
+	} else if s.choice.given() {
 		return nil, errors.New("a point is chosen, but this view is not of one point of a result")
 	}
 	title := oneLine(s.fronts.Title)
@@ -131,7 +131,7 @@ func ofState[T shown](show func(*opf.State) T) view {
 func (s *subject) point() (*opf.Inspection, error) {
 	switch results := s.fronts.Results; {
 	case len(results) == 1:
-		_, point, err := s.choice.inspect(s.command, results[0])
+		_, point, err := s.choice.inspect(results[0])
 		return point, err
 	case len(results) > 1:
 		return nil, errors.New("this view is of one point: give one result, or a case")

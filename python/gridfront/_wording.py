@@ -9,6 +9,7 @@ _KEYWORDS = {
     "option": "options",
     "no-repair": "repair=False",
     "no-reference-run": "reference_run=False",
+    "exact": "exact=True",
     "history": "history=True",
     "count-splits": "count_splits=True",
     "distributed-slack": "distributed_slack=True",
