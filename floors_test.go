@@ -17,7 +17,7 @@ const module = "github.com/gridfront/gridfront/"
 var floors = [][]string{
 	{"internal"},
 	{"opf/grid", "opf/pareto", "opf/evolve"},
-	{"opf/internal", "internal/gridtables", "internal/casebook", "internal/profilefile"},
+	{"opf/internal", "internal/gridtables", "internal/plumbing", "internal/casebook", "internal/profilefile"},
 	{"opf/systems", "opf/matpower", "opf/psse", "opf/powerflow"},
 	{"opf"},
 	{"arrowio"},

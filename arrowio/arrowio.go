@@ -12,10 +12,10 @@ import (
 
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/gridtables"
+	"github.com/gridfront/gridfront/internal/plumbing"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
-	"github.com/gridfront/gridfront/opf/matpower"
 )
 
 // ReadFile reads a result. The user's own objectives and caps come back without
@@ -73,5 +73,5 @@ func ReadControls(path string, problem *opf.Problem) ([][]float64, error) {
 // AddData is matpower.AddData for an Arrow file, a CSV file or a workbook. Each
 // sheet of a workbook may hold a table. After an error the network is as it was.
 func AddData(net *grid.Network, path string) error {
-	return matpower.AddTables(net, func(known []string) ([]*table.Table, error) { return frame.ReadTables(path, known) })
+	return plumbing.AddTables(net, func(known []string) ([]*table.Table, error) { return frame.ReadTables(path, known) })
 }

@@ -24,7 +24,7 @@ func TestOwnFunctionsAreNamedButNotReplayed(t *testing.T) {
 	own := opf.Objective{Name: "größe", Unit: "€/h", Func: func(s *opf.State) float64 { return s.Buses[29].Vm }}
 	path := written(t, testkit.Must(opf.Solve(t.Context(), testkit.Must(opf.Open("ieee30", opf.Cost, own)), opf.Settings{Iterations: 20})))
 	result := testkit.Must(arrowio.ReadFile(path))
-	_, err := opf.Replay(t.Context(), result)
+	_, err := opf.Rerun(t.Context(), result)
 	testkit.Fails(t, err, "own functions (größe)")
 	column := testkit.Must(frame.Get[float64](testkit.Must(frame.ReadFile(path)), "größe_eur_h"))
 	testkit.Near(t, "the state read back", testkit.Must(result.Inspect(0)).State.Buses[29].Vm, column[0], 0)

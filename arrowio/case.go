@@ -5,6 +5,7 @@ import (
 
 	"github.com/gridfront/gridfront/internal/casebook"
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/plumbing"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/matpower"
@@ -17,7 +18,7 @@ func Open(name string, objectives ...opf.Objective) (*opf.Problem, error) {
 	if slices.Contains(systems.Names(), name) {
 		return opf.Open(name, objectives...)
 	}
-	net, err := opf.LoadWith(name, frame.ReadSheets)
+	net, err := plumbing.LoadCase(name, frame.ReadSheets)
 	if err != nil {
 		return nil, err
 	}

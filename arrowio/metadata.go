@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/gridtables"
+	"github.com/gridfront/gridfront/internal/plumbing"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/matpower"
@@ -88,7 +89,7 @@ func formatOf(p *opf.Problem) int {
 		return 3
 	}
 	isSum := func(o opf.Objective) bool { return o.Terms != nil }
-	if len(p.Hold)+len(p.Outages) > 0 || !matpower.FitsFormat1(p.Network) || slices.ContainsFunc(p.Objectives, isSum) ||
+	if len(p.Hold)+len(p.Outages) > 0 || !plumbing.FitsFormat1(p.Network) || slices.ContainsFunc(p.Objectives, isSum) ||
 		slices.ContainsFunc(p.Caps, func(c opf.Cap) bool { return isSum(c.Objective) }) {
 		return 2
 	}
@@ -134,7 +135,7 @@ func describeProblem(p *opf.Problem) (storedProblem, error) {
 func (p storedProblem) problem(source string, format int) (*opf.Problem, error) {
 	parse := matpower.Parse
 	if format == 1 {
-		parse = matpower.ParseFormat1
+		parse = plumbing.ParseFormat1
 	}
 	net, err := parse(source+": the case in its metadata", []byte(p.Case))
 	if err != nil {

@@ -4,13 +4,18 @@ import (
 	"errors"
 
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/plumbing"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
-// ReadOutages is opf.LoadOutages, which also takes a workbook or an Arrow table.
+// ReadOutages returns a list of outages for a network. The list is "branches",
+// "generators" or "all", for each of those that is in service, or else a file: a
+// PSS/E .con file, a MATPOWER change table (.m), or a table in CSV, a workbook or Arrow.
+// docs/security.md has the formats. A contingency of a .con file that cannot be
+// modelled is skipped, and named in the network's Warnings.
 func ReadOutages(net *grid.Network, list string) ([]opf.Outage, error) {
-	return opf.LoadOutagesWith(net, list, frame.ReadTable)
+	return plumbing.LoadOutages(net, list, frame.ReadTable)
 }
 
 // WriteOutages writes a screening, a row for each outage, the worst first.

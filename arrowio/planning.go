@@ -4,13 +4,15 @@ import (
 	"cmp"
 
 	"github.com/gridfront/gridfront/internal/frame"
+	"github.com/gridfront/gridfront/internal/plumbing"
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
-// ReadSwitches is opf.LoadSwitches, which also takes a workbook or an Arrow table.
+// ReadSwitches returns a network's Switches. The list is "all", or a table in CSV, a
+// workbook or Arrow with the column branch, or from_bus and to_bus.
 func ReadSwitches(net *grid.Network, list string) ([]grid.Switch, error) {
-	return opf.LoadSwitchesWith(net, list, frame.ReadTable)
+	return plumbing.LoadSwitches(net, list, frame.ReadTable)
 }
 
 // WriteDesign writes what a state has built, closed and opened, a row each. A row has 0

@@ -13,8 +13,8 @@ func TestAutoRecordsWhatTheProblemNeeds(t *testing.T) {
 		if result.Settings.Algorithm != want || !result.Feasible() {
 			t.Errorf("%s was solved by %s, feasible: %v", name, result.Settings.Algorithm, result.Feasible())
 		}
-		if difference := testkit.Must(Replay(t.Context(), result)); difference != "" {
-			t.Errorf("%s: %s", name, difference)
+		if replayed := testkit.Must(Rerun(t.Context(), result)); !replayed.Holds {
+			t.Errorf("%s: %s", name, replayed.Message)
 		}
 	}
 }

@@ -35,10 +35,10 @@ const caseFormats = "a case is a MATPOWER file (.m, .mat), a PSS/E file (.raw), 
 // Load returns a built-in system such as "ieee30", the network of a trial
 // ("paper1" to "paper6"), or the network of a case file or a folder of CSV tables.
 // For a workbook, use arrowio.Open.
-func Load(name string) (*grid.Network, error) { return LoadWith(name, table.ReadCSVSheet) }
+func Load(name string) (*grid.Network, error) { return loadCase(name, table.ReadCSVSheet) }
 
-// LoadWith is Load for package arrowio, which has the readers of other tables.
-func LoadWith(name string, readSheets table.SheetReader) (*grid.Network, error) {
+// loadCase is Load with a reader of tables, so that package arrowio can give its own.
+func loadCase(name string, readSheets table.SheetReader) (*grid.Network, error) {
 	if slices.Contains(systems.Names(), name) {
 		return systems.Network(name)
 	}

@@ -50,8 +50,8 @@ func TestAMaximisedBuiltinIsStoredAndReplayed(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "most.arrow")
 	testkit.Check(t, arrowio.WriteFile(path, result))
 	stored := testkit.Must(arrowio.ReadFile(path))
-	if difference := testkit.Must(opf.Replay(t.Context(), stored)); difference != "" {
-		t.Error(difference)
+	if replayed := testkit.Must(opf.Rerun(t.Context(), stored)); !replayed.Holds {
+		t.Error(replayed.Message)
 	}
 	inspection := testkit.Must(stored.Inspect(0))
 	// The least cost is 799 $/h, and that at the least loss 967.

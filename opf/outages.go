@@ -17,17 +17,8 @@ import (
 // Outage is the loss of some branches and generators at once.
 type Outage = grid.Outage
 
-// LoadOutages returns a list of outages for a network. The list is "branches",
-// "generators" or "all", for each of those that is in service, or else a file: a
-// PSS/E .con file, a MATPOWER change table (.m), or a CSV table. For a workbook or
-// an Arrow table, use arrowio.ReadOutages. docs/security.md has the formats. A contingency
-// of a .con file that cannot be modelled is skipped, and named in the network's Warnings.
-func LoadOutages(net *grid.Network, list string) ([]Outage, error) {
-	return LoadOutagesWith(net, list, table.ReadCSV)
-}
-
-// LoadOutagesWith is LoadOutages for package arrowio, which has the readers of other tables.
-func LoadOutagesWith(net *grid.Network, list string, readTable func(path string, known []string) (*table.Table, error)) ([]Outage, error) {
+// loadOutages is arrowio.ReadOutages.
+func loadOutages(net *grid.Network, list string, readTable func(path string, known []string) (*table.Table, error)) ([]Outage, error) {
 	if net == nil {
 		return nil, errors.New("there is no network")
 	}

@@ -58,14 +58,8 @@ func (p *Problem) planTemplate() (*model.Model, error) {
 	return plan.Template()
 }
 
-// LoadSwitches returns a network's Switches. The list is "all", or a CSV table with the
-// column branch, or from_bus and to_bus. For a workbook or an Arrow table, use arrowio.ReadSwitches.
-func LoadSwitches(net *grid.Network, list string) ([]grid.Switch, error) {
-	return LoadSwitchesWith(net, list, table.ReadCSV)
-}
-
-// LoadSwitchesWith is LoadSwitches for package arrowio, which has the readers of other tables.
-func LoadSwitchesWith(net *grid.Network, list string, readTable func(path string, known []string) (*table.Table, error)) ([]grid.Switch, error) {
+// loadSwitches is arrowio.ReadSwitches.
+func loadSwitches(net *grid.Network, list string, readTable func(path string, known []string) (*table.Table, error)) ([]grid.Switch, error) {
 	if net == nil {
 		return nil, errors.New("there is no network")
 	}

@@ -99,7 +99,7 @@ func TestAMethodOfTheUsersOwn(t *testing.T) {
 	if s := result.Settings; s.Algorithm != "jitter" || s.Method != nil || reports != 101 || len(result.History) != 101 || hypervolumeRatio(result) < 0.975 {
 		t.Errorf("%s has %d reports, %d snapshots and a ratio of %.3f", s.Algorithm, reports, len(result.History), hypervolumeRatio(result))
 	}
-	_, err := Replay(t.Context(), result)
+	_, err := Rerun(t.Context(), result)
 	testkit.Fails(t, err, "own algorithm (jitter)")
 	for cause, method := range map[string]jitter{"ipm is that of a built-in": {name: "ipm"}, "not 24 numbers": {name: "jitter", by: math.NaN()}} {
 		_, err = Solve(t.Context(), open("paper1"), Settings{Method: method})

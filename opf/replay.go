@@ -22,15 +22,6 @@ type Replayed struct {
 	Again *Result
 }
 
-// Replay returns "" if a result holds, and otherwise how it differs. Rerun tells more.
-func Replay(ctx context.Context, r *Result) (difference string, err error) {
-	replayed, err := Rerun(ctx, r)
-	if err != nil || replayed.Holds {
-		return "", err
-	}
-	return replayed.Message, nil
-}
-
 // Rerun runs a result's problem and settings again, and compares. The error is
 // for a result that cannot be replayed, or the error of ctx.
 func Rerun(ctx context.Context, r *Result) (*Replayed, error) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/testgrid"
@@ -110,7 +111,7 @@ func TestEachOutageMatchesAPowerFlowOfTheEditedGrid(t *testing.T) {
 		if !intact.Converged {
 			continue
 		}
-		outages := append(testkit.Must(LoadOutages(net, "all")), Outage{Branches: []int{2, 5}}, Outage{Branches: []int{3}, Generators: []int{1, 2}})
+		outages := append(testkit.Must(loadOutages(net, "all", table.ReadCSV)), Outage{Branches: []int{2, 5}}, Outage{Branches: []int{3}, Generators: []int{1, 2}})
 		for _, r := range testkit.Must(Screen(t.Context(), net, ScreenOptions{Outages: outages, QLimits: options.QLimits})).Outages {
 			what := fmt.Sprintf("seed %d, %s", seed, r.Outage.Describe(net))
 			if r.Status == OutageSplits {

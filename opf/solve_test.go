@@ -97,7 +97,7 @@ func TestACancelledRunKeepsItsFront(t *testing.T) {
 		if checkFront(t, result); result.Stop != Interrupted || len(result.Points) < 2 {
 			t.Errorf("%s stopped as %s with %d points", algorithm, result.Stop, len(result.Points))
 		}
-		_, err := Replay(t.Context(), result)
+		_, err := Rerun(t.Context(), result)
 		testkit.Fails(t, err, "interrupted")
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/testgrid"
@@ -16,7 +17,7 @@ func flowCase(name string) string { return testkit.Path("testdata", "flow", name
 // pypowsybl finds 141.6% of the rated current. The rating is of the MVA at the worse end, at 1.03 p.u.
 func TestCuttingOffATertiaryIsNoSplit(t *testing.T) {
 	net := testkit.Must(Load(flowCase("tertiary.raw")))
-	s := testkit.Must(Screen(t.Context(), net, ScreenOptions{Outages: testkit.Must(LoadOutages(net, flowCase("tertiary.con")))}))
+	s := testkit.Must(Screen(t.Context(), net, ScreenOptions{Outages: testkit.Must(loadOutages(net, flowCase("tertiary.con"), table.ReadCSV))}))
 	if r := s.Outages[0]; r.Status != OutageSolved || !r.Counts() || r.CutBuses != 0 {
 		t.Errorf("the outage is %+v", r)
 	}

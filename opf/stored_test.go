@@ -37,8 +37,8 @@ func TestWriteThenReadIsTheIdentity(t *testing.T) {
 		if !reflect.DeepEqual(got, want) {
 			t.Fatalf("seed %d: read\n%+v\nwant\n%+v", seed, got, want)
 		}
-		if difference := testkit.Must(opf.Replay(t.Context(), got)); difference != "" {
-			t.Errorf("seed %d: %s", seed, difference)
+		if replayed := testkit.Must(opf.Rerun(t.Context(), got)); !replayed.Holds {
+			t.Errorf("seed %d: %s", seed, replayed.Message)
 		}
 	}
 }

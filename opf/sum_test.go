@@ -99,6 +99,6 @@ func TestAFunctionMayKeepANameThatWasBuiltInLater(t *testing.T) {
 	if r.Points[0].Objectives[1] < 7 {
 		t.Errorf("the objectives are %v", r.Points[0].Objectives)
 	}
-	_, err := opf.Replay(t.Context(), stored(t, r))
+	_, err := opf.Rerun(t.Context(), stored(t, r))
 	testkit.Fails(t, err, "own functions (l_index)")
 }

@@ -33,7 +33,7 @@ func main() {
 		work = func() { must.M1(evaluator.Evaluate(context.Background(), rows)) }
 	case len(args) == 3 && args[0] == "outages":
 		net := must.M1(opf.Load(args[1]))
-		options := opf.ScreenOptions{Outages: must.M1(opf.LoadOutages(net, args[2]))}
+		options := opf.ScreenOptions{Outages: must.M1(arrowio.ReadOutages(net, args[2]))}
 		work = func() { must.M1(opf.Screen(context.Background(), net, options)) }
 	case len(args) == 3 && args[0] == "year":
 		net := must.M1(opf.Load(args[1]))

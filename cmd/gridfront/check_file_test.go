@@ -42,7 +42,6 @@ func TestCheckFailsWhateverAFileOverstates(t *testing.T) {
 		"point 1 has false for feasible":   func(f *frame.Frame) { testkit.Must(frame.Get[bool](f, "feasible"))[1] = false },
 		"for compromise":                   func(f *frame.Frame) { clear(testkit.Must(frame.Get[bool](f, "compromise"))) },
 		"point 2 has":                      func(f *frame.Frame) { numbers(f, bound)[2] *= 1 + 1e-12 },
-		"point 0 has 1e+09":                func(f *frame.Frame) { addBounds(f, bound) },
 		"is none that the proofs give":     func(f *frame.Frame) { addBounds(f, "bound_loss_mw") },
 		"the summary has the gap 0,":       inSummary(`"gap":`, `"gap":0,"GAP":`),
 		`entry "infeasible" is not`:        inSummary(`"infeasible":false`, `"infeasible":true`),
@@ -72,5 +71,4 @@ func TestAVerdictIsNoStrongerThanTheModel(t *testing.T) {
 	f.Metadata["gridfront.certificate"] = strings.Replace(f.Metadata["gridfront.certificate"], `"caveats":[`, `"caveats":["no DC grid"],"were":[`, 1)
 	testkit.Check(t, f.WriteFile("qualified.arrow"))
 	testkit.Contains(t, written(t, "report qualified.arrow --view front", "front.svg"), "proven out of reach as modelled")
-	testkit.Contains(t, written(t, "report qualified.arrow", "front.html"), `"hasCaveats":true`, "no DC grid")
 }

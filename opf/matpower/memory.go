@@ -41,9 +41,9 @@ func AddRows(net *grid.Network, source string, columns []string, rows [][]string
 	return casefile.AddData(net, table.New(source, columns, rows))
 }
 
-// AddTables is AddData for the package arrowio, whose readers this package must
+// addTables is AddData for the package arrowio, whose readers this package must
 // not link. Read gets the column names by which a table's header is found.
-func AddTables(net *grid.Network, read func(known []string) ([]*table.Table, error)) error {
+func addTables(net *grid.Network, read func(known []string) ([]*table.Table, error)) error {
 	if err := net.ValidateFlow(); err != nil {
 		return err
 	}

@@ -54,16 +54,16 @@ func Parse(source string, data []byte) (*grid.Network, error) {
 	return parse(source, data, nil, casefile.Network)
 }
 
-// ParseFormat1 is Parse for the case in a stored result of format 1. There, a DC
+// parseFormat1 is Parse for the case in a stored result of format 1. There, a DC
 // line delivers its PT whatever its loss terms say, a cost without terms is no
 // data, and no dispatchable load is held to its power factor.
-func ParseFormat1(source string, data []byte) (*grid.Network, error) {
+func parseFormat1(source string, data []byte) (*grid.Network, error) {
 	return parse(source, data, nil, casefile.Format1Network)
 }
 
-// FitsFormat1 reports whether release 0.1.0 gets the same answers from a network,
+// fitsFormat1 reports whether release 0.1.0 gets the same answers from a network,
 // once Format has written it.
-func FitsFormat1(net *grid.Network) bool {
+func fitsFormat1(net *grid.Network) bool {
 	return gridtables.FitsFormat2(net) && !slices.ContainsFunc(net.Buses, hasZIP) &&
 		!slices.ContainsFunc(net.Generators, func(g grid.Generator) bool { return g.Renewable != nil || g.FixedPowerFactor }) &&
 		!slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.RatesCurrent || isAsymmetric(b) || hasEndShunts(b) }) &&

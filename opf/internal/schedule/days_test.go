@@ -107,8 +107,8 @@ func TestFrontOfADay(t *testing.T) {
 	within(t, "the least emission", r.Points[11].Objectives[1], row.Values["least_emission_t"], 1e-4)
 	testkit.Contains(t, fmt.Sprint(r.Problem.Objectives[0].Column(), " ", r.Problem.Objectives[1].Column(), "."), "cost_usd emission_t.")
 	r.Settings.Workers = 3
-	if difference := testkit.Must(opf.Replay(background, r)); difference != "" {
-		t.Error(difference)
+	if replayed := testkit.Must(opf.Rerun(background, r)); !replayed.Holds {
+		t.Error(replayed.Message)
 	}
 	if unpriced := testkit.Must(r.Inspect(5)).Unpriced; unpriced != "" {
 		t.Error(unpriced)
