@@ -161,7 +161,21 @@ func stateJSON(chosen chosenPoint, inspection *opf.Inspection) map[string]any {
 		figures["design"] = append([]string{}, design.Actions()...)
 	}
 	figures["binds"], figures["unpriced"] = binds, inspection.Unpriced
+	figures["price_objective"], figures["price_note"] = nil, ""
+	if prices := inspection.State.Prices; prices != nil {
+		figures["price_objective"], figures["price_note"] = prices.Objective, prices.Note
+	}
 	return figures
+}
+
+// priceUnit is that of the objective in which a point's limits are priced. Over a day
+// they are priced in its total, while the state's own prices are rates.
+func priceUnit(r *opf.Result, state *opf.State) string {
+	m := slices.IndexFunc(r.Problem.Objectives, func(o opf.Objective) bool { return o.Name == state.Prices.Objective })
+	if r.Problem.Profile != nil && m >= 0 {
+		return r.Problem.Objectives[m].Unit
+	}
+	return state.Prices.Unit
 }
 
 func printState(c *cobra.Command, chosen chosenPoint, inspection *opf.Inspection, asJSON bool) error {
@@ -185,7 +199,7 @@ func printState(c *cobra.Command, chosen chosenPoint, inspection *opf.Inspection
 		if l.Broken {
 			remark = "broken"
 		} else if inspection.Unpriced == "" {
-			remark = fmt.Sprintf("%.4g %s per %s", l.Price, chosen.result.Problem.Objectives[0].Unit, l.Unit)
+			remark = fmt.Sprintf("%.4g %s per %s", l.Price, priceUnit(chosen.result, inspection.State), l.Unit)
 		}
 		g.row("  "+l.String(), strings.TrimSuffix(strings.Join(strings.Fields(remark), " "), " per"))
 	}
@@ -194,6 +208,8 @@ func printState(c *cobra.Command, chosen chosenPoint, inspection *opf.Inspection
 	}
 	if inspection.Unpriced != "" {
 		g.row(inspection.Unpriced)
+	} else if note := inspection.State.Prices.Note; note != "" {
+		g.row(note)
 	}
 	return g.Flush()
 }
