@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -46,6 +45,9 @@ func (d *diagram) callouts(at []vg.Point) []callout {
 			continue
 		}
 		c := callout{words: fmt.Sprintf("bus %d: %.3f p.u.", b.Number, state.Buses[row].Vm), at: at[row]}
+		if b.Internal {
+			c.words = fmt.Sprintf("%s: %.3f p.u.", chart.Plain(cmp.Or(b.Name, "an inner bus")), state.Buses[row].Vm)
+		}
 		if excess := voltageExcess(state, row); excess > nearVoltage/100 {
 			c.excess = excess
 		}
@@ -91,7 +93,7 @@ func (d *diagram) drawCallouts(c draw.Canvas, at []vg.Point, radius vg.Length) {
 		label() // over all the leaders
 	}
 	for row := 0; row < len(at) && len(at) <= mostNumbered; row++ {
-		number := strconv.Itoa(d.state.Network.Buses[row].Number)
+		number := busLabel(d.state.Network.Buses[row])
 		if box, found := sheet.place(at[row], style.Width(number)/2, 4, radius+1, radius+3, radius+5); found {
 			c.FillText(style, middle(box), number)
 		}

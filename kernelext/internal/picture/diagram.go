@@ -146,7 +146,7 @@ func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
 		for row, box := range boxes {
 			style := numberStyle
 			style.Color = chart.InkOn(d.drawBus(c, row, box))
-			c.FillText(style, at[row], strconv.Itoa(d.state.Network.Buses[row].Number))
+			c.FillText(style, at[row], busLabel(d.state.Network.Buses[row]))
 		}
 		return
 	}
@@ -159,6 +159,14 @@ func (d *diagram) Plot(c draw.Canvas, _ *plot.Plot) {
 	d.drawCallouts(c, at, radius)
 }
 
+// busLabel is "" for a star point or a line's open end, whose number is not the user's.
+func busLabel(b grid.Bus) string {
+	if b.Internal {
+		return ""
+	}
+	return strconv.Itoa(b.Number)
+}
+
 var numberStyle = func() text.Style {
 	style := chart.TextStyle(7.5)
 	style.XAlign, style.YAlign = text.XCenter, -0.42
@@ -168,7 +176,7 @@ var numberStyle = func() text.Style {
 // numberBoxes returns a box around each bus's number, or nil if any two would touch.
 func (d *diagram) numberBoxes(at []vg.Point) (boxes []vg.Rectangle) {
 	for row, b := range d.state.Network.Buses {
-		box := around(at[row], max(6.5, numberStyle.Width(strconv.Itoa(b.Number))/2+2), 6.5)
+		box := around(at[row], max(6.5, numberStyle.Width(busLabel(b))/2+2), 6.5)
 		if touchesAny(box, boxes) {
 			return nil
 		}

@@ -270,3 +270,12 @@ func TestRunsWithoutAValueAreCounted(t *testing.T) {
 	}
 	drawn(t, BoxPlots(s, study.GD, "c")).place(t, "NSGA-II (1 of 3)")
 }
+
+func TestABusThatTheUserLacksHasNoNumber(t *testing.T) {
+	state := flowOf(t, "ieee30", func(net *grid.Network) { net.Buses[26].Internal = true })
+	for _, figure := range []*chart.Figure{Diagram(state), Voltages(state)} {
+		if words := drawn(t, figure).words(); slices.Contains(words, "27") || !slices.Contains(words, "1") {
+			t.Errorf("the picture has %q", words)
+		}
+	}
+}

@@ -112,7 +112,7 @@ func Voltages(state *opf.State) *chart.Figure {
 	}
 	voltages := gauges{near: 1e-4}
 	for row, b := range state.Network.Buses {
-		if state.Buses[row].Live {
+		if state.Buses[row].Live && !b.Internal {
 			voltages.items = append(voltages.items, gauge{strconv.Itoa(b.Number), state.Buses[row].Vm, b.Vmin, b.Vmax})
 		}
 	}

@@ -33,7 +33,7 @@ func Prices(point *opf.Inspection) *chart.Figure {
 	var numbers []string
 	active, reactive := chart.Dots(withinLimits), chart.Dots(withinLimits)
 	for row, b := range state.Network.Buses {
-		if place := float64(len(numbers)); state.Buses[row].Live {
+		if place := float64(len(numbers)); state.Buses[row].Live && !b.Internal {
 			numbers = append(numbers, strconv.Itoa(b.Number))
 			active.XYs, reactive.XYs = append(active.XYs, chart.XY(place, prices.Buses[row].Active)), append(reactive.XYs, chart.XY(place, prices.Buses[row].Reactive))
 		}

@@ -87,7 +87,7 @@ def scale_ratio(rows: pd.DataFrame, index: int, winding: str, factor: float) -> 
     has_three = "mv_bus" in rows
     name = "tap" if has_three or pd.isna(tap.get("tap_pos")) else "tap2"
     if pd.isna(tap.get(f"{name}_pos")):
-        added = {
+        added: dict[str, Any] = {
             "side": winding,
             "changer_type": "Ratio",
             "neutral": 0.0,

@@ -1,5 +1,7 @@
 """What generates or is dispatched in a net, and the voltages that it holds."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from pandapower.build_gen import _calculate_qmin_qmax_from_q_capability_characteristics
@@ -57,7 +59,7 @@ def static_generators(reading: Reading, buses: pd.DataFrame) -> pd.DataFrame:
         fixed[names[0]] = fixed[names[1]] = fixed[f"{power}g_{unit}"]
         taken = fixed.groupby("bus")[f"{power}g_{unit}"].sum().reindex(buses.index, fill_value=0)
         buses[f"sgen_{unit}"] = buses.get(f"sgen_{unit}", 0) - taken
-    free = {} if reading.flow else {"cost_c0": 0.0, "emission_unit": "mw"}
+    free: dict[str, Any] = {} if reading.flow else {"cost_c0": 0.0, "emission_unit": "mw"}
     return fixed.assign(vg_pu=fixed["bus"].map(buses["vm_pu"]), control="reactive", **free)
 
 
