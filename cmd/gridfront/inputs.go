@@ -23,7 +23,7 @@ type problemFlags struct {
 	command                            *cobra.Command
 	objectives, sum, outages, switches string
 	caps, data, hold                   []string
-	dcLines                            bool
+	dcLines, countSplits               bool
 	profile                            *profileFlag
 }
 
@@ -35,6 +35,7 @@ func addProblemFlags(c *cobra.Command) *problemFlags {
 	c.Flags().StringSliceVar(&f.hold, "hold", nil, "keep kinds of control at the case's values: any of pg,vg,tap,qc,qg,shift")
 	c.Flags().BoolVar(&f.dcLines, "dc-lines", false, "let DC lines hold their voltages and be dispatched")
 	c.Flags().StringVar(&f.outages, "outages", "", "the outages of the outage objectives: branches, generators, all (the default) or a file")
+	c.Flags().BoolVar(&f.countSplits, "count-splits", false, "count the outages that cut off load or generation too, by what remains of the grid")
 	c.Flags().StringVar(&f.switches, "switch", "", "the branches that may open or close: all, or a file")
 	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5, or a lower one such as 'hosting>=2'; may be repeated")
 	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of cost, emission, valve-point, wind, solar, tap or shunt data, or of what may be built; may be repeated")
@@ -89,6 +90,9 @@ func (f *problemFlags) open(name string) (*opf.Problem, error) {
 		if err != nil {
 			return nil, err
 		}
+	}
+	if f.countSplits {
+		problem.CountSplits()
 	}
 	return problem, problem.Validate()
 }

@@ -59,6 +59,8 @@ type Plan struct {
 	// unsupplied is the violation of the islands without supply.
 	unsupplied float64
 	needsState bool
+	// hasNearFolds is set where the power flow's solutions can lie close together.
+	hasNearFolds bool
 }
 
 // NewPlan prepares the evaluation of a problem on one kernel.
@@ -80,6 +82,7 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 		}
 	}
 	p.listLimits()
+	p.hasNearFolds = hasNearFolds(m)
 	p.needsState = slices.ContainsFunc(spec.Objectives, func(q Quantity) bool { return q.Func != nil }) ||
 		slices.ContainsFunc(spec.Caps, func(c Cap) bool { return c.Func != nil })
 	p.findStart()
@@ -98,7 +101,7 @@ func (p *Plan) findStart() {
 	w.load([]pareto.Point{{Controls: p.Typical()}})
 	w.batch.Estimate(one)
 	converged := w.batch.Solve(one, newton.Careful, nil)
-	if converged != 0 && w.batch.Plausible().Has(0) {
+	if converged != 0 && p.isGoodStart(w.batch) {
 		p.start = w.batch.Snapshot()
 	}
 }

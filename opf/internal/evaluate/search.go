@@ -31,7 +31,7 @@ func (s *Search) StartFrom(controls []float64) {
 	w.batch.Reset(s.plan.start)
 	w.load([]pareto.Point{{Controls: controls}})
 	converged := w.batch.Solve(newton.FirstLanes(1), newton.Quick, nil)
-	if converged != 0 && w.batch.Plausible().Has(0) {
+	if converged != 0 && s.plan.isGoodStart(w.batch) {
 		s.plan.start = w.batch.Snapshot()
 	}
 }

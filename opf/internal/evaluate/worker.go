@@ -80,9 +80,11 @@ func (w *Worker) Evaluate(points []pareto.Point) {
 			}
 		}
 		doubtful := w.attempt(group, newton.FirstLanes(len(group)), true)
+		ambiguous := w.mayHaveOtherSolutions(group)
 		if doubtful != 0 {
 			w.attempt(group, doubtful, false)
 		}
+		w.tryOtherSolutions(group, ambiguous)
 	}
 }
 
@@ -102,23 +104,14 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 		method = repair.Method
 		adjuster = w.repair
 	}
-	w.batch.Reset(w.plan.start)
-	w.load(group)
-	if w.alteration != nil {
-		w.alteration.Load(w.batch)
-	}
+	w.begin(group)
 	if !first {
 		w.batch.Estimate(pending)
 		method = newton.Careful
 	}
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved
-	excess := w.batch.Excess(w.tolerance)
-	if w.alteration != nil {
-		w.alteration.AddExcess(w.batch, solved, w.tolerance, excess)
-	}
-	w.withinAngles = w.batch.WithinAngles()
-	w.judged = false
+	excess := w.excess(solved)
 	for lane := range group {
 		point := &group[lane]
 		if !solved.Has(lane) {
@@ -141,6 +134,26 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 		}
 	}
 	return doubtful
+}
+
+// begin loads some points at the plan's start.
+func (w *Worker) begin(group []pareto.Point) {
+	w.batch.Reset(w.plan.start)
+	w.load(group)
+	if w.alteration != nil {
+		w.alteration.Load(w.batch)
+	}
+}
+
+// excess holds a solved batch against the limits that the kernels check, and returns each lane's sum.
+func (w *Worker) excess(solved newton.Lanes) []float64 {
+	excess := w.batch.Excess(w.tolerance)
+	if w.alteration != nil {
+		w.alteration.AddExcess(w.batch, solved, w.tolerance, excess)
+	}
+	w.withinAngles = w.batch.WithinAngles()
+	w.judged = false
+	return excess
 }
 
 // plausible judges the batch when first asked, as most batches never are.

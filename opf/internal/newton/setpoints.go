@@ -46,15 +46,6 @@ func (b *Batch) SolveSetPointsBy(method Method) bool {
 	return b.Solve(FirstLanes(1), method, nil) != 0
 }
 
-// SolveSetPoints solves lane 0 as the model stands: from its own voltages, or else afresh.
-// It reports whether that converged.
-func (b *Batch) SolveSetPoints(afresh bool) bool {
-	if afresh {
-		return b.SolveSetPointsFrom(LinearEstimate)
-	}
-	return b.SolveSetPointsFrom(OwnVoltages)
-}
-
 // Search is what came of SolveNormal.
 type Search struct {
 	Converged bool
