@@ -210,11 +210,10 @@ class Model:
             return
         lost = sum(pg for k, pg in enumerate(self.pg) if k not in left)
         headroom = {k: grid.generators[k].pmax - self.pg[k] for k in left}
-        factor = 0
-        if len(left) < len(self.pg):
-            factor = self.variable(0, 100, 1)
+        held, factor = {grid.generators[k].bus for k in left}, 0
+        if len(left) < len(self.pg) and len(held) > 1:
+            factor = self.variable(0, 1e6, 1)
             self.rows.append((factor * sum(headroom.values()) - lost, 0, 0))
-        held = {grid.generators[k].bus for k in left}
         vm = [self.vm[i] if i in held or i not in live else self.variable(0.7, 1.3, 1) for i in range(n)]
         va = [0 if i == min(held) or i not in live else self.variable(-np.inf, np.inf, 0) for i in range(n)]
         p, q = [0] * n, [self.variable(-np.inf, np.inf, 0) if i in held else 0 for i in range(n)]
