@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 
-from . import bounds, cell, day, flow, optimum, release, scaling, security, trial, year
+from . import bounds, cell, commitment, day, flow, optimum, release, scaling, security, trial, year
 from .measure import cores
 
 BENCHMARKS = {
@@ -18,6 +18,8 @@ BENCHMARKS = {
     "optimum": optimum.against_peers,
     "day": day.against_ipopt,
     "week": day.growth,
+    "bonmin": commitment.against_bonmin,
+    "commitment": commitment.whole_day,
     "clarabel": bounds.against_clarabel,
     "gaps": bounds.gaps,
     "release": release.interior,
