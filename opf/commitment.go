@@ -8,6 +8,8 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
+const heldCommitment = "the prices hold the commitment: no generator starts or stops, so they cover no start-up or no-load cost"
+
 // Commits reports whether a solve decides which generators run. That is so if one in
 // service has Commit, and the profile does not say when it is on.
 func (p *Problem) Commits() bool {

@@ -112,6 +112,9 @@ func (a *appraiser) inspect(ctx context.Context, worker, point int) (*Inspection
 	for _, period := range solved.Periods {
 		prices := period.ForUser().Prices
 		prices.Objective, prices.Unit = first.Name, unit
+		if a.problem.Commits() {
+			prices.Note = strings.TrimSuffix(heldCommitment+"; "+prices.Note, "; ")
+		}
 		if leading > 0 {
 			idle := strings.Join(names(a.problem.Objectives[:a.columns[leading]]), " or ")
 			note := fmt.Sprintf("the prices are those of %s: at this edge of the front, more %s buys nothing", first.Name, idle)
