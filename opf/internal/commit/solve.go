@@ -21,7 +21,7 @@ const smallDay = 400
 // effort is the search's for one anchor. It is counted in solves, so that the result is the
 // same on every machine. It is less inside a front, where the neighbours help.
 func (p *problem) effort(inside bool) discrete.Effort {
-	const solves, fewestSolves, shareInside = 100, 8, 5
+	const solves, fewestSolves, shareInside = 60, 8, 3
 	size := max(p.size(), smallDay)
 	if inside {
 		size *= shareInside
@@ -66,9 +66,11 @@ func (d day) Solve(ctx context.Context, options posed.Options) posed.Front {
 	if len(r.search.Points()) == 0 {
 		return r.withoutCommitment(ctx)
 	}
+	// Anchors may share a point, and an aim may find none, so there are some to spare.
+	aims := options.Size - min(len(r.anchors), len(r.search.Points())) + options.Size/4
 	r.search.Front(ctx, discrete.Plan[detail]{
-		Aims: options.Size - len(r.anchors), Effort: discrete.Effort{Solves: r.effort(true).Solves / 4, Patience: 2, Greedy: true},
-		Progress: func(done int) { r.report(anchoredAt + (1-anchoredAt)*float64(done)/float64(options.Size)) },
+		Aims: aims, Effort: discrete.Effort{Solves: r.effort(true).Solves / 4, Patience: 2, Greedy: true},
+		Progress: func(done int) { r.report(anchoredAt + (1-anchoredAt)*float64(done)/float64(aims)) },
 	})
 	return r.front(1)
 }

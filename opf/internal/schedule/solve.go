@@ -52,14 +52,14 @@ func (p *Problem) Solve(ctx context.Context, options posed.Options) posed.Front 
 	solver := acopf.NewSolver(held.Spec(p.Objectives, p.Caps), options.Workers)
 	front := convert(solver.Front(ctx, options.Size, func(soFar *acopf.Front) { options.Progress(convert(soFar)) }))
 	for _, s := range front.Solutions {
-		p.noteStandIns(s.Controls)
+		p.NoteStandIns(s.Controls)
 	}
 	return front
 }
 
-// noteStandIns writes into a schedule the output of each generator that stands in for a
+// NoteStandIns writes into a schedule the output of each generator that stands in for a
 // slack that is off. No evaluation reads it, but a user does.
-func (p *Problem) noteStandIns(controls []float64) {
+func (p *Problem) NoteStandIns(controls []float64) {
 	var w *worker
 	var tr *trial
 	on := p.CommitmentOf(controls)
