@@ -3,8 +3,8 @@ package acopf
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
@@ -58,7 +58,7 @@ func (s *Solver) multistart(ctx context.Context, best nlp.Solution) nlp.Solution
 // mostly run together. Where the solve from flat angles fails,
 // as on a grid that runs at large ones, it takes those of a known optimum.
 func (s *Solver) solveFromRandom(ctx context.Context, worker int, goal *nlp.Scalarisation, seed uint64, known []float64) nlp.Solution {
-	random := rand.New(rand.NewPCG(seed, 0))
+	random := repeatable.NewRandom(seed)
 	drawn := func(then func(k *Block, x []float64)) nlp.Point {
 		x := s.typical()
 		for t := range s.blocks {
