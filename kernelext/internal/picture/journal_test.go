@@ -55,8 +55,9 @@ func TestEachViewOfFrontsTakesLabelsAndACurrency(t *testing.T) {
 }
 
 func TestTheFontSizeIsThatOfLabelsTicksAndLegend(t *testing.T) {
-	page := printed(t, chart.Page{Figure: fronts(curve(opf.IPM, 2, 800, 100)).Front(), FontSize: 7})
-	for _, words := range []string{"cost ($/h)", "loss (MW)", "820", "interior-point method"} {
+	page := printed(t, chart.Page{Figure: fronts(curve(opf.IPM, 2, 800, 100)).Front(), FontSize: 7, Labels: []string{"", "losses"}})
+	for _, words := range []string{"cost ($/h)", "losses", "900", "interior-point method"} {
+		page.place(t, words)
 		testkit.Near(t, words, float64(page.texts[slices.Index(page.words(), words)].size), 7, 1e-9)
 	}
 }
