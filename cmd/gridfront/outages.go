@@ -22,16 +22,20 @@ func outagesCommand() *cobra.Command {
 	s := &subject{command: c, choice: addChoiceFlags(c)}
 	c.Flags().StringVar(&s.outages, "outages", "", outagesHelp)
 	c.Flags().BoolVar(&s.qLimits, "q-limits", false, "hold generators within their reactive limits")
+	data := c.Flags().StringArray("data", nil, "a CSV, .xlsx or Arrow file of data to add to a case, such as what its generators control; may be repeated")
 	distributed := addDistributedSlackFlag(c)
 	period := addPeriodFlag(c)
 	workers := c.Flags().Int("workers", 0, "cores to use (default: all)")
 	out := c.Flags().String("out", "", "write a row for each outage to this Arrow, CSV or .xlsx file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		if err := checkOutputs([]string{args[0], s.outages}, *out); err != nil {
+		if err := checkOutputs(append([]string{args[0], s.outages}, *data...), *out); err != nil {
 			return err
 		}
 		if err := s.read(args); err != nil {
+			return err
+		}
+		if err := s.addData(*data); err != nil {
 			return err
 		}
 		if s.problem != nil {
@@ -57,6 +61,18 @@ func outagesCommand() *cobra.Command {
 		return printScreening(c, screening, point)
 	}
 	return c
+}
+
+func (s *subject) addData(paths []string) error {
+	for _, path := range paths {
+		if s.problem == nil || len(s.fronts.Results) > 0 {
+			return errors.New("--data is for a case: a result keeps the data that it was solved with")
+		}
+		if err := arrowio.AddData(s.problem.Network, path); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 const outagesHelp = "branches, generators, all, or a file: a table, PSS/E .con or MATPOWER contab (default: the result's, or all)"

@@ -56,3 +56,16 @@ func TestASecureFrontIsStoredScreenedAndReplayed(t *testing.T) {
 	_, stderr := call(t.Context(), t, unsolved, "solve --algorithm ipm --cap outage_loading=80 --outages branches "+grid)
 	testkit.Contains(t, stderr, "cannot be met", "81.58", "after the outage of branch")
 }
+
+func TestOutagesTakeWhatAGeneratorControlsFromData(t *testing.T) {
+	inNewFolder(t)
+	testkit.Write(t, ".", "control.csv", "bus,control\n11,reactive\n13,reactive\n")
+	highest := func(flags string) any { return decoded(t, succeed(t, "outages --json ieee30"+flags))["vm_max_pu"] }
+	const setPoint = 1.082 // of bus 11, and the case's highest
+	if held, free := highest(""), highest(" --data control.csv"); held != setPoint || free == setPoint {
+		t.Errorf("the highest voltage is %v, and %v with the data", held, free)
+	}
+	succeed(t, "solve ieee30 --iterations 1 --objectives cost --algorithm ipm --out best.arrow")
+	_, stderr := call(t.Context(), t, badInput, "outages best.arrow --data control.csv")
+	testkit.Contains(t, stderr, "--data is for a case")
+}
