@@ -38,3 +38,23 @@ func TestAProfileOfPowerFlowsWritesItsTablesThoughAPeriodFails(t *testing.T) {
 	_, stderr = call(t.Context(), t, badInput, line+"--out battery.csv")
 	testkit.Contains(t, stderr, "also reads or writes")
 }
+
+func TestTheViewsOfPeriods(t *testing.T) {
+	inNewFolder(t)
+	testkit.Write(t, ".", "day.csv", "load\n0.6\n1\n")
+	drawn := func(line string) string {
+		succeed(t, "report --out view.svg "+line)
+		return string(testkit.Must(os.ReadFile("view.svg")))
+	}
+	succeed(t, "flow grid.m --profile day.csv --out flows.arrow")
+	testkit.Contains(t, drawn("flows.arrow"), "hours at or above")
+	testkit.Contains(t, drawn("grid.m --profile day.csv --period 1 --view voltages"), "voltage (p.u.)")
+	succeed(t, "solve grid.m --profile day.csv --objectives cost --out day.arrow")
+	testkit.Contains(t, drawn("day.arrow --view dispatch"), "time (h)")
+	testkit.Contains(t, drawn("day.arrow --view dispatch --period 2"), "reactive power", "period 2")
+	succeed(t, "report day.arrow --out day.html")
+	for line, want := range map[string]string{"day.arrow --view diagram": "--period", "flows.arrow --view front": "duration and envelopes", "grid.m --view duration": "flow --profile"} {
+		_, stderr := call(t.Context(), t, badInput, "report --out view.svg "+line)
+		testkit.Contains(t, stderr, want)
+	}
+}

@@ -101,7 +101,7 @@ func (s *subject) screen(options opf.ScreenOptions) (screening *opf.Screening, p
 		if err == nil {
 			warn(c, slices.DeleteFunc(slices.Clone(screening.Warnings), func(w string) bool { return slices.Contains(result.Warnings, w) }))
 		}
-	} else if s.choice.given() || c.Flags().Changed("period") {
+	} else if s.choice.given() || c.Flags().Changed("period") && !c.Flags().Changed("profile") {
 		return nil, 0, errors.New("a case has no points to choose from: solve first, and give the front")
 	} else if screening, err = opf.Screen(c.Context(), s.problem.Network, options); err == nil {
 		warn(c, screening.Warnings)
@@ -114,7 +114,7 @@ func (s *subject) screen(options opf.ScreenOptions) (screening *opf.Screening, p
 
 func ofScreening[T shown](show func(*opf.Screening) T) view {
 	return func(s *subject) (shown, error) {
-		screening, _, err := s.screen(opf.ScreenOptions{})
+		screening, _, err := s.screen(opf.ScreenOptions{Period: s.period.number})
 		if err != nil {
 			return nil, err
 		}

@@ -14,15 +14,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridfront/gridfront/arrowio"
-	"github.com/gridfront/gridfront/cmd/gridfront/internal/exchange"
 	"github.com/gridfront/gridfront/internal/gridtables"
 	"github.com/gridfront/gridfront/internal/table"
 	"github.com/gridfront/gridfront/kernelext"
 	"github.com/gridfront/gridfront/opf"
+	"github.com/gridfront/gridfront/opf/powerflow"
 	"github.com/gridfront/gridfront/opf/study"
 )
 
-// subject is what a view shows: results, a case or a study.
+// subject is what a view shows: results, a case, a study, or a profile's power flows.
 type subject struct {
 	command *cobra.Command
 	fronts  kernelext.Fronts
@@ -30,8 +30,13 @@ type subject struct {
 	// problem is the case's, or the first result's.
 	problem *opf.Problem
 	study   *study.Study
+	flows   *powerflow.Periods
 
 	choice           *choiceFlags
+	period           *periodFlag
+	profile          *profileFlag
+	distributed      *distributedSlack
+	data             []string
 	qLimits, dcLines bool
 	outages          string
 	indicator        string
@@ -52,6 +57,8 @@ func reportCommand() *cobra.Command {
 	flags.BoolVar(&s.qLimits, "q-limits", false, "in a case's power flow, hold generators within their reactive limits")
 	flags.BoolVar(&s.dcLines, "dc-lines", false, "in a case's power flow, let DC lines hold their voltages")
 	flags.StringVar(&s.indicator, "indicator", "", "the figure of a study's runs to show (default: hypervolume_ratio, or with one objective, objective)")
+	flags.StringArrayVar(&s.data, "data", nil, "further data for a case; may be repeated")
+	s.period, s.profile, s.distributed = addPeriodFlag(c), addProfileFlag(c), addDistributedSlackFlag(c)
 	style := addStyleFlags(c)
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) (err error) {
@@ -59,20 +66,22 @@ func reportCommand() *cobra.Command {
 		if strings.EqualFold(filepath.Ext(*out), ".html") {
 			usual = "explorer"
 		}
-		*name = cmp.Or(*name, usual)
-		show := views[*name]
-		if show == nil {
+		if *name != "" && views[*name] == nil {
 			return fmt.Errorf("unknown view %q: choose from %s", *name, names)
 		}
 		if s.fronts.Marks, err = parseMarks(*marks); err != nil {
 			return err
 		}
-		if err := checkOutputs(args, *out); err != nil {
+		if err := checkOutputs(slices.Concat(args, s.data, s.profile.files()), *out); err != nil {
 			return err
 		}
 		if err := s.read(args); err != nil {
 			return err
 		}
+		if s.flows != nil {
+			usual = "duration"
+		}
+		*name = cmp.Or(*name, usual)
 		if err := s.checkFlags(*name); err != nil {
 			return err
 		}
@@ -82,7 +91,7 @@ func reportCommand() *cobra.Command {
 				warn(c, table.WithoutUnused(result.Warnings))
 			}
 		}
-		shown, err := show(s)
+		shown, err := s.viewNamed(*name)(s)
 		if err == nil {
 			shown, err = s.captioned(shown)
 		}
@@ -99,7 +108,8 @@ func reportCommand() *cobra.Command {
 
 // checkFlags refuses what a view would ignore, as its reader would take it to hold.
 func (s *subject) checkFlags(view string) error {
-	screens, isCase := view == "outages" || view == "screening", len(s.fronts.Results) == 0
+	screens, isCase := view == "outages" || view == "screening", len(s.fronts.Results) == 0 && s.problem != nil
+	ofOnePeriod := []string{"dispatch", "voltages", "loading", "diagram", "feeder", "prices", "price-map", "state", "limits", "outages", "screening"}
 	for _, flag := range []struct {
 		name, use string
 		fits      bool
@@ -107,6 +117,10 @@ func (s *subject) checkFlags(view string) error {
 		{"outages", "the views outages and screening", screens},
 		{"q-limits", "a case, and for the views outages and screening", isCase || screens},
 		{"dc-lines", "a case: a result has its own", isCase},
+		{"data", "a case: a result has its own", isCase},
+		{"profile", "a case: a result has its own", isCase},
+		{"distributed-slack", "a case: a result has its own", isCase},
+		{"period", "the views of one state", slices.Contains(ofOnePeriod, view) || view == "case" && isCase},
 		{"indicator", "a study", s.study != nil},
 		{"mark", "the views of fronts", slices.Contains([]string{"explorer", "front", "plane", "pairs", "parallel"}, view)},
 	} {
@@ -128,10 +142,11 @@ func (s *subject) read(paths []string) (err error) {
 	for _, path := range paths {
 		result, err := arrowio.ReadFile(path)
 		if err != nil && len(paths) == 1 {
-			if s.problem, err = exchange.Open(path, nil); err == nil && s.dcLines {
-				s.problem.Network.ControlDCLines()
+			s.flows, _ = arrowio.ReadFlows(path)
+			if s.flows != nil {
+				return nil
 			}
-			return err
+			return s.openCase(path)
 		}
 		if err != nil {
 			return err

@@ -36,6 +36,10 @@ var views = map[string]view{
 	"loading":     ofState(kernelext.Loading),
 	"diagram":     ofState(kernelext.Diagram),
 	"feeder":      ofState(kernelext.Feeder),
+	"schedule":    ofProfile(kernelext.Schedule),
+	"envelopes":   ofProfile(kernelext.Envelopes),
+	"commitment":  ofDay(kernelext.Commitment),
+	"duration":    durationView,
 	"prices":      ofPoint(kernelext.Prices),
 	"price-map":   ofPoint(kernelext.PriceMap),
 	"state":       ofPoint(kernelext.Summary),
@@ -105,6 +109,9 @@ func (s *subject) captioned(item shown) (shown, error) {
 		} else if chosen.result.Stop != opf.Evaluated {
 			note += fmt.Sprint(", seed ", chosen.result.Settings.Seed)
 		}
+		if profile := chosen.result.Problem.Profile; profile != nil && s.command.Flags().Changed("period") {
+			note += ", " + profile.Describe(s.period.number-1)
+		}
 	} else if s.choice.given() {
 		return nil, errors.New("a point is chosen, but this view is not of one point of a result")
 	}
@@ -132,7 +139,10 @@ func (s *subject) point() (*opf.Inspection, error) {
 	switch results := s.fronts.Results; {
 	case len(results) == 1:
 		_, point, err := s.choice.inspect(results[0])
-		return point, err
+		if err != nil {
+			return nil, err
+		}
+		return s.period.one(point)
 	case len(results) > 1:
 		return nil, errors.New("this view is of one point: give one result, or a case")
 	}
@@ -157,6 +167,13 @@ func explorerView(s *subject) (shown, error) {
 func limitsView(s *subject) (shown, error) {
 	if len(s.fronts.Results) == 0 {
 		return nil, errors.New("limits are listed for the points of a result: of a power flow, see dispatch, voltages and loading")
+	}
+	if !s.command.Flags().Changed("period") && len(s.fronts.Results) == 1 {
+		_, point, err := s.choice.inspect(s.fronts.Results[0])
+		if err != nil {
+			return nil, err
+		}
+		return kernelext.Limits(point, 0), nil
 	}
 	return ofPoint(func(p *opf.Inspection) shown { return kernelext.Limits(p, 0) })(s)
 }
