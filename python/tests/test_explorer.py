@@ -332,3 +332,32 @@ def test_on_a_phone_no_button_covers_a_picture(visit):
         assert page.evaluate(covering) == []
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.screenshot(path=SCREENSHOTS / "phone.png", full_page=True)
+
+
+def test_a_day_has_its_charts_a_slider_and_the_generators_that_change(visit):
+    battery = pd.DataFrame({"bus": [7], "energy_mwh": 20, "power_mw": 10})
+    day = pd.DataFrame({"load": [0.5, 1.0, 0.8], "on_13": [0, 1, 1], "on_11": [1, 1, 1]})
+    options = {"data": battery, "population": 4, "progress": False}
+    early = gridfront.solve("ieee30", profile=day, **options)
+    late = gridfront.solve("ieee30", profile=day.assign(on_13=[0, 0, 1]), **options)
+    explorer = visit(saved({"early": early, "late": late}))
+    explorer.click(0)
+    expect(explorer.panel.locator(".legend")).to_contain_text("storage")
+    screenshot(explorer.page, "day")
+    for chart in ("state of charge", "price", "voltage", "loading", "on and off"):
+        explorer.panel.get_by_label("Show").select_option(chart)
+        expect(explorer.panel.locator(".plane path.area, .plane path.track").first).to_be_attached()
+    explorer.press("Compare")
+    explorer.click(0, run=1)
+    expect(explorer.panel).to_contain_text("Generators that change: 1. 6 (bus 13).")
+    screenshot(explorer.page, "on_and_off")
+    explorer.press("Stop comparing")
+    for period in (1, 3):
+        explorer.root.get_by_role("slider", name="Period").fill(str(period - 1))
+        state = late.state(0, period=period)
+        explorer.tab("Dispatch")
+        shown = pd.read_csv(explorer.download("Table as CSV"))
+        np.testing.assert_allclose(shown["pg_mw"], state.generators.query("live")["pg_mw"], atol=1e-3)
+        explorer.tab("Voltages")
+        shown = pd.read_csv(explorer.download("Table as CSV"))
+        np.testing.assert_allclose(shown["vm_pu"], state.buses["vm_pu"], atol=1e-5)

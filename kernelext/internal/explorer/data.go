@@ -70,7 +70,7 @@ func (r Run) data(ctx context.Context) (object, error) {
 		"terms": terms, "points": points, "compromise": result.Compromise(), "limits": append([]object{}, limits.items...), "proofs": proofs(result.Certificate),
 	}
 	data["hasCaveats"] = result.Certificate != nil && len(result.Certificate.Caveats) > 0
-	addNetwork(data, net, solved)
+	addNetwork(data, net, addDays(data, result.Problem, net, solved))
 	return data, addOutages(ctx, data, result, points)
 }
 
@@ -98,7 +98,7 @@ func (r Run) point(i int, solved *opf.Inspection, limits *catalogue) object {
 		place := limits.place(fmt.Sprint(l.Element, l.Quantity, l.Upper, l.Bound), object{
 			"element": l.Element, "kind": l.Kind, "row": l.Row, "quantity": l.Quantity, "unit": l.Unit, "bound": short(l.Bound), "upper": l.Upper,
 		})
-		binding = append(binding, []any{place, short(l.Price), broken})
+		binding = append(binding, []any{place, short(l.Price), broken, l.Period})
 	}
 	if point["binding"] = binding; solved.Unpriced != "" {
 		point["unpriced"] = Sentence(solved.Unpriced)

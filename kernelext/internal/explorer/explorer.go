@@ -52,7 +52,7 @@ type Mark struct {
 var files embed.FS
 
 // modules are in an order in which each needs only earlier ones when it loads.
-var modules = []string{"dom", "data", "colour", "picture", "link", "plane", "table", "front", "filters", "network", "elements", "limits", "provenance", "point", "main"}
+var modules = []string{"dom", "data", "colour", "picture", "link", "plane", "table", "front", "filters", "network", "elements", "limits", "day", "provenance", "point", "main"}
 
 var moduleSyntax = regexp.MustCompile(`(?m)^import [^;]*;\n|^export `)
 

@@ -9,9 +9,9 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 )
 
-// addNetwork adds the elements, and their state at each point.
-func addNetwork(data object, net *grid.Network, solved []*opf.Inspection) {
-	// What is live is the same at every point.
+// addNetwork adds the elements, and their values in some states, of which any may be nil.
+func addNetwork(data object, net *grid.Network, solved []*opf.State) {
+	// What is live is the same in every state, but for generators that are off.
 	some := &opf.State{
 		Buses: make([]grid.BusState, len(net.Buses)), Generators: make([]grid.GeneratorState, len(net.Generators)), Branches: make([]grid.BranchState, len(net.Branches)),
 	}
@@ -21,7 +21,8 @@ func addNetwork(data object, net *grid.Network, solved []*opf.Inspection) {
 		if point == nil {
 			continue
 		}
-		if some = point.State; some.Prices != nil {
+		some = point
+		if some.Prices != nil {
 			active, reactive := some.Prices.Units()
 			activeColumn, reactiveColumn := some.Prices.Columns()
 			data["prices"] = object{"name": some.Prices.Name(), "units": []string{active, reactive}, "columns": []string{activeColumn, reactiveColumn}}
@@ -33,6 +34,9 @@ func addNetwork(data object, net *grid.Network, solved []*opf.Inspection) {
 		}
 	}
 	addElements(data, net, some)
+	for _, row := range data["day"].(object)["committed"].([]int) {
+		data["generators"].([]object)[row]["live"] = true
+	}
 	low, high := VoltageSpan(&opf.State{Network: net, Buses: some.Buses})
 	data["voltageSpan"] = []number{short(low), short(high)}
 	priceLevel := 1.0
@@ -44,15 +48,15 @@ func addNetwork(data object, net *grid.Network, solved []*opf.Inspection) {
 			if solved[point] == nil {
 				return nil
 			}
-			return each(rows, func(row int) float64 { return value(solved[point].State, row) })
+			return each(rows, func(row int) float64 { return value(solved[point], row) })
 		})
 	}
 	price := func(value func(grid.BusPrices) float64) series {
 		return newSeries(priceLevel, len(solved), func(point int) []float64 {
-			if solved[point] == nil || solved[point].State.Prices == nil {
+			if solved[point] == nil || solved[point].Prices == nil {
 				return nil
 			}
-			return each(len(net.Buses), func(row int) float64 { return value(solved[point].State.Prices.Buses[row]) })
+			return each(len(net.Buses), func(row int) float64 { return value(solved[point].Prices.Buses[row]) })
 		})
 	}
 	// A feeder of a few kW may still have a base of 100 MVA.

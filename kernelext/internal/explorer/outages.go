@@ -22,7 +22,8 @@ func addOutages(ctx context.Context, data object, result *opf.Result, points []o
 		return outages.place(fmt.Sprint(o), object{"name": o.Describe(net), "branches": fromZero(o.Branches), "generators": fromZero(o.Generators)})
 	}
 	for i, point := range points {
-		if point["screening"] = nil; len(net.Buses) > alwaysScreened && !problem.Secure() && len(problem.Outages) == 0 {
+		point["screening"] = nil
+		if problem.Profile.Len() > 1 || len(net.Buses) > alwaysScreened && !problem.Secure() && len(problem.Outages) == 0 {
 			continue
 		}
 		screening, err := result.Screen(ctx, i, opf.ScreenOptions{})

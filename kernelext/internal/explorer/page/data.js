@@ -1,5 +1,6 @@
 // The data that the Go package writes into the page, and what the reader has chosen of it.
 
+import { enterPeriod } from "./day.js";
 import { decimals, extent } from "./dom.js";
 
 /**
@@ -26,11 +27,15 @@ import { decimals, extent } from "./dom.js";
  * @property {string[]} notes
  * @property {number | null} bound
  * @property {string} unpriced
- * @property {[number, number, number | null][]} binding A limit's place, its price, and its value if it is broken.
+ * @property {[number, number, number | null, number][]} binding
+ *   A limit's place, its price, its value if it is broken, and its period from 1, or 0. They are the run's period's.
+ * @property {Point["binding"]} everBinding Those of all periods.
+ * @property {import("./day.js").Course} course
  * @property {Screening | null} screening
  * @property {Record<"buses" | "generators" | "branches", number[]> & {sites: {bus: number, words: string}[]}} design
  *   The rows of its run that a plan's point lacks, and what it builds.
- * @property {Partial<Record<SeriesName, Float64Array>>} state
+ * @property {Partial<Record<SeriesName, Float64Array>>} state That of the run's period.
+ * @property {Point["state"][]} states One for each period that is shown.
  *
  * @typedef {object} Run
  * @property {string} name
@@ -52,6 +57,8 @@ import { decimals, extent } from "./dom.js";
  * @property {Outage[]} outages
  * @property {{weights: number[], least: number | null}[]} proofs
  * @property {{name: string, units: string[], columns: string[]} | null} prices
+ * @property {import("./day.js").Day} day
+ * @property {number} period The one that is shown, from 0.
  * @property {number} powerDigits
  * @property {[number, number]} voltageSpan
  * @property {Record<SeriesName, {step: number, rows: (number[] | null)[]}>} series
@@ -81,8 +88,11 @@ export async function unpack(base64) {
   const stream = new Blob([bytesOf(base64)]).stream().pipeThrough(new DecompressionStream("gzip"));
   const data = /** @type {Data} */ (await new Response(stream).json());
   for (const run of data.runs) {
-    for (const [index, point] of run.points.entries()) Object.assign(point, { run, index, state: {} });
+    for (const [index, point] of run.points.entries()) {
+      Object.assign(point, { run, index, states: run.day.shown.map(() => ({})), everBinding: point.binding });
+    }
     for (const name of /** @type {SeriesName[]} */ (Object.keys(run.series))) unfold(run, name);
+    enterPeriod(run, 0);
     addKeys(run.buses, (bus) => `${bus.number}`);
     addKeys(run.generators, (unit) => run.buses[unit.bus].key);
     addKeys(run.branches, (branch) => `${run.buses[branch.from].key}-${run.buses[branch.to].key}`);
@@ -105,7 +115,7 @@ function unfold(run, name) {
       sums[row] = (sums[row] ?? 0) + changes[row];
       values[row] = sums[row] * step;
     }
-    run.points[index].state[name] = values;
+    run.points[index % run.points.length].states[Math.floor(index / run.points.length)][name] = values;
   }
 }
 
@@ -147,7 +157,8 @@ export function rateUnit(quantity, per) {
  * @param {number} row
  */
 export function isLive(point, parts, row) {
-  return point.run[parts][row].live && !point.design[parts].includes(row);
+  const isOff = parts === "generators" && point.course.off[point.run.period].includes(row);
+  return point.run[parts][row].live && !isOff && !point.design[parts].includes(row);
 }
 
 /**
@@ -160,11 +171,14 @@ export function loadingOf(point, row) {
   return live && rating ? (100 * (point.state.flow?.[row] ?? NaN)) / rating : NaN;
 }
 
-/** @param {Point} point */
-function meanPrice({ run, state }) {
-  const load = run.buses.map((bus) => (bus.live ? Math.max(bus.load, 0) : 0));
-  const paid = load.reduce((sum, mw, row) => sum + mw * (state.price?.[row] ?? NaN), 0);
-  return paid / load.reduce((sum, mw) => sum + mw, 0);
+/**
+ * The mean over the buses and the periods, by the energy that their loads take.
+ * @param {Point} point
+ */
+function meanPrice({ run, course }) {
+  const energies = course.load.map((mw, t) => mw * run.day.hours[t]);
+  const paid = energies.reduce((sum, mwh, t) => sum + mwh * (course.price[1][t] ?? NaN), 0);
+  return paid / energies.reduce((sum, mwh) => sum + mwh, 0);
 }
 
 /**
@@ -183,10 +197,10 @@ function measuresOf({ objectives, runs }, points) {
   for (const [m, o] of objectives.entries()) all.push([labelOf(o.name, o.unit), (p) => p.objectives[m]]);
   for (const [m, o] of others.entries()) all.push([`rate of ${o.name} (${rateUnit(first, o)})`, (p) => p.rates[m]]);
   all.push(
-    ["highest loading (%)", (p) => most(p.run.branches.map((_, row) => loadingOf(p, row)))],
-    ["lowest voltage (p.u.)", (p) => -most(p.run.buses.map((b, row) => (b.live ? -(p.state.vm?.[row] ?? NaN) : NaN)))],
+    ["highest loading (%)", (p) => most(p.course.loading[2].map((x) => x ?? NaN))],
+    ["lowest voltage (p.u.)", (p) => -most(p.course.voltage[0].map((x) => -(x ?? NaN)))],
     [`${prices?.name}, mean by load (${prices?.units[0]})`, meanPrice],
-    ["binding limits", (p) => p.binding.length],
+    ["binding limits", (p) => p.everBinding.length],
     ["worst loading after an outage (%)", (p) => most(p.screening?.worst.map((o) => o.loading ?? NaN) ?? [])],
     [labelOf("gap to the proven bound", first.unit), (p) => (p.objectives[0] ?? NaN) - (p.bound ?? NaN)],
   );
@@ -244,6 +258,12 @@ export class Session {
       Math.hypot(...objectives.map(({ of, range }) => (of(point) - of(this.chosen)) / (range[1] - range[0] || 1)));
     const passing = this.points.filter((point) => this.passes(point)).sort((a, b) => distance(a) - distance(b));
     this.update(this.passes(this.chosen) || !passing.length ? {} : { chosen: passing[0] });
+  }
+
+  /** @param {number} period From 0. */
+  choosePeriod(period) {
+    for (const run of this.data.runs) enterPeriod(run, period);
+    this.update();
   }
 
   /** Pins the chosen point to compare others with, or lets the pinned one go. */

@@ -35,7 +35,7 @@ export class LimitsTab {
     this.table = new Table("binding limits", session);
     this.node = html("div", {}, [this.#about, this.table.node]);
     for (const point of session.points) {
-      for (const [place] of point.binding) {
+      for (const [place] of point.everBinding) {
         const limit = point.run.limits[place];
         this.#where.set(limit, (this.#where.get(limit) ?? new Set()).add(point));
       }
@@ -108,7 +108,9 @@ export class OutagesTab {
       const command = run.provenance.replay.replace("replay", "outages");
       fill(this.#about, [
         note("This point has not been screened here. This command screens it:"),
-        html("pre", {}, [`${command} --point ${index}`]),
+        html("pre", {}, [
+          `${command} --point ${index}${run.day.labels.length > 1 ? ` --period ${run.period + 1}` : ""}`,
+        ]),
       ]);
       return;
     }

@@ -1,6 +1,7 @@
 // The chosen point: its figures, beside the pinned point's, and the tabs that look into it.
 
 import { rateUnit } from "./data.js";
+import { DayTab, periodSlider } from "./day.js";
 import { brief, button, csv, decimals, download, fill, fixed, html, note, signed } from "./dom.js";
 import { ElementsTab, topics } from "./elements.js";
 import { LimitsTab, OutagesTab } from "./limits.js";
@@ -31,7 +32,7 @@ export function pointPanel(session, step) {
     linkButton(session),
     button("Download CSV", () => savePoint(session), { title: "The objectives and every set point" }),
   ]);
-  return [html("div", { class: "heading" }, [title, actions]), figures, ...tabsOf(session)];
+  return [html("div", { class: "heading" }, [title, actions]), figures, periodSlider(session), ...tabsOf(session)];
 }
 
 /**
@@ -105,9 +106,12 @@ function comparisonOf(session) {
 
 /** @param {import("./data.js").Session} session */
 function tabsOf(session) {
+  const day = new DayTab(session);
   const tabs = [
+    ...(day.name === "Day" ? [day] : []),
     new NetworkTab(session),
     ...topics.map((topic) => new ElementsTab(session, topic)),
+    ...(day.name !== "Day" && day.isNeeded ? [day] : []),
     new LimitsTab(session),
     new OutagesTab(session),
     new ProvenanceTab(session),
