@@ -121,3 +121,20 @@ func TestTheFactorisationsRoundingIsAllowedFor(t *testing.T) {
 		t.Errorf("the shift is %g, and the error bound %g", shift, doubt)
 	}
 }
+
+// Around a triangle, some entries lie above the diagonal in any order of elimination, and must be conjugated.
+func TestAnEntryCountsAlikeOnEitherSideOfTheDiagonal(t *testing.T) {
+	// The angles of W₁₀, W₂₁ and W₀₂ add up to 0. A cosine and two sines of them reach
+	// -3, at 180°, -90° and -90°. With one sine negated, they end at -1.5.
+	for first := range 3 {
+		for sign, least := range map[float64]float64{1: -3, -1: -1.5} {
+			p := triangle()
+			p.Entries[2] = Entry{0, 2, 7, 8}
+			entry := func(k int) Entry { return p.Entries[(first+k)%3] }
+			p.Constraints[0].Rows[0].Terms = []Term{{9, 1}, {entry(0).Real, -1}, {entry(1).Imag, -1}, {entry(2).Imag, -sign}}
+			d := -least / 3
+			bound, _ := NewChecker(p).Bound([]float64{1}, []float64{1, d, d, d})
+			testkit.Near(t, "the bound", bound, least, 1e-9)
+		}
+	}
+}

@@ -64,3 +64,38 @@ func TestTooLittleCapacityIsProvenInfeasible(t *testing.T) {
 		t.Errorf("the proof has the weight %g and the value %g", found.Weights[0], found.Least)
 	}
 }
+
+func TestEachPartOfTheModelIsInTheBound(t *testing.T) {
+	fixVoltages := func(n *grid.Network) {
+		for i := range n.Buses {
+			n.Buses[i].Vmin, n.Buses[i].Vmax = 1, 1
+		}
+	}
+	for name, c := range map[string]struct {
+		edit           func(n *grid.Network)
+		optimum, loose float64
+	}{
+		// The evaluator lets the cheap generator exceed its limit by 1e-4 MW.
+		"the tolerance": {func(n *grid.Network) { n.Generators[0].Pmax = 70 }, 10*70.0001 + 50*29.9999, 0.01},
+		// A conductance at the sending end takes 10 MW of its 60 MVA. The line's 1.25 MVAr cost another 0.013 MW.
+		"a rating at the To end": {func(n *grid.Network) {
+			fixVoltages(n)
+			n.Branches[0] = grid.Branch{From: 2, To: 1, X: 0.1, GTo: 0.1, Rating: 60}
+		}, 10*59.987 + 50*(100-49.987), 0.1},
+		// Only the capacitor can give the 50 MVAr, or nothing is feasible.
+		"a shunt": {func(n *grid.Network) {
+			fixVoltages(n)
+			n.Buses[1].Qd, n.Buses[1].Bs = 50, 50
+			n.Generators[1].Qmax = 10
+		}, 1000, 0.1},
+		// Over its range the concave cost's chord has the slope 20, above the other's 10.
+		"a concave cost": {func(n *grid.Network) { n.Generators[1].Cost.Coefficients = []float64{0, 50, -0.1} }, 1000, 0.1},
+	} {
+		net := testgrid.Line()
+		c.edit(net)
+		found := proveLeastCost(t, net, false)
+		if found.Weights[0] != 1 || found.Least > c.optimum || found.Least < c.optimum-c.loose {
+			t.Errorf("%s: the bound is %.9g with the weight %g, for an optimum of %.9g", name, found.Least, found.Weights[0], c.optimum)
+		}
+	}
+}
