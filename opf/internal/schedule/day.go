@@ -58,7 +58,7 @@ type Day struct {
 	columns
 }
 
-// MostBusPeriods bounds the buses times the periods. A solve takes about 12 kB for each.
+// MostBusPeriods bounds the buses times the periods. A solve takes 12 to 20 kB for each.
 const MostBusPeriods = 500_000
 
 // MostPeriods is a leap year of hours.

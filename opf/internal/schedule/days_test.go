@@ -119,7 +119,10 @@ func TestEvolutionIsFeasible(t *testing.T) {
 	for _, row := range testkit.Reference(t, "day_optima.csv") {
 		t.Run(row.Case, func(t *testing.T) {
 			r := solve(t, referenceDay(t, row.Case, opf.Cost), opf.Settings{Algorithm: opf.MONBA, Population: 24, Iterations: 15, Seed: 1})
-			t.Log(r.Points[0].Objectives[0] / row.Values["least_cost_usd"])
+			// This is a floor on measured quality.
+			if ratio := r.Points[0].Objectives[0] / row.Values["least_cost_usd"]; ratio < 1-1e-6 || ratio > 1.08 {
+				t.Errorf("the cost is %g times the least", ratio)
+			}
 		})
 	}
 }

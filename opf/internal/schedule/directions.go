@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/acopf"
-	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
@@ -13,12 +12,14 @@ import (
 // only where energy is worth nothing or less. Each such period then gets a direction:
 // first all at once, by a few rules, and then by branch and bound, as far as that is cheap.
 const (
-	// harmlessWaste is the most that a store may waste over all periods, in per unit hours.
-	harmlessWaste = model.Tolerance / 4
+	// A store may waste this many times its leeway over all periods, which the evaluation allows.
+	harmlessLeeways = 5
 	// closeEnough is the share of the objective that is not worth a further solve.
 	closeEnough = 1e-6
 	// Branching may take as many solves as have branchingWork variables together, up to mostBranches.
 	branchingWork, mostBranches = 40_000, 200
+	// The many points of a front, which start warm, each get one in warmShare of those.
+	warmShare = 8
 )
 
 // directions searches for those of one solve.
@@ -37,14 +38,17 @@ func (s *stores) Decide(start nlp.Point, relaxed acopf.Attempt, solve acopf.Narr
 		return relaxed
 	}
 	d := &directions{stores: s, solve: solve, scale: relaxed.Magnitude, branches: min(branchingWork/len(relaxed.X), mostBranches)}
-	rules := []func([]float64) []nlp.VarRange{s.byNetPower, s.byTurns}
-	if start.Y != nil || start.Guessed {
-		// A neighbour on a front, or a point to be priced, has directions worth keeping.
-		rules = slices.Insert(rules, 0, func(x []float64) []nlp.VarRange { return s.as(start.X, x) })
+	if start.Y != nil {
+		// A neighbour on a front has directions worth trying, and a point to be priced keeps its own.
+		d.dive(relaxed, func(x []float64) []nlp.VarRange { return s.as(start.X, x) })
+		if start.Guessed && d.best.Converged {
+			return d.best
+		}
+		d.branches /= warmShare
 	}
-	for _, rule := range rules {
+	for _, rule := range []rule{s.byNetPower, s.byTurns} {
 		if d.promises(relaxed) {
-			d.dive(relaxed, rule(relaxed.X))
+			d.dive(relaxed, rule)
 		}
 	}
 	d.branch(relaxed, nil)
@@ -53,8 +57,8 @@ func (s *stores) Decide(start nlp.Point, relaxed acopf.Attempt, solve acopf.Narr
 
 // overlapping lists, by store, the periods in which a solution charges and discharges.
 func (s *stores) overlapping(x []float64) (all [][]mode) {
-	for _, modes := range s.modes {
-		sum := 0.0
+	for k, modes := range s.modes {
+		sum, harmlessWaste := 0.0, harmlessLeeways*s.leeways[k]
 		for _, m := range modes {
 			sum += m.waste(x)
 		}
@@ -113,14 +117,18 @@ func (d *directions) promises(a acopf.Attempt) bool {
 	return a.Converged && (!d.best.Converged || a.Value < d.best.Value-enough)
 }
 
-// dive solves under some ranges, and goes on while other periods come to overlap.
-func (d *directions) dive(from acopf.Attempt, ranges []nlp.VarRange) {
+// rule gives a direction to each period that overlaps in a solution.
+type rule func(x []float64) []nlp.VarRange
+
+// dive solves under a rule's directions, and goes on while other periods come to overlap.
+func (d *directions) dive(from acopf.Attempt, decide rule) {
+	ranges := decide(from.X)
 	for {
 		from = d.solve(ranges, from.Point)
 		if !d.promises(from) {
 			return
 		}
-		more := d.byNetPower(from.X)
+		more := decide(from.X)
 		if len(more) == 0 {
 			d.best = from
 			return

@@ -52,8 +52,15 @@ func leastImbalance(ctx context.Context, data Data) *imbalance {
 	return d.imbalanceOf(held.Schedule(solution.Controls))
 }
 
+// What a MW that is dumped counts beside one that is shed, and a MW of loss. A loss must count
+// the more, or the solve would burn a surplus in the branches, which is far from convex.
+const dumpWeight, lossWeight = 1.1, 1.15
+
 // imbalanceForm counts what is shed and what is dumped.
 func (d *Day) imbalanceForm(m *model.Model) (form objective.Form) {
+	if d.dumping {
+		form = objective.Sum([]objective.Part{{Builtin: objective.Loss, Weight: lossWeight}}).Form(m)
+	}
 	for u, unit := range m.Units {
 		k := unit.Row - len(d.Network.Generators)
 		if k < 0 || d.extras[k].role != shed && d.extras[k].role != dump {
@@ -61,7 +68,7 @@ func (d *Day) imbalanceForm(m *model.Model) (form objective.Form) {
 		}
 		scale := m.Network.BaseMVA
 		if d.extras[k].role == dump {
-			scale = -scale
+			scale *= -dumpWeight
 		}
 		form.Terms = append(form.Terms, objective.Term{Kind: objective.Power, Index: u, Scale: scale, Coefficients: []float64{0, 1}})
 	}
@@ -130,9 +137,9 @@ func (p *Problem) Explain(ctx context.Context) string {
 // shownInAList is how many periods or buses a sentence names.
 const shownInAList = 8
 
-func listed(texts []string, kind string) string {
+func listed(texts []string, others string) string {
 	if len(texts) > shownInAList {
-		texts = append(texts[:shownInAList], fmt.Sprintf("and more %s %d others", kind, len(texts)-shownInAList))
+		texts = append(texts[:shownInAList], fmt.Sprintf("and more "+others, len(texts)-shownInAList))
 	}
 	return strings.Join(texts, ", ")
 }
@@ -144,7 +151,7 @@ func (d *Day) byPeriod(mw []float64) string {
 			texts = append(texts, fmt.Sprintf("%.4g MW%s", x, d.during(t)))
 		}
 	}
-	return listed(texts, "in")
+	return listed(texts, "in %d other periods")
 }
 
 // where lists the load to shed by bus, the most first.
@@ -160,7 +167,7 @@ func (found *imbalance) where(net *grid.Network, unit string) string {
 	for _, row := range rows {
 		texts = append(texts, fmt.Sprintf("%.4g %s at bus %d", found.shed[row], unit, net.Buses[row].Number))
 	}
-	return listed(texts, "at")
+	return listed(texts, "at %d other buses")
 }
 
 const leastOutputs = "the generators' least outputs"
@@ -180,7 +187,7 @@ var suspects = []struct {
 // causes names the limits whose lifting lessens an imbalance. What then remains is
 // due to the generators' capacity, or else to the network.
 func (p *Problem) causes(ctx context.Context, data Data, found *imbalance) (names []string) {
-	const worthNaming = 0.01 // of the imbalance
+	const worthNaming = 0.1 // of the imbalance
 	data.Network, data.Profile = data.Network.Clone(), data.Profile.Clone()
 	left := found
 	for _, suspect := range suspects {

@@ -30,7 +30,8 @@ var (
 type stores struct {
 	Held
 	// modes has each store's periods in turn.
-	modes [][]mode
+	modes   [][]mode
+	leeways []float64
 }
 
 // Stores returns the coupling of a day's stores, which holds whichever generators are on.
@@ -39,6 +40,7 @@ func (h Held) Stores() acopf.Coupling { return &stores{Held: h} }
 // Link implements acopf.Coupling.
 func (s *stores) Link(b *nlp.Builder, blocks []acopf.Block) {
 	s.modes = nil
+	s.leeways = nil
 	for k, e := range s.extras {
 		if e.role != storage || s.endlessStores {
 			continue
@@ -91,6 +93,7 @@ func (s *stores) addStore(b *nlp.Builder, blocks []acopf.Block, row int, powers 
 		modes = append(modes, m)
 	}
 	s.modes = append(s.modes, modes)
+	s.leeways = append(s.leeways, s.leewayOf(store))
 	b.OnStart(func(x []float64) {
 		mwh := s.levelsOf(store, func(t int) float64 {
 			if powers[t] == nlp.None {
@@ -108,6 +111,13 @@ func (s *stores) addStore(b *nlp.Builder, blocks []acopf.Block, row int, powers 
 	})
 }
 
+// leewayOf is less than the usual leeway for a store of some kWh on a base of 100 MVA, down
+// to what a solve can tell apart.
+func (s *stores) leewayOf(store *grid.Store) float64 {
+	const share, least = 1e-6, 2e-9
+	return min(max(share*store.MaxEnergy/s.Network.BaseMVA, least), leeway)
+}
+
 func (s *stores) addLevels(b *nlp.Builder, blocks []acopf.Block, row int) (levels []nlp.Var) {
 	store, base := &s.Network.Stores[row], s.Network.BaseMVA
 	for t := range blocks {
@@ -115,7 +125,7 @@ func (s *stores) addLevels(b *nlp.Builder, blocks []acopf.Block, row int) (level
 		if t == len(blocks)-1 && store.InitialEnergy != nil {
 			least = *store.InitialEnergy
 		}
-		v := b.Var(blocks[t].ID.Key(level, row), least/base-leeway, store.MaxEnergy/base+leeway)
+		v := b.Var(blocks[t].ID.Key(level, row), least/base-s.leewayOf(store), store.MaxEnergy/base+s.leewayOf(store))
 		b.SoftenVar(v, -inf, inf)
 		levels = append(levels, v)
 	}

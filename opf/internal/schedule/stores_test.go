@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gridfront/gridfront/internal/testkit"
@@ -129,6 +130,23 @@ func TestNegativePricesGiveTheTrueOptimum(t *testing.T) {
 			t.Error(seed, inspection.Unpriced)
 		}
 	}
+}
+
+func TestAHouseOnABaseOf100MVA(t *testing.T) {
+	p := oneBus(hourly(series(grid.Price, 1, 10, 100)), plant(0, 0.05, 0))
+	p.Network.BaseMVA = 100
+	p.Network.Buses[0].Pd = 0.01
+	p.Network.Stores = []grid.Store{battery(0.004, 0.008, 0.8)}
+	within(t, "the cost", least(t, p), 0.83, 1e-4)
+}
+
+func TestWithoutAProfileAStoreKeepsItsSetPointAndSaysSo(t *testing.T) {
+	p := oneBus(nil, plant(0, 50, 30))
+	p.Network.Stores = []grid.Store{battery(4, 8, 0.8)}
+	p.Network.Stores[0].P = 2
+	r := solve(t, p, opf.Settings{Algorithm: opf.IPM})
+	within(t, "the cost", r.Points[0].Objectives[0], 240, 1e-6)
+	testkit.Contains(t, strings.Join(r.Warnings, "; "), "planned only with a profile")
 }
 
 func TestCurtailmentIsNotHiddenInAStore(t *testing.T) {
