@@ -58,7 +58,7 @@ func newEvaluator(problem *Problem, workers int) (*Evaluator, error) {
 // Warnings name what the case holds but the model leaves out, and what else a
 // result of this evaluator would warn of.
 func (e *Evaluator) Warnings() []string {
-	return slices.Concat(e.problem.Network.Warnings, e.posed.Warnings(), kernelWarnings)
+	return slices.Concat(e.problem.Network.Warnings, e.posed.Warnings(), e.problem.dataForPeriods(), kernelWarnings)
 }
 
 func (e *Evaluator) worker(index int) posed.Worker {

@@ -70,6 +70,21 @@ func (p *Problem) day() (*schedule.Day, error) {
 	return schedule.New(data)
 }
 
+// dataForPeriods warns of data that one period alone leaves unused.
+func (p *Problem) dataForPeriods() (warnings []string) {
+	if p.Profile != nil {
+		return nil
+	}
+	if slices.ContainsFunc(p.Network.Stores, func(s grid.Store) bool { return !s.OutOfService }) {
+		warnings = append(warnings, "the stores keep their set points: they are planned only with a profile")
+	}
+	ramps := func(g grid.Generator) bool { return g.Ramp != nil && g.InitialMW != nil && !g.OutOfService }
+	if p.scheduling() == "" && slices.ContainsFunc(p.Network.Generators, ramps) {
+		warnings = append(warnings, "the ramps from initial_mw are left out: they hold only with a profile, which may have one row")
+	}
+	return warnings
+}
+
 // setUnits gives the built-in objectives the units of totals if there is a profile, and else those of rates.
 func (p *Problem) setUnits() {
 	var set func(o *Objective)
