@@ -20,7 +20,7 @@ from . import _engine, _inputs
 from ._engine import GridfrontError, InputError
 from ._inputs import AnyCase, Posing
 from ._states import States
-from ._tables import Table, as_pandas, is_frame
+from ._tables import Table, as_pandas, is_frame, table_path
 
 # The names of controls, and of what a profile sets.
 _INPUT = re.compile(r"load$|([pq](d|g|s|max|min)|vg|price|factor|on|tap|qc|dc|shift)_(area_)?\d")
@@ -123,6 +123,10 @@ class Evaluator:
         self._layout = message.get("layout", self._layout)
         return rows, scores
 
+    def _has_schedules(self, table: pd.DataFrame) -> bool:
+        """A day's controls are such as pg_2_mw_t1, whereas its front and its long tables have pg_2_mw."""
+        return any(f"{column}_t1" in self.controls.index for column in table.columns)
+
     def _matrix(self, given: Controls) -> NDArray[np.float64]:
         names = self.controls.index
         if isinstance(given, str | os.PathLike):
@@ -130,6 +134,9 @@ class Evaluator:
         controls: Any = as_pandas(given) if is_frame(given) else given
         if isinstance(controls, pd.Series) and controls.index.isin(names).any():
             controls = as_pandas(controls)
+        if isinstance(controls, pd.DataFrame) and self._has_schedules(controls):
+            with _engine.scratch() as folder:
+                return self._matrix(table_path(controls, folder / "schedules.arrow"))
         if isinstance(controls, pd.DataFrame) and not controls.columns.equals(names):
             for column in controls.columns.difference(names, sort=False):
                 if _INPUT.match(str(column)):
@@ -174,7 +181,7 @@ class Evaluator:
 
     def _named(self, rows: NDArray[np.float64], given: Controls) -> pd.DataFrame:
         names = list(self.controls.index)
-        return pd.DataFrame(rows.reshape(-1, len(names)), _index(given), names)
+        return pd.DataFrame(rows.reshape(-1, len(names)), _index(given, rows.size // len(names)), names)
 
     def close(self) -> None:
         self._close()
@@ -190,10 +197,13 @@ class Evaluator:
         return self
 
 
-def _index(given: Controls) -> "pd.Index[Any] | None":
-    return given.index if isinstance(given, pd.DataFrame) else None
+def _index(given: Controls, count: int) -> "pd.Index[Any] | None":
+    """A long table has more rows than points."""
+    return given.index if isinstance(given, pd.DataFrame) and len(given) == count else None
 
 
 def _scores(batch: Any, given: Controls) -> pd.DataFrame:
     columns = [column.to_numpy(zero_copy_only=False, writable=True) for column in batch.columns]
-    return pd.DataFrame(dict(zip(batch.schema.names, columns, strict=True)), index=_index(given), copy=False)
+    return pd.DataFrame(
+        dict(zip(batch.schema.names, columns, strict=True)), index=_index(given, len(batch)), copy=False
+    )

@@ -164,6 +164,7 @@ def outages(
     q_limits: bool = False,
     distributed_slack: bool = False,
     workers: int | None = None,
+    period: int | None = None,
     **choice: Unpack[Choice],
 ) -> pd.DataFrame:
     """Solves the AC power flow after each outage, and returns a row for each, the worst first.
@@ -176,7 +177,7 @@ def outages(
         raise InputError("only a Result has points to choose from: get one from solve or read")
     chosen = case._choose(point, choice) if isinstance(case, Result) else {}
     options = {"q_limits": q_limits, "distributed_slack": distributed_slack, "workers": workers}
-    return outage_table(case, chosen, outages, options)
+    return outage_table(case, {**chosen, "period": period}, outages, options)
 
 
 def load(case: AnyCase, *, data: Table | Sequence[Table] | None = None) -> _case.Case:

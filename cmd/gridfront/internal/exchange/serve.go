@@ -3,6 +3,7 @@ package exchange
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -96,6 +97,9 @@ func (s *server) answer(ctx context.Context, request *frame.Frame) (points []opf
 
 // states gives a row of NaN where the power flow fails.
 func (s *server) states(ctx context.Context, given [][]float64) (rows [][]float64, err error) {
+	if s.problem.Profile != nil {
+		return nil, errors.New("states has one network for each row, and a schedule has many: use evaluate, and the state of its result")
+	}
 	if s.keeper == nil {
 		keep := opf.Objective{Name: "kept", Func: func(state *opf.State) float64 {
 			row := stateRow(state)
