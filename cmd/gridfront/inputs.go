@@ -158,7 +158,7 @@ func addSettingsFlags(c *cobra.Command) *settingsFlags {
 	flags.IntVar(&f.Workers, "workers", 0, "cores to use (default: all)")
 	flags.BoolVar(&f.NoRepair, "no-repair", false, "take candidates as they are, without repair")
 	flags.BoolVar(&f.History, "history", false, "keep the front of every iteration")
-	flags.StringArrayVar(&f.options, "option", nil, "a parameter such as bat.step_size=0.1 or genetic.crossover_rate=0.1; may be repeated")
+	flags.StringArrayVar(&f.options, "option", nil, "a parameter such as bat.step_size=0.1, genetic.crossover_rate=0.1 or ipm.tolerance=1e-9; may be repeated")
 	return f
 }
 
@@ -180,8 +180,9 @@ func (f *settingsFlags) settings() (opf.Settings, error) {
 // setOption sets a field by its path in the settings' JSON.
 func setOption(settings *opf.Settings, option string) error {
 	path, text, found := strings.Cut(option, "=")
-	if !found || !strings.HasPrefix(path, "bat.") && !strings.HasPrefix(path, "genetic.") {
-		return fmt.Errorf("write bat.NAME=VALUE or genetic.NAME=VALUE")
+	group, _, dotted := strings.Cut(path, ".")
+	if !found || !dotted || !slices.Contains([]string{"bat", "genetic", "ipm"}, group) {
+		return fmt.Errorf("write bat.NAME=VALUE, genetic.NAME=VALUE or ipm.NAME=VALUE")
 	}
 	var value any = text
 	if x, err := strconv.ParseFloat(text, 64); err == nil {
