@@ -43,7 +43,7 @@ func check(t *testing.T, parse parser, cases map[string]string) {
 	t.Helper()
 	for text, want := range cases {
 		outages, err := parse(sample(), "list", strings.ReplaceAll(text, "|", "\n"))
-		if got := fmt.Sprint(outages); want[0] != '[' {
+		if got := listed(outages); want[0] != '[' {
 			testkit.Fails(t, err, want)
 		} else if err != nil || got != want {
 			t.Errorf("%q gives %s and %v, want %s", text, got, err, want)
@@ -114,7 +114,7 @@ func TestALineThatCannotBeModelledSkipsOnlyItsContingency(t *testing.T) {
 		"CONTINGENCY MORE|DISCONNECT BUS 2|INCREASE BUS 4 LOAD BY 20 PERCENT|SET BUS 2 LOAD TO 5 MW|END|"+
 			"CONTINGENCY SHARED|REMOVE UNIT 1 FROM BUS 1 DISPATCH|BUS 3 100|END|END|SINGLE BRANCH IN SUBSYSTEM 'ALL'|"+
 			"CONTINGENCY LINE|OPEN LINE FROM BUS 3 TO BUS 4|END|END", "|", "\n")))
-	if fmt.Sprint(outages) != "[{LINE [5] []}]" || len(net.Warnings) != 3 {
+	if listed(outages) != "[{LINE [5] []}]" || len(net.Warnings) != 3 {
 		t.Fatalf("read %v, with the warnings %q", outages, net.Warnings)
 	}
 	testkit.Contains(t, net.Warnings[0], "list:3:", "the contingency MORE is skipped")
@@ -183,4 +183,13 @@ func FuzzLists(f *testing.F) {
 			}
 		}
 	})
+}
+
+// listed prints the names and the elements of some outages.
+func listed(outages []grid.Outage) string {
+	var texts []string
+	for _, o := range outages {
+		texts = append(texts, fmt.Sprintf("{%s %v %v}", o.Name, o.Branches, o.Generators))
+	}
+	return fmt.Sprint(texts)
 }
