@@ -101,7 +101,8 @@ func (r *Run) explainInsecurity(ctx context.Context, result *Result) {
 	screens := func(c evaluate.Cap) bool { return c.Builtin.Screens() }
 	part, _ := builtinPart(whole)
 	part = relaxed(part)
-	part.Objectives, part.Caps = []evaluate.Quantity{{Builtin: objective.OutageVoltage}}, slices.DeleteFunc(part.Caps, screens)
+	part.Objectives = []evaluate.Quantity{{Builtin: objective.OutageVoltage}}
+	part.Caps = slices.DeleteFunc(part.Caps, screens)
 	if outages, controls := acopf.FindUnsolvable(ctx, acopf.OnePeriod(part)); len(outages) > 0 && ctx.Err() == nil {
 		r.blame(result, controls, fmt.Sprintf("no point was found at which these outages have a power flow: %s. To leave them out, write the list with "+
 			"\"gridfront outages RESULT.arrow --out list.csv\", delete their rows, and solve with \"--outages list.csv\". "+
@@ -132,7 +133,9 @@ func (r *Run) blame(result *Result, nearest []float64, cause string) {
 	}
 	points := append(r.verify([]Point{{Controls: nearest}}), result.Problem.negatedPoints(result.Points)...)
 	result.Points = result.Problem.negatedPoints(distinctFront(points))
-	if result.Diagnosis, result.Elapsed = cause, time.Since(r.began); result.Feasible() {
+	result.Diagnosis = cause
+	result.Elapsed = time.Since(r.began)
+	if result.Feasible() {
 		result.Diagnosis = ""
 	}
 }

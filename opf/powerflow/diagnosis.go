@@ -15,7 +15,7 @@ import (
 // Diagnosis is what is known of a network whose power flow has no solution.
 type Diagnosis struct {
 	// LoadShare is the largest share of the load that has a solution, to about
-	// 0.1% of it, or 0 if none was found. All loads, the units' active powers and
+	// 0.1% of it, or 0 if none was found. All loads, the generators' active powers and
 	// the DC lines' transfers are scaled alike, and the slack covers the rest.
 	LoadShare float64
 	// Weakest lists up to five buses whose voltage gives way fastest at that load.
@@ -64,13 +64,19 @@ type ramp struct {
 // nearby has enough steps from a solution close to the nose.
 var nearby = newton.Method{Steps: "NNNNNNNNNN", MaxAngleStep: 0.5, MaxVmStep: 0.15}
 
+// firstShares are tried until one has a solution. A grid with much compensation may have
+// none at light load, and a case in kW has one near 0.001.
+var firstShares = []float64{0.5, 0.8, 0.2, 0.05, 5e-3, 5e-4, 5e-5}
+
+// finestStep, relative to the share, finds the nose to 0.1%.
+const finestStep = 5e-4
+
 // diagnose raises the load from a share that has a solution, by ever smaller steps.
 // It returns nil if that leads to the whole load, which the flow then holds.
 func (f *flow) diagnose(whole *model.Model) *Diagnosis {
 	r := &ramp{flow: f, buses: whole.Buses, units: whole.Units, injections: whole.Injections}
-	// A grid with much compensation may have no solution at light load. A case in kW has one near 0.001.
-	if slices.ContainsFunc([]float64{0.5, 0.8, 0.2, 0.05, 5e-3, 5e-4, 5e-5}, r.try) {
-		for step := (1 - r.share) / 2; step > 5e-4*r.share; {
+	if slices.ContainsFunc(firstShares, r.try) {
+		for step := (1 - r.share) / 2; step > finestStep*r.share; {
 			if next := min(r.share+min(step, r.share), 1); !r.try(next) {
 				step = (next - r.share) / 2
 			} else if r.share == 1 {
@@ -91,12 +97,15 @@ func (r *ramp) try(share float64) bool {
 	} else if !r.read(r.batch.SolveSetPointsBy(nearby)) {
 		return false
 	}
-	// Units reach their limits from the state without any, as in a plain run.
+	// Generators reach their limits from the state without any, as in a plain run.
 	unlimited := slices.Clone(r.reader.State.Buses)
 	if r.options.QLimits && r.enforceReactiveLimits() != "" {
 		return false
 	}
-	r.share, r.start, r.before, r.reached = share, unlimited, r.reached, slices.Clone(r.reader.State.Buses)
+	r.share = share
+	r.start = unlimited
+	r.before = r.reached
+	r.reached = slices.Clone(r.reader.State.Buses)
 	return true
 }
 
@@ -111,7 +120,8 @@ func (r *ramp) scale(share float64) {
 			*load *= share
 		}
 		if r.start != nil {
-			b.Vm, b.Va = r.start[b.Row].Vm, r.start[b.Row].Va*math.Pi/180
+			b.Vm = r.start[b.Row].Vm
+			b.Va = r.start[b.Row].Va * math.Pi / 180
 		}
 	}
 	for u := range m.Units {

@@ -9,6 +9,17 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
+// The bounds of sound data. Each lies well outside what real grids have.
+const (
+	tinyImpedance               = 1.01e-6 // p.u., just above what case files give a breaker
+	leastRatio, mostRatio       = 0.5, 2
+	leastSetPoint, mostSetPoint = 0.8, 1.25 // p.u.
+	weakBranchAngle             = 40        // degrees
+	wrongUnitsShare             = 0.05      // of the load
+	// These are the shares of the load by which a slack may miss its limits, and its set point.
+	shareBeyondLimits, shareOffSetPoint = 0.1, 0.25
+)
+
 // suspects lists what looks wrong in a model, given the largest share of its load
 // that has a solution and the voltages there, which may be nil.
 func suspects(m *model.Model, share float64, reached []grid.BusState) (found []string) {
@@ -17,7 +28,8 @@ func suspects(m *model.Model, share float64, reached []grid.BusState) (found []s
 		text, count := "", 0
 		for i := range elements {
 			if one := describe(i); one != "" {
-				if count++; count == 1 {
+				count++
+				if count == 1 {
 					text = one
 				}
 			}
@@ -41,14 +53,14 @@ func suspects(m *model.Model, share float64, reached []grid.BusState) (found []s
 	first(len(m.Islands), func(k int) string { return imbalance(m, m.Islands[k]) })
 	branches(func(b *model.Branch) string {
 		z := 1 / repeatable.Abs(b.Series)
-		return when(z < 1.01e-6, "has a tiny impedance of %.2g p.u.: join its buses, or give it 1e-5", z)
+		return when(z < tinyImpedance, "has a tiny impedance of %.2g p.u.: join its buses, or give it 1e-5", z)
 	})
 	branches(func(b *model.Branch) string {
-		return when(b.Ratio < 0.5 || b.Ratio > 2, "has a tap ratio of %g, where one in p.u. is near 1", b.Ratio)
+		return when(b.Ratio < leastRatio || b.Ratio > mostRatio, "has a tap ratio of %g, where one in p.u. is near 1", b.Ratio)
 	})
 	first(len(m.Buses), func(i int) string {
 		b := &m.Buses[i]
-		return when(b.Type != grid.PQ && (b.Vm < 0.8 || b.Vm > 1.25), "bus %d has a voltage set point of %g, where one in p.u. is near 1", m.BusNumber(i), b.Vm)
+		return when(b.Type != grid.PQ && (b.Vm < leastSetPoint || b.Vm > mostSetPoint), "bus %d has a voltage set point of %g, where one in p.u. is near 1", m.BusNumber(i), b.Vm)
 	})
 	branches(func(b *model.Branch) string {
 		charging := 2 * imag(b.Shunt)
@@ -71,9 +83,9 @@ func suspects(m *model.Model, share float64, reached []grid.BusState) (found []s
 			return ""
 		}
 		across := math.Abs(math.Remainder(reached[m.Buses[b.From].Row].Va-reached[m.Buses[b.To].Row].Va-m.Network.Branches[b.Row].Shift, 360))
-		return when(across > 40, "has %.0f degrees across it at that load, with an impedance of %.3g p.u.", across, 1/repeatable.Abs(b.Series))
+		return when(across > weakBranchAngle, "has %.0f degrees across it at that load, with an impedance of %.3g p.u.", across, 1/repeatable.Abs(b.Series))
 	})
-	if share > 0 && share < 0.05 {
+	if share > 0 && share < wrongUnitsShare {
 		found = append(found, "so small a share suggests loads in kW, impedances in ohms or a wrong baseMVA")
 	}
 	return found
@@ -95,15 +107,18 @@ func imbalance(m *model.Model, island []int) string {
 		load += p + m.Buses[i].Gs
 		for _, u := range m.Buses[i].Units {
 			if unit := &m.Units[u]; unit.Slack {
-				slack, meant, least, most = i, meant+unit.Pg, least+unit.Pmin, most+unit.Pmax
+				slack = i
+				meant = meant + unit.Pg
+				least = least + unit.Pmin
+				most = most + unit.Pmax
 			} else {
 				set += unit.Pg
 			}
 		}
 	}
 	left, size, base := load-set, max(math.Abs(load), math.Abs(set)), m.Network.BaseMVA
-	beyond := max(left-most, least-left) > size/10
-	if !beyond && (set == 0 && meant == 0 || math.Abs(left-meant) < size/4) {
+	beyond := max(left-most, least-left) > shareBeyondLimits*size
+	if !beyond && (set == 0 && meant == 0 || math.Abs(left-meant) < shareOffSetPoint*size) {
 		return ""
 	}
 	return fmt.Sprintf("the dispatch is unbalanced: of %.6g MW of load, the other units leave %.6g MW to the slack at bus %d, which is set to %.6g MW%s",

@@ -44,8 +44,10 @@ func trialModel() *model.Model {
 		net.Buses = append(net.Buses, grid.Bus{Number: i, Type: grid.PQ, Pd: 20 + x, Qd: 9 - x, Vm: 1, Vmin: 1, Vmax: 1.1})
 		net.Branches = append(net.Branches, grid.Branch{From: i, To: (i + 1) % 5, R: 0.02, X: 1 / (9 + x), B: 0.01, Shift: x, Rating: 20})
 	}
-	net.Buses[0].Type, net.Buses[3].ZIP = grid.Reference, grid.ZIP{Zp: 0.1, Ip: 0.2, Zq: 0.3, Iq: 0.4}
-	net.Branches[1].RatesCurrent, net.Branches[1].BFrom = true, 0.02
+	net.Buses[0].Type = grid.Reference
+	net.Buses[3].ZIP = grid.ZIP{Zp: 0.1, Ip: 0.2, Zq: 0.3, Iq: 0.4}
+	net.Branches[1].RatesCurrent = true
+	net.Branches[1].BFrom = 0.02
 	m, _ := model.ForOptimisation(net) // its limits are finite
 	return m
 }

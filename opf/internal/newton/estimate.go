@@ -25,7 +25,9 @@ func (b *Batch) Estimate(which Lanes) {
 			continue
 		}
 		for i := range m.Buses {
-			e.Vm[i], e.Va[i], e.Power[i] = b.Vm(lane, i), m.Buses[i].Va, *b.bus(lane, i, slot.PSet)+b.slackTarget(lane, i)
+			e.Vm[i] = b.Vm(lane, i)
+			e.Va[i] = m.Buses[i].Va
+			e.Power[i] = *b.bus(lane, i, slot.PSet) + b.slackTarget(lane, i)
 			e.Power[i] -= m.Buses[i].Ip + m.Buses[i].Zp
 		}
 		for _, island := range m.Islands {

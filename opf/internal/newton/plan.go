@@ -107,7 +107,8 @@ func (n *network) fits() bool {
 	const maxUpdates, perBus, perBlock = 1 << 27, 32, 4
 	updates, vectors := 0, 2*len(n.ybus)+2*len(n.model.Branches)
 	for _, row := range n.upper {
-		updates, vectors = updates+len(row)*len(row), vectors+perBus+perBlock*len(row)
+		updates = updates + len(row)*len(row)
+		vectors = vectors + perBus + perBlock*len(row)
 	}
 	return updates <= maxUpdates && uint64(vectors)*lanes.MaxWidth*8 <= lanes.MaxBytes
 }
@@ -135,7 +136,10 @@ func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
 	take(len(p.taps))
 	p.listShifters()
 	p.injections = take(len(n.model.Injections))
-	p.free, p.powers, p.steps, p.rounded = take(pair*count), take(slot.PerPower*count), take(pair*count), take(pair*count)
+	p.free = take(pair * count)
+	p.powers = take(slot.PerPower * count)
+	p.steps = take(pair * count)
+	p.rounded = take(pair * count)
 	p.zeros = take(2 * pair)
 	blocks := func(rows [][]int32, diagonal int) (starts []int) {
 		for _, row := range rows {
@@ -143,13 +147,15 @@ func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
 		}
 		return append(starts, p.size)
 	}
-	p.lowerRow, p.upperRow = blocks(n.lower, 1), blocks(n.upper, 0)
+	p.lowerRow = blocks(n.lower, 1)
+	p.upperRow = blocks(n.upper, 0)
 	p.writePrograms()
 	return p
 }
 
 func (p *Plan) listTaps() {
-	p.ratios, p.taps = p.size, make(map[int]*Tap)
+	p.ratios = p.size
+	p.taps = make(map[int]*Tap)
 	for _, c := range p.model.Controls {
 		if c.Kind == model.Tap {
 			b := p.model.Branches[c.Index]

@@ -19,7 +19,8 @@ const header = 0
 
 func (p *Plan) writePrograms() {
 	p.mismatch = p.mismatchProgram()
-	p.factorise, p.substitute = p.factoriseProgram(), p.substituteProgram(nil)
+	p.factorise = p.factoriseProgram()
+	p.substitute = p.substituteProgram(nil)
 	p.boundExcess, p.flowExcess = p.excessPrograms()
 	p.stability = p.strainProgram(p.sendingVoltage, func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
 	p.halfStability = p.strainProgram(p.sendingVoltage, halfWayToFold)
@@ -75,7 +76,8 @@ func (p *Plan) mismatchProgram() lanes.Program {
 	w.Count(len(p.neighbours))
 	var shared, own []term
 	for i := range p.neighbours {
-		if shared, own = p.terms(i, 0, shared, own); p.load[i] != 0 {
+		shared, own = p.terms(i, 0, shared, own)
+		if p.load[i] != 0 {
 			own = append(own, term{column: int32(i), at: p.load[i] + slot.G})
 		}
 		w.Count(len(shared))
@@ -141,7 +143,8 @@ func (p *Plan) factoriseProgram() lanes.Program {
 func (p *Plan) writeDiagonal(w *lanes.Program, i int) {
 	y, own := p.ybus[p.rows[i]], make([]int, 0, 2)
 	if at := p.own[p.rows[i]]; at != 0 {
-		y, own = 0, append(own, at)
+		y = 0
+		own = append(own, at)
 	}
 	if p.load[i] != 0 {
 		own = append(own, p.load[i]+slot.TangentG)

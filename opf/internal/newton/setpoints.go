@@ -75,7 +75,8 @@ func (b *Batch) SolveNormal() (search Search) {
 			}
 		}
 		if faults < fewest {
-			best, fewest = guess, faults
+			best = guess
+			fewest = faults
 			search = Search{Converged: true, Iterations: spent, Rejected: ownConverged && guess != OwnVoltages}
 		}
 		if faults == 0 {

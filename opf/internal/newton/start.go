@@ -18,7 +18,8 @@ type Start struct {
 
 func (p *Plan) emptyStart() *Start {
 	s := &Start{values: make([]float64, p.free-p.buses), types: make([]grid.BusType, len(p.position))}
-	s.fill, s.loading = p.program(lanes.Fill), p.loadsProgram()
+	s.fill = p.program(lanes.Fill)
+	s.loading = p.loadsProgram()
 	for i := range p.model.Buses {
 		s.types[p.position[i]] = p.model.Buses[i].Type
 	}
@@ -39,7 +40,11 @@ func (p *Plan) NewStart() *Start {
 			q += *m.SetPointQ(source)
 		}
 		sin, cos := repeatable.Sincos(bus.Va)
-		fields[slot.E], fields[slot.F], fields[slot.Vm], fields[slot.PSet], fields[slot.QSet] = vm*cos, vm*sin, vm, -bus.Pd, q
+		fields[slot.E] = vm * cos
+		fields[slot.F] = vm * sin
+		fields[slot.Vm] = vm
+		fields[slot.PSet] = -bus.Pd
+		fields[slot.QSet] = q
 	}
 	for _, entry := range p.controlled {
 		at := p.own[entry] - p.buses

@@ -56,10 +56,12 @@ func (b *Batch) Watch(ranges []Range) *Watch {
 		case BusVm:
 			w.values = append(w.values, p.busAt(p.position[r.Index])+slot.Vm)
 		case SquaredFlow:
-			w.values, branches = append(w.values, end+len(branches)), append(branches, r.Index)
+			w.values = append(w.values, end+len(branches))
+			branches = append(branches, r.Index)
 		}
 	}
-	w.squares, w.words = p.squaresProgram(end, branches), end+len(branches)
+	w.squares = p.squaresProgram(end, branches)
+	w.words = end + len(branches)
 	words := slices.Collect(slices.Chunk(ranges, marksInWord))
 	w.marks = p.program(lanes.Marks, w.words)
 	w.marks.Count(len(words))
