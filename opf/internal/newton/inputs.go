@@ -32,7 +32,7 @@ func (b *Batch) SetControl(c *model.Control, values []float64) {
 
 // AddPower adds active power to a bus's set injection.
 func (b *Batch) AddPower(lane, bus int, p float64) {
-	*b.bus(lane, bus, slot.PSet) += p
+	*b.bus(lane, bus, slot.PSet) += float64(p)
 	b.stale = true
 }
 
