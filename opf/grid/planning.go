@@ -53,14 +53,6 @@ type Candidate struct {
 	Hours, ChargeEfficiency, DischargeEfficiency float64
 }
 
-// ReactiveRatio returns the MVAr that a generator injects with each MW.
-func (c *Candidate) ReactiveRatio() float64 {
-	if c.PowerFactor == 0 {
-		return 0
-	}
-	return math.Sqrt(1-float64(c.PowerFactor*c.PowerFactor)) / c.PowerFactor
-}
-
 var notInLabel = regexp.MustCompile(`[^\pL\pN]+`)
 
 // CandidateLabels returns what the names of columns call each candidate: its name in

@@ -162,7 +162,7 @@ func (p *Plan) schedule(b *built, controls []model.Control, row []float64, d des
 				own[b.active[i]] = mw
 			}
 			if b.reactive[i] >= 0 {
-				own[b.reactive[i]] = mw * p.sites[i].ReactiveRatio()
+				own[b.reactive[i]] = mw * p.sites[i].reactiveRatio()
 			}
 		}
 	}

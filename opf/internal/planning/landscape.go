@@ -3,9 +3,9 @@ package planning
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/evolve"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
@@ -59,7 +59,7 @@ func (l *landscape) Start(row []float64, r *evolve.Random) {
 	}
 	for i := range l.sites {
 		s := &l.sites[i]
-		row[s.sizeAt] = 2 * r.Unit() * l.usualSize(s) * flag(r.Unit() > unbuilt)
+		row[s.sizeAt] = 2 * float64(r.Unit()) * l.usualSize(s) * flag(r.Unit() > unbuilt)
 		for t := 0; s.useAt >= 0 && s.Build == grid.GeneratorPlant && t < l.whole.Periods(); t++ {
 			row[s.useAt+t] = 1
 		}
@@ -85,15 +85,12 @@ type decoder struct {
 	design design
 	order  []int
 	ranks  []float64
-	random *rand.Rand
-	source *rand.PCG
 }
 
 func (l *landscape) NewEvaluator() evolve.Evaluator {
-	d := &decoder{worker: l.newWorker(), design: l.newDesign(), order: make([]int, len(l.switches)), ranks: make([]float64, len(l.switches)), source: &rand.PCG{}}
+	d := &decoder{worker: l.newWorker(), design: l.newDesign(), order: make([]int, len(l.switches)), ranks: make([]float64, len(l.switches))}
 	d.searches = true
 	d.repairs = l.repairs
-	d.random = rand.New(d.source)
 	return d
 }
 
@@ -117,11 +114,11 @@ func (d *decoder) decodeLayout(row []float64) {
 	for _, x := range row {
 		hash = (hash ^ math.Float64bits(x) ^ math.Float64bits(x)>>32) * prime
 	}
-	d.source.Seed(hash, 0)
+	random := repeatable.NewRandom(hash)
 	for k, x := range values {
-		closed := d.random.Float64() < x
+		closed := random.Float64() < x
 		d.design.closed[k] = closed
-		d.ranks[k] = float64(2*flag(closed)) + flag(x < 0.5) + d.random.Float64()
+		d.ranks[k] = float64(2*flag(closed)) + flag(x < 0.5) + float64(random.Float64())
 		d.order[k] = k
 	}
 	if !d.allows(d.design.closed, d.forest) {

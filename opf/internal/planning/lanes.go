@@ -22,8 +22,8 @@ type sharedPeriod struct {
 	plan *evaluate.Plan
 	// busOf has the model's bus by number.
 	busOf map[int]int
-	// switched has what each switch opens. The plan's model lacks their limits, which hold only while they are closed.
-	switched []switchedBranch
+	// branches has what each switch opens. The plan's model lacks their limits, which hold only while they are closed.
+	branches []switchedBranch
 }
 
 type switchedBranch struct {
@@ -75,7 +75,7 @@ func (p *Plan) sharePeriod(period *schedule.Period) sharedPeriod {
 		index, _ := slices.BinarySearchFunc(m.Branches, sw.Branch-1, func(b model.Branch, row int) int { return b.Row - row })
 		fed, charging := p.charging(sw)
 		b := &m.Branches[index]
-		s.switched = append(s.switched, switchedBranch{*b, index, s.busOf[fed], charging})
+		s.branches = append(s.branches, switchedBranch{*b, index, s.busOf[fed], charging})
 		b.Rating = inf
 		b.AngleMin = -inf
 		b.AngleMax = inf
@@ -114,7 +114,7 @@ func (w *worker) solveTogether(trials []*trial) {
 				tr.totals[n] += float64(w.whole.Counted(t) * (g.points[lane].Objectives[n] + w.designsRate(b, lane, t)))
 			}
 		}
-		hours += w.whole.Counted(t)
+		hours += float64(w.whole.Counted(t))
 	}
 	for _, tr := range trials {
 		for n, b := range w.measured {
@@ -172,7 +172,7 @@ type alteration struct {
 // Prepare implements evaluate.Alteration.
 func (a *alteration) Prepare(b *newton.Batch) {
 	var ranges []newton.Range
-	for k, branch := range a.sharedPeriod.switched {
+	for k, branch := range a.branches {
 		if branch.Rating < inf {
 			a.rated = append(a.rated, k)
 			ranges = append(ranges, newton.Range{Of: newton.SquaredFlow, Index: branch.index, Upper: branch.Rating * branch.Rating})
@@ -186,7 +186,7 @@ func (a *alteration) Load(b *newton.Batch) {
 	perUnit := 1 / a.Model.Network.BaseMVA
 	for lane, tr := range a.group.trials {
 		for k, closed := range tr.closed {
-			if branch := &a.sharedPeriod.switched[k]; !closed {
+			if branch := &a.branches[k]; !closed {
 				b.OpenBranch(lane, branch.index)
 				b.AddAdmittance(lane, branch.fed, branch.charging)
 			}
@@ -197,9 +197,9 @@ func (a *alteration) Load(b *newton.Batch) {
 				b.AddAdmittance(lane, bus, complex(0, size*perUnit))
 				continue
 			}
-			p := s.mw(tr.row, size, a.t) * perUnit
+			p := float64(s.mw(tr.row, size, a.t) * perUnit)
 			b.AddPower(lane, bus, p)
-			b.InjectReactive(lane, bus, p*s.ReactiveRatio())
+			b.InjectReactive(lane, bus, float64(p*s.reactiveRatio()))
 		}
 	}
 }
@@ -220,12 +220,12 @@ func (a *alteration) AddExcess(b *newton.Batch, solved newton.Lanes, tolerance f
 		}
 		for _, n := range a.flows.Outside(lane) {
 			if k := a.rated[n]; tr.closed[k] {
-				add(math.Sqrt(a.flows.Value(lane, n)) - a.sharedPeriod.switched[k].Rating)
+				add(math.Sqrt(a.flows.Value(lane, n)) - a.branches[k].Rating)
 			}
 		}
 		a.group.drawn[lane] = 0
 		for k, closed := range tr.closed {
-			switch branch := &a.sharedPeriod.switched[k]; {
+			switch branch := &a.branches[k]; {
 			case !closed:
 				vm := b.Vm(lane, branch.fed)
 				a.group.drawn[lane] += float64(real(branch.charging) * vm * vm * a.Model.Network.BaseMVA)

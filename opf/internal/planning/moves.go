@@ -21,8 +21,11 @@ func (l *layouts) exchanges(closed []bool) (moves []discrete.Move) {
 		if closed[k] {
 			continue
 		}
-		for _, other := range t.loop(k) {
-			moves = append(moves, discrete.Move{{Choice: k, Value: 1}, {Choice: other}})
+		loop := t.loop(k)
+		changes := make(discrete.Move, 0, 2*len(loop))
+		for _, other := range loop {
+			changes = append(changes, discrete.Move{{Choice: k, Value: 1}, {Choice: other}}...)
+			moves = append(moves, slices.Clip(changes[len(changes)-2:]))
 		}
 		if !l.radial {
 			moves = append(moves, discrete.Move{{Choice: k, Value: 1}})
@@ -137,6 +140,7 @@ type neighbours struct {
 	aim   discrete.Aim
 	row   []float64
 	moves []discrete.Move
+	rooms []room
 	// found has the best point of each move that is tried, or nil. Next is the move that is likely to be asked for.
 	found []*point
 	tried []bool
@@ -146,7 +150,7 @@ type neighbours struct {
 }
 
 func (c *chooser) newNeighbours(w *worker, at *point, aim discrete.Aim) *neighbours {
-	n := &neighbours{chooser: c, w: w, at: at, aim: aim, row: c.rowOf(at), moves: c.moves(at.Choices)}
+	n := &neighbours{chooser: c, w: w, at: at, aim: aim, row: c.rowOf(at), moves: c.moves(at.Choices), rooms: c.rooms(at.Choices, aim)}
 	n.found = make([]*point, len(n.moves))
 	n.tried = make([]bool, len(n.moves))
 	n.entries = make([]*entry, len(n.moves))
@@ -204,25 +208,42 @@ func (n *neighbours) change(p *point) float64 {
 	return n.aim.Merit(p.Objectives) - n.aim.Merit(n.at.Objectives) + float64(penalty*(p.Violation-n.at.Violation))
 }
 
-// raisesCount reports whether a move takes the sites or the changes beyond a cap, or beyond the aim's level.
+// room is by how much a count may rise.
+type room struct {
+	count *objective.Builtin
+	left  float64
+}
+
+// rooms has one for each cap on a count, and for the aim's level.
+func (c *chooser) rooms(choices []int, aim discrete.Aim) (rooms []room) {
+	for _, limit := range c.caps {
+		if isCount(limit.Quantity) {
+			rooms = append(rooms, room{limit.Builtin, limit.Max - float64(c.count(limit.Builtin, choices))})
+		}
+	}
+	if c.level >= 0 {
+		b := c.objectives[c.level].Builtin
+		rooms = append(rooms, room{b, aim.Target[c.level] - float64(c.count(b, choices))})
+	}
+	return rooms
+}
+
+// raisesCount reports whether a move takes the sites or the changes beyond their room.
 func (n *neighbours) raisesCount(move discrete.Move) bool {
-	beyond := func(b *objective.Builtin, most float64) bool {
+	return slices.ContainsFunc(n.rooms, func(r room) bool {
 		rise := 0
 		for _, change := range move {
-			rise += n.counts(b, change.Choice, change.Value) - n.counts(b, change.Choice, n.at.Choices[change.Choice])
+			rise += n.counts(r.count, change.Choice, change.Value) - n.counts(r.count, change.Choice, n.at.Choices[change.Choice])
 		}
-		count := rise
-		for choice := 0; rise > 0 && choice < n.stepChoice(0); choice++ {
-			count += n.counts(b, choice, n.at.Choices[choice])
-		}
-		return rise > 0 && float64(count) > most
+		return float64(rise) > max(r.left, 0)
+	})
+}
+
+func (c *chooser) count(b *objective.Builtin, choices []int) (count int) {
+	for choice, value := range choices {
+		count += c.counts(b, choice, value)
 	}
-	for _, limit := range n.caps {
-		if isCount(limit.Quantity) && beyond(limit.Builtin, limit.Max) {
-			return true
-		}
-	}
-	return n.level >= 0 && n.aim.Target[n.level] < inf && beyond(n.objectives[n.level].Builtin, n.aim.Target[n.level])
+	return count
 }
 
 // counts returns what a choice adds to a count.

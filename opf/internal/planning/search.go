@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/coverage"
 	"github.com/gridfront/gridfront/opf/internal/discrete"
@@ -21,13 +21,13 @@ type search struct {
 	options posed.Options
 	team    *team.Team
 	engine  *discrete.Search[solved]
-	random  *rand.Rand
+	random  repeatable.Random
 }
 
 type job = discrete.Job[solved]
 
 func (p *Problem) newSearch(ctx context.Context, options posed.Options) *search {
-	s := &search{ctx: ctx, options: options, team: team.New(options.Workers), random: rand.New(rand.NewPCG(options.Seed, 0))}
+	s := &search{ctx: ctx, options: options, team: team.New(options.Workers), random: repeatable.NewRandom(options.Seed)}
 	s.chooser = p.newChooser(&effort{workers: make([]*worker, s.team.Size())})
 	s.engine = discrete.New(s.chooser, options.Seed, s.team)
 	return s
@@ -86,8 +86,9 @@ func (c *chooser) effortFor() discrete.Effort {
 		}
 	}
 	if c.fixed != nil {
-		// The estimates are exact, and a restart costs a few power flows for each move.
-		return discrete.Effort{Solves: math.MaxInt32, Patience: 4, Greedy: true, Restarts: 2*loops + 8*movable + 2}
+		// The estimates are exact, and a restart costs a few power flows for each move. Local
+		// optima come of the pairs of loops that share branches.
+		return discrete.Effort{Solves: math.MaxInt32, Patience: 4, Greedy: true, Restarts: loops*loops/10 + 8*movable + 1}
 	}
 	effort := discrete.Effort{Solves: 200 + 200*movable, Patience: 8, Restarts: min(movable, 8)}
 	if c.whole.Periods() > 1 {
@@ -205,24 +206,18 @@ func (s *search) bestLayout(row []float64, aim discrete.Aim, thorough bool) []in
 // or less, from the fewest up to that of its own optimum.
 func (s *search) findLevels(start []int) {
 	other, counted := s.smooth[0], s.objectives[s.level].Builtin
-	countOf := func(choices []int) (count int) {
-		for choice, value := range choices {
-			count += s.counts(counted, choice, value)
-		}
-		return count
-	}
-	least, most, stride := countOf(start), len(s.sites), 1
+	least, most, stride := s.count(counted, start), len(s.sites), 1
 	var end *point
 	if counted == objective.Switching {
 		end = s.improve(discrete.Least(other, 2), start)
-		most = countOf(cmp.Or(end, &point{Choices: start}).Choices)
+		most = s.count(counted, cmp.Or(end, &point{Choices: start}).Choices)
 		if s.radial {
 			stride = 2
 		}
 	}
 	for _, limit := range s.caps {
 		if limit.Builtin == counted && limit.Max < float64(most) {
-			most = int(max(limit.Max, 0))
+			most = repeatable.Int(max(limit.Max, 0))
 		}
 	}
 	var size float64

@@ -182,6 +182,14 @@ func (s *site) share(t int) float64 {
 	return s.available[t]
 }
 
+// reactiveRatio returns the MVAr that a generator injects with each MW.
+func (s *site) reactiveRatio() float64 {
+	if s.PowerFactor == 0 {
+		return 0
+	}
+	return math.Sqrt(1-float64(s.PowerFactor*s.PowerFactor)) / s.PowerFactor
+}
+
 // mw returns what the site injects in a period of a point, at a size.
 func (s *site) mw(row []float64, size float64, t int) float64 {
 	switch {
@@ -201,7 +209,7 @@ func (s *site) store(bus int, size float64) grid.Store {
 }
 
 func (s *site) generator(bus int, size, baseMVA float64) grid.Generator {
-	mvar := size * s.ReactiveRatio()
+	mvar := size * s.reactiveRatio()
 	return grid.Generator{
 		Bus: bus, Name: s.label, OutOfService: size == 0, Control: grid.ReactiveControl, Vg: 1, BaseMVA: baseMVA,
 		Pmax: size, Qmin: min(mvar, 0), Qmax: max(mvar, 0),

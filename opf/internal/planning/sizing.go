@@ -159,7 +159,7 @@ func (z *sizing) linkGenerator(b *nlp.Builder, id nlp.BlockID, i int, size nlp.V
 		b.Add(row, size, -share)
 		b.OnStart(func(x []float64) { x[p] = share * x[size] / 2 })
 	}
-	if ratio := s.ReactiveRatio(); ratio != 0 {
+	if ratio := s.reactiveRatio(); ratio != 0 {
 		q := variables[z.reactive[i]]
 		b.SetRange(q, -inf, inf)
 		tie(b, id.Key(siteReactive, i), q, p, ratio)
