@@ -225,7 +225,11 @@ func (d *oneLineDiagram) drawSites(c draw.Canvas, at []vg.Point, busRadius vg.Le
 		}
 		label.YAlign = text.YCenter
 		place := centre.Add(vg.Point{X: style.Radius + 2, Y: 1})
-		if place.X+label.Width(words) > c.Max.X {
+		isInTheWay := func(other grid.Site) bool {
+			apart := at[d.rowOf[other.Bus]].Sub(at[d.rowOf[s.Bus]])
+			return apart.Y == 0 && apart.X > 0 && apart.X < label.Width(words)+2*largestRadius
+		}
+		if place.X+label.Width(words) > c.Max.X || slices.ContainsFunc(d.Sites, isInTheWay) {
 			place.X -= 2*(style.Radius+2) + label.Width(words)
 		}
 		if len(d.Sites) <= mostLabelled {
