@@ -24,6 +24,7 @@ _BLANK = {
     "taps": ["branch", "min", "max", "step"],
     "shunts": ["bus", "min", "max", "step"],
     "shifts": ["branch", "shift_min", "shift_max", "step"],
+    "switches": ["branch"],
     "stores": ["bus", "name", "energy_mwh", "charge_mw", "discharge_mw"],
 }
 _FLEXIBLE = ["sgen", "load", "storage"]
@@ -49,6 +50,8 @@ class Case(Viewable):
     """The phase shifters, whose shift in degrees is a control: branch, shift_min, shift_max and step."""
     stores: pd.DataFrame
     """Batteries and other storage: bus, energy_mwh, charge_mw, discharge_mw and more."""
+    switches: pd.DataFrame
+    """The branches that an optimisation may open or close: branch."""
 
     _usual_view = "case"
 

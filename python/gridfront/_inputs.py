@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypedDict
 
+import pandas as pd
 import pyarrow as pa
 
-from . import _case, _net_profile, _profile, _pypower
+from . import _case, _net_profile, _planning, _profile, _pypower
 from ._engine import FUNCTIONS, InputError, Operand
 from ._nets import is_net, opened
 from ._origin import Origin
@@ -32,6 +33,7 @@ class Posing(TypedDict, total=False):
     hold: str | Sequence[str] | None
     outages: Table | None
     count_splits: bool
+    switch: Table | None
     dc_lines: bool
     data: Table | Sequence[Table] | None
     profile: _profile.Profile | None
@@ -102,8 +104,9 @@ def flags(
 ) -> dict[str, object]:
     """Turns keyword arguments into the command's flags. With its case, a frame may name any bus of a net."""
     check_keywords(given, allowed)
-    rest, own, origin = dict(given), Functions(), case.origin if case else None
-    data, outages = rest.pop("data", None), rest.pop("outages", None)
+    rest = _planning.without_net_switches(given, [case] if case else [])
+    own, origin = Functions(), case.origin if case else None
+    data, outages, switch = (rest.pop(name, None) for name in ("data", "outages", "switch"))
     tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
     return {
         "objectives": own.names(rest.pop("objectives", None)),
@@ -111,6 +114,7 @@ def flags(
         "sum": joined(own.pairs(rest.pop("sum", None))) or None,
         "hold": joined(rest.pop("hold", None)) or None,
         "outages": None if outages is None else _path(outages, folder / "outages.arrow", origin),
+        "switch": None if switch is None else _path(switch, folder / "switch.arrow", origin),
         "option": pairs(rest.pop("options", None)),
         "no_repair": not rest.pop("repair", True),
         "data": [_path(table, folder / f"data{i}.arrow", origin) for i, table in enumerate(tables)],
@@ -121,6 +125,9 @@ def flags(
 
 
 def _path(table: Table, path: Path, origin: Origin | None) -> str:
+    if isinstance(table, pd.DataFrame) and {"build", "bus"} <= set(flat(table).columns):
+        frame = flat(table)
+        return table_path(frame.assign(bus=[_planning.buses_text(bus, origin) for bus in frame["bus"]]), path)
     if origin is None or isinstance(table, str | os.PathLike):
         return table_path(table, path)
     frame = flat(table)
@@ -158,12 +165,16 @@ def case_path(
     """
     case = opened(case)
     if isinstance(case, str | os.PathLike):
-        return Operand(case, _stored_origin(case))
+        origin = _stored_origin(case)
+        _planning.check_switches(posing, origin)
+        return Operand(case, origin)
     net, periods = case if is_net(case) else None, posing.get("profile") is not None
     if is_net(case):
         from ._pandapower import convert
 
-        case = convert(case, flow, q_limits, _outages_in(posing), periods)
+        case = convert(case, flow, q_limits, _outages_in(posing), periods, _planning.net_switches(posing))
+    else:
+        _planning.check_switches(posing, getattr(case, "_origin", None))
     if flow and isinstance(case, _case.Case):
         case = case._as_in_runpp(q_limits)
     if periods and isinstance(case, _case.Case):

@@ -47,10 +47,16 @@ class Origin:
     """The net's user_pf_options have enforce_q_lims."""
     for_outages: bool = False
     """The net was read for outages, so its dispatched elements hold no voltages."""
+    has_switches: bool = False
+    operated: Mapping[str, Sequence[int]] | None = None
+    """If the net was read for switching: the switches of each element that may change, such as "line 3"."""
 
     def text(self) -> str:
         parts = [list(self.buses.items()), list(self.inner.items()), self.rows]
-        return json.dumps({"pandapower": parts, "q_limits": self.q_limits, "for_outages": self.for_outages})
+        notes = {
+            name: getattr(self, name) for name in ("q_limits", "for_outages", "has_switches", "operated")
+        }
+        return json.dumps({"pandapower": parts, **notes})
 
     @staticmethod
     @functools.lru_cache(maxsize=4)
@@ -66,6 +72,8 @@ class Origin:
                 elements,
                 bool(stored.get("q_limits")),
                 bool(stored.get("for_outages")),
+                bool(stored.get("has_switches")),
+                stored.get("operated"),
             )
         except (ValueError, LookupError, TypeError, AttributeError):
             return None
@@ -135,6 +143,8 @@ class Origin:
         if table == "limits":
             elements = [self._named(text) for text in frame["element"]]
             return with_elements(frame.assign(element=frame["element"].map(self.reworded)), elements)
+        if table == "design":
+            return with_elements(frame, [self.element("branches", row) for row in frame["branch"]])
         if table == "outages":
             return self._label_outages(frame)
         table = "stores" if table == "storage" else table

@@ -32,6 +32,8 @@ class State(Viewable):
     """For a point of a front: every limit. The broken ones come first, and then the costliest."""
     dc_lines: pd.DataFrame | None = None
     storage: pd.DataFrame | None = field(default=None, kw_only=True)
+    design: pd.DataFrame | None = field(default=None, kw_only=True)
+    """With candidates or switches: a row for each thing to build, to close and to open."""
     _made_from: Source | None = field(default=None, repr=False)
     _of_net: tuple[Origin, Mapping[str, pd.DataFrame]] | None = field(default=None, repr=False)
     """The engine's own tables, which have the buses that the net lacks."""
@@ -94,6 +96,7 @@ class State(Viewable):
 
 
 def solved_state(command: str, operand: Operand, source: Source, extra: Sequence[str] = ()) -> State:
+    extra = [*extra, "design"] if command == "state" else extra
     with _engine.scratch() as folder:
         paths = {
             kind: folder / f"{kind}.arrow"
@@ -102,11 +105,14 @@ def solved_state(command: str, operand: Operand, source: Source, extra: Sequence
         outputs = {"dc_table" if kind == "dc_lines" else kind: path for kind, path in paths.items()}
         summary = json.loads(_engine.run(command, [operand], {**source.flags, **outputs, "json": True}))
         tables = {kind: read_table(path, kind) for kind, path in paths.items()}
+    if "design" not in summary:
+        tables.pop("design", None)
     of_net = None
     if origin := operand.origin:
         of_net = (origin, tables)
         tables = {kind: origin.label(kind, table) for kind, table in tables.items()}
         summary = origin.reworded_within(summary)
         summary |= {"vm_min": tables["buses"]["vm_pu"].min(), "vm_max": tables["buses"]["vm_pu"].max()}
-    shown = Source(source.operand, {"point": summary["point"]}) if "point" in summary else source
+    chosen = {"point": summary.get("point"), "period": source.flags.get("period")}
+    shown = Source(source.operand, chosen) if "point" in summary else source
     return State(summary, **tables, _made_from=shown, _of_net=of_net)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, Unpack
 
 import pandas as pd
 
-from . import _engine, _inputs
+from . import _engine, _inputs, _planning
 from ._inputs import AnyCase, Posing, Settings
 from ._tables import PathLike, Table, read_table, table_path, write_atomically
 
@@ -50,8 +50,9 @@ def study(
             _inputs.case_path(case, folder / f"case{i}.arrow", settings)
             for i, case in enumerate(_inputs.listed(cases))
         ]
+        posing = _planning.without_net_switches(settings, paths)
         flags = {
-            **_inputs.flags(settings, Settings, folder, paths[0] if len(paths) == 1 else None),
+            **_inputs.flags(posing, Settings, folder, paths[0] if len(paths) == 1 else None),
             "algorithms": _inputs.joined(algorithms),
             "seeds": seeds,
             "no_reference_run": not reference_run,

@@ -12,6 +12,7 @@ from .._origin import Origin
 from . import costs, network, units
 from .reading import Outages, Reading
 from .stores import stores_of
+from .switches import Chosen
 
 
 def from_json(data: bytes, name: str) -> Mapping[str, Any]:
@@ -26,16 +27,21 @@ def from_json(data: bytes, name: str) -> Mapping[str, Any]:
 
 
 def convert(
-    net: Any, flow: bool, q_limits: bool = False, outages: Outages = None, periods: bool = False
+    net: Any,
+    flow: bool,
+    q_limits: bool = False,
+    outages: Outages = None,
+    periods: bool = False,
+    switch: Chosen = None,
 ) -> Case:
     """Reads a net as `runpp` does for a power flow, and otherwise as `runopp` does. It changes nothing.
 
     With `outages` of any element, each static generator is a generator of the case, so that it can be lost.
-    Over `periods` it is one too, and storage becomes stores.
+    Over `periods` it is one too, and storage becomes stores. `switch` chooses those that may change.
     """
     try:
-        reading = Reading(net, flow, q_limits, outages, periods)
-        buses, branches = network.tables(reading)
+        reading = Reading(net, flow, q_limits, outages, periods, switch)
+        buses, branches, switches = network.tables(reading)
         generators, dc_lines = units.generators(reading), units.dc_lines(reading)
         units.hold_voltages(reading, buses, generators, dc_lines)
         if not flow:
@@ -51,7 +57,15 @@ def convert(
     tables = {"generators": generators, "branches": branches, "dc_lines": dc_lines, **stores}
     rows = {name: list(table.pop("element")) for name, table in tables.items()}
     own = net.get("user_pf_options", {})
-    origin = Origin(reading.buses, reading.inner, rows, bool(own.get("enforce_q_lims")), outages is not None)
+    origin = Origin(
+        reading.buses,
+        reading.inner,
+        rows,
+        bool(own.get("enforce_q_lims")),
+        outages is not None,
+        not net.switch.empty,
+        reading.switching.operated,
+    )
     head = {
         "Name": str(net.name or "net"),
         "BaseMVA": float(net.sn_mva),
@@ -61,4 +75,4 @@ def convert(
             "QLimits": "pandapower",
         },
     }
-    return Case({"buses": buses, **tables}, {"network": head}, origin)
+    return Case({"buses": buses, "switches": switches, **tables}, {"network": head}, origin)

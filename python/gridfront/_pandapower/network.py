@@ -26,16 +26,17 @@ _ENDS = {
 _ZIP = {"zip_zp": bs.CZD_P, "zip_ip": bs.CID_P, "zip_zq": bs.CZD_Q, "zip_iq": bs.CID_Q}
 
 
-def tables(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Returns the buses, with their numbers as the index, and the branches."""
+def tables(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Returns the buses, with their numbers as the index, the branches and the switches."""
     branches = _branches(reading)
     buses = _buses(reading)
+    switches = reading.switching.open(reading, buses, branches)
     _fold_loops(reading, buses, branches)
     if reading.flow:
         _warn_of_windings(reading)
     else:
         _keep_one_reference(reading, buses, branches)
-    return buses, branches
+    return buses, branches, switches
 
 
 def _used(frame: pd.DataFrame, **columns: Any) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from .._engine import InputError
 from .._origin import FLEXIBLE, Element
 from . import taps
 from .columns import column
+from .switches import Chosen, Switching
 
 # What may be lost.
 Outages = Literal["branches", "any"] | None
@@ -60,12 +61,21 @@ def _text(name: Any) -> str:
 class Reading:
     """One conversion. `ppc` has the grid and the fixed injections, with every row of every branch table."""
 
-    def __init__(self, net: Any, flow: bool, q_limits: bool, outages: Outages, periods: bool = False) -> None:
+    def __init__(
+        self,
+        net: Any,
+        flow: bool,
+        q_limits: bool,
+        outages: Outages,
+        periods: bool = False,
+        switch: Chosen = None,
+    ) -> None:
         self.net, self.flow, self.outages = net, flow, outages
         self.warnings: list[str] = []
         self._check_tables()
         self._check_taps()
         self.options = self._options(q_limits)
+        self.switching = Switching(net, switch)
         self.apart = np.zeros(len(net.sgen), bool)
         """The static generators that keep their set points, but are no part of their buses' loads."""
         self.stores = self._stores() if periods else np.zeros(len(net.storage), bool)
@@ -179,6 +189,7 @@ class Reading:
         for name in ("line", "trafo", "trafo3w"):
             work[name]["max_loading_percent"] = 100.0  # so that each rating is the rated current
         taps.mend_star_points(work.trafo3w)
+        self.switching.close(work)
         for name in ("ext_grid", "gen"):
             work[name]["vm_pu"] = 1.0  # they may disagree at a bus in an optimisation
         solver = {

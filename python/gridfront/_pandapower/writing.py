@@ -106,7 +106,10 @@ def _branches_in_service(w: Writing) -> None:
             key = Element(element.type, element.label)
             live[key] = live.get(key, False) or row.live
     for element, is_live in live.items():
-        w.set(element, **{"closed" if element.type == "switch" else "in_service": is_live})
+        if switches := (w.origin.operated or {}).get(str(element)):
+            w.net.switch.loc[switches, "closed"] = is_live
+        else:
+            w.set(element, **{"closed" if element.type == "switch" else "in_service": is_live})
 
 
 def _transformers(w: Writing, case: Case) -> None:
@@ -181,7 +184,8 @@ def write(net: Any, origin: Origin, tables: Mapping[str, pd.DataFrame]) -> Any:
     """Returns a copy of the net, whose power flow is the state of the tables."""
     elements = [Element("bus", bus) for bus in origin.buses]
     elements += [element for rows in origin.rows.values() for element in rows if element.type]
-    for element in elements:
+    operated = [switch for switches in (origin.operated or {}).values() for switch in switches]
+    for element in elements + [Element("switch", switch) for switch in operated]:
         if element.label not in net[element.type].index:
             raise InputError(f"the net lacks {element}: give the net that the state was solved for")
     w = Writing(copy.deepcopy(net), origin, tables)
@@ -191,7 +195,8 @@ def write(net: Any, origin: Origin, tables: Mapping[str, pd.DataFrame]) -> Any:
         w.net.user_pf_options.pop(option, None)
     for write_elements in _ELEMENTS:
         write_elements(w)
-    case = convert(w.net, flow=True)
+    # With the same switches, the open ends' charging is among the shunts on both sides.
+    case = convert(w.net, flow=True, switch=operated or None)
     for mend in _REMAINDERS:
         mend(w, case)
     return w.net
