@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 
-from . import bounds, cell, commitment, day, flow, optimum, release, scaling, security, trial, year
+from . import bounds, cell, commitment, day, feeders, flow, optimum, release, scaling, security, trial, year
 from .measure import cores
 
 BENCHMARKS = {
@@ -27,6 +27,7 @@ BENCHMARKS = {
     "screening": security.screening,
     "secure": security.against_ipopt,
     "secure_large": security.large_fronts,
+    "feeders": feeders.against_pymoo,
     "trials": scaling.trials,
     "growth": scaling.growth,
     "large": scaling.large_fronts,
