@@ -23,13 +23,14 @@ func outagesCommand() *cobra.Command {
 	c.Flags().StringVar(&s.outages, "outages", "", outagesHelp)
 	c.Flags().BoolVar(&s.qLimits, "q-limits", false, "hold generators within their reactive limits")
 	data := c.Flags().StringArray("data", nil, "a CSV, .xlsx or Arrow file of data to add to a case, such as what its generators control; may be repeated")
-	distributed := addDistributedSlackFlag(c)
-	period := addPeriodFlag(c)
+	s.distributed = addDistributedSlackFlag(c)
+	s.profile = addProfileFlag(c)
+	s.period = addPeriodFlag(c)
 	workers := c.Flags().Int("workers", 0, "cores to use (default: all)")
 	out := c.Flags().String("out", "", "write a row for each outage to this Arrow, CSV or .xlsx file")
 	asJSON := c.Flags().Bool("json", false, "print the summary as JSON")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		if err := checkOutputs(append([]string{args[0], s.outages}, *data...), *out); err != nil {
+		if err := checkOutputs(slices.Concat([]string{args[0], s.outages}, *data, s.profile.files()), *out); err != nil {
 			return err
 		}
 		if err := s.read(args); err != nil {
@@ -38,10 +39,13 @@ func outagesCommand() *cobra.Command {
 		if err := s.addData(*data); err != nil {
 			return err
 		}
-		if s.problem != nil {
-			distributed.apply(s.problem.Network)
+		if len(s.fronts.Results) > 0 && c.Flags().Changed("profile") {
+			return errors.New("--profile is for a case: a result has its own")
 		}
-		screening, point, err := s.screen(opf.ScreenOptions{Workers: *workers, Period: period.number})
+		if s.problem != nil {
+			s.distributed.apply(s.problem.Network)
+		}
+		screening, point, err := s.screen(opf.ScreenOptions{Workers: *workers, Period: s.period.number})
 		if err == nil && *out != "" {
 			err = arrowio.WriteOutages(*out, screening)
 		}
