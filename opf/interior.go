@@ -22,6 +22,9 @@ func (p *Problem) checkSmooth(built func() (*model.Model, error)) error {
 
 // notSmooth names what keeps the interior-point method from a problem, if anything.
 func (p *Problem) notSmooth(m *model.Model) string {
+	if p.extension() == "periods" && !p.commits() {
+		return p.notSmoothWith(m, m.Controls) // the other periods have the same steps
+	}
 	controls, _ := p.controls(m) // a problem without them is refused where it is posed
 	return p.notSmoothWith(m, controls)
 }

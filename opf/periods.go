@@ -23,16 +23,21 @@ var (
 
 // scheduling names what makes a problem one for package schedule, or returns "".
 func (p *Problem) scheduling() string {
-	commits := func(g grid.Generator) bool { return g.Commitment != nil && g.Commitment.Commit && !g.OutOfService }
 	switch {
 	case p.Profile != nil:
 		return "periods"
-	case slices.ContainsFunc(p.Network.Generators, commits):
+	case p.commits():
 		return "commitment"
 	case p.sheds():
 		return "load shedding"
 	}
 	return ""
+}
+
+func (p *Problem) commits() bool {
+	return slices.ContainsFunc(p.Network.Generators, func(g grid.Generator) bool {
+		return g.Commitment != nil && g.Commitment.Commit && !g.OutOfService
+	})
 }
 
 func (p *Problem) sheds() bool {

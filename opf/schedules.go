@@ -2,7 +2,10 @@ package opf
 
 import (
 	"fmt"
+	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // isLongTable reports whether a table has a row for each period, and not for each point.
@@ -82,12 +85,12 @@ func groupByPoint(rows [][]float64, periods int, place map[string]int) (schedule
 			period = row[periodColumn]
 		}
 		switch {
-		case !(period >= 1 && period <= float64(periods)) || period != float64(int(period)):
+		case !(period >= 1 && period <= float64(periods)) || period != math.Trunc(period):
 			return nil, fmt.Errorf("row %d of the schedule is for period %g, but the profile's go from 1 to %d", r+1, period, periods)
-		case schedules[i][int(period)-1] != nil:
+		case schedules[i][repeatable.Int(period)-1] != nil:
 			return nil, fmt.Errorf("row %d of the schedule repeats period %g", r+1, period)
 		}
-		schedules[i][int(period)-1] = row
+		schedules[i][repeatable.Int(period)-1] = row
 	}
 	for i, byPeriod := range schedules {
 		if t := slices.IndexFunc(byPeriod, func(row []float64) bool { return row == nil }); t >= 0 {

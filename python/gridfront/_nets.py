@@ -45,4 +45,4 @@ def opened(case: Given) -> Given | Mapping[str, Any] | Case:
         return case
     from ._pandapower import from_json
 
-    return from_json(data, os.fspath(case))
+    return from_json(data, str(case))

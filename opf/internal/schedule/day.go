@@ -139,7 +139,7 @@ func (d *Day) Periods() int { return d.profile.Len() }
 func (d *Day) Hours(t int) float64 { return d.profile.Hours[t] }
 
 // Counted returns the hours for which a period counts in a total.
-func (d *Day) Counted(t int) float64 { return d.profile.Hours[t] * d.profile.Weight(t) }
+func (d *Day) Counted(t int) float64 { return float64(d.profile.Hours[t] * d.profile.Weight(t)) }
 
 // Generator returns a generator's data in a period.
 func (d *Day) Generator(t, row int) *grid.Generator { return &d.networks[t].Generators[row] }

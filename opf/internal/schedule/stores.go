@@ -170,5 +170,5 @@ func addMode(b *nlp.Builder, id nlp.BlockID, row int, store *grid.Store, power n
 
 // waste is the energy that a solution loses by charging and discharging at once.
 func (m mode) waste(x []float64) float64 {
-	return min(x[m.charge], x[m.discharge]) * (m.drained - m.gained)
+	return float64(min(x[m.charge], x[m.discharge]) * (m.drained - m.gained))
 }
