@@ -32,12 +32,16 @@ Point: "TypeAlias" = "int | str | pd.Series[Any] | pd.DataFrame | None"
 
 
 class Choice(TypedDict, total=False):
-    """Ways to choose a point: by weights, or as the best in one objective under caps and above floors."""
+    """Ways to choose a point: by weights, or as the best in one objective under caps and above floors.
+
+    That is the best stored point, unless `exact` is True: the point is then solved from its neighbours.
+    """
 
     weights: "Sequence[float] | Mapping[Any, float] | pd.Series[Any]"
     least: Quantity
     caps: Mapping[Any, float]
     floors: Mapping[Any, float]
+    exact: bool
 
 
 @dataclass(frozen=True)
@@ -151,12 +155,14 @@ class Result(Viewable):
             "weights": joined(weights),
             "least": None if least is None else self._name(least),
             "cap": caps,
+            # As text, since False is no flag, and here it says that a stored point is meant.
+            "exact": str(bool(choice["exact"])).lower() if "exact" in choice else None,
             # The engine needs only the names, to choose by the user's own objectives.
             FUNCTIONS: {o["name"]: None for o in own} | self._functions,
         }
 
     def state(self, point: Point = None, *, period: int | None = None, **choice: Unpack[Choice]) -> State:
-        """Solves one point, by default the compromise. Its summary says which `point` that is.
+        """Solves one point, by default the compromise. Its summary says which `point`, and if `exact`.
 
         With a profile, its tables have rows for every period, unless a `period` is given, from 1.
         """

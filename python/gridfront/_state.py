@@ -114,5 +114,5 @@ def solved_state(command: str, operand: Operand, source: Source, extra: Sequence
         summary = origin.reworded_within(summary)
         summary |= {"vm_min": tables["buses"]["vm_pu"].min(), "vm_max": tables["buses"]["vm_pu"].max()}
     chosen = {"point": summary.get("point"), "period": source.flags.get("period")}
-    shown = Source(source.operand, chosen) if "point" in summary else source
+    shown = Source(source.operand, chosen) if chosen["point"] is not None else source
     return State(summary, **tables, _made_from=shown, _of_net=of_net)
