@@ -22,7 +22,10 @@ func printCertificate(c *cobra.Command, r *opf.Result, asJSON bool) error {
 	}
 	say(c, "%s: %d proofs by the %s relaxation, in %.3g s", r.Problem.Network.Name, len(certificate.Proofs), certificate.Relaxation, certificate.Elapsed.Seconds())
 	if len(certificate.Caveats) > 0 {
-		say(c, "what follows holds for the model, and may not for the case itself:\n  %s", strings.Join(certificate.Caveats, "\n  "))
+		say(c, "what follows holds for the model, and may not for the case itself:")
+	}
+	for _, sentence := range certificate.Caveats {
+		say(c, "- %s", sentence)
 	}
 	if certificate.Infeasible() {
 		say(c, "%s: no point meets all limits", proven("infeasible", certificate))
