@@ -5,7 +5,7 @@ that were open then go out of service, and what they drew at their other ends be
 """
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -15,15 +15,21 @@ from .._engine import InputError
 from .._origin import Element
 from .columns import column
 
-if TYPE_CHECKING:
-    from .reading import Reading
-
 Chosen = str | Iterable[int] | None
 
 _TABLES = {"l": "line", "t": "trafo"}
 # A switch without impedance gets the reactance across which the net's whole load would drop this
 # many p.u. That is too little to matter, and enough for the power flow's rounding.
 _IDEAL_DROP = 2e-6
+
+
+class Converted(Protocol):
+    """What is needed of the net's conversion, which itself needs the switches."""
+
+    ppc: Any
+    options: dict[str, Any]
+
+    def warn(self, message: str, elements: Iterable[object]) -> None: ...
 
 
 class Switching:
@@ -69,7 +75,7 @@ class Switching:
         kv = work.bus["vn_kv"][work.switch["bus"][ideal]].to_numpy()
         work.switch.loc[ideal, "z_ohm"] = _IDEAL_DROP * kv**2 / mva
 
-    def open(self, reading: "Reading", buses: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
+    def open(self, reading: Converted, buses: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
         """Gives the case the net's own layout again, and returns its table of switches."""
         rows, ideal = [], self._ideal()
         for row, element in enumerate(branches["element"]):
