@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandapower
 import pandas as pd
 from pandapower.results import reset_results
@@ -39,7 +40,7 @@ class Writing:
     def rows(self, table: str) -> Iterator[tuple[Element, Any]]:
         """Each row with its element, whose type is None if it was added to the case."""
         for number, row in enumerate(self.tables.get(table, pd.DataFrame()).itertuples(), 1):
-            yield self.origin.element(table, number), row
+            yield self.origin.element("stores" if table == "storage" else table, number), row
 
     def set(self, element: Element, **cells: object) -> None:
         rows = self.net[element.type]
@@ -78,6 +79,21 @@ def _generators(w: Writing) -> None:
         else:
             sign = 1 if element.type == "sgen" else -1
             w.set_scaled(element, p_mw=sign * row.pg_mw, q_mvar=sign * row.qg_mvar)
+
+
+def _stores(w: Writing) -> None:
+    """pandapower's storage draws its power. Its state of charge becomes that at the period's end."""
+    for element, row in w.rows("storage"):
+        if not row.live:
+            continue
+        if element.type is None:
+            level = np.nan_to_num(row.energy_mwh)  # the state does not know the store's size
+            pandapower.create_storage(w.net, row.bus, -row.p_mw, level, -row.q_mvar, name=_ADDED)
+            continue
+        w.set_scaled(element, p_mw=-row.p_mw, q_mvar=-row.q_mvar)
+        size = w.net.storage.at[element.label, "max_e_mwh"]
+        if size > 0 and np.isfinite(row.energy_mwh):
+            w.set(element, soc_percent=float(100 * row.energy_mwh / size))
 
 
 def _dc_lines(w: Writing) -> None:
@@ -152,6 +168,10 @@ def _loads(w: Writing, case: Case) -> None:
         if row.live and element.type not in ("ext_grid", "gen", "xward"):
             injected["p"][row.bus] += row.pg_mw
             injected["q"][row.bus] += row.qg_mvar
+    for _, row in w.rows("storage"):
+        if row.live:
+            injected["p"][row.bus] += row.p_mw
+            injected["q"][row.bus] += row.q_mvar
     at = w.net.load["bus"].map(w.origin.number)
     for power, unit in (("p", "mw"), ("q", "mvar")):
         vm, name = solved["vm_pu"], f"{power}_{unit}"
@@ -176,7 +196,7 @@ def _loads(w: Writing, case: Case) -> None:
             pandapower.create_load(w.net, bus, **{"p_mw": 0, name: amount, "name": _ADDED, **shares})
 
 
-_ELEMENTS: list[Callable[[Writing], None]] = [_generators, _dc_lines, _branches_in_service]
+_ELEMENTS: list[Callable[[Writing], None]] = [_generators, _stores, _dc_lines, _branches_in_service]
 _REMAINDERS: list[Callable[[Writing, Case], None]] = [_transformers, _shunts, _loads]
 
 
