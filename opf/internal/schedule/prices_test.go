@@ -45,7 +45,8 @@ func TestPricesMatchFiniteDifferences(t *testing.T) {
 		q.Profile.Series = append(q.Profile.Series, series(grid.ActiveLoad, bus, mw...), series(grid.ReactiveLoad, bus, mvar...))
 	}), 5e-3)
 
-	for _, row := range []int{1, 3} {
+	dearest := 0.0
+	for row := range p.Network.Generators {
 		byRamp := -slope(0.02, func(q *opf.Problem, by float64) {
 			q.Network.Generators[row].Ramp.Up += by
 			q.Network.Generators[row].Ramp.Down += by
@@ -54,8 +55,14 @@ func TestPricesMatchFiniteDifferences(t *testing.T) {
 		for i, state := range inspection.Periods {
 			inTables += 3 * hours[i] * hours[i] * (state.Prices.Generators[row].RampUp + state.Prices.Generators[row].RampDown)
 		}
-		within(t, "a ramp's price in the limits", saving("generator", "ramp", row, hours), byRamp, 0.02)
-		within(t, "a ramp's price in the states", inTables, byRamp, 0.02)
+		// A ramp that never binds has the price 0, which the differences miss by the solves' own error.
+		tolerance := 0.02*byRamp + 0.01
+		testkit.Near(t, "a ramp's price in the limits", saving("generator", "ramp", row, hours), byRamp, tolerance)
+		testkit.Near(t, "a ramp's price in the states", inTables, byRamp, tolerance)
+		dearest = max(dearest, byRamp)
+	}
+	if dearest < 1 {
+		t.Error("no ramp binds")
 	}
 
 	// One more MWh at the start is worth that of the first period, less what it costs to end as high.
