@@ -17,7 +17,9 @@ func (b *Batch) OpenBranch(lane, branch int) {
 func (b *Batch) AddAdmittance(lane, bus int, y complex128) { b.addEntry(lane, bus, bus, y) }
 
 // InjectReactive adds reactive power from a device that holds no voltage, at any bus.
-func (b *Batch) InjectReactive(lane, bus int, q float64) { *b.cell(lane, b.plan.reactiveAt(bus)) += q }
+func (b *Batch) InjectReactive(lane, bus int, q float64) {
+	*b.cell(lane, b.plan.reactiveAt(bus)) += float64(q)
+}
 
 func (b *Batch) addEntry(lane, from, to int, y complex128) {
 	at := b.plan.own[b.plan.entry(from, to)]
