@@ -120,18 +120,3 @@ func addPeriods(f *frame.Frame, profile *grid.Profile, periodOf func(row int) in
 		frame.Add(f, "time", func(row int) string { return profile.Labels[periodOf(row)] })
 	}
 }
-
-// WritePeriods writes a table as a PeriodWriter does, from a state for each period.
-func WritePeriods(path, table string, profile *grid.Profile, states []*opf.State) error {
-	w, err := NewPeriodWriter(path, table, profile)
-	if err != nil {
-		return err
-	}
-	defer w.Discard()
-	for period, state := range states {
-		if err := w.Add(period, state); err != nil {
-			return err
-		}
-	}
-	return w.Commit()
-}
