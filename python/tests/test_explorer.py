@@ -349,7 +349,7 @@ def test_a_day_has_its_charts_a_slider_and_the_generators_that_change(visit):
         expect(explorer.panel.locator(".plane path.area, .plane path.track").first).to_be_attached()
     explorer.press("Compare")
     explorer.click(0, run=1)
-    expect(explorer.panel).to_contain_text("Generators that change: 1. 6 (bus 13).")
+    expect(explorer.panel).to_contain_text("These generators change (1): 6 (bus 13).")
     screenshot(explorer.page, "on_and_off")
     explorer.press("Stop comparing")
     for period in (1, 3):

@@ -33,8 +33,7 @@ const MostLayers = 6
 
 // Layers gives the generators that give the most over some days a layer each. Where they are
 // too many, those whose available power the profile sets share one, and so do the others.
-func Layers(profile *grid.Profile, days ...[]*opf.State) []Layer {
-	net := days[0][0].Network
+func Layers(net *grid.Network, profile *grid.Profile, days ...[]*opf.State) []Layer {
 	sizes := make([]float64, len(net.Generators))
 	for _, state := range slices.Concat(days...) {
 		for row, g := range state.Generators {

@@ -42,8 +42,8 @@ func addDays(data object, problem *opf.Problem, net *grid.Network, solved []*opf
 	data["day"] = day
 	var layers []Layer
 	if len(days) > 0 && problem.Profile != nil {
-		layers = Layers(profile, days...)
-		day["inputs"] = each(len(shown), func(k int) object { return inputsOf(days[0][shown[k]].Network) })
+		layers = Layers(net, profile, days...)
+		day["inputs"] = each(len(shown), func(k int) object { return inputsOf(days[0][shown[k]].Network, len(problem.Network.Generators)) })
 	}
 	for i, point := range data["points"].([]object) {
 		point["course"] = nil
@@ -63,12 +63,13 @@ func addDays(data object, problem *opf.Problem, net *grid.Network, solved []*opf
 	return states
 }
 
-// inputsOf has what a profile changes of the elements that a page describes.
-func inputsOf(net *grid.Network) object {
+// inputsOf has what a profile changes of the elements that a page describes. The generators
+// after the case's own are a plan's, and differ from point to point.
+func inputsOf(net *grid.Network, generators int) object {
 	return object{
 		"load": each(len(net.Buses), func(row int) number { return short(net.Buses[row].Pd) }),
-		"pmin": each(len(net.Generators), func(row int) number { return short(net.Generators[row].Pmin) }),
-		"pmax": each(len(net.Generators), func(row int) number { return short(net.Generators[row].Pmax) }),
+		"pmin": each(generators, func(row int) number { return short(net.Generators[row].Pmin) }),
+		"pmax": each(generators, func(row int) number { return short(net.Generators[row].Pmax) }),
 	}
 }
 

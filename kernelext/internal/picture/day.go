@@ -73,7 +73,7 @@ func Schedule(profile *grid.Profile, point *opf.Inspection) *chart.Figure {
 
 // stackPanel piles what is given above 0, and what is drawn below it.
 func stackPanel(axis timeAxis, states []*opf.State, key *legend) *plot.Plot {
-	p, layers := chart.NewGridded("", "", "power (MW)"), explorer.Layers(axis.profile, states)
+	p, layers := chart.NewGridded("", "", "power (MW)"), explorer.Layers(states[0].Network, axis.profile, states)
 	above, below := make([]float64, len(states)), make([]float64, len(states))
 	var entries legend
 	for k, track := range explorer.Stack(layers, states) {

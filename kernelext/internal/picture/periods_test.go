@@ -29,7 +29,7 @@ func TestADaysPicturesShowItsBalanceItsStoreAndWhoRuns(t *testing.T) {
 		Series: []grid.Series{{Quantity: grid.LoadFactor, Values: []float64{0.5, 1, 0.8}}, {Quantity: grid.On, Element: 6, Values: []float64{0, 1, 1}}},
 	}
 	point := testkit.Must(testkit.Must(opf.Solve(t.Context(), problem, opf.Settings{Algorithm: opf.IPM})).Inspect(0))
-	stack, load := explorer.Stack(explorer.Layers(problem.Profile, point.Periods), point.Periods), explorer.Load(point.Periods)
+	stack, load := explorer.Stack(explorer.Layers(problem.Network, problem.Profile, point.Periods), point.Periods), explorer.Load(point.Periods)
 	for period, state := range point.Periods {
 		given := 0.0
 		for _, track := range stack {

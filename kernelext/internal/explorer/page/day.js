@@ -212,7 +212,7 @@ function commitmentChart({ run, course }, other) {
   const changed = rows.filter((_, k) => styles[k].some(differs)).toReversed();
   const named = `${changed.slice(0, 12).map(nameOf).join("; ")}${changed.length > 12 ? "; …" : "."}`;
   const comparison = changed.length
-    ? `Generators that change: ${changed.length}. ${named}`
+    ? `These generators change (${changed.length}): ${named}`
     : "The same generators run.";
   return {
     y: { label: "generator", range: [-0.6, rows.length - 0.4], names: rows.map((row) => `${row + 1}`) },
