@@ -123,6 +123,9 @@ func (p *periods) readLabels(t *table.Table, c int) error {
 	if row := slices.Index(labels, ""); row >= 0 {
 		return fmt.Errorf("%s: column %s: the cell is empty", t.Place(row), t.Names[c])
 	}
+	if last := len(labels) - 1; last > 0 && slices.Contains([]string{"total", "totals", "sum", "mean", "average"}, table.Normalise(labels[last])) {
+		return fmt.Errorf("%s: this row sums up those above it: remove it", t.Place(last))
+	}
 	if counts(labels, 1) || counts(labels, 0) && isIndex(t.Names[c]) {
 		return nil
 	}

@@ -132,6 +132,7 @@ func TestAFaultNamesItsPlace(t *testing.T) {
 		"a:2: column hours: 0 is not a positive number":    {"hours,load\n0,1\n"},
 		"a:2: there is no day 30 in month 2":               {"year,month,day,load\n2020,2,30,1\n"},
 		"choose from pd_area, pd":                          {"wind=2\n1\n"},
+		"a:4: this row sums up":                            {"period,load\n1,1\n2,1\nTotal,2\n"},
 		"a: the table has no rows":                         {"time,load\n"},
 	} {
 		_, err := read(town(), texts...)
