@@ -1,6 +1,7 @@
 package powerflow
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -38,7 +39,7 @@ var fromOrigin = newton.Method{Steps: "sssNccNccNcNcNcNcNcNc", MaxAngleStep: new
 // afterChange follows a change to lanes that were solved.
 var afterChange = newton.Method{Steps: "NccNccNcNcNcNcNc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep}
 
-func (w *periodWorker) solve(t *task) {
+func (w *periodWorker) solve(ctx context.Context, t *task) {
 	if w.stretch != t.stretch {
 		w.enter(t.stretch)
 	}
@@ -54,7 +55,7 @@ func (w *periodWorker) solve(t *task) {
 		}
 		for lane := range count {
 			if !solved.Has(lane) {
-				w.solveAlone(t, first+lane)
+				w.solveAlone(ctx, t, first+lane)
 				continue
 			}
 			for _, warning := range w.model.Warnings {
@@ -327,7 +328,12 @@ func copyState(to, from *grid.State) {
 	to.Stores = append(to.Stores[:0], from.Stores...)
 }
 
-func (w *periodWorker) solveAlone(t *task, period int) {
+// solveAlone heeds an interrupt, as the diagnosis of many failed periods takes long.
+func (w *periodWorker) solveAlone(ctx context.Context, t *task, period int) {
+	if ctx.Err() != nil {
+		t.err = ctx.Err()
+		return
+	}
 	t.alone++
 	net := w.timeline.At(period)
 	solution, err := Solve(net, w.options)

@@ -95,7 +95,7 @@ func SolvePeriods(ctx context.Context, net *grid.Network, profile *grid.Profile,
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		s.team.Run(len(tasks), func(worker, k int) { s.worker(worker).solve(tasks[k]) })
+		s.team.Run(len(tasks), func(worker, k int) { s.worker(worker).solve(ctx, tasks[k]) })
 		if err := s.collect(tasks); err != nil {
 			return nil, err
 		}

@@ -46,9 +46,10 @@ class Folder:
 def _in_usual_unit(times: "pd.Series[Any]") -> "pd.Series[Any]":
     """pandas takes the same times in two units for different indices."""
     try:
-        return times.dt.as_unit(pd.date_range("2000", periods=1).unit)
+        converted: pd.Series[Any] = times.dt.as_unit(pd.date_range("2000", periods=1).unit)
     except (AttributeError, ValueError):
         return times  # labels, or years that nanoseconds do not reach
+    return converted
 
 
 class Flows(Viewable):
