@@ -90,7 +90,8 @@ def test_pip_from_git(repository):
 
 
 def test_a_go_module_that_requires_ours(repository, tmp_path):
-    [program] = [block for block in (ROOT / "README.md").read_text().split("```") if "package main" in block]
+    page = (ROOT / "docs" / "installing.md").read_text()
+    [program] = [block for block in page.split("```") if "package main" in block]
     Path("main.go").write_text(program.removeprefix("go"))
     env = {
         "GOPRIVATE": MODULE,
