@@ -13,6 +13,7 @@ from . import _engine, _inputs
 from ._engine import GridfrontError, GridfrontWarning, InputError, Operand, UnsolvedError
 from ._nets import is_net, opened
 from ._origin import Origin
+from ._profile import label_periods
 from ._tables import read_table
 from ._view import Source, Viewable
 
@@ -65,6 +66,8 @@ class State(Viewable):
         net = opened(net)
         if self._of_net is None:
             raise InputError("this state is not that of a pandapower net")
+        if "period" in self.buses and self.buses["period"].nunique() > 1:
+            raise InputError("a net holds one period: choose it, as in result.state(period=1)")
         if not is_net(net):
             raise TypeError(f"to_pandapower takes the pandapower net, not a {type(net).__name__}")
         from ._pandapower import write
@@ -95,6 +98,11 @@ class State(Viewable):
         return self._made_from
 
 
+def _labelled(origin: Origin, kind: str, table: pd.DataFrame) -> pd.DataFrame:
+    repeats = "period" in table and kind not in ("limits", "design") and table["period"].nunique() > 1
+    return label_periods(origin, kind, table) if repeats else origin.label(kind, table)
+
+
 def solved_state(command: str, operand: Operand, source: Source, extra: Sequence[str] = ()) -> State:
     extra = [*extra, "design"] if command == "state" else extra
     with _engine.scratch() as folder:
@@ -110,7 +118,7 @@ def solved_state(command: str, operand: Operand, source: Source, extra: Sequence
     of_net = None
     if origin := operand.origin:
         of_net = (origin, tables)
-        tables = {kind: origin.label(kind, table) for kind, table in tables.items()}
+        tables = {kind: _labelled(origin, kind, table) for kind, table in tables.items()}
         summary = origin.reworded_within(summary)
         summary |= {"vm_min": tables["buses"]["vm_pu"].min(), "vm_max": tables["buses"]["vm_pu"].max()}
     chosen = {"point": summary.get("point"), "period": source.flags.get("period")}

@@ -96,6 +96,24 @@ def test_ratios_and_shifts_are_written(table, winding, tap):
         assert solved.trafo.at[0, "tap_pos"] == 0  # two steps of 1.5% down
 
 
+def test_a_period_is_written_with_its_stores():
+    net = ring()
+    limits = {"min_p_mw": -30, "max_p_mw": 5, "controllable": True}
+    pp.create_storage(net, 1, 0, 10, soc_percent=20, index=4, **limits)
+    result = gridfront.solve(net, profile={"price_0": [10, 40], "load": [1, 1.1]}, objectives="cost")
+    # It charges at its most while power is cheap, and must end at its first level.
+    for period, drawn, percent, load in ((1, 5, 70, 60), (2, -5, 20, 66)):
+        solved = written_back(result.state(period=period), net)
+        assert list(solved.storage.loc[4, ["p_mw", "soc_percent"]]) == pytest.approx(
+            [drawn, percent], abs=1e-3
+        )
+        assert solved.load.at[0, "p_mw"] == pytest.approx(load)
+    day = result.state()
+    assert day.of("gen")["period"].tolist() == [1, 2] and day.buses["bus"].tolist() == [0, 1, 2, 3] * 2
+    with pytest.raises(gridfront.InputError, match="a net holds one period"):
+        day.to_pandapower(net)
+
+
 def test_another_net_is_refused():
     with pytest.raises(gridfront.InputError, match="not that of a pandapower net"):
         gridfront.flow("ieee30").to_pandapower(ring())
