@@ -23,12 +23,22 @@ func figuresOf(r *opf.Result) (columns []string, of func(point int) []float64) {
 			columns = append(columns, o.Column())
 		}
 	}
+	if hasRelaxationGaps(r) {
+		columns = append(columns, "relaxation_gap_pct")
+	}
 	return columns, func(point int) (values []float64) {
 		for _, part := range parts {
 			values = append(values, part.Points[point].Objectives...)
 		}
+		if hasRelaxationGaps(r) {
+			values = append(values, *r.Points[point].RelaxationGap)
+		}
 		return values
 	}
+}
+
+func hasRelaxationGaps(r *opf.Result) bool {
+	return len(r.Points) > 0 && !slices.ContainsFunc(r.Points, func(p opf.Point) bool { return p.RelaxationGap == nil })
 }
 
 // pointFigures returns one point for JSON, or nil for the point -1.
@@ -58,6 +68,9 @@ func printPoints(c *cobra.Command, r *opf.Result, labels []string, points []int)
 			cells = append(cells, x)
 		}
 		g.row(append(cells, r.Points[i].Violation, r.Points[i].Feasible())...)
+	}
+	if hasRelaxationGaps(r) {
+		g.row("the gap is to a local optimum with generators that may be partly on, and is no proven bound")
 	}
 	return g.Flush()
 }

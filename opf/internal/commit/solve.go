@@ -173,7 +173,7 @@ func (r *run) report(done float64) { r.options.Progress(r.front(done)) }
 // front returns the points so far that cover it best.
 func (r *run) front(done float64) posed.Front {
 	points := r.search.Points()
-	front := posed.Front{Solves: r.search.Solves(), Iterations: int(r.iterations.Load()), Done: done}
+	front := posed.Front{Solves: r.search.Solves(), Evaluations: r.search.Solves(), Iterations: int(r.iterations.Load()), Done: done}
 	var values [][]float64
 	var kept []int
 	for i, p := range points {
