@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
 // Relaxed is the optimum with each choice free to be any number in its range.
@@ -45,7 +47,7 @@ func (r Rounding[T]) Round(ctx context.Context, from *Relaxed[T]) *Relaxed[T] {
 func (r *Relaxed[T]) Choices() []int {
 	choices := make([]int, len(r.Values))
 	for i, value := range r.Values {
-		choices[i] = min(max(int(math.Round(value)), r.Lower[i]), r.Upper[i])
+		choices[i] = min(max(repeatable.Int(math.Round(value)), r.Lower[i]), r.Upper[i])
 	}
 	return choices
 }
@@ -108,9 +110,9 @@ func (d *dive[T]) narrow(at *Relaxed[T], choices []int, nearest bool) *Relaxed[T
 	for _, i := range choices {
 		below := math.Floor(at.Values[i])
 		if (at.Values[i]-below < 0.5) == nearest {
-			upper[i] = int(below)
+			upper[i] = repeatable.Int(below)
 		} else {
-			lower[i] = int(below) + 1
+			lower[i] = repeatable.Int(below) + 1
 		}
 	}
 	d.solves++

@@ -2,9 +2,9 @@ package discrete
 
 import (
 	"context"
-	"math/rand/v2"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/team"
 )
 
@@ -68,7 +68,7 @@ func (s *Search[T]) Improve(ctx context.Context, jobs ...Job[T]) []*Point[T] {
 	best, walks := make([]*Point[T], len(jobs)), make([]*walk[T], len(jobs))
 	for i, job := range jobs {
 		s.jobs++
-		walks[i] = &walk[T]{Job: job, ctx: ctx, problem: s.problem, random: rand.New(rand.NewPCG(s.seed, s.jobs)), solved: map[string]*Point[T]{}}
+		walks[i] = &walk[T]{Job: job, ctx: ctx, problem: s.problem, random: repeatable.NewRandom(s.seed, s.jobs), solved: map[string]*Point[T]{}}
 	}
 	if len(jobs) == 1 {
 		walks[0].team = s.team

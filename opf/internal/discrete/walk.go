@@ -5,9 +5,9 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
-	"math/rand/v2"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/team"
 )
 
@@ -20,7 +20,7 @@ type walk[T any] struct {
 	Job[T]
 	ctx     context.Context
 	problem Problem[T]
-	random  *rand.Rand
+	random  repeatable.Random
 	// team shares the solves. If it is nil, they are all the one worker's.
 	team   *team.Team
 	worker int

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/discrete"
@@ -68,7 +69,7 @@ func stepAt(c *model.Control, value float64) float64 { return (value - c.Min) / 
 func valueAt(c *model.Control, step int) float64 {
 	return c.Snap(c.Min + float64(float64(step)*c.Step))
 }
-func lastStep(c *model.Control) int { return int(math.Round(stepAt(c, c.Snap(c.Max)))) }
+func lastStep(c *model.Control) int { return repeatable.Int(math.Round(stepAt(c, c.Snap(c.Max)))) }
 
 func (c *choices) inspect(worker int, controls []float64) evaluate.Solved {
 	if c.workers[worker] == nil {
@@ -91,7 +92,7 @@ func (c *choices) pointAt(worker int, controls []float64) *point {
 		p.Objectives = pick(solved.Objectives, c.Columns)
 	}
 	for choice, i := range c.stepped {
-		p.Choices = append(p.Choices, int(math.Round(stepAt(c.control(choice), controls[i]))))
+		p.Choices = append(p.Choices, repeatable.Int(math.Round(stepAt(c.control(choice), controls[i]))))
 	}
 	p.Choices = append(p.Choices, make([]int, c.valves())...)
 	for _, g := range c.generators {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 	"github.com/gridfront/gridfront/opf/internal/objective"
@@ -62,7 +63,7 @@ func (g *generator) divide(term objective.Term) {
 	const mostPieces, rounding = 1 << 20, 1e-9
 	first, second := term.Piece(g.lower)
 	g.period = second - first
-	g.pieces = int(min(max(math.Ceil((g.upper-g.lower)/g.period-rounding), 1), mostPieces))
+	g.pieces = repeatable.Int(min(max(math.Ceil((g.upper-g.lower)/g.period-rounding), 1), mostPieces))
 }
 
 func (g *generator) corner(k int) float64 { return min(g.lower+float64(float64(k)*g.period), g.upper) }
@@ -77,7 +78,7 @@ func (g *generator) span(position int) nlp.Range {
 
 // piece returns the position of the piece that holds a power.
 func (g *generator) piece(power float64) int {
-	return 2*int(min(max(math.Floor((power-g.lower)/g.period), 0), float64(g.pieces-1))) + 1
+	return 2*repeatable.Int(min(max(math.Floor((power-g.lower)/g.period), 0), float64(g.pieces-1))) + 1
 }
 
 // position is piece, but for a power that is at a corner as nearly as a solve puts it there.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/discrete"
 )
 
@@ -54,7 +55,7 @@ func (o *offer) options() (options []option) {
 	first, last := max(here-piecesEachWay, 0), min(here+1+piecesEachWay, o.pieces)
 	for k := first; k < last; k++ {
 		add(o.corner(k))
-		step := (o.corner(k+1) - o.corner(k)) / samples
+		step := float64((o.corner(k+1) - o.corner(k)) / samples)
 		for sample := 1; sample < samples; sample++ {
 			power := o.corner(k) + float64(float64(sample)*step)
 			if o.reducedCost(power-step)+o.reducedCost(power+step) > 2*o.reducedCost(power) {
@@ -163,7 +164,7 @@ func (p *programme) rebase(bidders []*bidder) {
 }
 
 func (p *programme) relative(b *bidder, o option) option {
-	delivered := o.delivered - b.best.delivered
+	delivered := float64(o.delivered) - b.best.delivered
 	return option{o.power, delivered, o.cost - b.best.cost - float64(p.premium*delivered)}
 }
 
@@ -201,7 +202,7 @@ func (p *programme) extend(s *stage, bidders []*bidder) *stage {
 				if !(to.cost <= -p.bound && math.Abs(to.delivered) <= p.window) {
 					continue
 				}
-				place := &p.inBin[int((to.delivered+p.window)/p.window*(bins/2))]
+				place := &p.inBin[repeatable.Int((to.delivered+p.window)/p.window*(bins/2))]
 				if *place == 0 {
 					next.states = append(next.states, to)
 					*place = int32(len(next.states))
@@ -223,7 +224,7 @@ func (p *programme) balance(others *stage, last *bidder) {
 		if s.cost >= least || power < last.lower || power > last.upper {
 			continue
 		}
-		own := p.relative(last, option{power, last.delivery * (power - last.power), last.reducedCost(power)})
+		own := p.relative(last, option{power, float64(last.delivery * (power - last.power)), last.reducedCost(power)})
 		if s.cost+own.cost < least {
 			best, least, lastPower = i, s.cost+own.cost, power
 		}
