@@ -26,19 +26,30 @@ type Margins struct {
 
 // Margins reads those of a period.
 func (m *Multipliers) Margins(period int) Margins {
-	k, margins := &m.blocks[period], Margins{Weights: slices.Clone(m.weights)}
-	for _, limit := range m.caps {
-		margins.Weights = append(margins.Weights, limit.scale*m.whole.Y[limit.row])
-	}
-	for _, v := range k.Power {
-		margins.Powers = append(margins.Powers, m.whole.X[v])
-	}
+	k, margins := &m.blocks[period], m.BaseMargins(nlp.Solution{Point: m.whole, Weights: m.weights}, period)
 	for _, v := range k.Controls {
 		margins.Slopes = append(margins.Slopes, -m.reduced[v])
 	}
 	for i := range k.terminals {
-		margins.Active = append(margins.Active, m.overBlocks(period, activeBalance, i)*m.unit)
-		margins.Reactive = append(margins.Reactive, m.overBlocks(period, reactiveBalance, i)*m.unit)
+		margins.Active[i] = m.overBlocks(period, activeBalance, i) * m.weights[0]
+		margins.Reactive[i] = m.overBlocks(period, reactiveBalance, i) * m.weights[0]
+	}
+	return margins
+}
+
+// BaseMargins is Margins for any converged solution, such as a front's. It has no Slopes, and
+// leaves out what an injection does after outages.
+func (s *Solver) BaseMargins(solution nlp.Solution, period int) Margins {
+	k, margins := &s.blocks[period], Margins{Weights: slices.Clone(solution.Weights)}
+	for _, limit := range s.caps {
+		margins.Weights = append(margins.Weights, limit.scale*solution.Y[limit.row])
+	}
+	for _, v := range k.Power {
+		margins.Powers = append(margins.Powers, solution.X[v])
+	}
+	for _, t := range k.terminals {
+		margins.Active = append(margins.Active, solution.Y[t.active])
+		margins.Reactive = append(margins.Reactive, solution.Y[t.reactive])
 	}
 	return margins
 }

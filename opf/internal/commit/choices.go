@@ -18,6 +18,7 @@ import (
 type choices struct {
 	*problem
 	workers []posed.Worker
+	anchors []*anchor
 	// known is the relaxation's front, which gives the objectives' scale.
 	known [][]float64
 	// periodSolves bounds each descent over single periods.
@@ -36,6 +37,8 @@ type detail struct {
 	margins []acopf.Margins
 	// relaxed is set for a day with generators that are partly on. It has no controls.
 	relaxed bool
+	// solved, unless it is nil, keeps the periods that were cut out of this day.
+	solved map[string]outcome
 }
 
 // weights returns those of the quantities in the Lagrangian.
@@ -80,7 +83,11 @@ func (c *choices) Solve(ctx context.Context, worker int, chosen []int, aim discr
 	if !solution.Converged {
 		return nil
 	}
-	found := detail{controls: held.Schedule(solution.Controls), solution: solution.Solution, periods: held.Compiled, margins: marginsOf(solver, solution)}
+	found := detail{controls: held.Schedule(solution.Controls), solution: solution.Solution, periods: held.Compiled}
+	multipliers := solver.Multipliers(solution)
+	for t := range c.Periods() {
+		found.margins = append(found.margins, multipliers.Margins(t))
+	}
 	c.NoteStandIns(found.controls)
 	if c.workers[worker] == nil {
 		c.workers[worker] = c.NewWorker()
@@ -91,14 +98,6 @@ func (c *choices) Solve(ctx context.Context, worker int, chosen []int, aim discr
 	}
 	found.capped = checked.Capped
 	return &point{Choices: chosen, Objectives: checked.Objectives, Detail: found}
-}
-
-func marginsOf(solver *acopf.Solver, solution acopf.Solution) (margins []acopf.Margins) {
-	multipliers := solver.Multipliers(solution)
-	for t := range solver.Blocks() {
-		margins = append(margins, multipliers.Margins(t))
-	}
-	return margins
 }
 
 func (p *problem) meritOrders(day *detail) (orders []*meritOrder) {
@@ -123,9 +122,9 @@ func (c *choices) Around(ctx context.Context, _ int, at *point, aim discrete.Aim
 		}
 	}
 	scale := 1.0
-	if aim.Weights != nil {
+	if i := slices.IndexFunc(c.anchors, func(a *anchor) bool { return slices.Equal(a.aim.Weights, aim.Weights) }); i >= 0 {
 		n.Propose = func() []discrete.Move {
-			return c.newDescent(ctx, &at.Detail, at.Choices, c.periodSolves).run().proposals()
+			return c.newDescent(ctx, &at.Detail, at.Choices, c.anchors[i].doubtful, c.periodSolves).run().proposals()
 		}
 	} else {
 		// Toward a target the weights hold only near this commitment, and a descent would stray.

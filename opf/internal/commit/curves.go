@@ -102,7 +102,7 @@ func (c *curve) add(at func(power float64) float64) {
 	var lines []objective.Line
 	for k, b := range hull[1:] {
 		a := hull[k]
-		excess := max((values[a]+values[b])/2-at((c.powers[a]+c.powers[b])/2), 0)
+		excess := max(float64((values[a]+values[b])/2)-at((c.powers[a]+c.powers[b])/2), 0)
 		lines = append(lines, objective.Line{Intercept: values[a] - float64(slope(a, b)*c.powers[a]) - excess, Slope: slope(a, b)})
 	}
 	if lines == nil {

@@ -215,8 +215,8 @@ func TestAFrontIsStoredAndReplaysWithOtherWorkers(t *testing.T) {
 		t.Fatalf("%d points have %v, and are not stored as they are", len(r.Points), r.Front())
 	}
 	stored.Settings.Workers = 3
-	if difference := testkit.Must(opf.Replay(t.Context(), stored)); difference != "" {
-		t.Error(difference)
+	if again := testkit.Must(opf.Rerun(t.Context(), stored)); !again.Same {
+		t.Error(again.Message)
 	}
 }
 

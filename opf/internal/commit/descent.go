@@ -21,9 +21,11 @@ type descent struct {
 	day        *detail
 	planner    *planner
 	startCosts []float64
+	doubtful   []int
 	// leastGain is that which is worth a solve, and solves how many are left.
 	leastGain float64
 	solves    int
+	learns    bool
 	// room is by how much each capped quantity may still rise.
 	room []float64
 
@@ -43,14 +45,14 @@ type (
 	change []switched
 )
 
-func (p *problem) newDescent(ctx context.Context, day *detail, choices []int, solves int) *descent {
+func (p *problem) newDescent(ctx context.Context, day *detail, choices, doubtful []int, solves int) *descent {
 	const (
 		leastGain = 2e-6 // of the objectives, which is twenty times a solve's error
 		capRoom   = 2e-3 // of a cap, which the dispatch can make up for
 	)
 	d := &descent{
 		problem: p, ctx: ctx, day: day, planner: newPlanner(p.Periods()), startCosts: p.startCosts(day.weights()),
-		solves: solves, choices: slices.Clone(choices), path: [][]int{choices},
+		doubtful: doubtful, solves: solves, choices: slices.Clone(choices), path: [][]int{choices},
 	}
 	for m, f := range day.solution.Objectives {
 		d.leastGain += float64(leastGain * day.weights()[m] * math.Abs(f))
@@ -78,10 +80,31 @@ func (d *descent) proposals() (moves []discrete.Move) {
 
 func (d *descent) over() bool { return d.solves <= 0 || d.ctx.Err() != nil }
 
-// run plans each group in turn, the most promising first, until a round changes nothing.
-// A plan that fails is made again with what its solves have shown.
+// run first learns from each solve what to expect of its generators, which is quick. As a
+// lesson can rule out the best, it then forgets them, and trusts only the solves themselves.
 func (d *descent) run() *descent {
-	const attemptsInARound, leastAttempts = 400, 3
+	if len(d.Open) > groupSize {
+		d.learn()
+	}
+	for _, h := range d.periods {
+		clear(h.surprise)
+	}
+	d.learns = false
+	d.rounds()
+	return d
+}
+
+// learn is the quick part of run.
+func (d *descent) learn() *descent {
+	d.learns = true
+	d.rounds()
+	return d
+}
+
+// rounds plans each group in turn, the most promising first, until a round changes nothing.
+// A plan that fails is made again with what its solves have shown.
+func (d *descent) rounds() {
+	const attemptsInARound, leastAttempts = 400, 8
 	for steps := 0; steps < len(d.path) && !d.over(); {
 		steps = len(d.path)
 		groups := d.promising(d.groups())
@@ -100,7 +123,6 @@ func (d *descent) run() *descent {
 			}
 		}
 	}
-	return d
 }
 
 // promising keeps the groups whose plans gain, the best first.
@@ -178,8 +200,8 @@ func (d *descent) solve(t int, flipped []int, gain float64) {
 	if _, known := h.solved[h.keyWith(flipped)]; known {
 		return
 	}
-	if len(d.Open) <= groupSize {
-		gain = 0 // the states are few enough to try, and a lesson might rule out the best
+	if !d.learns {
+		gain = 0
 	}
 	d.solves--
 	h.note(flipped, d.solvePeriod(d.ctx, d.day, t, h.statesWith(flipped)), gain)

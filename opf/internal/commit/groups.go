@@ -17,10 +17,13 @@ const (
 	labelsAState = 3
 	// mostOpenings is how many moves of one generator get a group in each round.
 	mostOpenings = 150
+	// mostDoubtful generators make 84 groups.
+	mostDoubtful = 9
 )
 
-// groups returns all generators if they are few. Otherwise it returns each alone, and for
-// each move that loses little at the present prices, those that best answer it.
+// groups returns all generators if they are few. Otherwise it returns each alone, every group
+// of the doubtful ones, and each move that loses little at the present prices with those that
+// best answer it.
 func (d *descent) groups() (groups [][]int) {
 	var all []int
 	for k := range d.Open {
@@ -30,6 +33,15 @@ func (d *descent) groups() (groups [][]int) {
 		return [][]int{all}
 	}
 	groups = slices.Collect(slices.Chunk(all, 1))
+	for members := range uint(1) << len(d.doubtful) {
+		if bits.OnesCount(members) == groupSize {
+			var group []int
+			for rest := members; rest != 0; rest &= rest - 1 {
+				group = append(group, d.doubtful[bits.TrailingZeros(rest)])
+			}
+			groups = append(groups, group)
+		}
+	}
 	for _, opening := range d.openings() {
 		c, group := change{opening}, []int{opening.generator}
 		// Half answer the opening, and the others that with its best answer.
@@ -48,6 +60,21 @@ func (d *descent) groups() (groups [][]int) {
 	}
 	slices.SortFunc(groups, slices.Compare)
 	return slices.CompactFunc(groups, slices.Equal)
+}
+
+// doubtful returns, in order, the generators with the most capacity that is only partly on.
+func (p *problem) doubtful(root *relaxed) (generators []int) {
+	doubts := make([]float64, len(p.Open))
+	for k, row := range p.Open {
+		generators = append(generators, k)
+		for t, share := range root.Values[k*p.Periods():][:p.Periods()] {
+			if unit := p.allOn.Compiled[t].Units[row]; unit >= 0 {
+				doubts[k] += float64(min(share, 1-share) * p.capacity(t, unit))
+			}
+		}
+	}
+	slices.SortStableFunc(generators, func(a, b int) int { return cmp.Compare(doubts[b], doubts[a]) })
+	return slices.Sorted(slices.Values(generators[:min(len(generators), mostDoubtful)]))
 }
 
 func byCost(a, b switched) int { return cmp.Compare(a.cost, b.cost) }

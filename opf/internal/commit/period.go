@@ -2,6 +2,7 @@ package commit
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/acopf"
@@ -69,6 +70,18 @@ type outcome struct {
 
 // solvePeriod minimises the day's weighted sum in one period, with its caps priced.
 func (p *problem) solvePeriod(ctx context.Context, day *detail, t int, states []int) outcome {
+	key := fmt.Sprint(t, keyOf(states))
+	found, known := day.solved[key]
+	if !known {
+		found = p.solvePeriodAnew(ctx, day, t, states)
+	}
+	if day.solved != nil {
+		day.solved[key] = found
+	}
+	return found
+}
+
+func (p *problem) solvePeriodAnew(ctx context.Context, day *detail, t int, states []int) outcome {
 	period, err := p.Period(t, p.running(t, states))
 	if err != nil || len(period.Model.Buses) == 0 {
 		return outcome{}
@@ -95,7 +108,7 @@ func (p *problem) solvePeriod(ctx context.Context, day *detail, t int, states []
 func (p *problem) inOnePeriod(t int) []evaluate.Quantity {
 	hours := 0.0
 	for other := range p.Periods() {
-		hours += p.Counted(other)
+		hours += float64(p.Counted(other))
 	}
 	quantities := slices.Clone(p.quantities)
 	for q := range quantities {

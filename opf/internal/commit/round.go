@@ -5,12 +5,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/discrete"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
-type relaxed = discrete.Relaxed[nlp.Point]
+type relaxed = discrete.Relaxed[struct{}]
 
 // slight is the share below which a generator counts as off.
 const slight = 1e-3
@@ -45,61 +46,89 @@ type rounder struct {
 
 // roundWholeDay rounds a few shares at a time, and solves the relaxation again. Unlike
 // roundByPeriods it sees the ramps, the stores and the caps. It returns nil if it fails.
-func (p *problem) roundWholeDay(ctx context.Context, aim discrete.Aim, root *relaxed) []int {
-	const steps = 3
+func (p *problem) roundWholeDay(ctx context.Context, aim discrete.Aim, root *relaxed) [][]int {
+	const steps = 4
 	r := &rounder{problem: p, ctx: ctx, aim: aim, local: p.size() > 2*smallDay}
-	rounding := discrete.Rounding[nlp.Point]{Relax: r.relax, Steps: steps, Most: 3 * steps}
+	rounding := discrete.Rounding[struct{}]{Relax: r.relax, Steps: steps, Most: 4 * steps}
 	best := rounding.Round(ctx, root)
 	if best == nil {
 		return nil
 	}
-	return best.Choices()
+	return [][]int{best.Choices()}
 }
 
-// roundByPeriods rounds the shares to the nearest. In the periods that then have no solution
-// it switches on ever smaller shares, as those are often bought for their reactive power. A
-// descent mends what is left, and switches off again what is not needed.
-func (p *problem) roundByPeriods(ctx context.Context, aim discrete.Aim, root *relaxed, solves int) []int {
-	thresholds := []float64{0.5, 0.2, 0.05, 0.01, slight}
-	least := slices.Repeat(thresholds[:1], p.Periods())
-	solver := acopf.NewSolver(p.newRelaxation(root.Lower, root.Upper, nil).spec(), 1)
-	solution := solver.Solve(ctx, 0, weightedGoal(solver, aim.Weights), root.Detail)
-	if !solution.Converged {
-		return p.roundedUp(root, least)
-	}
-	day := &detail{solution: solution.Solution, periods: p.allOn.Compiled, margins: marginsOf(solver, solution), relaxed: true}
-	for t := range least {
-		var tried []int
-		for _, threshold := range thresholds {
-			states := p.states(above(root, slices.Repeat([]float64{threshold}, p.Periods())), t)
-			if !slices.Equal(states, tried) && p.solvePeriod(ctx, day, t, states).feasible {
-				least[t] = threshold
-				break
+// roundByPeriods returns some commitments near an anchor. Each rounds the shares, the first to
+// the nearest and the others at a random share for each generator. Where a period then has no
+// solution, ever smaller shares are switched on, as those are often bought for their reactive
+// power. A descent mends what is left, and switches off again what is not needed.
+func (p *problem) roundByPeriods(ctx context.Context, a *anchor, count, solves int) (found [][]int) {
+	const spread = 0.4 // of the random shares around a half
+	day, cuts := a.day, slices.Repeat([]float64{0.5}, len(p.Open))
+	day.solved = map[string]outcome{}
+	var tried [][]int
+	for ; count > 0 && ctx.Err() == nil; count-- {
+		wanted := slices.Clone(a.root.Lower)
+		for t := range p.Periods() {
+			for k, state := range p.roundPeriod(ctx, &day, a.root, t, cuts) {
+				wanted[k*p.Periods()+t] = state
 			}
-			tried = states
+		}
+		for k := range cuts {
+			cuts[k] = 0.5 + float64(spread*(float64(2*a.random.Float64())-1))
+		}
+		if holds(tried, wanted) {
+			continue
+		}
+		tried = append(tried, wanted)
+		d := p.newDescent(ctx, &day, p.withLeastTimes(a.root, wanted), a.doubtful, solves+p.Periods())
+		for t := range p.Periods() {
+			d.solve(t, nil, 0)
+		}
+		if choices := d.learn().choices; !holds(found, choices) {
+			found = append(found, choices)
 		}
 	}
-	d := p.newDescent(ctx, day, p.roundedUp(root, least), solves+p.Periods())
-	for t := range p.Periods() {
-		d.solve(t, nil, 0)
-	}
-	return d.run().choices
+	return found
 }
 
-// above returns the choices that have on each share above its period's least.
-func above(root *relaxed, least []float64) []int {
-	choices := slices.Clone(root.Lower)
+func holds(list [][]int, choices []int) bool {
+	return slices.ContainsFunc(list, func(other []int) bool { return slices.Equal(other, choices) })
+}
+
+// roundPeriod has on each generator whose share is above its cut. It lowers the cuts until the
+// period has a solution, and leaves them as they are if that does not help.
+func (p *problem) roundPeriod(ctx context.Context, day *detail, root *relaxed, t int, cuts []float64) []int {
+	above := func(factor float64) []int {
+		states := p.states(root.Lower, t)
+		for k, cut := range cuts {
+			if choice := k*p.Periods() + t; root.Values[choice] > factor*cut {
+				states[k] = root.Upper[choice]
+			}
+		}
+		return states
+	}
+	for _, factor := range []float64{1, 0.4, 0.1, 0.02, slight} {
+		if states := above(factor); p.solvePeriod(ctx, day, t, states).feasible {
+			return states
+		}
+	}
+	return above(1)
+}
+
+// roundedUp has on all that has a share.
+func (p *problem) roundedUp(root *relaxed) []int {
+	wanted := slices.Clone(root.Lower)
 	for choice, value := range root.Values {
-		if value > least[choice%len(least)] {
-			choices[choice] = root.Upper[choice]
+		if value > slight {
+			wanted[choice] = root.Upper[choice]
 		}
 	}
-	return choices
+	return p.withLeastTimes(root, wanted)
 }
 
-// roundedUp is above, with as little more switched on as the least times need.
-func (p *problem) roundedUp(root *relaxed, least []float64) (choices []int) {
-	planner, wanted := newPlanner(p.Periods()), above(root, least)
+// withLeastTimes switches on as little more as the least times need.
+func (p *problem) withLeastTimes(root *relaxed, wanted []int) (choices []int) {
+	planner := newPlanner(p.Periods())
 	for k := range p.times {
 		choices = append(choices, planner.nearest(&p.times[k], p.pattern(wanted, k), p.pattern(root.Upper, k), p.pattern(wanted, k))...)
 	}
@@ -142,7 +171,7 @@ func (r *rounder) solve(lower, upper []int, unwanted []bool, from *relaxed) *rel
 		settled := r.local && !slices.ContainsFunc(values, func(value float64) bool { return min(value, 1-value) > slight })
 		for t, value := range values {
 			if settled {
-				lower[first+t] = int(math.Round(value))
+				lower[first+t] = repeatable.Int(math.Round(value))
 				upper[first+t] = lower[first+t]
 			} else if unwanted[first+t] {
 				upper[first+t] = on

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/coverage"
@@ -35,11 +36,14 @@ func (p *problem) effort(inside bool) discrete.Effort {
 // anchor is an optimum of the relaxation, from which a commitment is sought. Its aim is
 // the weighted sum that it minimises.
 type anchor struct {
-	aim        discrete.Aim
-	objectives []float64
-	root       *relaxed
-	end        bool
-	best       *point
+	aim    discrete.Aim
+	root   *relaxed
+	day    detail
+	random repeatable.Random
+	// doubtful lists the generators that are most in doubt there.
+	doubtful []int
+	end      bool
+	best     *point
 }
 
 type run struct {
@@ -47,7 +51,6 @@ type run struct {
 	options posed.Options
 	team    *team.Team
 	search  *discrete.Search[detail]
-	anchors []*anchor
 }
 
 // The shares of the work that are done after the relaxation, and after the anchors.
@@ -81,14 +84,20 @@ func (r *run) relax(ctx context.Context) {
 	count := len(r.Open) * r.Periods()
 	coupling := r.newRelaxation(make([]int, count), slices.Repeat([]int{on}, count), nil)
 	size := min(r.options.Size, max(fewestAnchors, r.options.Size/pointsAnAnchor))
-	traced := acopf.NewSolver(coupling.spec(), r.options.Workers).Front(ctx, size, func(soFar *acopf.Front) { r.report(relaxedAt * soFar.Done) })
+	solver := acopf.NewSolver(coupling.spec(), r.options.Workers)
+	traced := solver.Front(ctx, size, func(soFar *acopf.Front) { r.report(relaxedAt * soFar.Done) })
 	r.iterations.Add(int64(traced.Iterations))
 	for _, s := range traced.Solutions {
 		if !s.Converged {
 			continue
 		}
-		a := &anchor{aim: discrete.Aim{Weights: s.Weights}, objectives: s.Objectives}
-		a.root = &relaxed{Lower: coupling.lower, Upper: coupling.upper, Values: coupling.values(s.X), Merit: a.aim.Merit(s.Objectives), Detail: s.Point}
+		a := &anchor{aim: discrete.Aim{Weights: s.Weights}, random: repeatable.NewRandom(r.options.Seed, uint64(len(r.anchors)))}
+		a.root = &relaxed{Lower: coupling.lower, Upper: coupling.upper, Values: coupling.values(s.X), Merit: a.aim.Merit(s.Objectives)}
+		a.day = detail{solution: s.Solution, periods: r.allOn.Compiled, relaxed: true}
+		for t := range r.Periods() {
+			a.day.margins = append(a.day.margins, solver.BaseMargins(s.Solution, t))
+		}
+		a.doubtful = r.doubtful(a.root)
 		r.anchors = append(r.anchors, a)
 		r.known = append(r.known, s.Objectives)
 	}
@@ -103,21 +112,25 @@ func (r *run) relax(ctx context.Context) {
 // What is decided carries along the front, as each search also starts from the best point
 // so far for its aim. Where a later point betters an anchor's own, it is searched again.
 func (r *run) commit(ctx context.Context) {
-	const atATime = 4
+	const atATime, roundingsAtAnEnd, roundingsInside = 4, 2, 1
 	ends := slices.DeleteFunc(slices.Clone(r.anchors), func(a *anchor) bool { return !a.end })
 	inside := slices.DeleteFunc(slices.Clone(r.anchors), func(a *anchor) bool { return a.end })
 	// Each of these serves where those before it have led to no feasible point.
-	roundings := []func(*anchor) []int{
-		func(a *anchor) []int { return r.roundByPeriods(ctx, a.aim, a.root, r.periodSolves) },
-		func(a *anchor) []int { return r.roundWholeDay(ctx, a.aim, a.root) },
-		func(a *anchor) []int { return r.roundedUp(a.root, []float64{slight}) },
-		func(a *anchor) []int { return a.root.Upper },
+	roundings := []func(*anchor) [][]int{
+		func(a *anchor) [][]int {
+			if a.end {
+				return r.roundByPeriods(ctx, a, roundingsAtAnEnd, r.periodSolves)
+			}
+			return r.roundByPeriods(ctx, a, roundingsInside, r.periodSolves)
+		},
+		func(a *anchor) [][]int { return r.roundWholeDay(ctx, a.aim, a.root) },
+		func(a *anchor) [][]int { return [][]int{r.roundedUp(a.root), a.root.Upper} },
 	}
 	done := 0
 	for _, wave := range slices.AppendSeq([][]*anchor{ends}, slices.Chunk(inside, atATime)) {
 		for _, rounding := range roundings {
 			open := slices.DeleteFunc(slices.Clone(wave), func(a *anchor) bool { return a.best != nil })
-			starts := make([][]int, len(open))
+			starts := make([][][]int, len(open))
 			r.team.Run(len(open), func(_, i int) { starts[i] = rounding(open[i]) })
 			r.improve(ctx, open, starts)
 		}
@@ -125,7 +138,7 @@ func (r *run) commit(ctx context.Context) {
 		r.report(relaxedAt + (anchoredAt-relaxedAt)*float64(done)/float64(max(len(r.anchors), 1)))
 	}
 	bettered := slices.DeleteFunc(slices.Clone(r.anchors), func(a *anchor) bool { return !discrete.Better(r.bestFor(a.aim), a.best, a.aim) })
-	r.improve(ctx, bettered, make([][]int, len(bettered)))
+	r.improve(ctx, bettered, make([][][]int, len(bettered)))
 }
 
 func (r *run) bestFor(aim discrete.Aim) (best *point) {
@@ -137,15 +150,16 @@ func (r *run) bestFor(aim discrete.Aim) (best *point) {
 	return best
 }
 
-// improve searches for each anchor from its own start, which may be nil.
-func (r *run) improve(ctx context.Context, anchors []*anchor, starts [][]int) {
+// improve searches for each anchor from its own starts, and from the best point so far.
+func (r *run) improve(ctx context.Context, anchors []*anchor, starts [][][]int) {
 	jobs := make([]discrete.Job[detail], len(anchors))
 	for i, a := range anchors {
 		jobs[i] = discrete.Job[detail]{Aim: a.aim, Effort: r.effort(!a.end)}
-		if starts[i] != nil {
-			jobs[i].Starts = append(jobs[i].Starts, discrete.Start[detail]{Choices: starts[i]})
+		for _, choices := range starts[i] {
+			jobs[i].Starts = append(jobs[i].Starts, discrete.Start[detail]{Choices: choices})
 		}
-		if known := r.bestFor(a.aim); known != nil && !slices.Equal(known.Choices, starts[i]) {
+		jobs[i].Effort.Solves += len(starts[i])
+		if known := r.bestFor(a.aim); known != nil && !holds(starts[i], known.Choices) {
 			jobs[i].Starts = append(jobs[i].Starts, discrete.Start[detail]{Choices: known.Choices, From: known})
 		}
 	}
