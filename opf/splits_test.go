@@ -110,3 +110,24 @@ func TestNoFeasiblePointSaysWhetherThatIsProven(t *testing.T) {
 	p.Network.Branches[0].R = -0.01
 	testkit.Contains(t, solve(t, p, Settings{Algorithm: IPM}).Diagnosis, "too little capacity", "no proof")
 }
+
+// The slack and a second generator feed a town. A cheap plant with 10 MW of its own load hangs on a spur.
+func TestThePriceAtABusThatASplitCutsOffMatchesADifference(t *testing.T) {
+	net := &grid.Network{BaseMVA: 100}
+	for i, c := range []struct{ load, price, rating float64 }{{0, 20, 200}, {0, 30, 60}, {10, 10, 200}, {150, 0, 0}} {
+		net.Buses = append(net.Buses, grid.Bus{Number: i + 1, Type: grid.PQ, Pd: c.load, Vm: 1, Vmin: 0.95, Vmax: 1.05})
+		if c.price > 0 {
+			cost := &grid.Cost{Coefficients: []float64{0, c.price, 0.01}}
+			net.Generators = append(net.Generators, grid.Generator{Bus: i + 1, Vg: 1, Pmax: 200, Qmin: -99, Qmax: 99, Cost: cost})
+			net.Branches = append(net.Branches, grid.Branch{From: i + 1, To: 4, R: 0.002, X: 0.02, Rating: c.rating})
+		}
+	}
+	net.Buses[0].Type = grid.Reference
+	p := &Problem{Network: net, Objectives: []Objective{Cost}, Caps: []Cap{OutageLoading.AtMost(100)}, Outages: []Outage{{Branches: []int{3}, CountSplit: true}}}
+	price := testkit.Must(solve(t, p, Settings{Algorithm: IPM}).Inspect(0)).State.Prices.Buses[2].Active
+	costAt := func(mw float64) float64 {
+		net.Buses[2].Pd = mw
+		return solve(t, p, Settings{Algorithm: IPM}).Points[0].Objectives[0]
+	}
+	testkit.Near(t, "the price", price, costAt(10.5)-costAt(9.5), 1e-3)
+}

@@ -209,10 +209,13 @@ class Model:
         if loses and not grid.count_splits:
             return
         lost = sum(pg for k, pg in enumerate(self.pg) if k not in left)
+        lost -= min(
+            grid.pd.sum() - grid.pd[live].sum(), sum(g.pmax for g in grid.generators if g.bus not in live)
+        )
         headroom = {k: grid.generators[k].pmax - self.pg[k] for k in left}
         held, factor = {grid.generators[k].bus for k in left}, 0
         if len(left) < len(self.pg) and len(held) > 1:
-            factor = self.variable(0, 1e6, 1)
+            factor = self.variable(-1e6, 1e6, 1)
             self.rows.append((factor * sum(headroom.values()) - lost, 0, 0))
         vm = [self.vm[i] if i in held or i not in live else self.variable(0.7, 1.3, 1) for i in range(n)]
         va = [0 if i == min(held) or i not in live else self.variable(-np.inf, np.inf, 0) for i in range(n)]

@@ -72,7 +72,8 @@ def after(case, intact, kind, row, q_limits):
     bus[dead, idx_bus.BUS_TYPE], cut_off = idx_bus.NONE, dead[rows_of(case, gen[:, 0])]
     gen[cut_off, STATUS] = 0
     room = (gen[:, idx_gen.PMAX] - gen[:, PG]).clip(0) * gen[:, STATUS]
-    gen[:, PG] += gen[running & (gen[:, STATUS] == 0), PG].sum() * room / (room.sum() or 1)
+    offset = np.clip(bus[dead, idx_bus.PD].sum(), 0, gen[running & cut_off, idx_gen.PMAX].sum())
+    gen[:, PG] += (gen[running & (gen[:, STATUS] == 0), PG].sum() - offset) * room / (room.sum() or 1)
     splits = bus[dead][:, [idx_bus.PD, idx_bus.QD]].any() or (running & cut_off).any()
     flow = solved(case, q_limits)
     return "splits" if splits else "solved" if flow else "diverged", flow

@@ -150,7 +150,7 @@ func (c *contingencies) addHomotopies(b *nlp.Builder, start nlp.Point) {
 	imbalances := b.RowValues(at.X)
 	for _, m := range unsolved {
 		for _, row := range m.block.touchedRows() {
-			b.Add(row, b.FindVar(m.id().Key(homotopy, 0)), -imbalances[row])
+			b.Add(row, b.FindVar(m.id().Key(homotopy, 0)), b.RowRange(row).Lower-imbalances[row])
 		}
 	}
 }

@@ -17,6 +17,9 @@ import (
 type pickupRow struct {
 	lost   []int
 	shares []share
+	// offset and offsetBuses are those of outage.Pickup. A distributed slack needs none.
+	offset      float64
+	offsetBuses []int
 	// reference is the bus that keeps its angle under a distributed slack, and otherwise -1.
 	reference int
 	imbalance float64 // under a distributed slack, as last screened
@@ -50,6 +53,9 @@ func (c *contingencyBlock) planPickups(b *nlp.Builder, state []busState) {
 			if state != nil {
 				p.imbalance = state[p.reference].distributed
 			}
+		} else {
+			p.offset = island.Offset
+			p.offsetBuses = slices.Clone(island.OffsetBuses)
 		}
 		c.weigh(b, &p, island.Sharing)
 		// A reference bus that shares with no other takes it all anyway.
@@ -97,7 +103,7 @@ func (c *contingencyBlock) keepsAngle(role outage.Role) bool {
 func (c *contingencyBlock) addPickup(b *nlp.Builder, index int) {
 	p, power, key := &c.pickups[index], c.base.Power, c.id.Key(pickup, index)
 	p.factor = b.Var(key, -mostPickup*p.scale, mostPickup*p.scale)
-	p.row = b.Row(key, 0, 0)
+	p.row = b.Row(key, -p.offset, -p.offset)
 	b.Pivot(p.row, p.factor)
 	if p.reference < 0 {
 		for _, g := range p.lost {
@@ -145,7 +151,7 @@ func (c *contingencyBlock) eachShare(p *pickupRow, generator int, visit func(row
 func (c *contingencyBlock) balancePickups(at nlp.Point) {
 	x, m := at.X, c.base.Model
 	for _, p := range c.pickups {
-		imbalance, weights, referenceWeight := p.imbalance, 0.0, 0.0
+		imbalance, weights, referenceWeight := p.imbalance-p.offset, 0.0, 0.0
 		for _, s := range p.shares {
 			weight := s.constant + float64(s.slope*x[c.base.Power[s.generator]])
 			weights += weight
@@ -167,4 +173,17 @@ func (c *contingencyBlock) balancePickups(at nlp.Point) {
 			x[at.FindVar(c.id.Key(slackPower, p.reference))] = given
 		}
 	}
+}
+
+// offsetValue is what more load at a bus costs through the outages that cut it off along
+// with generators, as it lessens the power that the others make up for.
+func (m *Multipliers) offsetValue(period, bus int) (sum float64) {
+	for _, member := range m.members() {
+		for _, p := range member.block.pickups {
+			if member.period == period && slices.Contains(p.offsetBuses, bus) {
+				sum += m.of(p.row)
+			}
+		}
+	}
+	return sum
 }

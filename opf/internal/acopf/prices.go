@@ -57,7 +57,7 @@ func (m *Multipliers) Prices(period int) *Prices {
 	for i, t := range k.terminals {
 		voltage := m.Bounds(t.magnitude).Per(k.Weight)
 		prices.Buses[k.Model.Buses[i].Row] = grid.BusPrices{
-			Active: (m.overBlocks(period, activeBalance, i) + m.perLoad(period)) / power, Reactive: m.overBlocks(period, reactiveBalance, i) / power,
+			Active: (m.overBlocks(period, activeBalance, i) + m.offsetValue(period, i) + m.perLoad(period)) / power, Reactive: m.overBlocks(period, reactiveBalance, i) / power,
 			Vmax: voltage.Upper, Vmin: voltage.Lower,
 		}
 		for n, v := range k.sources[i] {

@@ -131,6 +131,18 @@ func edited(net *grid.Network, intact *grid.State, m *model.Model, e *Event) *gr
 			headroom += g.Pmax - g.Pg
 		}
 	}
+	load, capacity := 0.0, 0.0
+	for _, bus := range net.Buses {
+		for _, g := range net.Generators {
+			if bus.Type == grid.Isolated && g.Bus == bus.Number {
+				capacity += g.Pmax
+			}
+		}
+		if bus.Type == grid.Isolated {
+			load += bus.Pd
+		}
+	}
+	lost -= min(load, capacity)
 	for row := range net.Generators {
 		if g := &net.Generators[row]; net.Rules.Slack == grid.SharedOutages {
 			g.Pg += lost * (g.Pmax - g.Pg) / headroom

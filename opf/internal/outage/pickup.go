@@ -12,6 +12,33 @@ import (
 type Pickup struct {
 	Lost    []int
 	Sharing []newton.Participant
+	// Offset is the load, in per unit, that is cut off along with generators, up to their
+	// capacity. The others need not make up for it.
+	Offset float64
+	// OffsetBuses are the dead buses, if one more MW at any of them would add to the Offset.
+	OffsetBuses []int
+}
+
+// findOffset fills in that of an island.
+func (l *List) findOffset(e *Event, island int, p *Pickup) {
+	m := l.Model
+	load, capacity := 0.0, 0.0
+	p.OffsetBuses = p.OffsetBuses[:0]
+	for _, i := range e.Dead {
+		if l.island[i] == island {
+			load += m.Network.Buses[m.Buses[i].Row].Pd / m.Network.BaseMVA
+			p.OffsetBuses = append(p.OffsetBuses, i)
+		}
+	}
+	for k := 0; len(p.OffsetBuses) > 0 && k < len(l.participants[island]); k++ {
+		if g := &l.participants[island][k]; e.IsDead(g.Bus) {
+			capacity += max(g.Max, 0)
+		}
+	}
+	p.Offset = min(max(load, 0), capacity)
+	if load < 0 || load >= capacity {
+		p.OffsetBuses = p.OffsetBuses[:0]
+	}
 }
 
 // islandAfter numbers the islands after an outage: the model's own, and then the parts
@@ -59,6 +86,7 @@ func (l *List) Pickups(e *Event, p *Pickup, visit func()) {
 		if len(p.Lost) == 0 && !l.Distributes() {
 			continue
 		}
+		l.findOffset(e, island, p)
 		p.Sharing = l.remaining(p.Sharing[:0], e, island)
 		if m.Network.Rules.Slack == grid.SingleSlack {
 			p.Sharing = slices.DeleteFunc(p.Sharing, func(g newton.Participant) bool { return !l.Role(e, g.Bus).Reference })

@@ -185,7 +185,7 @@ func (s *Screener) takeUp(lane int, e *Event) (imbalance Imbalance) {
 		}
 	}
 	s.Pickups(e, p, func() {
-		lost, headroom := 0.0, 0.0
+		lost, headroom := -p.Offset, 0.0
 		for _, g := range p.Lost {
 			lost += s.power[g]
 		}
