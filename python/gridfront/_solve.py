@@ -25,7 +25,7 @@ class InfeasibleError(UnsolvedError):
 
     def __init__(self, cause: str, result: Result | None = None) -> None:
         super().__init__(cause)
-        self.result = result
+        self.result: Result | None = result
 
 
 class _Usual(str):
