@@ -87,7 +87,7 @@ class Switching:
             if element.type == "switch" and element.label in ideal:
                 branches.loc[row, "r_pu"] = 0.0
             if end and not own["closed"].all() and branches.at[row, "live"]:
-                fed = branches.at[row, "from_bus" if end == "to" else "to_bus"]
+                fed: Any = branches.at[row, "from_bus" if end == "to" else "to_bus"]
                 shunt = _charging(reading.ppc["branch"][[row]], end) * self.net.sn_mva
                 buses.loc[fed, ["gs_mw", "bs_mvar"]] += [shunt.real, shunt.imag]
             if not own["closed"].all():
