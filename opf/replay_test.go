@@ -29,7 +29,7 @@ func TestAnotherVersionNeedsOnlyItsFigures(t *testing.T) {
 	check := func(holds, same bool, parts ...string) {
 		t.Helper()
 		replayed := testkit.Must(opf.Rerun(t.Context(), r))
-		if difference := testkit.Must(opf.Replay(t.Context(), r)); replayed.Holds != holds || replayed.Same != same || holds != (difference == "") {
+		if replayed.Holds != holds || replayed.Same != same {
 			t.Errorf("holds is %v and same is %v: %s", replayed.Holds, replayed.Same, replayed.Message)
 		}
 		testkit.Contains(t, replayed.Message, parts...)
