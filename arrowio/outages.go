@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/gridfront/gridfront/internal/frame"
 	"github.com/gridfront/gridfront/internal/plumbing"
@@ -35,12 +36,17 @@ func WriteOutages(path string, s *opf.Screening) error {
 		return unnamed.Describe(s.Network)
 	})
 	frame.Add(f, "status", func(i int) string { return string(rows[i].Status) })
+	// A split's figures were missing in 0.2.0, and programs may rely on the type that this gave.
+	addWhole := frame.AddWhole
+	if slices.ContainsFunc(rows, func(r opf.OutageResult) bool { return r.Status != opf.OutageSolved }) {
+		addWhole = frame.AddWholeAsFloats
+	}
 	extreme := func(value, at string, of func(*opf.OutageResult) opf.Extreme) {
 		frame.Add(f, value, func(i int) float64 { return of(&rows[i]).Value })
-		frame.AddWhole(f, at, func(i int) (int, bool) { return of(&rows[i]).At, of(&rows[i]).Found() })
+		addWhole(f, at, func(i int) (int, bool) { return of(&rows[i]).At, of(&rows[i]).Found() })
 	}
 	extreme("loading_pct", "loading_branch", func(r *opf.OutageResult) opf.Extreme { return r.Loading })
-	frame.AddWhole(f, "overloads", func(i int) (int, bool) { return rows[i].Overloads, rows[i].HasFlow() })
+	addWhole(f, "overloads", func(i int) (int, bool) { return rows[i].Overloads, rows[i].HasFlow() })
 	extreme("vm_min_pu", "vm_min_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMin })
 	extreme("vm_max_pu", "vm_max_bus", func(r *opf.OutageResult) opf.Extreme { return r.VmMax })
 	extreme("voltage_excess_pu", "voltage_excess_bus", func(r *opf.OutageResult) opf.Extreme { return r.VoltageExcess })
