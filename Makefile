@@ -106,7 +106,7 @@ lint: .venv/dev.done .tools/golangci-lint $(JS_TOOLS)/.package-lock.json
 	$(JS_TOOLS)/.bin/biome ci --error-on-warnings --config-path .ci/js/biome.json kernelext/internal/explorer/page
 	$(JS_TOOLS)/.bin/tsc -p .ci/js
 
-bench: .venv/dev.done .tools/gridfront-0.1.0 $(BIN)/gridfront $(KERNEL)
+bench: .venv/dev.done .tools/gridfront-0.2.0 $(BIN)/gridfront $(KERNEL)
 	go build -o .tools/driver ./benchmarks/driver
 	$(BIN)/python -m benchmarks $(ONLY)
 	$(if $(ONLY),,go test -run '^$$' -bench Limit ./opf/internal/newton)
@@ -155,8 +155,8 @@ $(KERNEL): go.mod $(wildcard cmd/gridfront/internal/kernel/*) | $(BIN)/gridfront
 $(JS_TOOLS)/.package-lock.json: .ci/js/package-lock.json
 	cd .ci/js && npm ci --ignore-scripts --no-audit --no-fund
 
-.tools/gridfront-0.1.0:
+.tools/gridfront-0.2.0:
 	mkdir -p $@.source
-	git archive e50dc62 | tar -x -C $@.source
+	git archive cbbfe67 | tar -x -C $@.source
 	cd $@.source && go build -buildvcs=false -o ../$(@F) ./cmd/gridfront
 	rm -r $@.source

@@ -1,4 +1,4 @@
-"""This version beside release 0.1.0, which make builds from the repository's history."""
+"""This version beside release 0.2.0, which make builds from the repository's history."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from . import cases
 from .measure import DRIVER, ROUNDS, agree, cores, figure, row, solve, spread, table
 
-RELEASE = DRIVER.with_name("gridfront-0.1.0")
+RELEASE = DRIVER.with_name("gridfront-0.2.0")
 
 
 def both(words: list[object], rounds: int) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
@@ -21,10 +21,10 @@ def interior() -> None:
         "ipm on two cores",
         "case",
         "task",
-        "0.1.0 (s)",
+        "0.2.0 (s)",
         "now (s)",
         "ratio",
-        "0.1.0's steps",
+        "0.2.0's steps",
         "steps now",
         "memory now (MB)",
     )
@@ -60,7 +60,7 @@ def interior() -> None:
 
 
 def evolution() -> None:
-    table("An evaluation within a whole trial, on one core", "trial", "0.1.0 (µs)", "now (µs)", "ratio")
+    table("An evaluation within a whole trial, on one core", "trial", "0.2.0 (µs)", "now (µs)", "ratio")
     for name in ("paper1", "paper4", "paper6"):
         old, new = both([name], 3 * ROUNDS)
         before, now = (
