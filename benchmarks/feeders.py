@@ -62,7 +62,7 @@ def grid_model_flows(case: cases.Case) -> Flows:
             array[name] = values
         return {kind: array}
 
-    def given(kind: str, count: int, **columns: Any) -> Any:
+    def given(kind: str, count: int, /, **columns: Any) -> Any:
         return rows("input", kind, count, id=list(itertools.islice(ids, count)), **columns)
 
     live, watts, n = branch[:, idx_brch.BR_STATUS], 1e6 * bus[:, [idx_bus.PD, idx_bus.QD]], len(bus)
