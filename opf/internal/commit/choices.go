@@ -121,10 +121,11 @@ func (c *choices) Around(ctx context.Context, _ int, at *point, aim discrete.Aim
 			n.Moves = append(n.Moves, move)
 		}
 	}
-	scale := 1.0
+	day, scale := at.Detail, 1.0
+	day.solved = map[string]outcome{}
 	if i := slices.IndexFunc(c.anchors, func(a *anchor) bool { return slices.Equal(a.aim.Weights, aim.Weights) }); i >= 0 {
 		n.Propose = func() []discrete.Move {
-			return c.newDescent(ctx, &at.Detail, at.Choices, c.anchors[i].doubtful, c.periodSolves).run().proposals()
+			return c.newDescent(ctx, &day, at.Choices, c.anchors[i].doubtful, c.periodSolves).run().proposals()
 		}
 	} else {
 		// Toward a target the weights hold only near this commitment, and a descent would stray.
@@ -133,13 +134,14 @@ func (c *choices) Around(ctx context.Context, _ int, at *point, aim discrete.Aim
 			scale += float64(at.Detail.weights()[m] * span)
 		}
 	}
-	estimate := c.estimator(at)
+	estimate := c.estimator(at, day.solved)
 	n.Estimate = func(move discrete.Move) float64 { return estimate(move) / scale }
 	return n
 }
 
-// estimator returns the merit orders' estimate of how a move changes the Lagrangian.
-func (p *problem) estimator(at *point) func(discrete.Move) float64 {
+// estimator returns the merit orders' estimate of how a move changes the Lagrangian. Unlike
+// a descent, it lets the stores make up a shortage. Otherwise it heeds the periods that are solved.
+func (p *problem) estimator(at *point, solved map[string]outcome) func(discrete.Move) float64 {
 	orders, startCosts := p.meritOrders(&at.Detail), p.startCosts(at.Detail.weights())
 	now := make([]float64, len(orders))
 	for t, order := range orders {
@@ -163,11 +165,13 @@ func (p *problem) estimator(at *point) func(discrete.Move) float64 {
 			change += float64(startCosts[k] * float64(after-before))
 		}
 		for _, t := range slices.Compact(periods) {
-			cost, shortage := orders[t].dispatch(p.states(moved, t))
-			if orders[t].hopeless(shortage, orders[t].stored) {
+			order, states := orders[t], p.states(moved, t)
+			cost, shortage := order.dispatch(states)
+			found, known := solved[periodKey(t, states)]
+			if order.hopeless(shortage, order.stored) || known && !found.feasible && shortage == 0 && len(p.Open) > groupSize {
 				return inf
 			}
-			change += cost - now[t]
+			change += cost - now[t] - float64(min(shortage, order.unused)*(order.shortagePrice-order.storagePrice))
 		}
 		return change
 	}

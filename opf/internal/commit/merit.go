@@ -20,8 +20,10 @@ type meritOrder struct {
 	demand, reserve float64
 	// shortagePrice is that of a per unit which is lacking, or too much.
 	shortagePrice float64
-	// stored is how much the stores could still give or take.
-	stored float64
+	// stored is the stores' whole range of power, and unused how much more they could give.
+	stored, unused float64
+	// storagePrice is a guess at the net price of that.
+	storagePrice float64
 }
 
 // offer is a generator at its least output. Its cost is net of what that earns.
@@ -45,6 +47,7 @@ type block struct {
 func (p *problem) newMeritOrder(t int, solved *schedule.Period, margins acopf.Margins, weights []float64) *meritOrder {
 	// Prices that differ by more than mostLoss do so by congestion. A shortage costs some times the dearest block.
 	const mostLoss, shortageFactor = 0.1, 3
+	const storageLoss = 0.1 // of a round trip
 	all, mean := p.allOn.Compiled[t], 0.0
 	for _, price := range margins.Active {
 		mean += price / float64(len(margins.Active))
@@ -54,11 +57,14 @@ func (p *problem) newMeritOrder(t int, solved *schedule.Period, margins acopf.Ma
 		active[bus.Row] = margins.Active[i]
 		reactive[bus.Row] = margins.Reactive[i]
 	}
-	o := &meritOrder{offers: make([]offer, len(p.Open)+1), reserve: p.reserve(t), shortagePrice: math.Abs(mean)}
+	o := &meritOrder{offers: make([]offer, len(p.Open)+1), reserve: p.reserve(t), shortagePrice: math.Abs(mean), storagePrice: storageLoss * math.Abs(mean)}
 	for u, unit := range all.Model.Units {
 		c, bus, k := &p.curves[t][u], all.Model.Buses[unit.Bus].Row, p.placeOf(unit.Row)
 		if p.isStore(all, u) {
 			o.stored += c.most() - c.least()
+			if was := solved.Units[unit.Row]; was >= 0 {
+				o.unused += c.most() - margins.Powers[was]
+			}
 			continue
 		}
 		delivery, reserve := 1.0, 0.0

@@ -70,7 +70,7 @@ type outcome struct {
 
 // solvePeriod minimises the day's weighted sum in one period, with its caps priced.
 func (p *problem) solvePeriod(ctx context.Context, day *detail, t int, states []int) outcome {
-	key := fmt.Sprint(t, keyOf(states))
+	key := periodKey(t, states)
 	found, known := day.solved[key]
 	if !known {
 		found = p.solvePeriodAnew(ctx, day, t, states)
@@ -80,6 +80,8 @@ func (p *problem) solvePeriod(ctx context.Context, day *detail, t int, states []
 	}
 	return found
 }
+
+func periodKey(t int, states []int) string { return fmt.Sprint(t, keyOf(states)) }
 
 func (p *problem) solvePeriodAnew(ctx context.Context, day *detail, t int, states []int) outcome {
 	period, err := p.Period(t, p.running(t, states))

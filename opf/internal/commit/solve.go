@@ -23,12 +23,13 @@ const smallDay = 400
 // same on every machine. It is less inside a front, where the neighbours help.
 func (p *problem) effort(inside bool) discrete.Effort {
 	const solves, fewestSolves, shareInside = 60, 8, 3
-	size := max(p.size(), smallDay)
+	size, patience := max(p.size(), smallDay), 8
 	if inside {
+		patience = 2
 		size *= shareInside
 	}
 	if size > smallDay {
-		return discrete.Effort{Solves: max(solves*smallDay/size, fewestSolves), Greedy: true, Patience: 2}
+		return discrete.Effort{Solves: max(solves*smallDay/size, fewestSolves, 3*patience), Greedy: true, Patience: patience}
 	}
 	return discrete.Effort{Solves: solves * smallDay / size, Patience: 8, Pairs: 3000, Restarts: 3}
 }
