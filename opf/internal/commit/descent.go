@@ -21,7 +21,9 @@ type descent struct {
 	day        *detail
 	planner    *planner
 	startCosts []float64
-	doubtful   []int
+	// held is a generator whose pattern stays, or -1.
+	held     int
+	doubtful []int
 	// leastGain is that which is worth a solve, and solves how many are left.
 	leastGain float64
 	solves    int
@@ -52,7 +54,7 @@ func (p *problem) newDescent(ctx context.Context, day *detail, choices, doubtful
 	)
 	d := &descent{
 		problem: p, ctx: ctx, day: day, planner: newPlanner(p.Periods()), startCosts: p.startCosts(day.weights()),
-		doubtful: doubtful, solves: solves, choices: slices.Clone(choices), path: [][]int{choices},
+		held: -1, doubtful: doubtful, solves: solves, choices: slices.Clone(choices), path: [][]int{choices},
 	}
 	for m, f := range day.solution.Objectives {
 		d.leastGain += float64(leastGain * day.weights()[m] * math.Abs(f))
@@ -129,6 +131,7 @@ func (d *descent) rounds() {
 func (d *descent) promising(groups [][]int) (kept [][]int) {
 	gains, order := make([]float64, len(groups)), []int(nil)
 	for i := 0; i < len(groups) && !d.over(); i++ {
+		groups[i] = slices.DeleteFunc(slices.Clone(groups[i]), func(k int) bool { return k == d.held })
 		gains[i] = d.gain(d.plan(groups[i]))
 		if gains[i] > d.leastGain {
 			order = append(order, i)

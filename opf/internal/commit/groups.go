@@ -39,6 +39,7 @@ func (d *descent) groups() (groups [][]int) {
 			for rest := members; rest != 0; rest &= rest - 1 {
 				group = append(group, d.doubtful[bits.TrailingZeros(rest)])
 			}
+			slices.Sort(group)
 			groups = append(groups, group)
 		}
 	}
@@ -62,7 +63,7 @@ func (d *descent) groups() (groups [][]int) {
 	return slices.CompactFunc(groups, slices.Equal)
 }
 
-// doubtful returns, in order, the generators with the most capacity that is only partly on.
+// doubtful returns the generators with the most capacity that is only partly on, the most first.
 func (p *problem) doubtful(root *relaxed) (generators []int) {
 	doubts := make([]float64, len(p.Open))
 	for k, row := range p.Open {
@@ -74,7 +75,7 @@ func (p *problem) doubtful(root *relaxed) (generators []int) {
 		}
 	}
 	slices.SortStableFunc(generators, func(a, b int) int { return cmp.Compare(doubts[b], doubts[a]) })
-	return slices.Sorted(slices.Values(generators[:min(len(generators), mostDoubtful)]))
+	return generators[:min(len(generators), mostDoubtful)]
 }
 
 func byCost(a, b switched) int { return cmp.Compare(a.cost, b.cost) }

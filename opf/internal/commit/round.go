@@ -57,30 +57,39 @@ func (p *problem) roundWholeDay(ctx context.Context, aim discrete.Aim, root *rel
 	return [][]int{best.Choices()}
 }
 
-// roundByPeriods returns some commitments near an anchor. Each rounds the shares, the first to
-// the nearest and the others at a random share for each generator. Where a period then has no
-// solution, ever smaller shares are switched on, as those are often bought for their reactive
-// power. A descent mends what is left, and switches off again what is not needed.
-func (p *problem) roundByPeriods(ctx context.Context, a *anchor, count, solves int) (found [][]int) {
-	const spread = 0.4 // of the random shares around a half
-	day, cuts := a.day, slices.Repeat([]float64{0.5}, len(p.Open))
+// roundByPeriods returns some commitments near an anchor. The first rounds all shares to the
+// nearest. Each other rounds one doubtful generator up or down, and holds it so. Where a period
+// then has no solution, ever smaller shares are switched on, as those are often bought for their
+// reactive power. A descent mends what is left, and switches off again what is not needed.
+func (p *problem) roundByPeriods(ctx context.Context, a *anchor, others, solves int) (found [][]int) {
+	day := a.day
 	day.solved = map[string]outcome{}
 	var tried [][]int
-	for ; count > 0 && ctx.Err() == nil; count-- {
-		wanted := slices.Clone(a.root.Lower)
+	// A cut is the share above which a generator is on.
+	type way struct {
+		held int
+		cut  float64
+	}
+	ways := []way{{held: -1}}
+	for _, k := range a.doubtful[:min(others, len(a.doubtful))] {
+		ways = append(ways, way{k, slight}, way{k, inf})
+	}
+	for _, w := range ways {
+		wanted, cuts := slices.Clone(a.root.Lower), slices.Repeat([]float64{0.5}, len(p.Open))
+		if w.held >= 0 {
+			cuts[w.held] = w.cut
+		}
 		for t := range p.Periods() {
 			for k, state := range p.roundPeriod(ctx, &day, a.root, t, cuts) {
 				wanted[k*p.Periods()+t] = state
 			}
 		}
-		for k := range cuts {
-			cuts[k] = 0.5 + float64(spread*(float64(2*a.random.Float64())-1))
-		}
-		if holds(tried, wanted) {
+		if holds(tried, wanted) || ctx.Err() != nil {
 			continue
 		}
 		tried = append(tried, wanted)
 		d := p.newDescent(ctx, &day, p.withLeastTimes(a.root, wanted), a.doubtful, solves+p.Periods())
+		d.held = w.held
 		for t := range p.Periods() {
 			d.solve(t, nil, 0)
 		}
@@ -101,7 +110,7 @@ func (p *problem) roundPeriod(ctx context.Context, day *detail, root *relaxed, t
 	above := func(factor float64) []int {
 		states := p.states(root.Lower, t)
 		for k, cut := range cuts {
-			if choice := k*p.Periods() + t; root.Values[choice] > factor*cut {
+			if choice := k*p.Periods() + t; root.Values[choice] > factor*cut || root.Values[choice] > 1-slight {
 				states[k] = root.Upper[choice]
 			}
 		}

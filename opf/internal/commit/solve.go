@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/coverage"
@@ -37,10 +36,9 @@ func (p *problem) effort(inside bool) discrete.Effort {
 // anchor is an optimum of the relaxation, from which a commitment is sought. Its aim is
 // the weighted sum that it minimises.
 type anchor struct {
-	aim    discrete.Aim
-	root   *relaxed
-	day    detail
-	random repeatable.Random
+	aim  discrete.Aim
+	root *relaxed
+	day  detail
 	// doubtful lists the generators that are most in doubt there.
 	doubtful []int
 	end      bool
@@ -92,7 +90,7 @@ func (r *run) relax(ctx context.Context) {
 		if !s.Converged {
 			continue
 		}
-		a := &anchor{aim: discrete.Aim{Weights: s.Weights}, random: repeatable.NewRandom(r.options.Seed, uint64(len(r.anchors)))}
+		a := &anchor{aim: discrete.Aim{Weights: s.Weights}}
 		a.root = &relaxed{Lower: coupling.lower, Upper: coupling.upper, Values: coupling.values(s.X), Merit: a.aim.Merit(s.Objectives)}
 		a.day = detail{solution: s.Solution, periods: r.allOn.Compiled, relaxed: true}
 		for t := range r.Periods() {
@@ -113,16 +111,16 @@ func (r *run) relax(ctx context.Context) {
 // What is decided carries along the front, as each search also starts from the best point
 // so far for its aim. Where a later point betters an anchor's own, it is searched again.
 func (r *run) commit(ctx context.Context) {
-	const atATime, roundingsAtAnEnd, roundingsInside = 4, 2, 1
+	const atATime, doubtsAtAnEnd, doubtsInside = 4, 5, 1
 	ends := slices.DeleteFunc(slices.Clone(r.anchors), func(a *anchor) bool { return !a.end })
 	inside := slices.DeleteFunc(slices.Clone(r.anchors), func(a *anchor) bool { return a.end })
 	// Each of these serves where those before it have led to no feasible point.
 	roundings := []func(*anchor) [][]int{
 		func(a *anchor) [][]int {
 			if a.end {
-				return r.roundByPeriods(ctx, a, roundingsAtAnEnd, r.periodSolves)
+				return r.roundByPeriods(ctx, a, doubtsAtAnEnd, r.periodSolves)
 			}
-			return r.roundByPeriods(ctx, a, roundingsInside, r.periodSolves)
+			return r.roundByPeriods(ctx, a, doubtsInside, r.periodSolves)
 		},
 		func(a *anchor) [][]int { return r.roundWholeDay(ctx, a.aim, a.root) },
 		func(a *anchor) [][]int { return [][]int{r.roundedUp(a.root), a.root.Upper} },
