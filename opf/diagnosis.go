@@ -27,8 +27,8 @@ func shortage(m *model.Model) string {
 				return min(factor*repeatable.Pow(max(bus.Vmin, 0), power), factor*repeatable.Pow(bus.Vmax, power))
 			}
 			load += bus.Pd + least(bus.Ip, 1) + least(bus.Zp, 2) + min(least(bus.Gs, 2), 0)
-			for _, u := range bus.Units {
-				capacity += m.Units[u].Pmax
+			for _, u := range bus.Generators {
+				capacity += m.Generators[u].Pmax
 			}
 		}
 		for _, injection := range m.Injections {

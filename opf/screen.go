@@ -191,7 +191,7 @@ func (s *Screening) Count(status OutageStatus) (count int) {
 // countRetyped counts the load buses of the network whose generators hold their voltage in the model.
 func countRetyped(m *model.Model) (count int) {
 	for i := range m.Buses {
-		if bus := &m.Buses[i]; m.Network.Buses[bus.Row].Type == grid.PQ && len(bus.Sources) > 0 && bus.Sources[0].Unit >= 0 {
+		if bus := &m.Buses[i]; m.Network.Buses[bus.Row].Type == grid.PQ && len(bus.Sources) > 0 && bus.Sources[0].Generator >= 0 {
 			count++
 		}
 	}

@@ -51,7 +51,7 @@ type ramp struct {
 	*flow
 	// These are the model's at the whole load.
 	buses      []model.Bus
-	units      []model.Unit
+	units      []model.Generator
 	injections []model.Injection
 	// share is the largest that was solved, and reached has its voltages. before
 	// has those of the share before.
@@ -74,7 +74,7 @@ const finestStep = 5e-4
 // diagnose raises the load from a share that has a solution, by ever smaller steps.
 // It returns nil if that leads to the whole load, which the flow then holds.
 func (f *flow) diagnose(whole *model.Model) *Diagnosis {
-	r := &ramp{flow: f, buses: whole.Buses, units: whole.Units, injections: whole.Injections}
+	r := &ramp{flow: f, buses: whole.Buses, units: whole.Generators, injections: whole.Injections}
 	if slices.ContainsFunc(firstShares, r.try) {
 		for step := (1 - r.share) / 2; step > finestStep*r.share; {
 			if next := min(r.share+min(step, r.share), 1); !r.try(next) {
@@ -112,7 +112,7 @@ func (r *ramp) try(share float64) bool {
 func (r *ramp) scale(share float64) {
 	m := r.model
 	copy(m.Buses, r.buses)
-	copy(m.Units, r.units)
+	copy(m.Generators, r.units)
 	copy(m.Injections, r.injections)
 	for i := range m.Buses {
 		b := &m.Buses[i]
@@ -124,9 +124,9 @@ func (r *ramp) scale(share float64) {
 			b.Va = r.start[b.Row].Va * math.Pi / 180
 		}
 	}
-	for u := range m.Units {
-		m.Units[u].Pg *= share
-		m.Units[u].Qg *= share
+	for u := range m.Generators {
+		m.Generators[u].Pg *= share
+		m.Generators[u].Qg *= share
 	}
 	for k := range m.Injections {
 		m.Injections[k].Value *= share

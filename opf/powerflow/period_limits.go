@@ -48,7 +48,7 @@ func newLimiter(s *stretch, b *newton.Batch) *limiter {
 		}
 	}
 	for _, injection := range l.model.Injections {
-		l.strays = l.strays || injection.Unit >= 0 && (injection.Value < injection.Min || injection.Value > injection.Max)
+		l.strays = l.strays || injection.Generator >= 0 && (injection.Value < injection.Min || injection.Value > injection.Max)
 	}
 	sources := 0
 	for island, buses := range l.model.Islands {
@@ -123,7 +123,7 @@ func (l *limiter) reset(lane, period int) bool {
 		}
 	}
 	return !l.strays && !slices.ContainsFunc(l.fixed, func(in input) bool {
-		g, q := m.Generator(in.unit), in.At(period)
+		g, q := m.GeneratorData(in.unit), in.At(period)
 		return q < g.Qmin || q > g.Qmax
 	})
 }
@@ -203,7 +203,7 @@ func (l *limiter) limit(lane, k int) bool {
 func (l *limiter) passReference(lane, from int) bool {
 	own, old := &l.lanes[lane], l.held[from]
 	for k, h := range l.held {
-		if h.island != old.island || own.buses[k].Side != 0 || own.isReference[k] || l.model.Buses[h.bus].Sources[0].Unit < 0 {
+		if h.island != old.island || own.buses[k].Side != 0 || own.isReference[k] || l.model.Buses[h.bus].Sources[0].Generator < 0 {
 			continue
 		}
 		own.kept[old.bus] = l.batch.SlackPower(lane, old.bus)
@@ -231,7 +231,7 @@ func (l *limiter) record(lane int, state *grid.State, isDistributed bool) {
 		}
 		kept, wasReference := own.kept[h.bus]
 		if (own.isReference[k] || wasReference) && bus.Type != grid.Reference && !isDistributed {
-			state.Generators[m.Units[bus.Units[0]].Row].Pg += float64((kept + l.batch.SlackPower(lane, h.bus)) * base)
+			state.Generators[m.Generators[bus.Generators[0]].Row].Pg += float64((kept + l.batch.SlackPower(lane, h.bus)) * base)
 		}
 		// The first reference keeps its angle, even if it has handed on its role.
 		if bus.Type == grid.Reference && !anchored[h.island] {

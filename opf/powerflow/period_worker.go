@@ -82,8 +82,8 @@ func (t *task) note(text string, period int) {
 func (w *periodWorker) enter(s *stretch) {
 	s.prepared.Do(func() { s.prepare(w.timeline) })
 	*w = periodWorker{options: w.options, rows: w.rows, timeline: w.timeline, stretch: s}
-	for u, unit := range s.model.Units {
-		if unit.Slack {
+	for u, generator := range s.model.Generators {
+		if generator.Slack {
 			w.slacks = append(w.slacks, u)
 		}
 	}
@@ -126,7 +126,7 @@ func (w *periodWorker) distribute(lane, period int) {
 	for _, island := range w.participants {
 		for i := range island {
 			p := &island[i]
-			g := &net.Generators[w.model.Units[p.Generator].Row]
+			g := &net.Generators[w.model.Generators[p.Generator].Row]
 			p.Power, p.Min, p.Max = g.Pg/net.BaseMVA, g.Pmin/net.BaseMVA, g.Pmax/net.BaseMVA
 		}
 		w.batch.DistributeSlack(lane, island)
@@ -255,7 +255,7 @@ func (w *periodWorker) fillRows(first int, solved newton.Lanes, loads []float64)
 // slackOutput returns what one of the model's slack units gives.
 func (w *periodWorker) slackOutput(lane, unit int) (output float64) {
 	if w.participants == nil {
-		return w.beyondSetPoint(lane, w.model.Units[unit].Bus)
+		return w.beyondSetPoint(lane, w.model.Generators[unit].Bus)
 	}
 	w.batch.Outputs(lane, func(p *newton.Participant, power float64) {
 		if p.Generator == unit {
@@ -277,17 +277,17 @@ func (w *periodWorker) beyondSetPoint(lane, bus int) float64 {
 func (w *periodWorker) state(lane, period int) *grid.State {
 	m, net, state := w.model, w.timeline.At(period), &w.reader.State
 	w.reader.Read(w.batch, lane, nil)
-	for u, unit := range m.Units {
-		g, solved := &net.Generators[unit.Row], &state.Generators[unit.Row]
+	for u, generator := range m.Generators {
+		g, solved := &net.Generators[generator.Row], &state.Generators[generator.Row]
 		switch {
-		case unit.Slack:
+		case generator.Slack:
 			solved.Pg = w.slackOutput(lane, u) * net.BaseMVA
 		case w.participants == nil || g.FixedPowerFactor:
 			solved.Pg = g.Pg
 		}
 		solved.Qg = g.Qg
-		if unit.QPerP != 0 {
-			solved.Qg = unit.QPerP * solved.Pg
+		if generator.QPerP != 0 {
+			solved.Qg = generator.QPerP * solved.Pg
 		}
 	}
 	for i := range m.Buses {
@@ -380,7 +380,7 @@ func (w *periodWorker) summary(state *grid.State) Period {
 		}
 	}
 	for _, u := range w.slacks {
-		row.Slack += state.Generators[w.model.Units[u].Row].Pg
+		row.Slack += state.Generators[w.model.Generators[u].Row].Pg
 	}
 	return row
 }

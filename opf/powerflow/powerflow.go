@@ -137,7 +137,7 @@ func (f *flow) warnOfShares() {
 	var beyond []string
 	f.batch.Outputs(0, func(p *newton.Participant, power float64) {
 		if isBeyondLimits(p, power) {
-			row, g := f.model.Units[p.Generator].Row+1, f.model.Generator(p.Generator)
+			row, g := f.model.Generators[p.Generator].Row+1, f.model.GeneratorData(p.Generator)
 			beyond = append(beyond, fmt.Sprintf("generator %d (bus %d) to %.6g MW, for %g to %g", row, g.Bus, power*f.model.Network.BaseMVA, g.Pmin, g.Pmax))
 		}
 	})

@@ -17,10 +17,10 @@ type limitedBus struct {
 }
 
 func checkReactiveLimits(m *model.Model) error {
-	for u, unit := range m.Units {
-		if g := m.Generator(u); !(g.Qmin <= g.Qmax) {
+	for u, generator := range m.Generators {
+		if g := m.GeneratorData(u); !(g.Qmin <= g.Qmax) {
 			cause := fmt.Sprintf("Qmin is %g and Qmax is %g, so the generator cannot be held within them", g.Qmin, g.Qmax)
-			return &grid.Error{Table: "generator", Row: unit.Row + 1, Cause: cause}
+			return &grid.Error{Table: "generator", Row: generator.Row + 1, Cause: cause}
 		}
 	}
 	return nil
@@ -77,8 +77,8 @@ func (f *flow) moveToSolution() {
 	if m.Network.Rules.Slack == grid.DistributedSlack {
 		return // the shares are still of the imbalance at the set points
 	}
-	for u := range m.Units {
-		m.Units[u].Pg = state.Generators[m.Units[u].Row].Pg / m.Network.BaseMVA
+	for u := range m.Generators {
+		m.Generators[u].Pg = state.Generators[m.Generators[u].Row].Pg / m.Network.BaseMVA
 	}
 }
 
@@ -100,7 +100,7 @@ func (f *flow) limitBuses() (orphaned []int, changed bool) {
 				f.limited[i].Side = side
 			}
 			if bus.Type == grid.Reference {
-				m.Units[bus.Units[0]].Slack = false
+				m.Generators[bus.Generators[0]].Slack = false
 				orphaned = append(orphaned, island)
 			}
 			bus.Type = grid.PQ
@@ -156,9 +156,9 @@ func (f *flow) warnOfUnreleased() {
 
 func (f *flow) passReference(island []int) bool {
 	for _, i := range island {
-		if bus := &f.model.Buses[i]; bus.Type == grid.PV && bus.Sources[0].Unit >= 0 {
+		if bus := &f.model.Buses[i]; bus.Type == grid.PV && bus.Sources[0].Generator >= 0 {
 			bus.Type = grid.Reference
-			f.model.Units[bus.Units[0]].Slack = true
+			f.model.Generators[bus.Generators[0]].Slack = true
 			return true
 		}
 	}

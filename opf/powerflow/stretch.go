@@ -107,9 +107,9 @@ func (s *stretch) bind(changes []grid.Change) bool {
 		busOf[m.BusNumber(i)] = i
 		s.steadyLoad += net.Buses[bus.Row].Pd
 	}
-	unitOf := make(map[int]int, len(m.Units)) // by row
-	for u, unit := range m.Units {
-		unitOf[unit.Row] = u
+	unitOf := make(map[int]int, len(m.Generators)) // by row
+	for u, generator := range m.Generators {
+		unitOf[generator.Row] = u
 	}
 	for _, c := range changes {
 		in := input{Change: c, typical: s.typical(&c), perUnit: 1 / net.BaseMVA}
@@ -154,22 +154,22 @@ func (s *stretch) bindLoad(in input) {
 }
 
 func (s *stretch) bindGenerator(in input) {
-	unit := &s.model.Units[in.unit]
-	in.bus = unit.Bus
+	generator := &s.model.Generators[in.unit]
+	in.bus = generator.Bus
 	bus := &s.model.Buses[in.bus]
-	holdsVoltage := bus.Type != grid.PQ && !unit.Tied
+	holdsVoltage := bus.Type != grid.PQ && !generator.Tied
 	switch in.Quantity {
 	case grid.ActiveOutput:
 		s.outputs = append(s.outputs, in)
 	case grid.MaxOutput, grid.MinOutput:
 		s.limits = append(s.limits, in)
 	case grid.ReactiveOutput:
-		if !holdsVoltage && unit.QPerP == 0 {
+		if !holdsVoltage && generator.QPerP == 0 {
 			s.injections = append(s.injections, in)
 		}
 	case grid.VoltageSet:
 		// The last of a bus's sources has the say, and each generator there has the same series.
-		if holdsVoltage && bus.Sources[len(bus.Sources)-1].Unit == in.unit {
+		if holdsVoltage && bus.Sources[len(bus.Sources)-1].Generator == in.unit {
 			s.voltages = append(s.voltages, in)
 		}
 	}
@@ -188,9 +188,9 @@ func (s *stretch) addInputs(b *newton.Batch, values func(*input) ([]float64, flo
 	}
 	for k := range s.outputs {
 		in := &s.outputs[k]
-		if unit := &s.model.Units[in.unit]; !unit.Slack {
+		if generator := &s.model.Generators[in.unit]; !generator.Slack {
 			powers, scale := values(in)
-			b.AddOutputs(unit, powers, scale*in.perUnit)
+			b.AddOutputs(generator, powers, scale*in.perUnit)
 		}
 	}
 }

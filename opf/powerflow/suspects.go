@@ -105,14 +105,14 @@ func imbalance(m *model.Model, island []int) string {
 	for _, i := range island {
 		p, _ := m.Buses[i].Load(1)
 		load += p + m.Buses[i].Gs
-		for _, u := range m.Buses[i].Units {
-			if unit := &m.Units[u]; unit.Slack {
+		for _, u := range m.Buses[i].Generators {
+			if generator := &m.Generators[u]; generator.Slack {
 				slack = i
-				meant = meant + unit.Pg
-				least = least + unit.Pmin
-				most = most + unit.Pmax
+				meant = meant + generator.Pg
+				least = least + generator.Pmin
+				most = most + generator.Pmax
 			} else {
-				set += unit.Pg
+				set += generator.Pg
 			}
 		}
 	}

@@ -57,7 +57,7 @@ func (k *Block) addVoltages(b *nlp.Builder) {
 }
 
 func (k *Block) addPowers(b *nlp.Builder) {
-	for u := range k.Model.Units {
+	for u := range k.Model.Generators {
 		k.Power = append(k.Power, b.Var(k.ID.Key(activePower, u), -inf, inf))
 	}
 	for n, in := range k.Model.Injections {
@@ -111,7 +111,7 @@ func (k *Block) addBalances(b *nlp.Builder) {
 		bus, t := &k.Model.Buses[i], &k.terminals[i]
 		active, reactive := t.angle, t.magnitude
 		if bus.Type == grid.Reference {
-			active = k.Power[bus.Units[0]]
+			active = k.Power[bus.Generators[0]]
 		} else if k.resistive[i] && bus.Vmin < bus.Vmax {
 			active, reactive = reactive, active
 		}
@@ -119,7 +119,7 @@ func (k *Block) addBalances(b *nlp.Builder) {
 			reactive = k.Reactive[i] // a fixed voltage is no pivot
 		}
 		t.addBalances(b, k.ID, i, active, reactive)
-		for _, u := range bus.Units {
+		for _, u := range bus.Generators {
 			k.addOutput(b, *t, u)
 		}
 		if k.Reactive[i] != nlp.None {
@@ -131,7 +131,7 @@ func (k *Block) addBalances(b *nlp.Builder) {
 // addOutput injects a generator's active power, and the reactive power that is tied to it.
 func (k *Block) addOutput(b *nlp.Builder, t terminal, generator int) {
 	inject(b, t.active, k.Power[generator], 1)
-	if unit := &k.Model.Units[generator]; unit.QPerP != 0 {
+	if unit := &k.Model.Generators[generator]; unit.QPerP != 0 {
 		inject(b, t.reactive, k.Power[generator], unit.QPerP)
 	}
 }
@@ -183,8 +183,8 @@ func (k *Block) addShares(b *nlp.Builder) {
 
 // source returns the variable that limits a generator's reactive power, or None if it is no source.
 func (k *Block) source(generator int) nlp.Var {
-	bus := k.Model.Units[generator].Bus
-	if n := slices.IndexFunc(k.Model.Buses[bus].Sources, func(s model.Source) bool { return s.Unit == generator }); n >= 0 {
+	bus := k.Model.Generators[generator].Bus
+	if n := slices.IndexFunc(k.Model.Buses[bus].Sources, func(s model.Source) bool { return s.Generator == generator }); n >= 0 {
 		return k.sources[bus][n]
 	}
 	return nlp.None
@@ -210,7 +210,7 @@ func (k *Block) pairControls(b *nlp.Builder) {
 			b.Pivot(t.reactive, k.Reactive[i])
 			loose = append(loose, t.magnitude)
 		}
-		for _, u := range k.Model.Buses[i].Units {
+		for _, u := range k.Model.Buses[i].Generators {
 			if !b.IsPivot(k.Power[u]) {
 				loose = append(loose, k.Power[u])
 			}

@@ -61,10 +61,10 @@ func (k *Block) addContingency(b *nlp.Builder, id nlp.BlockID, list *outage.List
 		role := list.Role(e, i)
 		terminals[i] = k.addTerminal(b, id, i, c.keepsAngle(role), role.HoldsVm, contingencyVoltage)
 	}
-	for u, unit := range k.Model.Units {
-		balances := unit.Slack && terminals[unit.Bus].angle == k.terminals[unit.Bus].angle
+	for u, generator := range k.Model.Generators {
+		balances := generator.Slack && terminals[generator.Bus].angle == k.terminals[generator.Bus].angle
 		if !balances && !e.Loses(u) {
-			k.addOutput(b, terminals[unit.Bus], u)
+			k.addOutput(b, terminals[generator.Bus], u)
 		}
 	}
 	c.network = k.newNetwork(terminals, e.Branches)
@@ -97,9 +97,9 @@ func (k *Block) baseState(x []float64) []busState {
 			state[i].generated = x[k.Reactive[i]]
 		}
 	}
-	for u, unit := range k.Model.Units {
-		if unit.Slack {
-			state[unit.Bus].balance = x[k.Power[u]]
+	for u, generator := range k.Model.Generators {
+		if generator.Slack {
+			state[generator.Bus].balance = x[k.Power[u]]
 		}
 	}
 	return state
@@ -131,7 +131,7 @@ func (c *contingencyBlock) touchedRows() (rows []nlp.Row) {
 		touch(m.Branches[l].To)
 	}
 	for _, u := range c.event.Generators {
-		touch(m.Units[u].Bus)
+		touch(m.Generators[u].Bus)
 	}
 	for _, tie := range c.event.Ties {
 		for _, end := range tie.Fixed {

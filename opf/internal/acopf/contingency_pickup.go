@@ -60,7 +60,7 @@ func (c *contingencyBlock) planPickups(b *nlp.Builder, state []busState) {
 		c.weigh(b, &p, island.Sharing)
 		// A reference bus that shares with no other takes it all anyway.
 		isShared := slices.ContainsFunc(p.shares, func(s share) bool {
-			g := &c.base.Model.Units[s.generator]
+			g := &c.base.Model.Generators[s.generator]
 			return !c.keepsAngle(c.list.Role(c.event, g.Bus))
 		})
 		if isShared {
@@ -128,7 +128,7 @@ func (c *contingencyBlock) addPickup(b *nlp.Builder, index int) {
 // slackAt returns the power of a bus's slack in the base case, or None if none is left there.
 func (c *contingencyBlock) slackAt(bus int) nlp.Var {
 	m := c.base.Model
-	if g := m.Buses[bus].Units[0]; m.Units[g].Slack && !c.event.Loses(g) {
+	if g := m.Buses[bus].Generators[0]; m.Generators[g].Slack && !c.event.Loses(g) {
 		return c.base.Power[g]
 	}
 	return nlp.None
@@ -137,7 +137,7 @@ func (c *contingencyBlock) slackAt(bus int) nlp.Var {
 // eachShare visits the rows that a generator's share enters. That of a reference is part
 // of what its bus generates anyway.
 func (c *contingencyBlock) eachShare(p *pickupRow, generator int, visit func(row nlp.Row, sign float64)) {
-	g := &c.base.Model.Units[generator]
+	g := &c.base.Model.Generators[generator]
 	atReference := g.Bus == p.reference || p.reference < 0 && g.Slack
 	if atReference || p.reference < 0 {
 		visit(p.row, 1)
@@ -155,7 +155,7 @@ func (c *contingencyBlock) balancePickups(at nlp.Point) {
 		for _, s := range p.shares {
 			weight := s.constant + float64(s.slope*x[c.base.Power[s.generator]])
 			weights += weight
-			if m.Units[s.generator].Bus == p.reference {
+			if m.Generators[s.generator].Bus == p.reference {
 				referenceWeight += weight
 			}
 		}

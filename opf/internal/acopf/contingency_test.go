@@ -15,8 +15,8 @@ import (
 
 func TestDerivativesOfContingencyBlocksMatchFiniteDifferences(t *testing.T) {
 	m := testkit.Must(model.ForOptimisation(unusual(1)))
-	slack := slices.IndexFunc(m.Units, func(u model.Unit) bool { return u.Slack })
-	m.Outages = []grid.Outage{{Branches: []int{m.Branches[0].Row + 1}, Generators: []int{m.Units[slack].Row + 1}}}
+	slack := slices.IndexFunc(m.Generators, func(u model.Generator) bool { return u.Slack })
+	m.Outages = []grid.Outage{{Branches: []int{m.Branches[0].Row + 1}, Generators: []int{m.Generators[slack].Row + 1}}}
 	s := NewSolver(OnePeriod(evaluate.Spec{Model: m, Objectives: []evaluate.Quantity{
 		{Builtin: objective.OutageLoading}, {Builtin: objective.OutageVoltage}, {Builtin: objective.OutageReactive},
 	}}), 1)

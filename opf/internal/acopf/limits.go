@@ -50,7 +50,7 @@ func (p *Prices) Of(m *model.Model, l model.Limit) Sides {
 		bus := p.Buses[m.Buses[l.Index].Row]
 		return Sides{bus.Vmin, bus.Vmax}
 	case model.PowerLimit:
-		generator := p.Generators[m.Units[l.Index].Row]
+		generator := p.Generators[m.Generators[l.Index].Row]
 		return Sides{generator.Pmin, generator.Pmax}
 	case model.ReactiveLimit, model.SourceLimit:
 		return p.Sources[l.Index][l.Source]

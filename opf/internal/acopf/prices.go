@@ -73,7 +73,7 @@ func (m *Multipliers) Prices(period int) *Prices {
 	}
 	for u, v := range k.Power {
 		active := m.Bounds(v).Per(power)
-		prices.Generators[k.Model.Units[u].Row] = grid.GeneratorPrices{Pmax: active.Upper + m.capacityValue(period, u)/power, Pmin: active.Lower}
+		prices.Generators[k.Model.Generators[u].Row] = grid.GeneratorPrices{Pmax: active.Upper + m.capacityValue(period, u)/power, Pmin: active.Lower}
 	}
 	for i, v := range k.Controls {
 		if c := &k.Model.Controls[i]; c.Step == 0 {
@@ -81,8 +81,8 @@ func (m *Multipliers) Prices(period int) *Prices {
 		}
 	}
 	for n, in := range k.Model.Injections {
-		if in.Unit >= 0 {
-			g, reactive := &prices.Generators[k.Model.Units[in.Unit].Row], m.Bounds(k.injections[n]).Per(power)
+		if in.Generator >= 0 {
+			g, reactive := &prices.Generators[k.Model.Generators[in.Generator].Row], m.Bounds(k.injections[n]).Per(power)
 			g.Qmin, g.Qmax = reactive.Lower, reactive.Upper
 		}
 	}
@@ -179,7 +179,7 @@ func (p *Prices) addOutageLimit(list *outage.List, l OutageLimit) {
 		bus.Vmax += own.Upper
 	case outage.Reactive:
 		for n, source := range m.Buses[l.Element].Sources {
-			if !list.Events[l.Outage].Loses(source.Unit) {
+			if !list.Events[l.Outage].Loses(source.Generator) {
 				p.Sources[l.Element][n].add(own.Per(m.Network.BaseMVA))
 			}
 		}
@@ -196,8 +196,8 @@ func (p *Prices) addOutageLimit(list *outage.List, l OutageLimit) {
 func (p *Prices) copySources(m *model.Model) {
 	for i := range m.Buses {
 		for n, source := range m.Buses[i].Sources {
-			if source.Unit >= 0 {
-				g := &p.Generators[m.Units[source.Unit].Row]
+			if source.Generator >= 0 {
+				g := &p.Generators[m.Generators[source.Generator].Row]
 				g.Qmin, g.Qmax = p.Sources[i][n].Lower, p.Sources[i][n].Upper
 			}
 		}

@@ -120,7 +120,7 @@ func (s *Solver) telling() []int {
 			left[t] += m.Buses[i].Pd
 		}
 		for _, u := range m.Curtailable {
-			left[t] -= m.Units[u].Pmax
+			left[t] -= m.Generators[u].Pmax
 		}
 	}
 	slices.SortStableFunc(periods, func(a, b int) int { return cmp.Compare(left[a], left[b]) })
@@ -153,7 +153,7 @@ func (f findings) scout(ctx context.Context, period Period, goal evaluate.Quanti
 		}
 	}
 	for u, v := range alone.blocks[0].Power {
-		row, side := period.Model.Units[u].Row, 0.0
+		row, side := period.Model.Generators[u].Row, 0.0
 		if math.Abs(solution.Z[v]) > firmFrom {
 			side = math.Copysign(1, solution.Z[v])
 		}

@@ -84,7 +84,7 @@ func (k *Block) setStored(x []float64) {
 		}
 	}
 	for u, v := range k.Power {
-		x[v] = m.Units[u].Pg
+		x[v] = m.Generators[u].Pg
 	}
 	for n, v := range k.injections {
 		x[v] = m.Injections[n].Value
@@ -125,7 +125,7 @@ func (k *Block) setSolved(x, controls []float64, state *grid.State) {
 		}
 	}
 	for u, v := range k.Power {
-		x[v] = state.Generators[m.Units[u].Row].Pg / base
+		x[v] = state.Generators[m.Generators[u].Row].Pg / base
 	}
 	for i, v := range k.Controls {
 		x[v] = controls[i] / m.Base(&m.Controls[i])

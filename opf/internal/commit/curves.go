@@ -35,7 +35,7 @@ func finite(limit float64) float64 {
 
 // curvesOf returns each generator's, for a period that counts for some hours.
 func curvesOf(m *model.Model, parts []*objective.Builtin, hours float64) []curve {
-	terms := make([][][]objective.Term, len(m.Units))
+	terms := make([][][]objective.Term, len(m.Generators))
 	for u := range terms {
 		terms[u] = make([][]objective.Term, len(parts))
 	}
@@ -46,10 +46,10 @@ func curvesOf(m *model.Model, parts []*objective.Builtin, hours float64) []curve
 			}
 		}
 	}
-	curves := make([]curve, len(m.Units))
-	for u, unit := range m.Units {
+	curves := make([]curve, len(m.Generators))
+	for u, generator := range m.Generators {
 		c := &curves[u]
-		c.powers = bends(slices.Concat(terms[u]...), finite(unit.Pmin), finite(unit.Pmax))
+		c.powers = bends(slices.Concat(terms[u]...), finite(generator.Pmin), finite(generator.Pmax))
 		for _, ofPart := range terms[u] {
 			c.add(func(power float64) (sum float64) {
 				for i := range ofPart {

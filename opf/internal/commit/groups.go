@@ -69,8 +69,8 @@ func (p *problem) doubtful(root *relaxed) (generators []int) {
 	for k, row := range p.Open {
 		generators = append(generators, k)
 		for t, share := range root.Values[k*p.Periods():][:p.Periods()] {
-			if unit := p.allOn.Compiled[t].Units[row]; unit >= 0 {
-				doubts[k] += float64(min(share, 1-share) * p.capacity(t, unit))
+			if generator := p.allOn.Compiled[t].Units[row]; generator >= 0 {
+				doubts[k] += float64(min(share, 1-share) * p.capacity(t, generator))
 			}
 		}
 	}

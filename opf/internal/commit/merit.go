@@ -58,11 +58,11 @@ func (p *problem) newMeritOrder(t int, solved *schedule.Period, margins acopf.Ma
 		reactive[bus.Row] = margins.Reactive[i]
 	}
 	o := &meritOrder{offers: make([]offer, len(p.Open)+1), reserve: p.reserve(t), shortagePrice: math.Abs(mean), storagePrice: storageLoss * math.Abs(mean)}
-	for u, unit := range all.Model.Units {
-		c, bus, k := &p.curves[t][u], all.Model.Buses[unit.Bus].Row, p.placeOf(unit.Row)
+	for u, generator := range all.Model.Generators {
+		c, bus, k := &p.curves[t][u], all.Model.Buses[generator.Bus].Row, p.placeOf(generator.Row)
 		if p.isStore(all, u) {
 			o.stored += c.most() - c.least()
-			if was := solved.Units[unit.Row]; was >= 0 {
+			if was := solved.Units[generator.Row]; was >= 0 {
 				o.unused += c.most() - margins.Powers[was]
 			}
 			continue
@@ -71,21 +71,21 @@ func (p *problem) newMeritOrder(t int, solved *schedule.Period, margins acopf.Ma
 		if mean != 0 {
 			delivery = min(max(active[bus]/mean, 1-mostLoss), 1+mostLoss)
 		}
-		if was := solved.Units[unit.Row]; was >= 0 {
+		if was := solved.Units[generator.Row]; was >= 0 {
 			o.demand += float64(delivery * margins.Powers[was])
 		}
 		cost := c.weighted(weights, 0) - float64(active[bus]*c.least())
 		if k < 0 {
 			k = len(p.Open)
 		} else {
-			g := p.Generator(t, unit.Row)
+			g := p.Generator(t, generator.Row)
 			cost -= max(reactive[bus]*finite(g.Qmin/p.Network.BaseMVA), reactive[bus]*finite(g.Qmax/p.Network.BaseMVA))
 		}
 		own := &o.offers[k]
 		own.cost += cost
 		own.best += cost
 		own.delivered += float64(delivery * c.least())
-		if p.holdsReserve(unit.Row) {
+		if p.holdsReserve(generator.Row) {
 			own.headroom += c.most() - c.least()
 			reserve = 1 / delivery
 		}

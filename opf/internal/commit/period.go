@@ -24,16 +24,16 @@ type alone struct {
 // Link implements acopf.Coupling.
 func (a alone) Link(b *nlp.Builder, blocks []acopf.Block) {
 	lack := constant(a.reserve(a.t))
-	for u, unit := range a.period.Model.Units {
+	for u, generator := range a.period.Model.Generators {
 		v := blocks[0].Power[u]
-		if power, ran := a.day.power(a.t, unit.Row); ran && a.isStore(a.period, u) {
+		if power, ran := a.day.power(a.t, generator.Row); ran && a.isStore(a.period, u) {
 			b.SetRange(v, power, power)
-		} else if unit.Row < len(a.place) {
-			a.limitRamps(b, v, unit.Row)
+		} else if generator.Row < len(a.place) {
+			a.limitRamps(b, v, generator.Row)
 		}
-		if a.holdsReserve(unit.Row) {
+		if a.holdsReserve(generator.Row) {
 			lack = lack.plus(1, variable(v))
-			lack.constant -= finite(a.Generator(a.t, unit.Row).Pmax / a.Network.BaseMVA)
+			lack.constant -= finite(a.Generator(a.t, generator.Row).Pmax / a.Network.BaseMVA)
 		}
 	}
 	if a.reserve(a.t) > 0 {

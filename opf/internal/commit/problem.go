@@ -174,8 +174,8 @@ func (p *problem) placeOf(row int) int {
 }
 
 // isStore takes a unit of a period's model.
-func (p *problem) isStore(period *schedule.Period, unit int) bool {
-	return period.Model.Units[unit].Row >= len(p.place) && !slices.Contains(period.Model.Shedding, unit)
+func (p *problem) isStore(period *schedule.Period, generator int) bool {
+	return period.Model.Generators[generator].Row >= len(p.place) && !slices.Contains(period.Model.Shedding, generator)
 }
 
 // size is about in proportion to the time that a solve of the whole day takes.

@@ -86,7 +86,7 @@ func (p *problem) withoutOpen(b *objective.Builtin, known map[string]*objective.
 	rest.Form = func(m *model.Model) objective.Form {
 		form := b.Form(m)
 		form.Terms = slices.DeleteFunc(form.Terms, func(term objective.Term) bool {
-			return term.Kind == objective.Power && p.placeOf(m.Units[term.Index].Row) >= 0
+			return term.Kind == objective.Power && p.placeOf(m.Generators[term.Index].Row) >= 0
 		})
 		return form
 	}
@@ -127,19 +127,19 @@ func (r *relaxation) addShares() {
 	r.shares = make([][]affine, len(r.Network.Generators))
 	for row, k := range r.place {
 		for t := range r.blocks {
-			unit, choice := r.allOn.Compiled[t].Units[row], k*r.Periods()+t
+			generator, choice := r.allOn.Compiled[t].Units[row], k*r.Periods()+t
 			u := constant(on)
 			switch {
 			case !r.allOn.On[t][row]:
 				u = constant(off)
 			case k < 0:
-			case r.lower[choice] == r.upper[choice] || unit < 0:
+			case r.lower[choice] == r.upper[choice] || generator < 0:
 				u = constant(float64(r.lower[choice]))
 			default:
 				v := r.b.Var(r.key(t, share, k), off, on)
 				u = variable(v)
 				if r.unwanted != nil && r.unwanted[choice] {
-					r.b.Penalise(v, unwantedPrice*nlp.ScaledSlope*r.capacity(t, unit))
+					r.b.Penalise(v, unwantedPrice*nlp.ScaledSlope*r.capacity(t, generator))
 				}
 			}
 			r.shares[row] = append(r.shares[row], u)
@@ -148,14 +148,14 @@ func (r *relaxation) addShares() {
 }
 
 // capacity returns a unit's in per unit. One that gives no active power counts as small.
-func (p *problem) capacity(t, unit int) float64 {
+func (p *problem) capacity(t, generator int) float64 {
 	const small = 0.1
-	return max(math.Abs(p.curves[t][unit].most()), math.Abs(p.curves[t][unit].least()), small)
+	return max(math.Abs(p.curves[t][generator].most()), math.Abs(p.curves[t][generator].least()), small)
 }
 
 func (r *relaxation) power(t, row int) affine {
-	if unit := r.allOn.Compiled[t].Units[row]; unit >= 0 && !r.shares[row][t].is(off) {
-		return variable(r.blocks[t].Power[unit])
+	if generator := r.allOn.Compiled[t].Units[row]; generator >= 0 && !r.shares[row][t].is(off) {
+		return variable(r.blocks[t].Power[generator])
 	}
 	return affine{}
 }
@@ -181,11 +181,11 @@ func (r *relaxation) between(t int, kinds [2]nlp.Kind, element int, v nlp.Var, l
 func (r *relaxation) addOutputs(t int) {
 	m, lines := r.blocks[t].Model, 0
 	for k, row := range r.Open {
-		unit, u := r.allOn.Compiled[t].Units[row], r.shares[row][t]
-		if unit < 0 {
+		generator, u := r.allOn.Compiled[t].Units[row], r.shares[row][t]
+		if generator < 0 {
 			continue
 		}
-		c, power := &r.curves[t][unit], r.blocks[t].Power[unit]
+		c, power := &r.curves[t][generator], r.blocks[t].Power[generator]
 		if !u.is(on) {
 			r.between(t, powerRow, k, power, scaled(c.least(), u), scaled(c.most(), u))
 		}
@@ -204,8 +204,8 @@ func (r *relaxation) addOutputs(t int) {
 			continue
 		}
 		injection := &m.Injections[control.Index]
-		if injection.Unit >= 0 && r.placeOf(m.Units[injection.Unit].Row) >= 0 {
-			u := r.shares[m.Units[injection.Unit].Row][t]
+		if injection.Generator >= 0 && r.placeOf(m.Generators[injection.Generator].Row) >= 0 {
+			u := r.shares[m.Generators[injection.Generator].Row][t]
 			r.between(t, injectionRow, control.Index, r.blocks[t].Controls[i], scaled(injection.Min, u), scaled(injection.Max, u))
 		}
 	}
@@ -253,8 +253,8 @@ func (r *relaxation) addBusLimits(t int) {
 		lower, upper, changed := affine{}, affine{}, false
 		for _, source := range m.Buses[i].Sources {
 			u := constant(on)
-			if source.Unit >= 0 && r.placeOf(m.Units[source.Unit].Row) >= 0 {
-				u = r.shares[m.Units[source.Unit].Row][t]
+			if source.Generator >= 0 && r.placeOf(m.Generators[source.Generator].Row) >= 0 {
+				u = r.shares[m.Generators[source.Generator].Row][t]
 			}
 			changed = changed || !u.is(on)
 			lower = lower.plus(finite(source.Qmin), u)

@@ -17,8 +17,8 @@ func (p *Plan) Typical() []float64 {
 	for _, buses := range m.Islands {
 		shortfall += float64(m.NominalLoad(buses) * (1 + model.TypicalLoss))
 	}
-	for _, unit := range m.Units {
-		shortfall -= min(max(unit.Pg, unit.Pmin), unit.Pmax)
+	for _, generator := range m.Generators {
+		shortfall -= min(max(generator.Pg, generator.Pmin), generator.Pmax)
 	}
 	controls := make([]float64, len(m.Controls))
 	for i := range controls {
@@ -45,13 +45,13 @@ func (p *Plan) Typical() []float64 {
 // each island covering its load, whatever the network can carry.
 func (p *Plan) MeritOrder() []float64 {
 	m, controls := p.Model, p.Typical()
-	control := m.ControlsOf(model.Power, len(m.Units))
+	control := m.ControlsOf(model.Power, len(m.Generators))
 	for _, buses := range m.Islands {
-		var units []int
+		var generators []int
 		for _, i := range buses {
-			units = append(units, m.Buses[i].Units...)
+			generators = append(generators, m.Buses[i].Generators...)
 		}
-		dispatchByMerit(m, units, m.NominalLoad(buses)*m.Network.BaseMVA*(1+model.TypicalLoss), control, controls)
+		dispatchByMerit(m, generators, m.NominalLoad(buses)*m.Network.BaseMVA*(1+model.TypicalLoss), control, controls)
 	}
 	return controls
 }
@@ -59,37 +59,37 @@ func (p *Plan) MeritOrder() []float64 {
 // ShareByMerit keeps what each bus generates, but has its cheapest generators give it.
 func (p *Plan) ShareByMerit(controls []float64) {
 	m := p.Model
-	control := m.ControlsOf(model.Power, len(m.Units))
+	control := m.ControlsOf(model.Power, len(m.Generators))
 	for i := range m.Buses {
-		var units []int
+		var generators []int
 		total := 0.0
-		for _, u := range m.Buses[i].Units {
+		for _, u := range m.Buses[i].Generators {
 			if control[u] >= 0 {
-				units = append(units, u)
+				generators = append(generators, u)
 				total += controls[control[u]]
 			}
 		}
-		if len(units) > 1 {
-			dispatchByMerit(m, units, total, control, controls)
+		if len(generators) > 1 {
+			dispatchByMerit(m, generators, total, control, controls)
 		}
 	}
 }
 
 // dispatchByMerit has some generators give a total, in MW, with their cheapest
 // megawatts. It does nothing if one of them has no cost.
-func dispatchByMerit(m *model.Model, units []int, total float64, control []int, controls []float64) {
+func dispatchByMerit(m *model.Model, generators []int, total float64, control []int, controls []float64) {
 	const blocksOfAGenerator = 8
 	type block struct {
 		control   int
 		mw, price float64
 	}
-	if slices.ContainsFunc(units, func(u int) bool { return m.Generator(u).Cost == nil }) {
+	if slices.ContainsFunc(generators, func(u int) bool { return m.GeneratorData(u).Cost == nil }) {
 		return
 	}
 	var blocks []block
 	lacking := total
-	for _, u := range units {
-		i, g := control[u], m.Generator(u)
+	for _, u := range generators {
+		i, g := control[u], m.GeneratorData(u)
 		lower, upper := max(g.Pmin, -math.Abs(total)), min(g.Pmax, math.Abs(total))
 		if i >= 0 {
 			lower, upper = m.Controls[i].Min, m.Controls[i].Max

@@ -71,11 +71,11 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{Spec: spec, flow: flow}
-	for u, control := range m.ControlsOf(model.Power, len(m.Units)) {
+	for u, control := range m.ControlsOf(model.Power, len(m.Generators)) {
 		switch {
 		case control >= 0:
 			p.dispatched = append(p.dispatched, u)
-		case m.Units[u].Slack:
+		case m.Generators[u].Slack:
 			p.slacks = append(p.slacks, u)
 		default:
 			p.held = append(p.held, u)

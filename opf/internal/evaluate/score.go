@@ -19,7 +19,7 @@ func (w *Worker) read(lane int, controls []float64) {
 		w.solved.MW[u] = controls[i]
 	}
 	for _, u := range p.slacks {
-		w.solved.MW[u] = w.batch.SlackPower(lane, p.Model.Units[u].Bus) * p.Model.Network.BaseMVA
+		w.solved.MW[u] = w.batch.SlackPower(lane, p.Model.Generators[u].Bus) * p.Model.Network.BaseMVA
 	}
 	if p.needsState {
 		w.reader.Read(w.batch, lane, controls)

@@ -43,7 +43,7 @@ func (p *Plan) listLimits() {
 func (w *Worker) violation(excess float64) float64 {
 	p, lane := w.plan, w.solved.Lane
 	for _, l := range p.slackLimits {
-		excess += w.beyond(l, w.batch.SlackPower(lane, p.Model.Units[l.Index].Bus))
+		excess += w.beyond(l, w.batch.SlackPower(lane, p.Model.Generators[l.Index].Bus))
 	}
 	if !w.search {
 		excess += w.controlExcess(w.solved.Controls)

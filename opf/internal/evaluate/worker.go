@@ -38,9 +38,9 @@ type Worker struct {
 // NewWorker returns a worker that takes controls as they are.
 func (p *Plan) NewWorker() *Worker {
 	w := &Worker{plan: p, batch: p.flow.NewBatch(), tolerance: model.Tolerance}
-	w.solved = objective.Solved{Batch: w.batch, MW: make([]float64, len(p.Model.Units))}
+	w.solved = objective.Solved{Batch: w.batch, MW: make([]float64, len(p.Model.Generators))}
 	for _, u := range p.held {
-		w.solved.MW[u] = p.Model.Generator(u).Pg
+		w.solved.MW[u] = p.Model.GeneratorData(u).Pg
 	}
 	w.objectives, w.caps = w.measurers()
 	if p.needsState {
@@ -186,7 +186,7 @@ func (w *Worker) load(group []pareto.Point) {
 	}
 	for lane := range group {
 		for _, u := range w.plan.held {
-			w.batch.AddOutput(lane, &m.Units[u], m.Units[u].Pg)
+			w.batch.AddOutput(lane, &m.Generators[u], m.Generators[u].Pg)
 		}
 	}
 }

@@ -97,7 +97,7 @@ func (c *choices) pointAt(worker int, controls []float64) *point {
 	p.Choices = append(p.Choices, make([]int, c.valves())...)
 	for _, g := range c.generators {
 		if g.choice >= 0 {
-			p.Choices[g.choice] = g.piece(solved.State.Generators[m.Units[g.unit].Row].Pg / m.Network.BaseMVA)
+			p.Choices[g.choice] = g.piece(solved.State.Generators[m.Generators[g.unit].Row].Pg / m.Network.BaseMVA)
 		}
 	}
 	return p

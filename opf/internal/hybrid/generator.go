@@ -31,12 +31,12 @@ func listGenerators(spec evaluate.Spec, firstChoice int) []*generator {
 	for _, c := range spec.Caps {
 		quantities = append(quantities, c.Quantity)
 	}
-	generators := make([]*generator, len(m.Units))
+	generators := make([]*generator, len(m.Generators))
 	for island, buses := range m.Islands {
 		for _, bus := range buses {
-			for _, u := range m.Buses[bus].Units {
+			for _, u := range m.Buses[bus].Generators {
 				generators[u] = &generator{
-					unit: u, bus: bus, island: island, lower: m.Units[u].Pmin, upper: m.Units[u].Pmax,
+					unit: u, bus: bus, island: island, lower: m.Generators[u].Pmin, upper: m.Generators[u].Pmax,
 					terms: make([][]objective.Term, len(quantities)), choice: -1,
 				}
 			}

@@ -31,7 +31,7 @@ func ForOptimisation(net *grid.Network, hold ...ControlKind) (*Model, error) {
 func build(net *grid.Network, optimised bool) *Model {
 	m := &Model{Network: net, optimised: optimised, unlimited: unlimitedPower(net)}
 	m.addBuses()
-	m.addUnits()
+	m.addGenerators()
 	m.addBranches()
 	converters := m.addDCLines()
 	m.addStores()
@@ -76,19 +76,19 @@ func (m *Model) inject(injection Injection, value, lower, upper float64) {
 	m.Injections = append(m.Injections, injection)
 }
 
-func (m *Model) addUnits() {
+func (m *Model) addGenerators() {
 	base := m.Network.BaseMVA
-	m.Units = make([]Unit, 0, len(m.Network.Generators))
+	m.Generators = make([]Generator, 0, len(m.Network.Generators))
 	for row := range m.Network.Generators {
 		g := &m.Network.Generators[row]
 		at, energised := m.busOf[g.Bus]
 		if g.OutOfService || !energised {
 			continue
 		}
-		unit := Unit{Row: row, Bus: at, Pg: g.Pg / base, Qg: g.Qg / base, ReactiveCost: g.ReactiveCost}
-		unit.Pmin, unit.Pmax = m.perUnitRange(g.Pmin, g.Pmax)
-		m.Buses[at].Units = append(m.Buses[at].Units, len(m.Units))
-		m.Units = append(m.Units, unit)
+		generator := Generator{Row: row, Bus: at, Pg: g.Pg / base, Qg: g.Qg / base, ReactiveCost: g.ReactiveCost}
+		generator.Pmin, generator.Pmax = m.perUnitRange(g.Pmin, g.Pmax)
+		m.Buses[at].Generators = append(m.Buses[at].Generators, len(m.Generators))
+		m.Generators = append(m.Generators, generator)
 	}
 }
 

@@ -13,7 +13,7 @@ type ControlKind int
 
 // The kinds of control, in the order in which a model lists them.
 const (
-	Power    ControlKind = iota // MW of Units[Index]
+	Power    ControlKind = iota // MW of Generators[Index]
 	Voltage                     // p.u. at Buses[Index]
 	Tap                         // ratio of Branches[Index]
 	Shunt                       // MVAr at 1 p.u. at Buses[Index], in place of its Bs
@@ -91,9 +91,9 @@ func (m *Model) reach() (mw float64) {
 	for _, bus := range m.Buses {
 		mw += float64(2 * math.Abs(bus.Pd+bus.Ip+bus.Zp) * m.Network.BaseMVA)
 	}
-	for _, unit := range m.Units {
-		if unit.Pmin < 0 && !math.IsInf(unit.Pmin, 0) { // what a generator can draw is load too
-			mw -= float64(2 * unit.Pmin * m.Network.BaseMVA)
+	for _, generator := range m.Generators {
+		if generator.Pmin < 0 && !math.IsInf(generator.Pmin, 0) { // what a generator can draw is load too
+			mw -= float64(2 * generator.Pmin * m.Network.BaseMVA)
 		}
 	}
 	return mw
@@ -118,13 +118,13 @@ func (m *Model) addPowerControl(c Control, lower, upper *float64, reach float64)
 
 func (m *Model) listPowerControls(reach float64, labels []string) {
 	unbounded := 0
-	for u := range m.Units {
-		unit, g := &m.Units[u], m.Generator(u)
-		if unit.Slack {
+	for u := range m.Generators {
+		generator, g := &m.Generators[u], m.GeneratorData(u)
+		if generator.Slack {
 			continue
 		}
-		c := Control{Kind: Power, Index: u, Name: "pg_" + labels[unit.Row] + "_mw", Min: g.Pmin, Max: g.Pmax, Value: g.Pg}
-		if m.addPowerControl(c, &unit.Pmin, &unit.Pmax, reach) {
+		c := Control{Kind: Power, Index: u, Name: "pg_" + labels[generator.Row] + "_mw", Min: g.Pmin, Max: g.Pmax, Value: g.Pg}
+		if m.addPowerControl(c, &generator.Pmin, &generator.Pmax, reach) {
 			unbounded++
 		}
 	}
@@ -152,7 +152,7 @@ func (m *Model) listVoltageControls() {
 		}
 		m.Controls = append(m.Controls, Control{
 			Kind: Voltage, Index: i, Name: fmt.Sprintf("vg_%d_pu", m.BusNumber(i)),
-			Min: bus.Vmin, Max: bus.Vmax, Value: bus.Vm, Optional: bus.Sources[0].Unit < 0,
+			Min: bus.Vmin, Max: bus.Vmax, Value: bus.Vm, Optional: bus.Sources[0].Generator < 0,
 		})
 	}
 	if unbounded > 0 {
@@ -219,7 +219,7 @@ func (m *Model) closeLimits(c *Control) {
 	value := c.Value / m.Base(c)
 	switch c.Kind {
 	case Power:
-		m.Units[c.Index].Pmin, m.Units[c.Index].Pmax = value, value
+		m.Generators[c.Index].Pmin, m.Generators[c.Index].Pmax = value, value
 	case Voltage:
 		m.Buses[c.Index].Vmin, m.Buses[c.Index].Vmax = value, value
 	case Transfer, Reactive:

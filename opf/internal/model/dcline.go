@@ -49,7 +49,7 @@ func (m *Model) dispatchDCLine(row, from, to int) {
 	fixedLoss, share := line.Loss()
 	m.injectFixed(to, -fixedLoss, 0)
 	m.inject(Injection{
-		Element: Element{OfDCLine, row}, Unit: -1, Cost: line.Cost,
+		Element: Element{OfDCLine, row}, Generator: -1, Cost: line.Cost,
 		Feeds: []Feed{{Bus: from, P: -1}, {Bus: to, P: 1 - share}},
 		record: func(s *grid.State, mw float64) {
 			s.DCLines[row].Pf = mw

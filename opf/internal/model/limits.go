@@ -14,7 +14,7 @@ type LimitKind int
 // The kinds of limit.
 const (
 	VoltageLimit  LimitKind = iota // the magnitude at Buses[Index]
-	PowerLimit                     // the active power of Units[Index]
+	PowerLimit                     // the active power of Generators[Index]
 	ReactiveLimit                  // what the sources of Buses[Index] generate together
 	// SourceLimit is that of Buses[Index].Sources[Source], where they share at least cost.
 	// Their sharing keeps them within it for as long as the ReactiveLimit holds.
@@ -62,9 +62,9 @@ func (m *Model) Limits() iter.Seq[Limit] {
 func (m *Model) addBusLimits(i int, add func(Limit)) {
 	bus := &m.Buses[i]
 	add(Limit{Kind: VoltageLimit, Index: i, Lower: bus.Vmin, Upper: bus.Vmax, OnState: bus.Type == grid.PQ})
-	for _, u := range bus.Units {
-		unit := &m.Units[u]
-		add(Limit{Kind: PowerLimit, Index: u, Lower: unit.Pmin, Upper: unit.Pmax, OnState: unit.Slack})
+	for _, u := range bus.Generators {
+		generator := &m.Generators[u]
+		add(Limit{Kind: PowerLimit, Index: u, Lower: generator.Pmin, Upper: generator.Pmax, OnState: generator.Slack})
 	}
 	if bus.Type == grid.PQ {
 		return
@@ -96,7 +96,7 @@ func (m *Model) Read(l Limit, state *grid.State, controls []float64) (r Reading,
 		row := m.Buses[l.Index].Row
 		return m.reading(l, Element{OfBus, row}, "voltage", "p.u.", 1, state.Buses[row].Vm), true
 	case PowerLimit:
-		row, g := m.Units[l.Index].Row, m.Generator(l.Index)
+		row, g := m.Generators[l.Index].Row, m.GeneratorData(l.Index)
 		r = m.reading(l, Element{OfGenerator, row}, "active power", "MW", base, state.Generators[row].Pg)
 		if g.Pmin/base == l.Lower && g.Pmax/base == l.Upper {
 			r.Lower, r.Upper = g.Pmin, g.Pmax // to the last bit
@@ -145,7 +145,7 @@ func (m *Model) readReactive(l Limit, state *grid.State) (r Reading, tells bool)
 	}
 	s := bus.Sources[l.Source]
 	r = m.reading(l, s.Element, "reactive power", "MVAr", base, *m.SolvedQ(state, s))
-	if s.Unit < 0 {
+	if s.Generator < 0 {
 		r.Name += fmt.Sprint(" at bus ", m.BusNumber(l.Index))
 	}
 	return r, singly || l.Kind == ReactiveLimit
@@ -168,7 +168,7 @@ func (m *Model) readControl(l Limit, value float64) Reading {
 func (m *Model) controlled(c *Control) (e Element, quantity, unit string) {
 	switch c.Kind {
 	case Power:
-		return Element{OfGenerator, m.Units[c.Index].Row}, "active power", "MW"
+		return Element{OfGenerator, m.Generators[c.Index].Row}, "active power", "MW"
 	case Voltage:
 		return Element{OfBus, m.Buses[c.Index].Row}, "voltage", "p.u."
 	case Tap:

@@ -32,7 +32,7 @@ const radiansPerDegree = math.Pi / 180
 type Model struct {
 	Network    *grid.Network
 	Buses      []Bus
-	Units      []Unit
+	Generators []Generator
 	Branches   []Branch
 	Injections []Injection
 	// Islands lists the buses of each connected part.
@@ -44,7 +44,7 @@ type Model struct {
 	// Unsupplied lists the islands that have load, but no generator that holds a voltage.
 	Unsupplied []Island
 	Warnings   []string
-	// Curtailable lists the units whose Pmax is what wind or sun make available, and
+	// Curtailable lists the generators whose Pmax is what wind or sun make available, and
 	// Shedding those that stand for load that is not served.
 	Curtailable, Shedding []int
 
@@ -68,8 +68,8 @@ type Bus struct {
 	Gs, Bs         float64
 	Vm, Va         float64 // Vm is the set point where the bus holds its voltage
 	Vmin, Vmax     float64 // both Vm where voltages are held
-	// Units are the live generators here, those that are Tied last. At a reference bus the first is the slack.
-	Units []int
+	// Generators are the live generators here, those that are Tied last. At a reference bus the first is the slack.
+	Generators []int
 	// Sources share the bus's reactive power: see SourceQ. They do so at the least
 	// sum of their costs if LeastCost is set. Otherwise there is only one, or none
 	// has a cost that varies.
@@ -87,8 +87,8 @@ func (b *Bus) Load(vm float64) (p, q float64) {
 	return b.Pd + float64(vm*(b.Ip+float64(vm*b.Zp))), b.Qd + float64(vm*(b.Iq+float64(vm*b.Zq)))
 }
 
-// Unit is a live generator.
-type Unit struct {
+// Generator is a live generator.
+type Generator struct {
 	Row, Bus   int
 	Slack      bool
 	Pg, Qg     float64
@@ -108,11 +108,11 @@ type Unit struct {
 // Injection is power that a device feeds into one or two buses, in proportion to one value.
 type Injection struct {
 	Element Element
-	// Unit is the generator whose reactive power this is, or -1. Its outage ends the injection.
-	Unit     int
-	Feeds    []Feed
-	Value    float64
-	Min, Max float64 // ±Inf without a limit, unless it is a control; both Value where it is held
+	// Generator is the generator whose reactive power this is, or -1. Its outage ends the injection.
+	Generator int
+	Feeds     []Feed
+	Value     float64
+	Min, Max  float64 // ±Inf without a limit, unless it is a control; both Value where it is held
 	// Cost, by the value in MW or MVAr, may be nil.
 	Cost *grid.Cost
 
@@ -181,8 +181,10 @@ func (m *Model) NominalLoad(buses []int) (load float64) {
 // BusNumber returns the number by which the user knows a model bus.
 func (m *Model) BusNumber(bus int) int { return m.Network.Buses[m.Buses[bus].Row].Number }
 
-// Generator returns the network's data for a model unit.
-func (m *Model) Generator(unit int) *grid.Generator { return &m.Network.Generators[m.Units[unit].Row] }
+// GeneratorData returns the network's data for a model's generator.
+func (m *Model) GeneratorData(generator int) *grid.Generator {
+	return &m.Network.Generators[m.Generators[generator].Row]
+}
 
 func (m *Model) warn(format string, args ...any) {
 	m.Warnings = append(m.Warnings, fmt.Sprintf(format, args...))

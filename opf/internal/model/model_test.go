@@ -43,7 +43,7 @@ func TestDevicesCompileToInjectionsAndControls(t *testing.T) {
 	// The line's fixed loss is load, and its Qt and the store are fixed injections.
 	testkit.Near(t, "Pd", m.Buses[1].Pd, (100+1-8)/100.0, 1e-15)
 	testkit.Near(t, "Qd", m.Buses[1].Qd, (-6-2)/100.0, 1e-15)
-	if sources := m.Buses[1].Sources; len(sources) != 1 || sources[0].Unit != 1 {
+	if sources := m.Buses[1].Sources; len(sources) != 1 || sources[0].Generator != 1 {
 		t.Errorf("the sources of bus 2 are %+v", sources)
 	}
 	// In a plain power flow the line delivers 20 - 1 - 1 MW.
@@ -60,7 +60,7 @@ func TestHoldingAKindClosesItsLimits(t *testing.T) {
 			t.Errorf("injection %d ranges from %g to %g, want %g", k, in.Min, in.Max, want)
 		}
 	}
-	testkit.Near(t, "the slack's Pmax", m.Units[0].Pmax, 3, 0)
+	testkit.Near(t, "the slack's Pmax", m.Generators[0].Pmax, 3, 0)
 }
 
 func TestEveryLimitIsListedOnceInTheUsersWords(t *testing.T) {
@@ -98,7 +98,7 @@ func TestAReactiveGeneratorIsNoReferenceAndEnergisesNothing(t *testing.T) {
 	net := testgrid.Line()
 	net.Generators[0].Control = grid.ReactiveControl
 	for _, m := range []*Model{ForFlow(net), AtSetPoints(net)} {
-		if m.Buses[0].Type != grid.PQ || m.Buses[1].Type != grid.Reference || m.Units[0].Slack || !m.Units[1].Slack {
+		if m.Buses[0].Type != grid.PQ || m.Buses[1].Type != grid.Reference || m.Generators[0].Slack || !m.Generators[1].Slack {
 			t.Errorf("the buses are %+v", m.Buses)
 		}
 		testkit.Contains(t, fmt.Sprint(m.Warnings), "bus 2 becomes the reference")

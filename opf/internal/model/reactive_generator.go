@@ -5,19 +5,19 @@ import "github.com/gridfront/gridfront/opf/grid"
 // addReactiveGenerators compiles each generator that controls its reactive power, and
 // not its voltage, to a Tied one and an Injection.
 func (m *Model) addReactiveGenerators() {
-	for u := range m.Units {
-		unit, g := &m.Units[u], m.Generator(u)
+	for u := range m.Generators {
+		generator, g := &m.Generators[u], m.GeneratorData(u)
 		if g.Control != grid.ReactiveControl {
 			continue
 		}
-		row := unit.Row
+		row := generator.Row
 		m.inject(Injection{
-			Element: Element{OfGenerator, row}, Unit: u, Feeds: []Feed{{Bus: unit.Bus, Q: 1}}, Cost: g.ReactiveCost,
+			Element: Element{OfGenerator, row}, Generator: u, Feeds: []Feed{{Bus: generator.Bus, Q: 1}}, Cost: g.ReactiveCost,
 			record: func(s *grid.State, mvar float64) { s.Generators[row].Qg = mvar },
 		}, g.Qg, g.Qmin, g.Qmax)
-		unit.Tied = true
-		unit.Qg = 0
-		unit.ReactiveCost = nil
+		generator.Tied = true
+		generator.Qg = 0
+		generator.ReactiveCost = nil
 	}
 }
 
@@ -44,7 +44,7 @@ func (m *Model) listReactiveControls(reach float64, labels []string) {
 // and reports whether it has changed one.
 func (m *Model) EnforceReactiveLimits() (changed bool) {
 	for k := range m.Injections {
-		if in := &m.Injections[k]; in.Unit >= 0 && in.Min <= in.Max && (in.Value < in.Min || in.Value > in.Max) {
+		if in := &m.Injections[k]; in.Generator >= 0 && in.Min <= in.Max && (in.Value < in.Min || in.Value > in.Max) {
 			in.Value = min(max(in.Value, in.Min), in.Max)
 			changed = true
 		}

@@ -28,16 +28,16 @@ func (m *Model) assignTypes(converters []converter) {
 	for i := range m.Buses {
 		bus := &m.Buses[i]
 		// Where the sources of a bus disagree, MATPOWER takes the last set point.
-		for _, u := range bus.Units {
-			if !m.Units[u].Tied && (bus.Type != grid.PQ || m.optimised) {
-				bus.holdVoltage(m.Generator(u).Vg)
+		for _, u := range bus.Generators {
+			if !m.Generators[u].Tied && (bus.Type != grid.PQ || m.optimised) {
+				bus.holdVoltage(m.GeneratorData(u).Vg)
 			}
 		}
 		if vm, found := converterVm[i]; found {
 			bus.holdVoltage(vm)
 		}
 		if bus.Type == grid.Reference {
-			m.Units[bus.Units[0]].Slack = true
+			m.Generators[bus.Generators[0]].Slack = true
 		}
 	}
 }
@@ -48,7 +48,9 @@ func (b *Bus) holdVoltage(vm float64) {
 }
 
 // hasRegulator reports whether a bus has a generator that can hold its voltage.
-func (m *Model) hasRegulator(bus *Bus) bool { return len(bus.Units) > 0 && !m.Units[bus.Units[0]].Tied }
+func (m *Model) hasRegulator(bus *Bus) bool {
+	return len(bus.Generators) > 0 && !m.Generators[bus.Generators[0]].Tied
+}
 
 func (m *Model) ensureReference(island []int) {
 	for _, wanted := range []grid.BusType{grid.Reference, grid.PV, grid.PQ} {
@@ -69,30 +71,30 @@ func (m *Model) ensureReference(island []int) {
 // case has it, as in MATPOWER.
 func (m *Model) tieLoads(bus *Bus, hasConverter bool) {
 	isLoad := func(u int) bool {
-		g := m.Generator(u)
-		return g.FixedPowerFactor && !m.Units[u].Tied && !math.IsNaN(g.ReactiveRatio()*0)
+		g := m.GeneratorData(u)
+		return g.FixedPowerFactor && !m.Generators[u].Tied && !math.IsNaN(g.ReactiveRatio()*0)
 	}
-	hasOther := slices.ContainsFunc(bus.Units, func(u int) bool { return !isLoad(u) && !m.Units[u].Tied })
+	hasOther := slices.ContainsFunc(bus.Generators, func(u int) bool { return !isLoad(u) && !m.Generators[u].Tied })
 	ties := m.optimised || hasOther && (bus.Type != grid.PQ || hasConverter)
-	for _, u := range bus.Units {
-		unit, g := &m.Units[u], m.Generator(u)
+	for _, u := range bus.Generators {
+		generator, g := &m.Generators[u], m.GeneratorData(u)
 		const mvarTolerance = 1e-4 // the rounding of a case file
 		switch {
 		case !isLoad(u):
 		case ties:
-			unit.Tied = true
-			unit.IsLoad = true
-			unit.QPerP = g.ReactiveRatio()
-			unit.Qg = unit.QPerP * unit.Pg
+			generator.Tied = true
+			generator.IsLoad = true
+			generator.QPerP = g.ReactiveRatio()
+			generator.Qg = generator.QPerP * generator.Pg
 		case bus.Type != grid.PQ || math.Abs(g.Qg-float64(g.Pg*g.ReactiveRatio())) > mvarTolerance:
-			m.warn("generator %d is a dispatchable load, but its bus type or its Qg keeps it off its power factor, as in MATPOWER's power flow", unit.Row+1)
+			m.warn("generator %d is a dispatchable load, but its bus type or its Qg keeps it off its power factor, as in MATPOWER's power flow", generator.Row+1)
 		}
 	}
 	rank := func(u int) int {
-		if m.Units[u].Tied {
+		if m.Generators[u].Tied {
 			return 1
 		}
 		return 0
 	}
-	slices.SortStableFunc(bus.Units, func(a, b int) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(bus.Generators, func(a, b int) int { return rank(a) - rank(b) })
 }

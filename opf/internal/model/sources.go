@@ -10,8 +10,8 @@ import (
 // Source is a generator or a converter that takes part in holding a voltage.
 type Source struct {
 	Element Element
-	// Unit is -1 for a converter.
-	Unit int
+	// Generator is -1 for a converter.
+	Generator int
 	// The limits are ±Inf where there is none.
 	Qmin, Qmax float64
 	// Cost, by MVAr, is nil if the source has none that varies.
@@ -48,17 +48,17 @@ func (m *Model) addSource(bus *Bus, s Source, qmin, qmax float64) {
 
 // addSources comes after the bus types are known.
 func (m *Model) addSources(converters []converter) {
-	for u := range m.Units {
-		unit, g := &m.Units[u], m.Generator(u)
-		if bus := &m.Buses[unit.Bus]; !unit.Tied {
-			unit.source = len(bus.Sources)
-			m.addSource(bus, Source{Element: Element{OfGenerator, unit.Row}, Unit: u, Cost: varying(g.ReactiveCost)}, g.Qmin, g.Qmax)
+	for u := range m.Generators {
+		generator, g := &m.Generators[u], m.GeneratorData(u)
+		if bus := &m.Buses[generator.Bus]; !generator.Tied {
+			generator.source = len(bus.Sources)
+			m.addSource(bus, Source{Element: Element{OfGenerator, generator.Row}, Generator: u, Cost: varying(g.ReactiveCost)}, g.Qmin, g.Qmax)
 		}
 	}
 	for k := range converters {
 		c := &converters[k]
 		c.q /= m.Network.BaseMVA
-		m.addSource(&m.Buses[c.bus], Source{Element: c.element, Unit: -1, converter: c}, c.qmin, c.qmax)
+		m.addSource(&m.Buses[c.bus], Source{Element: c.element, Generator: -1, converter: c}, c.qmin, c.qmax)
 	}
 	for i := range m.Buses {
 		bus := &m.Buses[i]
@@ -74,31 +74,31 @@ func (m *Model) addSources(converters []converter) {
 
 // SetPointQ is what a source gives, in per unit, where its bus holds no voltage.
 func (m *Model) SetPointQ(s Source) *float64 {
-	if s.Unit < 0 {
+	if s.Generator < 0 {
 		return &s.converter.q
 	}
-	return &m.Units[s.Unit].Qg
+	return &m.Generators[s.Generator].Qg
 }
 
 // SolvedQ is where a state has a source's MVAr.
 func (m *Model) SolvedQ(state *grid.State, s Source) *float64 {
-	if s.Unit < 0 {
+	if s.Generator < 0 {
 		return s.converter.solved(state)
 	}
 	return &state.Generators[s.Element.Row].Qg
 }
 
-// UnitQ returns the reactive power of a unit that gives pg, when the sources of
+// GeneratorQ returns the reactive power of a generator that gives pg, when the sources of
 // its bus generate q together.
-func (m *Model) UnitQ(u int, pg, q float64) float64 {
-	unit := &m.Units[u]
+func (m *Model) GeneratorQ(u int, pg, q float64) float64 {
+	generator := &m.Generators[u]
 	switch {
-	case unit.Tied:
-		return float64(unit.QPerP * pg)
-	case m.Buses[unit.Bus].Type == grid.PQ:
-		return unit.Qg
+	case generator.Tied:
+		return float64(generator.QPerP * pg)
+	case m.Buses[generator.Bus].Type == grid.PQ:
+		return generator.Qg
 	}
-	return m.SourceQ(unit.Bus, unit.source, q)
+	return m.SourceQ(generator.Bus, generator.source, q)
 }
 
 // SourceQ returns what Sources[k] of a bus gives of the q that all generate.

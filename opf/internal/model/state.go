@@ -53,7 +53,7 @@ func (m *Model) RecordControls(state *grid.State, values []float64) {
 	for i, x := range values {
 		switch c := &m.Controls[i]; c.Kind {
 		case Power:
-			state.Generators[m.Units[c.Index].Row].Pg = x
+			state.Generators[m.Generators[c.Index].Row].Pg = x
 		case Voltage:
 			// The power flow has it already.
 		case Tap:

@@ -65,7 +65,7 @@ func trial(kernel lanes.Kernel) (bits []uint64) {
 		for lane := range ratios {
 			ratios[lane] = 1 + float64(lane)/300
 		}
-		b.AddOutputs(&m.Units[1], ratios, 0.3)
+		b.AddOutputs(&m.Generators[1], ratios, 0.3)
 		b.AddTap(p.Tap(1), ratios)
 		b.Solve(FirstLanes(b.width)&^2, Method{steps, 0.1, 0.1}, nil)
 		b.Excess(model.Tolerance)

@@ -66,7 +66,7 @@ func (b *Batch) slackTarget(lane, bus int) float64 {
 	if m.Buses[bus].Type != grid.Reference || b.isDistributed(lane) {
 		return 0
 	}
-	slack := &m.Units[m.Buses[bus].Units[0]]
+	slack := &m.Generators[m.Buses[bus].Generators[0]]
 	return min(max(slack.Pg, slack.Pmin), slack.Pmax)
 }
 

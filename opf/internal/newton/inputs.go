@@ -14,7 +14,7 @@ func (b *Batch) SetControl(c *model.Control, values []float64) {
 	scale := 1 / m.Base(c)
 	switch c.Kind {
 	case model.Power:
-		b.AddOutputs(&m.Units[c.Index], values, scale)
+		b.AddOutputs(&m.Generators[c.Index], values, scale)
 	case model.Voltage:
 		b.SetVms(c.Index, values)
 	case model.Tap:
@@ -38,18 +38,18 @@ func (b *Batch) AddPower(lane, bus int, p float64) {
 
 // AddOutput adds to the active power of a generator that is no slack, and to the
 // reactive power that is tied to it.
-func (b *Batch) AddOutput(lane int, unit *model.Unit, p float64) {
-	b.AddPower(lane, unit.Bus, p)
-	if unit.QPerP != 0 {
-		*b.cell(lane, b.plan.reactiveAt(unit.Bus)) += float64(unit.QPerP * p)
+func (b *Batch) AddOutput(lane int, generator *model.Generator, p float64) {
+	b.AddPower(lane, generator.Bus, p)
+	if generator.QPerP != 0 {
+		*b.cell(lane, b.plan.reactiveAt(generator.Bus)) += float64(generator.QPerP * p)
 	}
 }
 
 // AddOutputs is AddOutput before a Solve, with each power times a scale.
-func (b *Batch) AddOutputs(unit *model.Unit, powers []float64, scale float64) {
-	addScaled(b.field(unit.Bus, slot.PSet), powers, scale)
-	if unit.QPerP != 0 {
-		addScaled(b.vector(b.plan.reactiveAt(unit.Bus)), powers, scale*unit.QPerP)
+func (b *Batch) AddOutputs(generator *model.Generator, powers []float64, scale float64) {
+	addScaled(b.field(generator.Bus, slot.PSet), powers, scale)
+	if generator.QPerP != 0 {
+		addScaled(b.vector(b.plan.reactiveAt(generator.Bus)), powers, scale*generator.QPerP)
 	}
 }
 
@@ -109,9 +109,9 @@ func (b *Batch) loadSetPoints() {
 	const lane = 0
 	m := b.plan.model
 	b.Reset(b.plan.NewStart())
-	for u := range m.Units {
-		if unit := &m.Units[u]; !unit.Slack {
-			b.AddOutput(lane, unit, unit.Pg)
+	for u := range m.Generators {
+		if generator := &m.Generators[u]; !generator.Slack {
+			b.AddOutput(lane, generator, generator.Pg)
 		}
 	}
 }

@@ -19,7 +19,7 @@ type Participant struct {
 // NewParticipant takes a generator at its set point. Its limits are the network's own,
 // even where the model holds its power.
 func NewParticipant(m *model.Model, generator int) Participant {
-	own, data, base := &m.Units[generator], m.Generator(generator), m.Network.BaseMVA
+	own, data, base := &m.Generators[generator], m.GeneratorData(generator), m.Network.BaseMVA
 	return Participant{
 		Generator: generator, Bus: own.Bus, Slack: own.Slack,
 		Weight: data.SlackWeight, Power: own.Pg, Min: data.Pmin / base, Max: data.Pmax / base,
@@ -31,8 +31,8 @@ func Participants(m *model.Model) [][]Participant {
 	islands := make([][]Participant, len(m.Islands))
 	for island, buses := range m.Islands {
 		for _, i := range buses {
-			for _, g := range m.Buses[i].Units {
-				if m.Units[g].Slack || !m.Generator(g).FixedPowerFactor {
+			for _, g := range m.Buses[i].Generators {
+				if m.Generators[g].Slack || !m.GeneratorData(g).FixedPowerFactor {
 					islands[island] = append(islands[island], NewParticipant(m, g))
 				}
 			}

@@ -39,9 +39,9 @@ func TestADistributedSlackIsALanesOwnAndCostsFewSteps(t *testing.T) {
 		b.SolveSetPointsFrom(OwnVoltages)
 		b.Reset(b.Snapshot())
 		for lane := range b.Width() {
-			for g := range m.Units {
-				if !m.Units[g].Slack {
-					b.AddOutput(lane, &m.Units[g], m.Units[g].Pg)
+			for g := range m.Generators {
+				if !m.Generators[g].Slack {
+					b.AddOutput(lane, &m.Generators[g], m.Generators[g].Pg)
 				}
 			}
 			b.AddPower(lane, 20, 0.1*float64(first+lane-6))

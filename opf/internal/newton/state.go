@@ -29,20 +29,20 @@ func (r *StateReader) Read(b *Batch, lane int, controls []float64) {
 		s.Buses[bus.Row].Vm = b.Vm(lane, i)
 		s.Buses[bus.Row].Va = r.radians[i] * (180 / math.Pi)
 	}
-	for u, unit := range m.Units {
-		mw := m.Generator(u).Pg
-		if unit.Slack {
-			mw = b.SlackPower(lane, unit.Bus) * base
-		} else if mw/base != unit.Pg { // a slack that has handed on its role
-			mw = unit.Pg * base
+	for u, generator := range m.Generators {
+		mw := m.GeneratorData(u).Pg
+		if generator.Slack {
+			mw = b.SlackPower(lane, generator.Bus) * base
+		} else if mw/base != generator.Pg { // a slack that has handed on its role
+			mw = generator.Pg * base
 		}
-		s.Generators[unit.Row] = grid.GeneratorState{Live: true, Pg: mw}
+		s.Generators[generator.Row] = grid.GeneratorState{Live: true, Pg: mw}
 	}
 	for k := range m.Injections {
 		m.Injections[k].Record(s, b.Injection(lane, k))
 	}
 	m.RecordControls(s, controls)
-	b.Outputs(lane, func(p *Participant, power float64) { s.Generators[m.Units[p.Generator].Row].Pg = power * base })
+	b.Outputs(lane, func(p *Participant, power float64) { s.Generators[m.Generators[p.Generator].Row].Pg = power * base })
 	r.readReactive(b, lane)
 	for k := range m.Branches {
 		branch := &m.Branches[k]
@@ -75,9 +75,9 @@ func (r *StateReader) readReactive(b *Batch, lane int) {
 			*m.SolvedQ(s, source) = q * base
 		}
 	}
-	for u := range m.Units {
-		if unit := &m.Units[u]; unit.QPerP != 0 {
-			s.Generators[unit.Row].Qg = unit.QPerP * s.Generators[unit.Row].Pg
+	for u := range m.Generators {
+		if generator := &m.Generators[u]; generator.QPerP != 0 {
+			s.Generators[generator.Row].Qg = generator.QPerP * s.Generators[generator.Row].Pg
 		}
 	}
 }

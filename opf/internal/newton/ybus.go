@@ -90,8 +90,8 @@ func (n *network) buildYbus() {
 // reactiveBesideSources marks the buses that get reactive power from other devices than sources.
 func reactiveBesideSources(m *model.Model) []bool {
 	gets := make([]bool, len(m.Buses))
-	for _, unit := range m.Units {
-		gets[unit.Bus] = gets[unit.Bus] || unit.QPerP != 0
+	for _, generator := range m.Generators {
+		gets[generator.Bus] = gets[generator.Bus] || generator.QPerP != 0
 	}
 	for _, injection := range m.Injections {
 		for _, feed := range injection.Feeds {

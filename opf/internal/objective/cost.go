@@ -13,7 +13,7 @@ import (
 // expected to cost beside that, and the cost of the injections.
 var Cost = register(&Builtin{
 	Name: "cost", Unit: "$/h",
-	Needs:   everyUnitHas("cost", func(g *grid.Generator) bool { return g.Cost != nil }),
+	Needs:   everyGeneratorHas("cost", func(g *grid.Generator) bool { return g.Cost != nil }),
 	Measure: func(m *model.Model) func(*Solved) float64 { return measureCost(m, false) },
 	Form:    costForm,
 	Rough:   nonConvexCost,
@@ -21,9 +21,9 @@ var Cost = register(&Builtin{
 
 func nonConvexCost(m *model.Model) string {
 	const rough = "a piecewise-linear cost that is not convex (%s)"
-	for u, unit := range m.Units {
-		if !convex(m.Generator(u).Cost) || !convex(unit.ReactiveCost) {
-			return fmt.Sprintf(rough, model.Element{Kind: model.OfGenerator, Row: unit.Row})
+	for u, generator := range m.Generators {
+		if !convex(m.GeneratorData(u).Cost) || !convex(generator.ReactiveCost) {
+			return fmt.Sprintf(rough, model.Element{Kind: model.OfGenerator, Row: generator.Row})
 		}
 	}
 	for _, injection := range m.Injections {
@@ -43,11 +43,11 @@ type parabola struct {
 
 // measureCost adds the valve-point ripple if asked.
 func measureCost(m *model.Model, ripple bool) func(*Solved) float64 {
-	parabolas := make([]parabola, len(m.Units))
+	parabolas := make([]parabola, len(m.Generators))
 	for u := range parabolas {
-		g := m.Generator(u)
+		g := m.GeneratorData(u)
 		if c := g.Cost.Coefficients; len(c) == 3 && len(g.Cost.Breakpoints) == 0 {
-			whole := m.Units[u].ReactiveCost == nil && g.Renewable == nil && (!ripple || g.Valve == nil)
+			whole := m.Generators[u].ReactiveCost == nil && g.Renewable == nil && (!ripple || g.Valve == nil)
 			parabolas[u] = parabola{whole, c[0], c[1], c[2]}
 		}
 	}
@@ -69,10 +69,10 @@ func measureCost(m *model.Model, ripple bool) func(*Solved) float64 {
 }
 
 func generatorCost(m *model.Model, s *Solved, u int, ripple bool) float64 {
-	unit, g, mw, base := &m.Units[u], m.Generator(u), s.MW[u], m.Network.BaseMVA
+	generator, g, mw, base := &m.Generators[u], m.GeneratorData(u), s.MW[u], m.Network.BaseMVA
 	cost := g.Cost.At(mw)
-	if unit.ReactiveCost != nil {
-		cost += unit.ReactiveCost.At(base * m.UnitQ(u, mw/base, s.Batch.Q(s.Lane, unit.Bus)+m.Buses[unit.Bus].Qd))
+	if generator.ReactiveCost != nil {
+		cost += generator.ReactiveCost.At(base * m.GeneratorQ(u, mw/base, s.Batch.Q(s.Lane, generator.Bus)+m.Buses[generator.Bus].Qd))
 	}
 	if g.Renewable != nil {
 		expected, _, _ := g.Renewable.At(mw)
@@ -89,22 +89,22 @@ func costForm(m *model.Model) (form Form) {
 	add := func(cost *grid.Cost, kind Kind, index int, scale float64) {
 		form.Terms = append(form.Terms, costTerm(cost, Term{Kind: kind, Index: index, Scale: scale}))
 	}
-	for u, unit := range m.Units {
-		g, bus := m.Generator(u), &m.Buses[unit.Bus]
+	for u, generator := range m.Generators {
+		g, bus := m.GeneratorData(u), &m.Buses[generator.Bus]
 		add(g.Cost, Power, u, base)
 		if g.Renewable != nil {
 			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: base, Curve: g.Renewable.At})
 		}
 		switch {
-		case unit.ReactiveCost == nil:
-		case unit.Tied:
-			add(unit.ReactiveCost, Power, u, unit.QPerP*base)
+		case generator.ReactiveCost == nil:
+		case generator.Tied:
+			add(generator.ReactiveCost, Power, u, generator.QPerP*base)
 		case bus.LeastCost:
-			add(unit.ReactiveCost, Source, u, base)
+			add(generator.ReactiveCost, Source, u, base)
 		case len(bus.Sources) == 1:
-			add(unit.ReactiveCost, Reactive, unit.Bus, base)
+			add(generator.ReactiveCost, Reactive, generator.Bus, base)
 		default: // sources that do not share at least cost have no cost that varies
-			form.Constant += unit.ReactiveCost.At(0)
+			form.Constant += generator.ReactiveCost.At(0)
 		}
 	}
 	for k, injection := range m.Injections {

@@ -15,14 +15,14 @@ var Curtailment = register(&Builtin{
 	Measure: func(m *model.Model) func(*Solved) float64 {
 		return func(s *Solved) (sum float64) {
 			for _, u := range m.Curtailable {
-				sum += m.Generator(u).Pmax - s.MW[u]
+				sum += m.GeneratorData(u).Pmax - s.MW[u]
 			}
 			return sum
 		}
 	},
 	Form: func(m *model.Model) (form Form) {
 		for _, u := range m.Curtailable {
-			form.Constant += m.Generator(u).Pmax
+			form.Constant += m.GeneratorData(u).Pmax
 			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: m.Network.BaseMVA, Coefficients: []float64{0, -1}})
 		}
 		return form

@@ -8,21 +8,21 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// Emission is the units' emission.
+// Emission is the generators' emission.
 var Emission = register(&Builtin{
 	Name: "emission", Unit: "t/h",
-	Needs: everyUnitHas("emission", func(g *grid.Generator) bool { return g.Emission != nil }),
+	Needs: everyGeneratorHas("emission", func(g *grid.Generator) bool { return g.Emission != nil }),
 	Measure: func(m *model.Model) func(*Solved) float64 {
 		return func(s *Solved) (sum float64) {
 			for u, mw := range s.MW {
-				sum += m.Generator(u).Emission.At(mw, m.Network.BaseMVA)
+				sum += m.GeneratorData(u).Emission.At(mw, m.Network.BaseMVA)
 			}
 			return sum
 		}
 	},
 	Form: func(m *model.Model) (form Form) {
-		for u := range m.Units {
-			e := m.Generator(u).Emission
+		for u := range m.Generators {
+			e := m.GeneratorData(u).Emission
 			if e.Points != nil {
 				form.Terms = append(form.Terms, costTerm(e.Points.Curve(), Term{Kind: Power, Index: u, Scale: m.Network.BaseMVA}))
 				continue
@@ -42,9 +42,9 @@ var Emission = register(&Builtin{
 		return form
 	},
 	Rough: func(m *model.Model) string {
-		for u, unit := range m.Units {
-			if !convex(m.Generator(u).Emission.Points.Curve()) {
-				return fmt.Sprintf("an emission by points that is not convex (generator %d)", unit.Row+1)
+		for u, generator := range m.Generators {
+			if !convex(m.GeneratorData(u).Emission.Points.Curve()) {
+				return fmt.Sprintf("an emission by points that is not convex (generator %d)", generator.Row+1)
 			}
 		}
 		return ""

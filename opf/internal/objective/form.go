@@ -16,10 +16,10 @@ type Kind int
 
 // The kinds of variable, and what a term's Index then counts.
 const (
-	Power     Kind = iota // of a unit
+	Power     Kind = iota // of a generator
 	Reactive              // generated at a bus
 	Magnitude             // of a bus's voltage
-	Source                // the reactive power of a unit whose bus shares at least cost
+	Source                // the reactive power of a generator whose bus shares at least cost
 	Injection             // the value of an injection
 	Stability             // a bound on the L-index of every load bus, with no Index
 	Worst                 // bounds an outage.Quantity, the Index, over all outages

@@ -24,7 +24,7 @@ var Loss = register(&Builtin{
 	Form: func(m *model.Model) (form Form) {
 		base := m.Network.BaseMVA
 		form.PerLoad = -base
-		for u := range m.Units {
+		for u := range m.Generators {
 			form.Terms = append(form.Terms, Term{Kind: Power, Index: u, Scale: base, Coefficients: []float64{0, 1}})
 		}
 		for i, bus := range m.Buses {

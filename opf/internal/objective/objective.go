@@ -75,15 +75,15 @@ func (b *Builtin) Obstacle(m *model.Model) string {
 	return ""
 }
 
-// everyUnitHas is the Needs of data that each live unit must have. It names all
+// everyGeneratorHas is the Needs of data that each live generator must have. It names all
 // that lack it, and the column of a data table that declares them free of it.
-func everyUnitHas(data string, has func(*grid.Generator) bool) func(*model.Model) string {
+func everyGeneratorHas(data string, has func(*grid.Generator) bool) func(*model.Model) string {
 	column := map[string]string{"cost": "price", "emission": "factor"}[data]
 	return func(m *model.Model) string {
 		var lacking []string
-		for u, unit := range m.Units {
-			if g := m.Generator(u); !has(g) {
-				lacking = append(lacking, fmt.Sprintf("%d (bus %d)", unit.Row+1, g.Bus))
+		for u, generator := range m.Generators {
+			if g := m.GeneratorData(u); !has(g) {
+				lacking = append(lacking, fmt.Sprintf("%d (bus %d)", generator.Row+1, g.Bus))
 			}
 		}
 		who := fmt.Sprintf("generators %s of %s lack", strings.Join(lacking, ", "), m.Network.Name)
@@ -92,7 +92,7 @@ func everyUnitHas(data string, has func(*grid.Generator) bool) func(*model.Model
 			return ""
 		case len(lacking) == 1:
 			who = fmt.Sprintf("generator %s of %s lacks", lacking[0], m.Network.Name)
-		case len(lacking) == len(m.Units) && len(lacking) > 20:
+		case len(lacking) == len(m.Generators) && len(lacking) > 20:
 			who = fmt.Sprintf("all %d generators of %s lack", len(lacking), m.Network.Name)
 		}
 		return fmt.Sprintf("%s data, which %s: give it in a data table, where a %s of 0 declares a unit free of it, "+

@@ -69,9 +69,9 @@ func variableOf(m *model.Model, state *grid.State, term objective.Term) (x float
 	base := m.Network.BaseMVA
 	switch term.Kind {
 	case objective.Power:
-		return state.Generators[m.Units[term.Index].Row].Pg / base
+		return state.Generators[m.Generators[term.Index].Row].Pg / base
 	case objective.Source:
-		return state.Generators[m.Units[term.Index].Row].Qg / base
+		return state.Generators[m.Generators[term.Index].Row].Qg / base
 	case objective.Reactive:
 		return *m.SolvedQ(state, m.Buses[term.Index].Sources[0]) / base
 	case objective.Magnitude:

@@ -6,7 +6,7 @@ import "github.com/gridfront/gridfront/opf/internal/newton"
 type Solved struct {
 	Batch *newton.Batch
 	Lane  int
-	// Controls are in the model's order, and MW has each unit's output.
+	// Controls are in the model's order, and MW has each generator's output.
 	Controls, MW []float64
 
 	outages  *screened

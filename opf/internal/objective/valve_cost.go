@@ -7,15 +7,15 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// ValveCost is Cost plus the ripple of the units that have valve-point data.
+// ValveCost is Cost plus the ripple of the generators that have valve-point data.
 var ValveCost = register(&Builtin{
 	Name: "valve_cost", Unit: "$/h",
 	Needs: func(m *model.Model) string {
 		if lack := Cost.Needs(m); lack != "" {
 			return lack
 		}
-		for u := range m.Units {
-			if m.Generator(u).Valve != nil {
+		for u := range m.Generators {
+			if m.GeneratorData(u).Valve != nil {
 				return ""
 			}
 		}
@@ -24,8 +24,8 @@ var ValveCost = register(&Builtin{
 	Measure: func(m *model.Model) func(*Solved) float64 { return measureCost(m, true) },
 	Form: func(m *model.Model) Form {
 		form := costForm(m)
-		for u := range m.Units {
-			if valve := m.Generator(u).Valve; valve != nil && valve.E != 0 {
+		for u := range m.Generators {
+			if valve := m.GeneratorData(u).Valve; valve != nil && valve.E != 0 {
 				form.Terms = append(form.Terms, rippleTerm(m, u))
 			}
 		}
@@ -36,9 +36,9 @@ var ValveCost = register(&Builtin{
 })
 
 func rippleTerm(m *model.Model, u int) Term {
-	g, unit, base := m.Generator(u), &m.Units[u], m.Network.BaseMVA
+	g, generator, base := m.GeneratorData(u), &m.Generators[u], m.Network.BaseMVA
 	period := math.Pi / math.Abs(g.Valve.E) / base
-	last := max(math.Ceil((unit.Pmax-unit.Pmin)/period-1e-9)-1, 0)
+	last := max(math.Ceil((generator.Pmax-generator.Pmin)/period-1e-9)-1, 0)
 	return Term{
 		Kind: Power, Index: u, Scale: base,
 		Curve: func(mw float64) (value, slope, curvature float64) {
@@ -47,7 +47,7 @@ func rippleTerm(m *model.Model, u int) Term {
 			return d * sin, d * e * cos, -d * e * e * sin
 		},
 		Piece: func(x float64) (lower, upper float64) {
-			corner := unit.Pmin + float64(period*min(max(math.Floor((x-unit.Pmin)/period), 0), last))
+			corner := generator.Pmin + float64(period*min(max(math.Floor((x-generator.Pmin)/period), 0), last))
 			return corner, corner + period
 		},
 	}

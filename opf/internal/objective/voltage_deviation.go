@@ -7,7 +7,7 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/model"
 )
 
-// VoltageDeviation is the sum of |Vm - 1| over the buses without a live unit.
+// VoltageDeviation is the sum of |Vm - 1| over the buses without a live generator.
 var VoltageDeviation = register(&Builtin{
 	Name: "voltage_deviation", Unit: "p.u.",
 	Measure: func(m *model.Model) func(*Solved) float64 {

@@ -51,7 +51,7 @@ func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List
 	first, movesSlack := screener(0), options.QLimits && !list.Distributes()
 	first.Screen([]int{nothing}, outcomes, func(_ int, flow Flow) {
 		// Reactive limits change the loss, and so what the slack gives.
-		for g, generator := range m.Units {
+		for g, generator := range m.Generators {
 			if generator.Slack && movesSlack {
 				mw[g] += float64((first.batch.P(flow.lane, generator.Bus) - baseCase.P(0, generator.Bus)) * m.Network.BaseMVA)
 			}
@@ -87,9 +87,9 @@ func solveBaseCase(m *model.Model, kernel lanes.Kernel) (*newton.Batch, []float6
 	if !batch.SolveNormal().Converged {
 		return nil, nil, ErrIntact
 	}
-	mw := make([]float64, len(m.Units))
-	for g, generator := range m.Units {
-		mw[g] = m.Generator(g).Pg
+	mw := make([]float64, len(m.Generators))
+	for g, generator := range m.Generators {
+		mw[g] = m.GeneratorData(g).Pg
 		if generator.Slack {
 			mw[g] = batch.SlackPower(0, generator.Bus) * m.Network.BaseMVA
 		}

@@ -103,8 +103,8 @@ func NewList(m *model.Model) *List {
 		l.Ratings = append(l.Ratings, rating)
 	}
 	generatorOf := slices.Repeat([]int{notLive}, len(m.Network.Generators))
-	for g := range m.Units {
-		generatorOf[m.Units[g].Row] = g
+	for g := range m.Generators {
+		generatorOf[m.Generators[g].Row] = g
 	}
 	splitter := newSplitter(l)
 	l.Events = make([]Event, len(l.Outages))

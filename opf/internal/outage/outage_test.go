@@ -124,7 +124,7 @@ func edited(net *grid.Network, intact *grid.State, m *model.Model, e *Event) *gr
 	for row := range net.Generators {
 		g := &net.Generators[row]
 		g.Pg = intact.Generators[row].Pg
-		g.OutOfService = slices.ContainsFunc(e.Generators, func(lost int) bool { return m.Units[lost].Row == row })
+		g.OutOfService = slices.ContainsFunc(e.Generators, func(lost int) bool { return m.Generators[lost].Row == row })
 		if g.OutOfService {
 			lost += g.Pg
 		} else {

@@ -79,7 +79,7 @@ func (l *List) Pickups(e *Event, p *Pickup, visit func()) {
 	for island := range len(m.Islands) + len(e.apart) {
 		p.Lost = p.Lost[:0]
 		for _, g := range e.Generators {
-			if l.islandAfter(e, m.Units[g].Bus) == island {
+			if l.islandAfter(e, m.Generators[g].Bus) == island {
 				p.Lost = append(p.Lost, g)
 			}
 		}

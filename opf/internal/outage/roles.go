@@ -38,7 +38,7 @@ func (e *Event) setRole(role Role) {
 // canBeReference reports whether a bus is left with a generator that holds its voltage.
 func (l *List) canBeReference(e *Event, bus int) bool {
 	b := &l.Model.Buses[bus]
-	return b.Type != grid.PQ && slices.ContainsFunc(b.Sources, func(s model.Source) bool { return s.Unit >= 0 && !e.Loses(s.Unit) })
+	return b.Type != grid.PQ && slices.ContainsFunc(b.Sources, func(s model.Source) bool { return s.Generator >= 0 && !e.Loses(s.Generator) })
 }
 
 // assignRoles follows MATPOWER: a bus that loses all its generators is a load bus, and
@@ -46,13 +46,13 @@ func (l *List) canBeReference(e *Event, bus int) bool {
 func (l *List) assignRoles(e *Event) {
 	m := l.Model
 	for _, g := range e.Generators {
-		role := Role{Bus: m.Units[g].Bus}
+		role := Role{Bus: m.Generators[g].Bus}
 		if e.IsDead(role.Bus) {
 			continue
 		}
 		bus := &m.Buses[role.Bus]
 		for _, source := range bus.Sources {
-			if !e.Loses(source.Unit) {
+			if !e.Loses(source.Generator) {
 				role.HoldsVm = bus.Type != grid.PQ
 				role.Qmin += source.Qmin
 				role.Qmax += source.Qmax
@@ -62,8 +62,8 @@ func (l *List) assignRoles(e *Event) {
 		e.setRole(role)
 	}
 	for _, g := range e.Generators {
-		if m.Units[g].Slack {
-			l.replaceReference(e, l.island[m.Units[g].Bus])
+		if m.Generators[g].Slack {
+			l.replaceReference(e, l.island[m.Generators[g].Bus])
 		}
 	}
 }

@@ -36,7 +36,7 @@ func (l *List) NewScreener(like *newton.Batch) *Screener {
 	m := l.Model
 	return &Screener{
 		List: l, batch: like.NewVariants(), sizes: make([]float64, len(l.Events)),
-		power: make([]float64, len(m.Units)), baseFlows: make([]float64, len(m.Branches)),
+		power: make([]float64, len(m.Generators)), baseFlows: make([]float64, len(m.Branches)),
 	}
 }
 
@@ -166,7 +166,7 @@ func (s *Screener) takeOut(lane int, e *Event) {
 
 // addOutput passes over a slack, whose power is no part of its bus's set injection.
 func (s *Screener) addOutput(lane, generator int, power float64) {
-	if g := &s.Model.Units[generator]; !g.Slack {
+	if g := &s.Model.Generators[generator]; !g.Slack {
 		s.batch.AddOutput(lane, g, power)
 	}
 }
@@ -176,8 +176,8 @@ func (s *Screener) takeUp(lane int, e *Event) (imbalance Imbalance) {
 	m, p := s.Model, &s.pickup
 	for _, i := range e.Dead {
 		imbalance.CutLoad += m.Network.Buses[m.Buses[i].Row].Pd / m.Network.BaseMVA
-		for _, g := range m.Buses[i].Units {
-			if m.Units[g].IsLoad {
+		for _, g := range m.Buses[i].Generators {
+			if m.Generators[g].IsLoad {
 				imbalance.CutLoad -= s.power[g]
 			} else {
 				imbalance.CutGeneration += s.power[g]

@@ -38,7 +38,7 @@ func newSplitter(l *List) *splitter {
 	for i := range m.Buses {
 		own := &m.Network.Buses[m.Buses[i].Row]
 		s.load[l.island[i]] += own.Pd
-		s.active[i] = own.Pd != 0 || own.Qd != 0 || len(m.Buses[i].Units) > 0 || hasStore[own.Number]
+		s.active[i] = own.Pd != 0 || own.Qd != 0 || len(m.Buses[i].Generators) > 0 || hasStore[own.Number]
 	}
 	for _, tie := range s.ties {
 		for _, end := range tie.Fixed {
@@ -56,8 +56,8 @@ func (s *splitter) split(e *Event) {
 		islands = append(islands, s.island[m.Branches[k].From])
 	}
 	for _, g := range e.Generators {
-		if m.Units[g].Slack {
-			islands = append(islands, s.island[m.Units[g].Bus])
+		if m.Generators[g].Slack {
+			islands = append(islands, s.island[m.Generators[g].Bus])
 		}
 	}
 	slices.Sort(islands)
@@ -66,7 +66,7 @@ func (s *splitter) split(e *Event) {
 	}
 	slices.Sort(e.Dead)
 	for _, i := range e.Dead {
-		e.Generators = append(e.Generators, m.Buses[i].Units...)
+		e.Generators = append(e.Generators, m.Buses[i].Generators...)
 		e.Splits = e.Splits || s.active[i]
 	}
 	slices.Sort(e.Generators)
@@ -81,7 +81,7 @@ func (s *splitter) addInjections(e *Event) {
 		return
 	}
 	for k := range m.Injections {
-		if e.Loses(m.Injections[k].Unit) {
+		if e.Loses(m.Injections[k].Generator) {
 			e.Injections = append(e.Injections, k)
 		}
 	}

@@ -125,8 +125,8 @@ func (p *Plan) shortfall() (load, capacity float64, short bool) {
 	for _, bus := range m.Buses {
 		load += float64((bus.Pd + min(bus.Gs, 0)) * m.Network.BaseMVA)
 	}
-	for _, unit := range m.Units {
-		capacity += float64(unit.Pmax * m.Network.BaseMVA)
+	for _, generator := range m.Generators {
+		capacity += float64(generator.Pmax * m.Network.BaseMVA)
 	}
 	for _, s := range p.sites {
 		capacity += float64(s.Max * flag(s.Build == grid.GeneratorPlant))
@@ -142,8 +142,8 @@ func (p *Problem) withoutSupplyLimits() *Problem {
 	}
 	data := p.data
 	data.Network = data.Network.Clone()
-	for _, unit := range p.whole.Template.Units {
-		if g := &data.Network.Generators[unit.Row]; unit.Slack {
+	for _, generator := range p.whole.Template.Generators {
+		if g := &data.Network.Generators[generator.Row]; generator.Slack {
 			g.Pmax = inf
 			g.Qmax = inf
 		}

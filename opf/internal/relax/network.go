@@ -153,9 +153,9 @@ func (r *Relaxation) ranged(c *model.Control, lower, upper float64) int {
 
 func (r *Relaxation) addSupply(balances []power, controls controls) {
 	m := r.model
-	for u, unit := range m.Units {
-		r.power = append(r.power, r.ranged(controls.powers[u], unit.Pmin, unit.Pmax))
-		balances[unit.Bus].add(complex(-1, -unit.QPerP), r.power[u])
+	for u, generator := range m.Generators {
+		r.power = append(r.power, r.ranged(controls.powers[u], generator.Pmin, generator.Pmax))
+		balances[generator.Bus].add(complex(-1, -generator.QPerP), r.power[u])
 	}
 	r.reactive = make([][]int, len(m.Buses))
 	for i, bus := range m.Buses {

@@ -108,8 +108,8 @@ func (r *Relaxation) underestimate(t objective.Term) (below proof.Row, slope flo
 	case objective.Reactive:
 		x = r.reactive[t.Index][0]
 	case objective.Source:
-		bus := r.model.Units[t.Index].Bus
-		x = r.reactive[bus][slices.IndexFunc(r.model.Buses[bus].Sources, func(s model.Source) bool { return s.Unit == t.Index })]
+		bus := r.model.Generators[t.Index].Bus
+		x = r.reactive[bus][slices.IndexFunc(r.model.Buses[bus].Sources, func(s model.Source) bool { return s.Generator == t.Index })]
 	case objective.Injection:
 		x = r.injected[t.Index]
 	case objective.Magnitude:

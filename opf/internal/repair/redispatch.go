@@ -38,7 +38,7 @@ const nearRating = 0.97
 func newRedispatch(m *model.Model, batch *newton.Batch, s *sensitivities, p *projection) *redispatch {
 	d := &redispatch{
 		model: m, batch: batch, sensitivities: s, projection: p,
-		variables: make([]variable, len(m.Units)), control: m.ControlsOf(model.Power, len(m.Units)),
+		variables: make([]variable, len(m.Generators)), control: m.ControlsOf(model.Power, len(m.Generators)),
 	}
 	for _, buses := range m.Islands {
 		if is := d.newIsland(buses); len(is.controls) > 0 {
@@ -60,9 +60,9 @@ func (d *redispatch) newIsland(buses []int) island {
 	m := d.model
 	is := island{load: m.NominalLoad(buses)}
 	for _, i := range buses {
-		for _, u := range m.Buses[i].Units {
+		for _, u := range m.Buses[i].Generators {
 			is.generation = append(is.generation, term{u, 1})
-			if m.Units[u].Slack {
+			if m.Generators[u].Slack {
 				is.slacks = append(is.slacks, u)
 			} else if d.control[u] >= 0 {
 				is.controls = append(is.controls, d.control[u])
@@ -91,7 +91,7 @@ func (d *redispatch) balance(c *candidate) {
 		for _, i := range is.controls {
 			generated += c.controls[i]
 		}
-		slack, lacking := &d.model.Units[is.slacks[0]], is.load-generated/d.model.Network.BaseMVA
+		slack, lacking := &d.model.Generators[is.slacks[0]], is.load-generated/d.model.Network.BaseMVA
 		if lacking > slack.Pmax || lacking+float64(mostLoss*is.load) < slack.Pmin {
 			d.begin(c)
 			d.setSlack(c, is.slacks[0], lacking+float64(model.TypicalLoss*is.load), 0)
@@ -125,7 +125,7 @@ func (d *redispatch) slackLimits(c *candidate, u int) (lower, upper float64) {
 	if c.windows != nil {
 		return c.windows[u].Lower / d.model.Network.BaseMVA, c.windows[u].Upper / d.model.Network.BaseMVA
 	}
-	return d.model.Units[u].Pmin, d.model.Units[u].Pmax
+	return d.model.Generators[u].Pmin, d.model.Generators[u].Pmax
 }
 
 // setSlack makes a slack a variable, within its limits by a margin.
@@ -160,7 +160,7 @@ func (d *redispatch) measure(lanes []int, candidates []candidate) {
 		c := &candidates[lane]
 		for k := range d.islands {
 			for _, u := range d.islands[k].slacks {
-				power := d.batch.SlackPower(lane, d.model.Units[u].Bus)
+				power := d.batch.SlackPower(lane, d.model.Generators[u].Bus)
 				lower, upper := d.slackLimits(c, u)
 				c.branches.worst = max(c.branches.worst, lower-power, power-upper)
 			}
@@ -212,14 +212,14 @@ func (d *redispatch) correct(lane int, c *candidate) {
 	}
 	for k := range d.islands {
 		for _, u := range d.islands[k].slacks {
-			d.setSlack(c, u, d.batch.SlackPower(lane, d.model.Units[u].Bus), margin)
+			d.setSlack(c, u, d.batch.SlackPower(lane, d.model.Generators[u].Bus), margin)
 		}
 		p.keep(d.islands[k].generation)
 	}
 	for u, x := range p.solve(d.variables) {
 		change := d.move(c.controls, u, x)
 		if change != 0 {
-			d.batch.AddOutput(lane, &d.model.Units[u], change)
+			d.batch.AddOutput(lane, &d.model.Generators[u], change)
 		}
 	}
 }

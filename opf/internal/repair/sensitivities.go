@@ -87,14 +87,14 @@ func (s *sensitivities) flow(branch int) []term {
 	m, b := s.model, &s.model.Branches[branch]
 	s.work[2*b.From], s.work[2*b.To] = susceptance(b), -susceptance(b)
 	s.matrix.Solve(s.work)
-	shares := make([]float64, len(m.Units))
+	shares := make([]float64, len(m.Generators))
 	for u := range shares {
-		shares[u] = s.work[2*m.Units[u].Bus]
+		shares[u] = s.work[2*m.Generators[u].Bus]
 	}
 	row := []term{} // which is not nil, and so is known from now on
 	median := slices.Sorted(slices.Values(shares))[len(shares)/2]
 	for u, share := range shares {
-		if math.Abs(share-median) > negligible && m.Units[u].Pmax > m.Units[u].Pmin {
+		if math.Abs(share-median) > negligible && m.Generators[u].Pmax > m.Generators[u].Pmin {
 			row = append(row, term{u, share - median})
 		}
 	}

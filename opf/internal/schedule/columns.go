@@ -155,7 +155,7 @@ func (d *Day) setRanges(t int, p *Period, row []model.Control) {
 			continue
 		}
 		c, data := &row[column], d.Generator(t, g)
-		if p.Model.Units[p.Units[g]].Slack { // in place of one that is off, so the column is not read
+		if p.Model.Generators[p.Units[g]].Slack { // in place of one that is off, so the column is not read
 			c.Min, c.Max, c.Value = max(data.Pmin, min(d.Columns[column].Min, data.Pmax)), min(data.Pmax, max(d.Columns[column].Max, data.Pmin)), data.Pg
 		}
 		if _, open := slices.BinarySearch(d.Open, g); open {

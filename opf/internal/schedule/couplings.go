@@ -77,7 +77,7 @@ func (g *generators) addRamp(b *nlp.Builder, blocks []acopf.Block, t, row int) {
 		return
 	}
 	key, allowed := blocks[t].ID.Key(rampRow, row), nlp.Range{Lower: lower - leeway, Upper: upper + leeway}
-	if now != nlp.None && last != nlp.None && len(g.Template.Units) >= lazyRampsFrom+len(g.extras) {
+	if now != nlp.None && last != nlp.None && len(g.Template.Generators) >= lazyRampsFrom+len(g.extras) {
 		g.lazy = append(g.lazy, acopf.Ramp{Key: key, Range: allowed, Now: now, Last: last, Generator: row})
 		return
 	}

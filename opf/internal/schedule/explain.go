@@ -61,8 +61,8 @@ func (d *Day) imbalanceForm(m *model.Model) (form objective.Form) {
 	if d.dumping {
 		form = objective.Sum([]objective.Part{{Builtin: objective.Loss, Weight: lossWeight}}).Form(m)
 	}
-	for u, unit := range m.Units {
-		k := unit.Row - len(d.Network.Generators)
+	for u, generator := range m.Generators {
+		k := generator.Row - len(d.Network.Generators)
 		if k < 0 || d.extras[k].role != shed && d.extras[k].role != dump {
 			continue
 		}

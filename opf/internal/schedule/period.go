@@ -160,8 +160,8 @@ func (d *Day) compile(net *grid.Network, on []bool, generatorOf func(extra) grid
 	}
 	m.Outages = d.outages
 	p := &Period{Model: m, network: &shown, Units: slices.Repeat([]int{-1}, len(compiled.Generators))}
-	for u, unit := range m.Units {
-		p.Units[unit.Row] = u
+	for u, generator := range m.Generators {
+		p.Units[generator.Row] = u
 	}
 	d.markUnits(p)
 	d.nameExtras(m)
@@ -181,7 +181,7 @@ func (d *Day) markUnits(p *Period) {
 		if u < 0 {
 			continue
 		}
-		p.Model.Units[u].IsLoad = true
+		p.Model.Generators[u].IsLoad = true
 		if e.role == shed {
 			p.Model.Shedding = append(p.Model.Shedding, u)
 		}

@@ -123,8 +123,8 @@ func (p *Problem) newFlow(t int, on []bool) *flow {
 	for _, b := range p.measured {
 		spec.Objectives = append(spec.Objectives, evaluate.Quantity{Builtin: b})
 	}
-	for u, unit := range f.Model.Units {
-		if unit.Slack {
+	for u, generator := range f.Model.Generators {
+		if generator.Slack {
 			f.slacks = append(f.slacks, u)
 			spec.Objectives = append(spec.Objectives, evaluate.Quantity{Builtin: outputOf(u)})
 		}
@@ -133,8 +133,8 @@ func (p *Problem) newFlow(t int, on []bool) *flow {
 	return f
 }
 
-func outputOf(unit int) *objective.Builtin {
+func outputOf(generator int) *objective.Builtin {
 	return &objective.Builtin{Measure: func(*model.Model) func(*objective.Solved) float64 {
-		return func(s *objective.Solved) float64 { return s.MW[unit] }
+		return func(s *objective.Solved) float64 { return s.MW[generator] }
 	}}
 }

@@ -67,14 +67,14 @@ func (r *repairer) windows(c *course, t int, p *Period) []evaluate.Window {
 	for _, column := range p.idle {
 		row[column] = 0
 	}
-	windows := make([]evaluate.Window, len(p.Model.Units))
-	for u, unit := range p.Model.Units {
-		w := evaluate.Window{Lower: unit.Pmin * base, Upper: unit.Pmax * base}
-		k := unit.Row - len(r.power)
+	windows := make([]evaluate.Window, len(p.Model.Generators))
+	for u, generator := range p.Model.Generators {
+		w := evaluate.Window{Lower: generator.Pmin * base, Upper: generator.Pmax * base}
+		k := generator.Row - len(r.power)
 		switch {
 		case k < 0:
-			w = r.afterLast(c, t, unit.Row, w, 1)
-			if column := r.power[unit.Row]; column >= 0 {
+			w = r.afterLast(c, t, generator.Row, w, 1)
+			if column := r.power[generator.Row]; column >= 0 {
 				row[column] = w.Clamp(row[column])
 			}
 		case r.extras[k].role == storage:

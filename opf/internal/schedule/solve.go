@@ -64,8 +64,8 @@ func (p *Problem) NoteStandIns(controls []float64) {
 	var tr *trial
 	on := p.CommitmentOf(controls)
 	for t := range p.Periods() {
-		for _, unit := range p.Template.Units {
-			if !unit.Slack || on[t][unit.Row] {
+		for _, generator := range p.Template.Generators {
+			if !generator.Slack || on[t][generator.Row] {
 				continue
 			}
 			if w == nil {
@@ -80,9 +80,9 @@ func (p *Problem) NoteStandIns(controls []float64) {
 }
 
 func (w *worker) writeStandIns(tr *trial, t int) {
-	for _, unit := range tr.periods[t].Model.Units {
-		if unit.Slack && unit.Row < len(w.power) && w.power[unit.Row] >= 0 && tr.solved[t].Violation < inf {
-			w.Row(tr.controls, t)[w.power[unit.Row]] = tr.mw[t][unit.Row]
+	for _, generator := range tr.periods[t].Model.Generators {
+		if generator.Slack && generator.Row < len(w.power) && w.power[generator.Row] >= 0 && tr.solved[t].Violation < inf {
+			w.Row(tr.controls, t)[w.power[generator.Row]] = tr.mw[t][generator.Row]
 		}
 	}
 }

@@ -107,7 +107,7 @@ func (w *worker) note(tr *trial, t int, f *flow, solved pareto.Point) {
 		}
 	}
 	for k, u := range f.slacks {
-		if g := f.Model.Units[u].Row; g < len(mw) {
+		if g := f.Model.Generators[u].Row; g < len(mw) {
 			mw[g] = solved.Objectives[len(w.measured)+k]
 		}
 	}
