@@ -6,8 +6,9 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/coverage"
 )
 
-// By hypervolume alone, a front of three or more objectives would have most of its
-// points on its edges. So the inside has a quota. A point is inside if every objective
+// By hypervolume alone, a front of three objectives would have most of its
+// points on its edges. So the inside has a quota. With more objectives, hypervolume fills the inside by itself.
+// A point is inside if every objective
 // has weight there, and deep inside if no pair of objectives shows it either: another
 // point dominates it in each pair. A narrow front has no points of the second kind.
 
@@ -44,6 +45,9 @@ func (t *tracer) inside(others []*Solution) (deep, shallow []int) {
 
 // spared lists the solutions from which a front of some size takes its quota.
 func (t *tracer) spared(size int) []int {
+	if len(t.whole.Span) != 3 {
+		return nil
+	}
 	deep, shallow := t.inside(t.some(coverage.Thin(objectivesOf(t.Solutions), size-insideQuota(size))))
 	if len(deep) >= insideQuota(size) {
 		return deep
@@ -59,7 +63,7 @@ func (t *tracer) spared(size int) []int {
 // chooseInside takes gaps for a round while the inside is behind its quota, and otherwise none.
 func (c *coverer) chooseInside(size int) (chosen []gap) {
 	count := len(c.Solutions)
-	if len(c.whole.Span) < 3 || count < firstEdgePoints || size > largeFront || c.insideTries >= size {
+	if len(c.whole.Span) != 3 || count < firstEdgePoints || size > largeFront || c.insideTries >= size {
 		return nil
 	}
 	deep, shallow := c.inside(c.Solutions)
