@@ -9,7 +9,8 @@ MODULE := github.com/gridfront/gridfront
 RELEASED = testdata/released/$(lastword $(shell $(BIN)/gridfront --version))
 PAPER := notebooks/03_paper.ipynb
 JS_TOOLS := .ci/js/node_modules
-CONCURRENT := ./internal/team ./opf/internal/sparse ./opf/evolve ./opf ./opf/study
+CONCURRENT := ./internal/team ./opf/internal/sparse ./opf/evolve ./opf ./opf/study ./opf/powerflow \
+	./opf/internal/front ./opf/internal/discrete ./opf/internal/planning ./opf/internal/commit
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # A kernel of the same name in the user's own folder must not win.
