@@ -100,7 +100,7 @@ def compare(name, q_limits, every=1):
         assert vm.data[rows_of(case, [ours.vm_min_bus, ours.vm_max_bus])] == pytest.approx(
             [vm.min(), vm.max()]
         )
-        if rating.any():
+        if loading.any():  # a split may cut off every rated branch
             assert ours.loading_pct == pytest.approx(loading.max(), rel=1e-6), ours
             assert loading[int(ours.loading_branch) - 1] == pytest.approx(loading.max())
         else:

@@ -124,7 +124,7 @@ def spelled(version, codes):
 def agrees_with_pypowsybl(path, vm, degrees):
     import pypowsybl
 
-    network = pypowsybl.network.load(path)
+    network = pypowsybl.network.load(Path(path).resolve())  # its working folder is fixed on import
     settings = pypowsybl.loadflow.Parameters(
         distributed_slack=False,
         use_reactive_limits=False,
