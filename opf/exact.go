@@ -22,7 +22,7 @@ import (
 // from, and a further warning says so. It never returns a stored point for want of a solution.
 func (r *Result) SolveLeast(ctx context.Context, objective Objective, caps ...Cap) (*Result, error) {
 	stored, err := r.Least(objective, caps...)
-	if err != nil && !(errors.Is(err, ErrNoSuchPoint) && r.Feasible()) {
+	if err != nil && (!errors.Is(err, ErrNoSuchPoint) || !r.Feasible()) {
 		return nil, err
 	}
 	s, err := r.newExactSearch(objective, caps)
