@@ -38,7 +38,7 @@ func addProblemFlags(c *cobra.Command) *problemFlags {
 	c.Flags().BoolVar(&f.countSplits, "count-splits", false, "count the outages that cut off load or generation too, by what remains of the grid")
 	c.Flags().StringVar(&f.switches, "switch", "", "the branches that may open or close: all, or a file")
 	c.Flags().StringArrayVar(&f.caps, "cap", nil, "an upper limit such as loss=5, or a lower one such as 'hosting>=2'; may be repeated")
-	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of cost, emission, valve-point, wind, solar, tap or shunt data, or of what may be built; may be repeated")
+	c.Flags().StringArrayVar(&f.data, "data", nil, "a CSV, .xlsx or Arrow file of costs, emission, valve points, plants, stores, ramps, commitment, taps, shunts, phase shifters, what generators control, or what may be built; may be repeated")
 	return f
 }
 
