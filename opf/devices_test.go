@@ -168,6 +168,7 @@ func TestEveryAlgorithmMovesTheDevices(t *testing.T) {
 }
 
 func TestTheDevicesKeepTheirSetPointsAfterAnOutage(t *testing.T) {
+	testkit.ManyRuns(t)
 	for seed := range uint64(3) {
 		p := withDevices(seed, Cost, OutageLoading)
 		for k := range p.Network.Branches {

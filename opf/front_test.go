@@ -165,6 +165,7 @@ func TestRatesThatMeanNothingAreMarked(t *testing.T) {
 }
 
 func TestAutoReachesTheLiteraturesOptima(t *testing.T) {
+	testkit.ManyRuns(t)
 	for _, c := range []struct {
 		name      string
 		objective Objective

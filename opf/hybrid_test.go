@@ -64,6 +64,7 @@ func leastOnALattice(generators []grid.Generator, steps int, step float64) float
 }
 
 func TestHybridMatchesADynamicProgrammeOnOtherDispatches(t *testing.T) {
+	testkit.ManyRuns(t)
 	const step = 0.1
 	for seed := range uint64(6) {
 		random, problem := rand.New(rand.NewPCG(seed, 0)), discreteCase("eld40_10500", ValveCost)
@@ -120,6 +121,7 @@ func leastOverAllSteps(t *testing.T, problem *Problem) float64 {
 }
 
 func TestHybridMatchesEnumerationOfSteps(t *testing.T) {
+	testkit.ManyRuns(t)
 	for seed := range uint64(3) {
 		net := testgrid.Random(seed)
 		net.Taps = nil

@@ -11,7 +11,7 @@ import (
 
 func checkOptimum(t *testing.T, name string, want float64, long bool) {
 	t.Run(name, func(t *testing.T) {
-		if skipIfShort(t); long {
+		if testkit.ManyRuns(t); long {
 			testkit.Long(t)
 		}
 		t.Parallel()
@@ -38,6 +38,7 @@ func TestPGLibsOptima(t *testing.T) {
 }
 
 func TestPGLibsCongestedAndSmallAngleVariants(t *testing.T) {
+	testkit.ManyRuns(t)
 	count := 0
 	for _, c := range pglibBaseline(t) {
 		if strings.Contains(c.name, "__") && c.buses <= 800 {

@@ -62,6 +62,7 @@ func TestPricesAreMATPOWERs(t *testing.T) {
 }
 
 func TestPricesAlongAFrontAreFiniteDifferences(t *testing.T) {
+	testkit.ManyRuns(t)
 	for _, objectives := range [][]Objective{
 		{Cost, Loss}, {Emission, Cost}, {Loss, Cost}, {Cost, Loss, VoltageDeviation}, {Sum(Cost.Times(1), Loss.Times(10)), Emission},
 	} {
@@ -178,6 +179,7 @@ func TestOnlyOptimaHavePrices(t *testing.T) {
 }
 
 func TestAPointWithValvesAndStepsIsPricedWithItsChoicesHeld(t *testing.T) {
+	testkit.ManyRuns(t)
 	problem := open("ieee30", ValveCost)
 	for i := range problem.Network.Taps {
 		problem.Network.Taps[i].Step = 0.025

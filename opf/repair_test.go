@@ -59,6 +59,7 @@ func TestSnapAndRepairKeepToRangesAndSteps(t *testing.T) {
 }
 
 func TestMONBAFindsFeasiblePointsWhereThoseAtRandomDiverge(t *testing.T) {
+	testkit.ManyRuns(t)
 	for _, name := range []string{"162_ieee_dtc", "179_goc", "240_pserc", "300_ieee"} {
 		if result := solve(t, open(testkit.PublicCase(t, "pglib_opf_case"+name)), Settings{Seed: 1, Iterations: 15}); !result.Feasible() {
 			t.Errorf("%s: %s", name, result.Diagnosis)

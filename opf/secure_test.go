@@ -36,6 +36,7 @@ func worstOf(t *testing.T, r *Result, point int) (loading, voltage, reactive flo
 
 // The references are Ipopt's, with all outages in one problem.
 func TestSecureOptima(t *testing.T) {
+	testkit.ManyRuns(t)
 	for _, row := range testkit.Reference(t, "secure_optima.csv") {
 		t.Run(row.Case, func(t *testing.T) {
 			want, p := row.Values, underBranchOutages(t, row.Case, Cost)
@@ -126,6 +127,7 @@ func TestCapsOnAnExcessAreMetExactly(t *testing.T) {
 
 // No other point of a search may be better than what ipm calls least.
 func TestEachQuantityIsMinimisedOnGridsWithEveryFeature(t *testing.T) {
+	testkit.ManyRuns(t)
 	for seed := range uint64(9) {
 		p := &Problem{Network: testgrid.Rich(seed), Objectives: []Objective{[]Objective{OutageLoading, OutageVoltage, OutageReactive}[seed%3]}}
 		for i := range p.Network.Buses {

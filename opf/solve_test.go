@@ -46,6 +46,7 @@ func checkFront(t *testing.T, r *Result) {
 }
 
 func TestFrontsOnRandomNetworks(t *testing.T) {
+	testkit.ManyRuns(t)
 	for seed := range uint64(15) {
 		problem := &Problem{Network: testgrid.Random(seed), Objectives: []Objective{Cost, Loss, Emission, VoltageDeviation}[:2+seed%3]}
 		settings := quick(algorithms[seed%5])

@@ -42,6 +42,7 @@ func withSpurs(net *grid.Network) *grid.Network {
 
 // A cap binds exactly only if the contingency blocks and the screening model the same grid.
 func TestTheInteriorPointMethodMeetsACapOnSplitsUnderEachSlackRule(t *testing.T) {
+	testkit.ManyRuns(t)
 	for seed := range uint64(16) {
 		p := &Problem{Network: withSpurs(testgrid.Rich(seed)), Objectives: []Objective{Cost}}
 		p.Network.Rules.Slack = []grid.SlackRule{grid.SharedOutages, grid.SingleSlack, grid.DistributedSlack, grid.DistributedSlack}[seed%4]

@@ -23,14 +23,8 @@ func dominates(r *Result, objectives []float64) bool {
 	return slices.ContainsFunc(ranked(r.Points), func(p pareto.Point) bool { return p.Dominates(pareto.Point{Objectives: objectives}) })
 }
 
-func skipIfShort(t *testing.T) {
-	if testing.Short() {
-		t.Skip("many runs")
-	}
-}
-
 func TestTheSixTrials(t *testing.T) {
-	skipIfShort(t)
+	testkit.ManyRuns(t)
 	for name, least := range map[string]float64{"paper1": 0.996, "paper2": 0.9935, "paper3": 1.003, "paper4": 0.992, "paper5": 0.945, "paper6": 0.984} {
 		t.Run(name, func(t *testing.T) {
 			if t.Parallel(); name == "paper5" || name == "paper6" {
@@ -53,7 +47,7 @@ func TestTheSixTrials(t *testing.T) {
 }
 
 func TestMONBADominatesThePapersCompromises(t *testing.T) {
-	skipIfShort(t)
+	testkit.ManyRuns(t)
 	for _, name := range []string{"paper1", "paper2", "paper4"} {
 		found := false
 		for seed := uint64(1); seed <= 30 && !found; seed++ {
@@ -73,7 +67,7 @@ func checkEnds(t *testing.T, r *Result) {
 }
 
 func TestInteriorPointFrontsOfTheTrials(t *testing.T) {
-	skipIfShort(t)
+	testkit.ManyRuns(t)
 	for name, least := range map[string]float64{"paper1": 0.999, "paper3": 0.995, "paper4": 0.999, "paper5": 0.995, "paper6": 0.999} {
 		result := solve(t, open(name), Settings{Algorithm: IPM})
 		checkFront(t, result)
@@ -85,7 +79,7 @@ func TestInteriorPointFrontsOfTheTrials(t *testing.T) {
 }
 
 func TestHybridOnValvePoints(t *testing.T) {
-	skipIfShort(t)
+	testkit.ManyRuns(t)
 	for seed := range uint64(10) {
 		result := solve(t, open("paper2"), Settings{Algorithm: Hybrid, Seed: seed + 1})
 		checkFront(t, result)

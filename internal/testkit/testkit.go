@@ -88,6 +88,14 @@ func Slow(t testing.TB) {
 	}
 }
 
+// ManyRuns skips a test in the race detector's short run, where it would take minutes.
+func ManyRuns(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("many runs")
+	}
+}
+
 // Must returns a value whose error would be a fault in the test's set-up.
 func Must[T any](value T, err error) T {
 	if err != nil {

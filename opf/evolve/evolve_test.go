@@ -40,9 +40,7 @@ func finished(t *testing.T, problem evolve.Problem, options evolve.Options) *evo
 
 // The Python tests check that the table still holds what pymoo gives.
 func TestNSGA2MatchesPymoo(t *testing.T) {
-	if testing.Short() {
-		t.Skip("many runs")
-	}
+	testkit.ManyRuns(t)
 	for _, row := range testkit.Reference(t, "pymoo_nsga2.csv") {
 		var volumes []float64
 		for seed := range uint64(row.Values["seeds"]) {

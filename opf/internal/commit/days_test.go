@@ -37,6 +37,7 @@ func sixUnits(t *testing.T) *opf.Problem {
 
 // The least cost is Ipopt's, from every set of generators in every period.
 func TestSixUnits(t *testing.T) {
+	testkit.ManyRuns(t)
 	const least = 6816.5
 	r := solve(t, sixUnits(t), opf.Settings{})
 	testkit.Near(t, "the least cost", r.Points[0].Objectives[0], least, 1e-3*least)
@@ -265,6 +266,7 @@ func TestAnInterruptedSearchKeepsItsPoints(t *testing.T) {
 }
 
 func TestCommitmentGoesWithTheOtherFeatures(t *testing.T) {
+	testkit.ManyRuns(t)
 	for name, change := range map[string]func(*opf.Problem){
 		"a sum with load shedding": func(p *opf.Problem) {
 			p.Profile.Series[0].Values[1] = 3

@@ -158,6 +158,7 @@ func TestSeveralSourcesStayApart(t *testing.T) {
 }
 
 func TestCapacitorBanksAgainstEnumeration(t *testing.T) {
+	testkit.ManyRuns(t)
 	const step, steps, stepCost, siteCost = 0.25, 6, 1000, 1500
 	net := perturbed("case33bw", 3)
 	least, r := leastLosses{}, newRadial(net, openIn(net))
