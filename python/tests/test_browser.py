@@ -1,5 +1,6 @@
 """The quick start, a long run and the explorer, in a real JupyterLab."""
 
+import contextlib
 import json
 import os
 import re
@@ -55,6 +56,10 @@ def lab(tmp_path):
             yield json.loads((tmp_path / f"state/jpserver-{server.pid}.json").read_text())
         finally:
             server.terminate()
+            # JupyterLab can hang as it shuts down, and leaving this block would wait for ever.
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                server.wait(20)
+            server.kill()
 
 
 def choose(page, menu, item):
