@@ -21,13 +21,23 @@ import (
 func hasNearFolds(m *model.Model) bool {
 	// Transmission grids have an R/X of 0.1 to 0.4 over all, and feeders 0.7 and more.
 	const leastRatio = 0.5
+	// A few long equivalents can outweigh a transmission grid. In case9241pegase 4% of the
+	// branches are resistive, and in MATPOWER's feeders 48% and more.
+	const leastShare = 0.1
 	var r, x float64
+	resistive := 0
 	for k := range m.Branches {
 		z := repeatable.Div(1, m.Branches[k].Series)
 		r += math.Abs(real(z))
 		x += math.Abs(imag(z))
+		if math.Abs(real(z)) > leastRatio*math.Abs(imag(z)) {
+			resistive++
+		}
 	}
-	return r > leastRatio*x && slices.ContainsFunc(m.Buses, func(b model.Bus) bool { return b.Type == grid.PV })
+	if r <= leastRatio*x || float64(resistive) < leastShare*float64(len(m.Branches)) {
+		return false
+	}
+	return slices.ContainsFunc(m.Buses, func(b model.Bus) bool { return b.Type == grid.PV })
 }
 
 // isGoodStart reports whether lane 0 has a solution from which others can start.
