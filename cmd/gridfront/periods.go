@@ -70,15 +70,5 @@ func dayFigures(r *opf.Result, states []*opf.State) map[string]any {
 }
 
 func schedulesCommand() *cobra.Command {
-	c := &cobra.Command{Use: "schedules FRONT.arrow --out FILE", Short: "Write the controls of each point and period, of a run with a profile", Args: cobra.ExactArgs(1)}
-	out := c.Flags().String("out", "", "the Arrow, CSV or .xlsx file to write")
-	required(c, "out")
-	c.RunE = func(c *cobra.Command, args []string) error {
-		result, err := readResult(c, args[0], *out)
-		if err != nil {
-			return err
-		}
-		return arrowio.WriteSchedules(*out, result)
-	}
-	return c
+	return tableCommand("schedules FRONT.arrow --out FILE", "Write the controls of each point and period, of a run with a profile", arrowio.WriteSchedules)
 }

@@ -83,7 +83,12 @@ func stateCommand() *cobra.Command {
 }
 
 func historyCommand() *cobra.Command {
-	c := &cobra.Command{Use: "history FRONT.arrow --out FILE.arrow", Short: "Write the fronts by iteration of a run solved with --history", Args: cobra.ExactArgs(1)}
+	return tableCommand("history FRONT.arrow --out FILE.arrow", "Write the fronts by iteration of a run solved with --history", arrowio.WriteHistory)
+}
+
+// tableCommand makes a command that writes one table of a stored result.
+func tableCommand(use, short string, write func(path string, result *opf.Result) error) *cobra.Command {
+	c := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1)}
 	out := c.Flags().String("out", "", "the Arrow, CSV or .xlsx file to write")
 	required(c, "out")
 	c.RunE = func(c *cobra.Command, args []string) error {
@@ -91,7 +96,7 @@ func historyCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return arrowio.WriteHistory(*out, result)
+		return write(*out, result)
 	}
 	return c
 }
