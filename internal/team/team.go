@@ -41,8 +41,14 @@ func (t *Team) Size() int { return len(t.alive) }
 
 // Run calls do for each task from 0 to tasks-1, and waits for all. No two calls
 // with the same worker overlap. A panic in a task is raised again in the caller,
-// with its stack if it is a fault of ours.
+// with its stack if it is a fault of ours. A nil team is the caller alone.
 func (t *Team) Run(tasks int, do func(worker, task int)) {
+	if t == nil {
+		for task := range tasks {
+			do(0, task)
+		}
+		return
+	}
 	r := &round{tasks: int64(tasks), do: do}
 	t.current.Store(r)
 	for worker := 1; worker < min(tasks, t.Size()); worker++ {
@@ -59,6 +65,17 @@ func (t *Team) Run(tasks int, do func(worker, task int)) {
 	if cause := r.panicked.Load(); cause != nil {
 		panic(*cause)
 	}
+}
+
+// Piece returns one of some nearly equal pieces of a list.
+func Piece[T any](list []T, piece, pieces int) []T {
+	first, end := Span(len(list), piece, pieces)
+	return list[first:end]
+}
+
+// Span returns where Piece begins and ends.
+func Span(length, piece, pieces int) (first, end int) {
+	return length * piece / pieces, length * (piece + 1) / pieces
 }
 
 func (t *Team) help(worker int) {
