@@ -32,7 +32,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 		spec.Model = testkit.Must(model.ForOptimisation(unusual(seed)))
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			s := NewSolver(OnePeriod(spec), 1)
-			checkDerivatives(t, s.complete.problem(), s.objectives, s.typical(), rand.New(rand.NewPCG(seed, 1)))
+			checkDerivatives(t, s.complete.problem(nil), s.objectives, s.typical(), rand.New(rand.NewPCG(seed, 1)))
 		})
 	}
 }
@@ -84,7 +84,7 @@ func checkDerivatives(t *testing.T, problem *nlp.Problem, objectives *nlp.Object
 		dense, values := mat.NewDense(1+f.Rows, f.Variables, nil), make([]float64, len(f.Jacobian))
 		p.Derivatives(x, dense.RawRowView(0), values)
 		for k, e := range f.Jacobian {
-			dense.RawRowView(1 + e.Row)[e.Col] += values[k]
+			dense.RawRowView(1 + int(e.Row))[e.Col] += values[k]
 		}
 		return dense
 	}
@@ -93,7 +93,8 @@ func checkDerivatives(t *testing.T, problem *nlp.Problem, objectives *nlp.Object
 	second, values := mat.NewSymDense(f.Variables, nil), make([]float64, len(f.Hessian))
 	p.Hessian(x, multipliers[0], multipliers[1:], values)
 	for k, e := range f.Hessian {
-		second.SetSym(e.Row, e.Col, second.At(e.Row, e.Col)+values[k])
+		i, j := int(e.Row), int(e.Col)
+		second.SetSym(i, j, second.At(i, j)+values[k])
 	}
 	compare(t, "second", second, x, func(y, x []float64) {
 		mat.NewVecDense(len(y), y).MulVec(first(x).T(), mat.NewVecDense(len(multipliers), multipliers))

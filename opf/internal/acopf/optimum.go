@@ -35,7 +35,7 @@ func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solutio
 		return nlp.Solution{Iterations: spent}
 	}
 	if !best.Converged {
-		nearest := s.complete.problem().LeastViolation(ctx, goal, s.cold())
+		nearest := s.complete.problem(nil).LeastViolation(ctx, goal, s.cold())
 		spent += nearest.Iterations
 		if nearest.Converged && nearest.Objectives[0] < nearlyFeasible {
 			best = from(nearest.Point, s.complete)

@@ -142,7 +142,7 @@ type findings struct {
 // scout solves one period alone, and reports whether that converged.
 func (f findings) scout(ctx context.Context, period Period, goal evaluate.Quantity) bool {
 	alone := NewSolver(Spec{Periods: []Period{period}, Objectives: []evaluate.Quantity{goal}}, 1)
-	solution := alone.complete.problem().NewSolver().Solve(ctx, alone.objectives.Only(0), alone.cold(), true)
+	solution := alone.complete.problem(nil).NewSolver().Solve(ctx, alone.objectives.Only(0), alone.cold(), true)
 	if !solution.Converged {
 		return false
 	}

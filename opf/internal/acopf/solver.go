@@ -28,9 +28,21 @@ type Solver struct {
 
 // shared is the problem with some branch limits and no contingency, which many solves share.
 type shared struct {
-	limits  branchLimits
-	problem func() *nlp.Problem
-	solvers []*nlp.Solver // by worker
+	formulation *formulation
+	limits      branchLimits
+	building    sync.Once
+	built       *nlp.Problem
+	solvers     []*nlp.Solver // by worker
+}
+
+// problem builds it at the first call, with some helpers or nil.
+func (s *shared) problem(helpers *team.Team) *nlp.Problem {
+	s.building.Do(func() {
+		b := s.formulation.Clone()
+		s.limits.pose(b)
+		s.built = b.Build(helpers)
+	})
+	return s.built
 }
 
 // NewSolver poses a problem, once for all its solves.
@@ -54,11 +66,7 @@ func NewSolver(spec Spec, workers int) *Solver {
 }
 
 func (s *Solver) share(limits branchLimits) *shared {
-	return &shared{limits: limits, solvers: make([]*nlp.Solver, s.team.Size()), problem: sync.OnceValue(func() *nlp.Problem {
-		b := s.Clone()
-		limits.pose(b)
-		return b.Build()
-	})}
+	return &shared{formulation: s.formulation, limits: limits, solvers: make([]*nlp.Solver, s.team.Size())}
 }
 
 // Blocks returns the base case of each period.
@@ -72,7 +80,7 @@ type solve struct {
 	limits branchLimits
 	// contingencies is nil without outages.
 	contingencies *contingencies
-	// helpers share the factorisations, or are nil.
+	// helpers share the steps, or are nil.
 	helpers *team.Team
 
 	// These are of the last round.
@@ -93,7 +101,7 @@ func (r *solve) relax(ctx context.Context, goal *nlp.Scalarisation, start nlp.Po
 		r.contingencies, goal = r.newContingencies(r.worker, goal, start)
 		problem.Families = append(problem.Families, r.contingencies)
 		// Until the contingencies are known, a coarse solution shows them as well as an exact one.
-		coarse = !r.contingencies.begin(start, r.from.problem())
+		coarse = !r.contingencies.begin(start, r.from.problem(r.helpers))
 	}
 	solution := problem.Solve(ctx, goal, start, coarse)
 	r.goal = goal
@@ -114,9 +122,9 @@ func (r *solve) pose(start nlp.Point) (*nlp.Solver, nlp.Point) {
 		if hasBlocks {
 			start = r.contingencies.pose(b, start)
 		}
-		solver = b.Build().NewSolver()
+		solver = b.Build(r.helpers).NewSolver()
 	} else if solver == nil {
-		solver = r.from.problem().NewSolver()
+		solver = r.from.problem(r.helpers).NewSolver()
 		r.from.solvers[r.worker] = solver
 	}
 	solver.Share(r.helpers)

@@ -32,7 +32,7 @@ func newBall(dimensions int) ball {
 		sums[i].Add(v, 0.5)
 	}
 	objectives := b.Minimise(sums, b.Middle())
-	return ball{b.Build(), objectives}
+	return ball{b.Build(nil), objectives}
 }
 
 func (b ball) Objectives() *nlp.Objectives { return b.objectives }

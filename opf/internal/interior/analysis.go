@@ -3,6 +3,7 @@ package interior
 import (
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
 
@@ -34,31 +35,28 @@ type Analysis struct {
 
 	// A Jacobian entry of a condensed row has its slot beyond the matrix.
 	hessianSlot, jacobianSlot, diagonalSlot []int32
+	// floors keep the pivots from zero, by unknown.
+	floors []float64
+	division
 }
 
-type condensedRow struct{ row, length int32 }
+// condensedRow begins at entry in condensedUnknown, and at slot in condensedSlot.
+type condensedRow struct{ row, length, entry, slot int32 }
 
-// Analyse orders and analyses the Newton system of a structure.
-func Analyse(s Structure) *Analysis {
+// Analyse orders and analyses the Newton system of a structure. The team may be nil.
+func Analyse(s Structure, workers *team.Team) *Analysis {
 	a := &Analysis{Structure: s, variable: slices.Repeat([]int32{-1}, s.Variables), row: slices.Repeat([]int32{-1}, s.Rows)}
+	a.parts = partsFor(&s)
 	columns := a.shortRows()
 	a.assignUnknowns(columns)
-	graph := make(sparse.Graph, a.size/2)
-	a.place(columns, func(i, j int32) int32 {
-		graph.Connect(int(i/2), int(j/2))
-		return 0
-	})
-	graph.Tidy()
-	a.pattern = sparse.AnalyseInGroups(graph, a.groupsOfBlocks())
-	a.place(columns, func(i, j int32) int32 { return a.pattern.Slot(int(i), int(j)) })
-	a.placeCondensed(columns)
+	a.pattern = sparse.AnalyseInGroups(a.graph(), a.groupsOfBlocks())
+	a.place(columns, workers)
 
 	// From here on, unknowns go in the order of elimination.
-	diagonal := make([]int32, a.size)
-	for i := range diagonal {
-		diagonal[a.pattern.Permuted(i)] = a.pattern.Slot(i, i)
+	a.diagonalSlot = make([]int32, a.size)
+	for i := range a.size {
+		a.diagonalSlot[a.pattern.Permuted(i)] = a.pattern.Slot(i, i)
 	}
-	a.diagonalSlot = diagonal
 	for _, unknowns := range [][]int32{a.variable, a.row, a.spare, a.condensedUnknown} {
 		for k, i := range unknowns {
 			if i >= 0 {
@@ -66,7 +64,42 @@ func Analyse(s Structure) *Analysis {
 			}
 		}
 	}
+	a.floors = make([]float64, a.size)
+	for _, unknown := range a.variable {
+		a.floors[unknown] = primalFloor
+	}
+	for _, unknown := range a.row[:a.Equalities] {
+		a.floors[unknown] = -dualFloor
+	}
+	a.divide(workers)
 	return a
+}
+
+// graph returns which blocks the entries join.
+func (a *Analysis) graph() sparse.Graph {
+	edges := make([][2]int32, 0, len(a.Hessian)+len(a.Jacobian))
+	join := func(i, j int32) {
+		if i>>1 != j>>1 {
+			edges = append(edges, [2]int32{i >> 1, j >> 1})
+		}
+	}
+	for _, e := range a.Hessian {
+		join(a.variable[e.Row], a.variable[e.Col])
+	}
+	for _, e := range a.Jacobian {
+		if a.row[e.Row] >= 0 {
+			join(a.row[e.Row], a.variable[e.Col])
+		}
+	}
+	for _, c := range a.condensed {
+		unknowns := a.condensedUnknown[c.entry:][:c.length]
+		for n, i := range unknowns {
+			for _, j := range unknowns[:n] {
+				join(i, j)
+			}
+		}
+	}
+	return sparse.NewGraph(a.size/2, edges)
 }
 
 func (a *Analysis) groupsOfBlocks() []int32 {
@@ -79,8 +112,9 @@ func (a *Analysis) groupsOfBlocks() []int32 {
 
 // shortRow has the distinct variables of an inequality row, until there are too many.
 type shortRow struct {
-	length    int32
-	variables [longestCondensedRow + 1]int32
+	// entry is that of its condensedRow.
+	length, entry int32
+	variables     [longestCondensedRow + 1]int32
 }
 
 func (r *shortRow) list() []int32 { return r.variables[:r.length] }
@@ -88,11 +122,11 @@ func (r *shortRow) list() []int32 { return r.variables[:r.length] }
 func (a *Analysis) shortRows() []shortRow {
 	rows := make([]shortRow, a.Rows-a.Equalities)
 	for _, e := range a.Jacobian {
-		if e.Row < a.Equalities {
+		if int(e.Row) < a.Equalities {
 			continue
 		}
-		if r := &rows[e.Row-a.Equalities]; r.length <= longestCondensedRow && !slices.Contains(r.list(), int32(e.Col)) {
-			r.variables[r.length] = int32(e.Col)
+		if r := &rows[int(e.Row)-a.Equalities]; r.length <= longestCondensedRow && !slices.Contains(r.list(), e.Col) {
+			r.variables[r.length] = e.Col
 			r.length++
 		}
 	}
@@ -109,12 +143,13 @@ func (a *Analysis) assignUnknowns(columns []shortRow) {
 		a.spare = append(a.spare, second)
 		return first
 	}
+	a.condensed = make([]condensedRow, 0, len(columns))
 	for r, pivot := range a.Pivots {
 		switch {
 		case pivot >= 0:
 			a.variable[pivot], a.row[r] = pair()
 		case r >= a.Equalities && columns[r-a.Equalities].length <= longestCondensedRow:
-			a.condensed = append(a.condensed, condensedRow{int32(r), columns[r-a.Equalities].length})
+			a.condensed = append(a.condensed, condensedRow{row: int32(r)})
 		default:
 			a.row[r] = alone()
 		}
@@ -130,44 +165,55 @@ func (a *Analysis) assignUnknowns(columns []shortRow) {
 			a.variable[i] = alone()
 		}
 	}
+	a.listCondensed(columns)
 }
 
-// place visits every entry of the system and keeps the slot given for it.
-func (a *Analysis) place(columns []shortRow, slot func(i, j int32) int32) {
-	a.hessianSlot, a.jacobianSlot = slices.Grow(a.hessianSlot[:0], len(a.Hessian)), slices.Grow(a.jacobianSlot[:0], len(a.Jacobian))
-	for _, e := range a.Hessian {
-		a.hessianSlot = append(a.hessianSlot, slot(a.variable[e.Row], a.variable[e.Col]))
+func (a *Analysis) listCondensed(columns []shortRow) {
+	var entries, slots int32
+	for n := range a.condensed {
+		c := &a.condensed[n]
+		short := &columns[int(c.row)-a.Equalities]
+		short.entry = entries
+		c.length, c.entry, c.slot = short.length, entries, slots
+		entries += c.length
+		slots += c.length * (c.length + 1) / 2
 	}
-	for n, e := range a.Jacobian {
-		a.jacobianSlot = append(a.jacobianSlot, -1)
-		if a.row[e.Row] >= 0 {
-			a.jacobianSlot[n] = slot(a.row[e.Row], a.variable[e.Col])
-		}
-	}
-	a.condensedSlot = a.condensedSlot[:0]
+	a.condensedUnknown, a.condensedSlot = make([]int32, 0, entries), make([]int32, slots)
 	for _, c := range a.condensed {
-		variables := columns[int(c.row)-a.Equalities].list()
-		for n, i := range variables {
-			for _, j := range variables[:n+1] {
-				a.condensedSlot = append(a.condensedSlot, slot(a.variable[i], a.variable[j]))
-			}
-		}
-	}
-}
-
-func (a *Analysis) placeCondensed(columns []shortRow) {
-	first := make([]int, len(columns))
-	for _, c := range a.condensed {
-		first[int(c.row)-a.Equalities] = a.pattern.Slots() + len(a.condensedUnknown)
 		for _, i := range columns[int(c.row)-a.Equalities].list() {
 			a.condensedUnknown = append(a.condensedUnknown, a.variable[i])
 		}
 	}
-	for n, e := range a.Jacobian {
-		if r := e.Row - a.Equalities; a.row[e.Row] < 0 {
-			a.jacobianSlot[n] = int32(first[r] + slices.Index(columns[r].list(), int32(e.Col)))
+}
+
+// place finds the slot of every entry of the system.
+func (a *Analysis) place(columns []shortRow, workers *team.Team) {
+	a.hessianSlot, a.jacobianSlot = make([]int32, len(a.Hessian)), make([]int32, len(a.Jacobian))
+	slot := func(i, j int32) int32 { return a.pattern.Slot(int(i), int(j)) }
+	workers.Run(a.parts, func(_, part int) {
+		slots := team.Piece(a.hessianSlot, part, a.parts)
+		for n, e := range team.Piece(a.Hessian, part, a.parts) {
+			slots[n] = slot(a.variable[e.Row], a.variable[e.Col])
 		}
-	}
+		slots = team.Piece(a.jacobianSlot, part, a.parts)
+		for n, e := range team.Piece(a.Jacobian, part, a.parts) {
+			if a.row[e.Row] >= 0 {
+				slots[n] = slot(a.row[e.Row], a.variable[e.Col])
+				continue
+			}
+			short := &columns[int(e.Row)-a.Equalities]
+			slots[n] = int32(a.pattern.Slots()+slices.Index(short.list(), e.Col)) + short.entry
+		}
+		for _, c := range team.Piece(a.condensed, part, a.parts) {
+			unknowns, at := a.condensedUnknown[c.entry:][:c.length], c.slot
+			for n, i := range unknowns {
+				for _, j := range unknowns[:n+1] {
+					a.condensedSlot[at] = slot(i, j)
+					at++
+				}
+			}
+		}
+	})
 }
 
 // slack returns the index of an inequality row's slack.

@@ -46,14 +46,14 @@ func NewElastic(s Structure, problem Problem, soft []Soft) *Elastic {
 			e.Rows++
 			e.bounded = append(e.bounded, i)
 			e.Pivots = append(e.Pivots, -1)
-			e.Jacobian = append(e.Jacobian, Entry{row, i})
+			e.Jacobian = append(e.Jacobian, Entry{int32(row), int32(i)})
 			rowLower, rowUpper = append(rowLower, lower[i]), append(rowUpper, upper[i])
 			e.lower[i], e.upper[i] = limit.Lower, limit.Upper
 		}
 		e.rows = append(e.rows, row)
 	}
 	for _, row := range e.rows {
-		e.Jacobian = append(e.Jacobian, Entry{row, e.Variables}, Entry{row, e.Variables + 1})
+		e.Jacobian = append(e.Jacobian, Entry{int32(row), int32(e.Variables)}, Entry{int32(row), int32(e.Variables + 1)})
 		e.lower, e.upper = append(e.lower, 0, 0), append(e.upper, math.Inf(1), math.Inf(1))
 		e.Variables += 2
 	}

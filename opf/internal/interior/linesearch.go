@@ -20,7 +20,6 @@ func (s *Solver) filterLineSearch(ctx context.Context) Status {
 			s.mu = max(e.final, min(barrierDecay*s.mu, s.mu*math.Sqrt(s.mu)))
 			s.filter.clear()
 		}
-		s.aimAll(s.mu)
 		switch {
 		case s.solved(e):
 			return Optimal
@@ -28,7 +27,7 @@ func (s *Solver) filterLineSearch(ctx context.Context) Status {
 			return Cancelled
 		case s.iterations == last:
 			return IterationLimit
-		case short > mostShortSteps || !s.findStep(0, exactResidual):
+		case short > mostShortSteps || !s.findStep(s.mu, 0, exactResidual):
 			return Stalled
 		}
 		short++

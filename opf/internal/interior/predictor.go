@@ -18,17 +18,15 @@ func (s *Solver) predictorCorrector(ctx context.Context) Status {
 			best = e.primal + e.mean
 			idle = 0
 		}
-		s.aimAll(0)
 		switch {
 		case s.solved(e):
 			return Optimal
 		case ctx.Err() != nil:
 			return Cancelled
-		case math.IsInf(e.excess, 0) || idle > patience || s.iterations == mostCorrectorSteps || !s.findStep(0, usableResidual):
+		case math.IsInf(e.excess, 0) || idle > patience || s.iterations == mostCorrectorSteps || !s.findStep(0, 0, usableResidual):
 			return Stalled
 		}
 		s.correctAims(e)
-		s.pose()
 		s.solve(s.rhs, s.step, correctorResidual)
 		primal, dual := s.longest(s.boundaryFraction())
 		s.try(primal)
@@ -39,21 +37,25 @@ func (s *Solver) predictorCorrector(ctx context.Context) Status {
 
 // correctAims takes the predictor, which aimed at no barrier. The further that gets, the
 // lower it sets the barrier, and each bound's aim makes up for the predictor's second-order error.
+// That poses the corrector.
 func (s *Solver) correctAims(e errors) {
 	s.mu = e.final
 	if len(s.bounds) == 0 {
 		return
 	}
 	primal, dual := s.longest(1)
-	sum := 0.0
-	for k := range s.bounds {
-		b := &s.bounds[k]
-		move := b.sign * s.step[b.index]
-		change := b.change(move)
-		sum += float64((b.distance + float64(primal*move)) * (b.z + float64(dual*change)))
-		b.aim = -move * change
-	}
-	fall := min(sum/float64(len(s.bounds))/e.mean, 1)
+	s.eachShare(func(part int, own share) {
+		sum := 0.0
+		for k := range own.bounds {
+			b := &own.bounds[k]
+			move := b.sign * s.step[b.index]
+			change := b.change(move)
+			sum += float64((b.distance + float64(primal*move)) * (b.z + float64(dual*change)))
+			b.aim = -move * change
+		}
+		s.found[part].sum = sum
+	})
+	fall := min(s.total()/float64(len(s.bounds))/e.mean, 1)
 	centring := max(fall*fall*fall, leastCentring)
 	if s.regularisation > 0 {
 		centring = max(centring, regularisedCentring)
@@ -63,9 +65,12 @@ func (s *Solver) correctAims(e errors) {
 		floor *= nonconvexCaution
 	}
 	s.mu = max(e.final, centring*e.mean, min(e.mean, floor))
-	for k := range s.bounds {
-		s.bounds[k].aim += float64(s.mu * unevenness(k))
-	}
+	s.eachShare(func(part int, own share) {
+		for k := range own.bounds {
+			own.bounds[k].aim += float64(s.mu * unevenness(own.firstBound+k))
+		}
+		s.poseShare(part, own)
+	})
 }
 
 // unevenness weighs each bound's barrier differently, from 0.5 to 1.5. With equal

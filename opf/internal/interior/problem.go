@@ -10,7 +10,7 @@
 package interior
 
 // Entry is a place in a sparse matrix. Entries at the same place are summed.
-type Entry struct{ Row, Col int }
+type Entry struct{ Row, Col int32 }
 
 // Structure is the part of a problem that no solve changes.
 type Structure struct {
@@ -38,8 +38,7 @@ type Problem interface {
 	Values(x, c []float64) float64
 	// Derivatives fills in the gradient of f and the Jacobian of c.
 	Derivatives(x, gradient, jacobian []float64)
-	// Hessian fills in that of weight·f + multipliers·c. It follows a call to
-	// Derivatives at the same x.
+	// Hessian fills in that of weight·f + multipliers·c.
 	Hessian(x []float64, weight float64, multipliers, hessian []float64)
 }
 

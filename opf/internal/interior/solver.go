@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/gridfront/gridfront/internal/team"
 )
 
 // Solver holds the work space for solving problems of one structure, one at a time.
@@ -22,10 +24,12 @@ type Solver struct {
 	// These run over the variables and then the slacks.
 	lower, upper []float64
 	gradient     []float64 // of the objective
-	balance      []float64 // gradient of the Lagrangian, bounds aside
+	balance      []float64 // gradient of the Lagrangian, bounds aside, with room for ghosts
 	fixed        []int
 
 	bounds           []bound
+	shares           []share
+	found            []tally  // by part
 	fixedEntries     [2][]int // of the Jacobian and the Hessian
 	multipliers      []float64
 	rowScale         []float64
@@ -45,10 +49,24 @@ type bound struct {
 	index int
 	// The distance from it is sign (w - at). A step aims at z distance = aim.
 	sign, at, distance, z, aim float64
+	nearness                   float64 // 1 / distance
+}
+
+func (b *bound) setDistance(distance float64) {
+	b.distance = distance
+	b.nearness = 1 / distance
 }
 
 // change returns that of z, if the distance changes by move.
-func (b *bound) change(move float64) float64 { return (b.aim-float64(b.z*move))/b.distance - b.z }
+func (b *bound) change(move float64) float64 {
+	return float64((b.aim-float64(b.z*move))*b.nearness) - b.z
+}
+
+// tally is what one part of a loop has found.
+type tally struct {
+	errors
+	sum float64
+}
 
 // point is variables and slacks, with what the line search needs to know of them.
 type point struct {
@@ -65,7 +83,7 @@ func (a *Analysis) NewSolver() *Solver {
 	vector := func(n int) []float64 { return make([]float64, n) }
 	n, all := len(k.barrier), len(k.barrier)+a.Rows
 	return &Solver{
-		system: k, Tolerance: DefaultTolerance, gradient: vector(n), balance: vector(n),
+		system: k, Tolerance: DefaultTolerance, gradient: vector(n), balance: vector(a.balanceGhosts.Room())[:n], found: make([]tally, a.parts),
 		multipliers: vector(a.Rows), rowScale: vector(a.Rows), rhs: vector(all), step: vector(all), other: vector(all),
 		point: point{w: vector(n), c: vector(a.Rows)}, trial: point{w: vector(n), c: vector(a.Rows)},
 	}
@@ -95,13 +113,27 @@ func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Resu
 
 func (s *Solver) measure(p *point) {
 	p.objective = s.problem.Values(p.w[:s.Variables], p.c)
-	p.violation = 0
-	for r := range p.c {
-		if r >= s.Equalities {
-			p.c[r] -= p.w[s.slack(r)]
+	slacks := p.w[s.Variables:]
+	s.inParts(func(part int) {
+		first, end := team.Span(s.Rows, part, s.parts)
+		sum := 0.0
+		for r := first; r < end; r++ {
+			if r >= s.Equalities {
+				p.c[r] -= slacks[r-s.Equalities]
+			}
+			sum += float64(s.rowScale[r] * math.Abs(p.c[r]))
 		}
-		p.violation += float64(s.rowScale[r] * math.Abs(p.c[r]))
+		s.found[part].sum = sum
+	})
+	p.violation = s.total()
+}
+
+// total adds up the parts' sums.
+func (s *Solver) total() (sum float64) {
+	for _, found := range s.found {
+		sum += found.sum
 	}
+	return sum
 }
 
 // differentiate leaves fixed variables out, so that their steps are zero.
@@ -113,14 +145,20 @@ func (s *Solver) differentiate() {
 	for _, i := range s.fixed {
 		s.gradient[i] = 0
 	}
-	balance, jacobian, multipliers := s.balance, s.jacobian[:len(s.Jacobian)], s.multipliers
-	copy(balance, s.gradient)
-	for n, e := range s.Jacobian {
-		balance[e.Col] += float64(jacobian[n] * multipliers[e.Row])
-	}
-	for r := s.Equalities; r < s.Rows; r++ {
-		balance[s.slack(r)] = -multipliers[r]
-	}
+	balance, multipliers := s.balance[:cap(s.balance)], s.multipliers
+	copy(balance, s.gradient[:s.Variables])
+	s.inParts(func(part int) {
+		entries := piece(s.system, s.Jacobian, part)
+		jacobian, columns := piece(s.system, s.jacobian, part)[:len(entries)], piece(s.system, s.jacobianColumn, part)[:len(entries)]
+		for n, e := range entries {
+			balance[columns[n]] += float64(jacobian[n] * multipliers[e.Row])
+		}
+		slacks := piece(s.system, s.balance[s.Variables:], part)
+		for r, y := range piece(s.system, multipliers[s.Equalities:], part) {
+			slacks[r] = -y
+		}
+	})
+	s.balanceGhosts.Collect(balance)
 }
 
 // errors says how far the point is from an optimum.
@@ -134,34 +172,49 @@ type errors struct {
 }
 
 func (s *Solver) assess() (e errors) {
-	residual, sum := s.other[:len(s.balance)], 0.0
-	copy(residual, s.balance)
-	for k := range s.bounds {
-		b := &s.bounds[k]
-		residual[b.index] -= float64(b.sign * b.z)
-		product := float64(b.z * b.distance)
-		sum += b.z
-		e.mean += product
-		if product > e.most {
-			e.most = product
-		}
+	s.eachShare(s.assessShare)
+	for _, found := range s.found {
+		e.dual, e.primal, e.most = max(e.dual, found.dual), max(e.primal, found.primal), max(e.most, found.most)
+		e.excess = max(e.excess, found.excess)
+		e.mean += found.mean
 	}
-	for r, y := range s.multipliers {
-		sum += math.Abs(y)
-		if c := s.rowScale[r] * math.Abs(s.point.c[r]); c > e.primal {
-			e.primal = c
-		}
-	}
-	e.dual = largest(residual) / max(1, sum/float64(len(s.balance)+s.Rows))
+	e.dual /= max(1, s.total()/float64(len(s.balance)+s.Rows))
 	e.mean /= float64(max(len(s.bounds), 1))
 	// A looser tolerance only ends a solve sooner. Settling at a higher barrier would take longer.
 	e.final = s.barrierFor(min(s.Tolerance, DefaultTolerance))
-	e.excess = max(e.dual/s.Tolerance, largest(s.point.c)/primalTolerance, e.most/(complementaritySpread*s.barrierFor(s.Tolerance)))
+	e.excess = max(e.dual/s.Tolerance, e.excess, e.most/(complementaritySpread*s.barrierFor(s.Tolerance)))
 	if math.IsNaN(e.excess) {
 		e.dual = math.Inf(1)
 		e.excess = math.Inf(1)
 	}
 	return e
+}
+
+// assessShare leaves the sum of the products as the mean, and the rows' excess alone.
+func (s *Solver) assessShare(part int, own share) {
+	var most, products, primal, multipliers float64
+	residual := s.other
+	copy(residual[own.first:own.end], s.balance[own.first:])
+	for k := range own.bounds {
+		b := &own.bounds[k]
+		residual[b.index] -= float64(b.sign * b.z)
+		product := float64(b.z * b.distance)
+		multipliers += b.z
+		products += product
+		if product > most {
+			most = product
+		}
+	}
+	c, scales := piece(s.system, s.point.c, part), piece(s.system, s.rowScale, part)
+	for r, y := range piece(s.system, s.multipliers, part) {
+		multipliers += math.Abs(y)
+		if scaled := scales[r] * math.Abs(c[r]); scaled > primal {
+			primal = scaled
+		}
+	}
+	s.found[part] = tally{errors{
+		dual: largest(residual[own.first:own.end]), primal: primal, most: most, mean: products, excess: largest(c) / primalTolerance,
+	}, multipliers}
 }
 
 // barrierFor returns the barrier that costs the objective a given share. That of each

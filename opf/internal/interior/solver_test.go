@@ -14,7 +14,7 @@ type hs71 struct{ least float64 }
 
 func (hs71) structure() Structure {
 	s := Structure{Variables: 4, Rows: 2, Equalities: 1, Pivots: []int{1, -1}}
-	for i := range 4 {
+	for i := range int32(4) {
 		s.Jacobian = append(s.Jacobian, Entry{0, i}, Entry{1, i})
 		for j := range i + 1 {
 			s.Hessian = append(s.Hessian, Entry{i, j})
@@ -52,7 +52,7 @@ func (p hs71) Hessian(x []float64, weight float64, y, hessian []float64) {
 var start = []float64{1, 5, 5, 1}
 
 func TestFindsThePublishedOptimum(t *testing.T) {
-	result := Analyse(hs71{}.structure()).NewSolver().Solve(t.Context(), hs71{25}, Iterate{X: start})
+	result := Analyse(hs71{}.structure(), nil).NewSolver().Solve(t.Context(), hs71{25}, Iterate{X: start})
 	if result.Status != Optimal {
 		t.Fatalf("the status is %d", result.Status)
 	}
@@ -65,23 +65,23 @@ func TestFindsThePublishedOptimum(t *testing.T) {
 func TestElasticFindsTheLeastExcess(t *testing.T) {
 	// On the sphere the product is at most 100, where all four are equal.
 	problem := hs71{130}
-	if result := Analyse(problem.structure()).NewSolver().Solve(t.Context(), problem, Iterate{X: start}); result.Status == Optimal {
+	if result := Analyse(problem.structure(), nil).NewSolver().Solve(t.Context(), problem, Iterate{X: start}); result.Status == Optimal {
 		t.Fatalf("an infeasible problem was solved at %v", result.X)
 	}
 	elastic := NewElastic(problem.structure(), problem, []Soft{{Index: 4}})
-	testkit.Near(t, "the excess", elastic.Excess(Analyse(elastic.Structure).NewSolver().Solve(t.Context(), elastic, elastic.Start(start))), 30, 1e-4)
+	testkit.Near(t, "the excess", elastic.Excess(Analyse(elastic.Structure, nil).NewSolver().Solve(t.Context(), elastic, elastic.Start(start))), 30, 1e-4)
 }
 
 func TestStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if result := Analyse(hs71{}.structure()).NewSolver().Solve(ctx, hs71{25}, Iterate{X: start}); result.Status != Cancelled {
+	if result := Analyse(hs71{}.structure(), nil).NewSolver().Solve(ctx, hs71{25}, Iterate{X: start}); result.Status != Cancelled {
 		t.Errorf("the status is %d", result.Status)
 	}
 }
 
 func TestTheLineSearchAloneFindsIt(t *testing.T) {
-	s := Analyse(hs71{}.structure()).NewSolver()
+	s := Analyse(hs71{}.structure(), nil).NewSolver()
 	s.problem = hs71{25}
 	s.readBounds()
 	s.begin(Iterate{X: start}, filterBarrier)
@@ -110,5 +110,5 @@ func (twins) Hessian(_ []float64, weight float64, _, hessian []float64) { hessia
 
 func TestTwinsDoNotStayOnASaddle(t *testing.T) {
 	structure := Structure{Variables: 2, Rows: 1, Equalities: 1, Pivots: []int{0}, Jacobian: []Entry{{0, 0}, {0, 1}}, Hessian: []Entry{{1, 0}}}
-	testkit.Near(t, "the objective", Analyse(structure).NewSolver().Solve(t.Context(), twins{}, Iterate{X: []float64{0, 0}}).Objective, -1, 1e-6)
+	testkit.Near(t, "the objective", Analyse(structure, nil).NewSolver().Solve(t.Context(), twins{}, Iterate{X: []float64{0, 0}}).Objective, -1, 1e-6)
 }

@@ -1,6 +1,9 @@
 package interior
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 func (s *Solver) begin(start Iterate, barrier float64) {
 	s.regularisation = 0
@@ -27,7 +30,7 @@ func (s *Solver) begin(start Iterate, barrier float64) {
 	copy(s.multipliers, start.Multipliers)
 	for k := range s.bounds {
 		b := &s.bounds[k]
-		b.distance = b.sign * (w[b.index] - b.at)
+		b.setDistance(b.sign * (w[b.index] - b.at))
 		b.z = s.mu / b.distance
 		if warm {
 			b.z = max(-b.sign*start.BoundMultipliers[b.index], min(b.z, 1))
@@ -36,7 +39,9 @@ func (s *Solver) begin(start Iterate, barrier float64) {
 	s.differentiate()
 	clear(s.rowScale)
 	for n, e := range s.Jacobian {
-		s.rowScale[e.Row] = max(s.rowScale[e.Row], math.Abs(s.jacobian[n]))
+		if slope := math.Abs(s.jacobian[n]); slope > s.rowScale[e.Row] {
+			s.rowScale[e.Row] = slope
+		}
 	}
 	for r, slope := range s.rowScale {
 		s.rowScale[r] = min(1, steepestRow/slope)
@@ -50,8 +55,7 @@ func (s *Solver) begin(start Iterate, barrier float64) {
 // estimateMultipliers takes the multipliers' part of a Newton step, and leaves the point
 // where it is. Regularised, that balances the gradient by least squares.
 func (s *Solver) estimateMultipliers() {
-	s.aimAll(0)
-	if !s.findStep(1, usableResidual) {
+	if !s.findStep(0, 1, usableResidual) {
 		return
 	}
 	for k := range s.bounds {
@@ -69,7 +73,16 @@ func (s *Solver) estimateMultipliers() {
 
 func (s *Solver) readBounds() {
 	s.lower, s.upper = s.problem.Bounds()
-	s.bounds, s.fixed = s.bounds[:0], s.fixed[:0]
+	finite := 0
+	for i, lower := range s.lower {
+		for _, at := range [2]float64{lower, s.upper[i]} {
+			if !math.IsInf(at, 0) {
+				finite++
+			}
+		}
+	}
+	wereFixed := s.fixed
+	s.bounds, s.fixed = slices.Grow(s.bounds[:0], finite), nil
 	for i, lower := range s.lower {
 		if lower == s.upper[i] {
 			s.fixed = append(s.fixed, i)
@@ -82,15 +95,25 @@ func (s *Solver) readBounds() {
 			s.bounds = append(s.bounds, bound{index: i, sign: -1, at: s.upper[i]})
 		}
 	}
-	fixed := func(i int) bool { return s.lower[i] == s.upper[i] }
+	s.divideBounds()
+	if !slices.Equal(s.fixed, wereFixed) {
+		s.findFixedEntries()
+	}
+}
+
+func (s *Solver) findFixedEntries() {
+	isFixed := make([]bool, len(s.lower))
+	for _, i := range s.fixed {
+		isFixed[i] = true
+	}
 	inJacobian, inHessian := s.fixedEntries[0][:0], s.fixedEntries[1][:0]
 	for n, e := range s.Jacobian {
-		if fixed(e.Col) {
+		if isFixed[e.Col] {
 			inJacobian = append(inJacobian, n)
 		}
 	}
 	for n, e := range s.Hessian {
-		if fixed(e.Row) || fixed(e.Col) {
+		if isFixed[e.Row] || isFixed[e.Col] {
 			inHessian = append(inHessian, n)
 		}
 	}

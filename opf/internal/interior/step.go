@@ -5,41 +5,41 @@ import "math"
 // epsilon is the spacing of numbers near 1.
 const epsilon = 0x1p-52
 
-// aimAll has every bound aim at one product.
-func (s *Solver) aimAll(product float64) {
-	for k := range s.bounds {
-		s.bounds[k].aim = product
+// poseShare sets a part of the Newton system's right-hand side, for the bounds' aims.
+func (s *Solver) poseShare(part int, own share) {
+	rhs := s.rhs
+	for i := own.first; i < own.end; i++ {
+		rhs[i] = -s.balance[i]
+	}
+	for k := range own.bounds {
+		b := &own.bounds[k]
+		rhs[b.index] += float64(b.sign * b.aim * b.nearness)
+	}
+	rc := piece(s.system, rhs[len(s.balance):], part)
+	for r, c := range piece(s.system, s.point.c, part) {
+		rc[r] = -c
 	}
 }
 
-// pose sets the right-hand side of the Newton system, for the bounds' aims.
-func (s *Solver) pose() {
-	for i, x := range s.balance {
-		s.rhs[i] = -x
-	}
-	for k := range s.bounds {
-		b := &s.bounds[k]
-		s.rhs[b.index] += float64(b.sign*b.aim) / b.distance
-	}
-	for r, c := range s.point.c {
-		s.rhs[len(s.balance)+r] = -c
-	}
-}
-
-// findStep solves the Newton system to a goal, regularised until its step is one of descent.
-func (s *Solver) findStep(least, goal float64) bool {
+// findStep has every bound aim at one product, and solves the Newton system to a goal. It
+// regularises by least or more, until the step is one of descent.
+func (s *Solver) findStep(aim, least, goal float64) bool {
 	s.problem.Hessian(s.point.w[:s.Variables], 1, s.multipliers, s.hessian)
 	for _, n := range s.fixedEntries[1] {
 		s.hessian[n] = 0
 	}
-	clear(s.barrier)
+	s.eachShare(func(part int, own share) {
+		clear(s.barrier[own.first:own.end])
+		for k := range own.bounds {
+			b := &own.bounds[k]
+			b.aim = aim
+			s.barrier[b.index] += float64(b.z * b.nearness)
+		}
+		s.poseShare(part, own)
+	})
 	for _, i := range s.fixed {
 		s.barrier[i] = 1
 	}
-	for k := range s.bounds {
-		s.barrier[s.bounds[k].index] += s.bounds[k].z / s.bounds[k].distance
-	}
-	s.pose()
 	for delta := least; delta < mostRegularisation; {
 		if s.factorise(delta) && s.solve(s.rhs, s.step, goal) < usableResidual {
 			s.regularisation = delta
@@ -67,40 +67,58 @@ func (s *Solver) boundaryFraction() float64 { return max(leastBoundaryFraction, 
 // longest returns the shares of a step, up to 1, after which the distances and the
 // multipliers have covered a given share of their way to 0.
 func (s *Solver) longest(fraction float64) (primal, dual float64) {
-	primal, dual = 1/fraction, 1/fraction
-	for k := range s.bounds {
-		b := &s.bounds[k]
-		move := b.sign * s.step[b.index]
-		if -move*primal > b.distance {
-			primal = b.distance / -move
+	// Each part finds the greatest share of that way that the whole step would cover.
+	s.eachShare(func(part int, own share) {
+		primal, dual, step := fraction, fraction, s.step
+		for k := range own.bounds {
+			b := &own.bounds[k]
+			move := b.sign * step[b.index]
+			if fall := -move * b.nearness; fall > primal {
+				primal = fall
+			}
+			if dz := b.change(move); -dz > dual*b.z {
+				dual = -dz / b.z
+			}
 		}
-		if dz := b.change(move); -dz*dual > b.z {
-			dual = b.z / -dz
-		}
+		s.found[part].primal, s.found[part].dual = primal, dual
+	})
+	for _, found := range s.found {
+		primal, dual = max(primal, found.primal), max(dual, found.dual)
 	}
-	return min(primal*fraction, 1), min(dual*fraction, 1)
+	return fraction / primal, fraction / dual
 }
 
 func (s *Solver) try(length float64) {
-	for i, x := range s.point.w {
-		s.trial.w[i] = x + float64(length*s.step[i])
-	}
+	s.eachShare(func(_ int, own share) {
+		trial, step := s.trial.w[own.first:own.end], s.step[own.first:own.end]
+		for i, x := range s.point.w[own.first:own.end] {
+			trial[i] = x + float64(length*step[i])
+		}
+	})
 	s.measure(&s.trial)
 }
 
 // moveTo makes the trial point the current one, and steps the multipliers of the rows and of the bounds.
 func (s *Solver) moveTo(rowLength, boundLength float64) {
-	for k := range s.bounds {
-		b := &s.bounds[k]
-		b.z += float64(boundLength * b.change(b.sign*s.step[b.index]))
-		// Near the end a step may go so far that the distance rounds to 0.
-		b.distance = max(b.sign*(s.trial.w[b.index]-b.at), epsilon*math.Abs(b.at))
-		if product := b.z * b.distance; product < s.mu/multiplierSpread || product > s.mu*multiplierSpread {
-			b.z = min(max(product, s.mu/multiplierSpread), s.mu*multiplierSpread) / b.distance
+	least, most := s.mu/multiplierSpread, s.mu*multiplierSpread
+	s.eachShare(func(part int, own share) {
+		for k := range own.bounds {
+			b := &own.bounds[k]
+			b.z += float64(boundLength * b.change(b.sign*s.step[b.index]))
+			distance := b.sign * (s.trial.w[b.index] - b.at)
+			// Near the end a step may go so far that the distance rounds to 0.
+			if nearest := epsilon * math.Abs(b.at); distance < nearest {
+				distance = nearest
+			}
+			b.setDistance(distance)
+			if product := b.z * b.distance; product < least || product > most {
+				b.z = min(max(product, least), most) / b.distance
+			}
 		}
-	}
-	for r, dy := range s.step[len(s.point.w):] {
-		s.multipliers[r] += float64(rowLength * dy)
-	}
+		multipliers := piece(s.system, s.multipliers, part)
+		for r, dy := range piece(s.system, s.step[len(s.point.w):], part) {
+			multipliers[r] += float64(rowLength * dy)
+		}
+	})
 	s.point, s.trial = s.trial, s.point
 }

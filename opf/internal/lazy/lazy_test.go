@@ -50,7 +50,7 @@ func (p *polygon) pose(start nlp.Point) (*nlp.Solver, nlp.Point) {
 		b.Add(row, 0, cos)
 		b.Add(row, 1, sin)
 	}
-	return b.Build().NewSolver(), start
+	return b.Build(nil).NewSolver(), start
 }
 
 // nearestTo returns the polygon's point that is nearest to (x, x).

@@ -94,8 +94,8 @@ func (ix *index) clone() index {
 
 // Var and Row are the numbers of a variable and of a row in one Layout.
 type (
-	Var int
-	Row int
+	Var int32
+	Row int32
 )
 
 // None is a Var or a Row that does not exist.

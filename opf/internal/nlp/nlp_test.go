@@ -37,7 +37,7 @@ func nearest(order []int) (*Builder, *Objectives) {
 }
 
 func solveCold(t *testing.T, b *Builder, goal *Scalarisation) Solution {
-	return b.Build().NewSolver().Solve(t.Context(), goal, b.Complete(b.Middle()), false)
+	return b.Build(nil).NewSolver().Solve(t.Context(), goal, b.Complete(b.Middle()), false)
 }
 
 func TestASolutionIsReadByKey(t *testing.T) {
@@ -50,7 +50,7 @@ func TestASolutionIsReadByKey(t *testing.T) {
 	testkit.Near(t, "the product's multiplier", s.Y[s.FindRow(key(rule, 0))]/s.Weights[0], 4.0/3, 1e-5)
 	testkit.Near(t, "the sum's multiplier", s.Y[s.FindRow(key(rule, 1))]/s.Weights[0], -4.0/3, 1e-5)
 	fixed := b.FindVar(key(amount, 2))
-	testkit.Near(t, "the fixed variable's multiplier", b.Build().ReducedGradient(goal, s.Point)[fixed]/s.Weights[0], 8, 1e-9)
+	testkit.Near(t, "the fixed variable's multiplier", b.Build(nil).ReducedGradient(goal, s.Point)[fixed]/s.Weights[0], 8, 1e-9)
 }
 
 func TestAStartIsCarriedByKey(t *testing.T) {
@@ -62,7 +62,7 @@ func TestAStartIsCarriedByKey(t *testing.T) {
 	if want := []float64{cold.X[2], cold.X[1], cold.X[0], 4}; !slices.Equal(carried.X, want) || !slices.Equal(carried.Y, cold.Y) || carried.Z[spare] != 0 {
 		t.Errorf("it carried %v, want %v", carried, want)
 	}
-	warm := second.Build().NewSolver().Solve(t.Context(), objectives.Only(0), cold.Point, false)
+	warm := second.Build(nil).NewSolver().Solve(t.Context(), objectives.Only(0), cold.Point, false)
 	if !warm.Converged || warm.Iterations >= cold.Iterations {
 		t.Errorf("the warm solve took %d steps, and the cold one %d", warm.Iterations, cold.Iterations)
 	}
@@ -105,7 +105,7 @@ func TestLeastViolationBreaksOnlyWhatIsSoft(t *testing.T) {
 	if solveCold(t, b, goal).Converged {
 		t.Error("a problem without a solution has one")
 	}
-	least := b.Build().LeastViolation(t.Context(), goal, b.Complete(b.Middle()))
+	least := b.Build(nil).LeastViolation(t.Context(), goal, b.Complete(b.Middle()))
 	testkit.Near(t, "the excess", least.Objectives[0], 1.5*3.5-4, 1e-5)
 }
 

@@ -3,6 +3,7 @@ package nlp
 import (
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/interior"
 )
 
@@ -13,12 +14,15 @@ type Problem struct {
 	analysis *interior.Analysis
 	// order lists the rows as the solver wants them, with the equalities first.
 	order []Row
+	// These have the starts of Entries.
+	jacobianStarts, hessianStarts []int
 }
 
-// Build analyses the problem. The builder must have its objectives, and not change afterwards.
-func (b *Builder) Build() *Problem {
+// Build analyses the problem, with a team or nil. The builder must have its objectives, and
+// not change afterwards.
+func (b *Builder) Build(workers *team.Team) *Problem {
 	p := &Problem{Builder: b, order: make([]Row, 0, len(b.rowRanges))}
-	var inequalities []Row
+	inequalities := make([]Row, 0, len(b.rowRanges))
 	for r, bounds := range b.rowRanges {
 		if bounds.Lower == bounds.Upper {
 			p.order = append(p.order, Row(r))
@@ -32,11 +36,12 @@ func (b *Builder) Build() *Problem {
 	for place, r := range p.order {
 		s.Pivots[place] = int(b.pivots[r])
 	}
-	for _, k := range b.VarKeys() {
-		s.Groups = append(s.Groups, int32(k.Block.Period))
+	s.Groups = make([]int32, s.Variables)
+	for v, k := range b.VarKeys() {
+		s.Groups[v] = int32(k.Block.Period)
 	}
 	s.Jacobian, s.Hessian = p.sparsity()
-	p.analysis = interior.Analyse(s)
+	p.analysis = interior.Analyse(s, workers)
 	return p
 }
 
@@ -51,7 +56,7 @@ func (p *Problem) places() []int {
 
 func (p *Problem) sparsity() (jacobian, hessian []interior.Entry) {
 	// Room for about as many entries as a grid has spares much copying.
-	const jacobianEntriesARow, hessianEntriesAVariable = 10, 8
+	const jacobianEntriesARow, hessianEntriesAVariable = 9, 6
 	e, x := p.newEvaluator(), slices.Repeat([]float64{1}, len(p.ranges))
 	e.goal = p.objectives.Feasibility()
 	first := &Entries{recording: true, places: make([]interior.Entry, 0, jacobianEntriesARow*len(p.order))}
@@ -60,8 +65,9 @@ func (p *Problem) sparsity() (jacobian, hessian []interior.Entry) {
 	e.hessian(x, 1, second)
 	places := p.places()
 	for n, entry := range first.places {
-		first.places[n].Row = places[entry.Row]
+		first.places[n].Row = int32(places[entry.Row])
 	}
+	p.jacobianStarts, p.hessianStarts = first.starts, second.starts
 	return first.places, second.places
 }
 
@@ -82,8 +88,9 @@ func (p *Problem) newEvaluator() *evaluator {
 func (e *evaluator) setGoal(goal *Scalarisation) {
 	p, o := e.problem, e.problem.objectives
 	e.goal = goal
-	e.lower = e.lower[:0]
-	e.upper = e.upper[:0]
+	count := len(p.ranges) + len(p.order) - p.analysis.Equalities
+	e.lower = slices.Grow(e.lower[:0], count)
+	e.upper = slices.Grow(e.upper[:0], count)
 	add := func(r Range) {
 		e.lower = append(e.lower, r.Lower)
 		e.upper = append(e.upper, r.Upper)
@@ -139,7 +146,7 @@ func (e *evaluator) Values(x, c []float64) (objective float64) {
 
 // Derivatives implements interior.Problem.
 func (e *evaluator) Derivatives(x, gradient, jacobian []float64) {
-	e.derivatives(x, gradient, &Entries{values: jacobian})
+	e.derivatives(x, gradient, &Entries{values: jacobian, starts: e.problem.jacobianStarts})
 }
 
 func (e *evaluator) derivatives(x, gradient []float64, w *Entries) {
@@ -169,7 +176,7 @@ func (e *evaluator) Hessian(x []float64, weight float64, multipliers, hessian []
 	for place, r := range e.problem.order {
 		e.byRow[r] = multipliers[place]
 	}
-	e.hessian(x, weight, &Entries{values: hessian})
+	e.hessian(x, weight, &Entries{values: hessian, starts: e.problem.hessianStarts})
 }
 
 // hessian takes the multipliers from byRow.

@@ -31,8 +31,8 @@ func (p *Problem) NewSolver() *Solver {
 	return &Solver{Problem: p, evaluator: p.newEvaluator(), inner: p.analysis.NewSolver()}
 }
 
-// Share lets a team, or nil for none, share the factorisations. It changes no result.
-func (s *Solver) Share(workers *team.Team) { s.inner.Share(workers) }
+// Share lets a team, or nil for none, share the steps. It changes no result.
+func (s *Solver) Share(workers *team.Team) { s.evaluator.terms.team = s.inner.Share(workers) }
 
 // Solve minimises from a start in any layout. A coarse solve stops well short of the
 // tolerances, for a caller that will go on from there.
@@ -99,7 +99,7 @@ func (p *Problem) LeastViolation(ctx context.Context, goal *Scalarisation, start
 		soft = append(soft, interior.Soft{Index: structure.Variables + places[r] - structure.Equalities})
 	}
 	elastic := interior.NewElastic(structure, inner, soft)
-	solver := interior.Analyse(elastic.Structure).NewSolver()
+	solver := interior.Analyse(elastic.Structure, nil).NewSolver()
 	p.configure(ctx, solver)
 	solver.Magnitude = 1
 	result := solver.Solve(ctx, elastic, elastic.Start(p.Carry(start).X))

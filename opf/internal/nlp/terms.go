@@ -3,7 +3,7 @@ package nlp
 import (
 	"slices"
 
-	"github.com/gridfront/gridfront/opf/internal/interior"
+	"github.com/gridfront/gridfront/internal/team"
 )
 
 // Add adds a multiple of a variable to a row.
@@ -21,40 +21,6 @@ func (b *Builder) AddProduct(r Row, u, v Var, factor float64) {
 
 // AddFunction adds anything else to rows.
 func (b *Builder) AddFunction(f Function) { b.functions = append(b.functions, f) }
-
-// Function adds to some rows. It puts the same entries in the same order at every x.
-// Its slices go by Var and by Row.
-type Function interface {
-	AddValues(x, rows []float64)
-	Jacobian(x []float64, w *Entries)
-	// Hessian follows a call to Jacobian at the same x. It puts each pair of
-	// variables on one side of the diagonal only.
-	Hessian(x, multipliers []float64, w *Entries)
-	// ForSolver returns the function for one solver, with any work space of its own.
-	ForSolver() Function
-}
-
-// Entries takes a sparse matrix's values in a fixed order. While it records, it takes
-// their places instead, so that one piece of code gives both.
-type Entries struct {
-	recording bool
-	places    []interior.Entry
-	values    []float64
-	next      int
-}
-
-// First puts a row's derivative in a variable.
-func (w *Entries) First(r Row, v Var, value float64) { w.Second(Var(r), v, value) }
-
-// Second puts a second derivative.
-func (w *Entries) Second(u, v Var, value float64) {
-	if w.recording {
-		w.places = append(w.places, interior.Entry{Row: int(u), Col: int(v)})
-		return
-	}
-	w.values[w.next] = value
-	w.next++
-}
 
 // Term is Weight times a polynomial plus a curve, both in u = Offset + Scale x.
 type Term struct {
@@ -111,11 +77,13 @@ type terms struct {
 	linear    []linearTerm
 	curved    []curvedTerm
 	products  []product
+	// team shares the functions, or is nil.
+	team *team.Team
 }
 
 // clip returns terms that are copied when they grow.
 func (t *terms) clip() terms {
-	return terms{slices.Clip(t.functions), slices.Clip(t.linear), slices.Clip(t.curved), slices.Clip(t.products)}
+	return terms{slices.Clip(t.functions), slices.Clip(t.linear), slices.Clip(t.curved), slices.Clip(t.products), nil}
 }
 
 func (t *terms) forSolver() terms {
@@ -128,9 +96,7 @@ func (t *terms) forSolver() terms {
 }
 
 func (t *terms) addValues(x, rows []float64) {
-	for _, f := range t.functions {
-		f.AddValues(x, rows)
-	}
+	t.team.Run(len(t.functions), func(_, i int) { t.functions[i].AddValues(x, rows) })
 	for _, l := range t.linear {
 		rows[l.row] += float64(l.factor * x[l.variable])
 	}
@@ -144,9 +110,7 @@ func (t *terms) addValues(x, rows []float64) {
 }
 
 func (t *terms) jacobian(x []float64, w *Entries) {
-	for _, f := range t.functions {
-		f.Jacobian(x, w)
-	}
+	t.eachFunction(w, func(f Function, w *Entries) { f.Jacobian(x, w) })
 	for _, l := range t.linear {
 		w.First(l.row, l.variable, l.factor)
 	}
@@ -162,9 +126,7 @@ func (t *terms) jacobian(x []float64, w *Entries) {
 }
 
 func (t *terms) hessian(x, multipliers []float64, w *Entries) {
-	for _, f := range t.functions {
-		f.Hessian(x, multipliers, w)
-	}
+	t.eachFunction(w, func(f Function, w *Entries) { f.Hessian(x, multipliers, w) })
 	for i := range t.curved {
 		c := &t.curved[i]
 		_, _, curvature := c.At(x)

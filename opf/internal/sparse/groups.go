@@ -1,36 +1,40 @@
 package sparse
 
+import "slices"
+
 // NoGroup marks a node that may belong to any group.
 const NoGroup = -1
 
-// costlyFrom is the work for each node, in products of blocks, from which a second order is
-// worth trying. One power grid takes well under half of it.
-const costlyFrom = 300
+// costlyFrom is the work for each node of the merged graph, in products, from which a second
+// order is worth trying. One power grid takes well under half of it.
+const costlyFrom = 50
 
-// AnalyseInGroups is Analyse for a graph whose nodes fall into groups with few edges between
-// them, as the periods of a day do. Minimum fill looks only one step ahead, and joins the groups
-// too early. So this also tries an order with the nodes that join groups last, and keeps the cheaper.
+// AnalyseInGroups is Analyse for a Newton system that a team may share, and whose nodes fall into
+// groups with few edges between them, as the periods of a day do. Minimum fill looks only one step
+// ahead, and joins the groups too early. So this also tries an order with the nodes that join
+// groups last, and keeps the cheaper.
 func AnalyseInGroups(g Graph, groups []int32) *Pattern {
-	order, work := orderWithLast(g, nil)
-	if work < costlyFrom*len(g) {
-		return analyse(g, order)
-	}
 	last := joining(g, groups)
-	if last == nil {
-		return analyse(g, order)
+	m := merge(g, last)
+	order, work := m.order(nil)
+	if last != nil && work >= costlyFrom*len(m.Graph) {
+		if other, otherWork := m.order(last); otherWork < work {
+			order = other
+		}
 	}
-	if other, otherWork := orderWithLast(g, last); otherWork < work {
-		order = other
-	}
-	return analyse(g, order)
+	p := analyse(g, order)
+	p.share()
+	return p
 }
 
 // joining marks the nodes without which no edge joins two groups, or returns nil if there is
 // but one group. A node without a group takes that of its neighbours if they agree.
 func joining(g Graph, groups []int32) []bool {
-	last, own, several := make([]bool, len(g)), make([]int32, len(g)), false
+	if !slices.ContainsFunc(groups, func(group int32) bool { return group > 0 }) {
+		return nil
+	}
+	last, own := make([]bool, len(g)), make([]int32, len(g))
 	for i, group := range groups {
-		several = several || group > 0
 		own[i] = group
 		for _, j := range g[i] {
 			switch {
@@ -42,9 +46,6 @@ func joining(g Graph, groups []int32) []bool {
 			}
 		}
 		last[i] = last[i] || own[i] == NoGroup
-	}
-	if !several {
-		return nil
 	}
 	for i := range g {
 		for _, j := range g[i] {

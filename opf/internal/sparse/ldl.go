@@ -19,7 +19,7 @@ type block = [4]float64
 type LDL struct {
 	// Values is the matrix, by Slot. Factorise leaves it as it is.
 	Values []float64
-	// Team shares the factorisation, if it is set.
+	// Team shares the work, if it is set.
 	Team *team.Team
 
 	pattern          *Pattern
@@ -41,10 +41,13 @@ type eliminator struct {
 }
 
 // NewLDL returns a zero matrix.
-func (p *Pattern) NewLDL() *LDL {
+func (p *Pattern) NewLDL() *LDL { return p.NewLDLWithRoom(p.Slots()) }
+
+// NewLDLWithRoom is NewLDL with Values of a greater length, for ghosts.
+func (p *Pattern) NewLDLWithRoom(room int) *LDL {
 	n := len(p.position)
 	return &LDL{
-		Values: make([]float64, p.Slots()), pattern: p, inverses: make([]block, n), work: make([]float64, 2*n),
+		Values: make([]float64, room), pattern: p, inverses: make([]block, n),
 		factor: make([]block, p.blocks+1), // the kernels read a little beyond the last
 		done:   make([]atomic.Uint32, len(p.panels)),
 	}
@@ -54,7 +57,7 @@ func (p *Pattern) NewLDL() *LDL {
 // singular.
 func (f *LDL) Factorise() (negative int, ok bool) {
 	p, workers := f.pattern, 1
-	if f.Team != nil && len(p.tasks) > 4 {
+	if f.Team != nil && p.worthSharing() {
 		workers = f.Team.Size()
 	}
 	for len(f.workers) < workers {

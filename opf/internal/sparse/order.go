@@ -8,25 +8,6 @@ import (
 	"github.com/gridfront/gridfront/internal/repeatable"
 )
 
-// Graph is a symmetric pattern without its diagonal: each node's neighbours.
-type Graph [][]int32
-
-// Connect adds an edge. Call Tidy after the last one.
-func (g Graph) Connect(i, j int) {
-	// Most repeats follow closely, and are cheaper to skip than to sort.
-	if i != j && !slices.Contains(g[i][max(len(g[i])-4, 0):], int32(j)) {
-		g[i], g[j] = append(g[i], int32(j)), append(g[j], int32(i))
-	}
-}
-
-// Tidy sorts the neighbours and drops repeats.
-func (g Graph) Tidy() {
-	for i := range g {
-		slices.Sort(g[i])
-		g[i] = slices.Compact(g[i])
-	}
-}
-
 // Order returns an elimination order that keeps fill low, by approximate minimum
 // fill (Rothberg and Eisenstat, 1998) on the degrees of Amestoy, Davis and Duff
 // (1996). An eliminated node stays on as a clique of its neighbours, so that fill
@@ -46,14 +27,19 @@ func orderWithLast(g Graph, last []bool) (order []int, work int) {
 		waiting: make([]bool, n),
 	}
 	// A node joined to much of the graph goes last: it would slow every step.
-	isDense := func(i int32) bool { return len(g[i]) > 16+repeatable.Int(10*math.Sqrt(float64(n))) }
+	denseAbove := 16 + repeatable.Int(10*math.Sqrt(float64(n)))
+	isDense := func(i int32) bool { return len(g[i]) > denseAbove }
 	var dense, waiting []int
+	// A node loses a neighbour or a clique for each clique that it gains, so its room suffices.
+	room := make([]int32, 2*g.ends())
 	for i := n - 1; i >= 0; i-- {
 		if isDense(int32(i)) {
 			dense = append(dense, i)
 			continue
 		}
-		q.nodes[i] = slices.DeleteFunc(slices.Clone(g[i]), isDense)
+		count := copy(room, g[i])
+		q.nodes[i], q.cliques[i] = slices.DeleteFunc(room[:count], isDense), room[count:count:2*count]
+		room = room[2*count:]
 		q.degree[i] = len(q.nodes[i])
 		if last != nil && last[i] {
 			q.waiting[i] = true
@@ -92,11 +78,13 @@ type quotient struct {
 	queue                *buckets
 	// waiting marks the nodes that are not in the queue yet.
 	waiting []bool
+	// spare is room for the next cliques' members.
+	spare []int32
 }
 
 func (q *quotient) eliminate(pivot, step, remaining int) {
 	q.mark[pivot] = step
-	var clique []int32
+	clique := q.spare[:0]
 	gather := func(nodes []int32) {
 		for _, i := range nodes {
 			if q.mark[i] != step {
@@ -110,6 +98,9 @@ func (q *quotient) eliminate(pivot, step, remaining int) {
 		gather(q.members[c])
 		q.members[c] = nil
 	}
+	if q.spare = clique[len(clique):]; cap(q.spare) < len(clique) {
+		q.spare = make([]int32, 0, len(q.mark))
+	}
 	for _, i := range clique {
 		for _, c := range q.cliques[i] {
 			if q.outsideMark[c] != step {
@@ -119,13 +110,20 @@ func (q *quotient) eliminate(pivot, step, remaining int) {
 		}
 	}
 	for _, i := range clique {
-		q.nodes[i] = slices.DeleteFunc(q.nodes[i], func(j int32) bool { return q.mark[j] == step })
-		q.cliques[i] = slices.DeleteFunc(q.cliques[i], func(c int32) bool { return q.outside[c] <= 0 })
-		degree := len(q.nodes[i]) + len(clique) - 1
-		for _, c := range q.cliques[i] {
-			degree += q.outside[c]
+		nodes, cliques := q.nodes[i][:0], q.cliques[i][:0]
+		for _, j := range q.nodes[i] {
+			if q.mark[j] != step {
+				nodes = append(nodes, j)
+			}
 		}
-		q.cliques[i] = append(q.cliques[i], int32(pivot))
+		degree := len(nodes) + len(clique) - 1
+		for _, c := range q.cliques[i] {
+			if q.outside[c] > 0 {
+				cliques = append(cliques, c)
+				degree += q.outside[c]
+			}
+		}
+		q.nodes[i], q.cliques[i] = nodes, append(cliques, int32(pivot))
 		q.degree[i] = min(degree, remaining-1, q.degree[i]+len(clique)-1)
 		if !q.waiting[i] {
 			q.queue.remove(int(i))

@@ -1,9 +1,6 @@
 package sparse
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // Pattern is the analysis of a symmetric matrix of 2×2 blocks: unknowns 2k and
 // 2k+1 form block k. The blocks are the pivots, so a caller who pairs the
@@ -19,8 +16,7 @@ type Pattern struct {
 	panelRows []int32
 	updates   []update
 	blocks    int // of the factor
-	// tasks are ranges of panels, in an order that lets several workers share them.
-	tasks [][2]int32
+	sharing
 }
 
 // panel is neighbouring columns of the factor that have the same rows below them
@@ -43,7 +39,7 @@ func Analyse(g Graph) *Pattern { return analyse(g, Order(g)) }
 
 func analyse(g Graph, order []int) *Pattern {
 	order = postorder(order, eliminationTree(g, order))
-	p := &Pattern{position: Positions(order), start: make([]int32, len(g)+1)}
+	p := &Pattern{position: Positions(order), start: make([]int32, len(g)+1), rows: make([]int32, 0, len(g)+g.ends()/2)}
 	for j, node := range order {
 		p.rows = append(p.rows, int32(j))
 		for _, i := range g[node] {
@@ -56,6 +52,7 @@ func analyse(g Graph, order []int) *Pattern {
 	}
 	p.findPanels()
 	p.findTasks(p.findUpdates())
+	p.pieces, p.productRows = 1, p.rows
 	return p
 }
 
@@ -73,12 +70,21 @@ func (p *Pattern) Slot(i, j int) int32 {
 	if i < j {
 		i, j = j, i
 	}
-	k, _ := slices.BinarySearch(p.column(j/2), int32(i/2))
-	return 4*(p.start[j/2]+int32(k)) + int32(2*(i%2)+j%2)
+	// Most columns are so short that a plain scan is quicker than halving.
+	const longestScan = 16
+	at, row := p.start[j>>1], int32(i>>1)
+	if column := p.column(j >> 1); len(column) > longestScan {
+		k, _ := slices.BinarySearch(column, row)
+		at += int32(k)
+	}
+	for p.rows[at] < row {
+		at++
+	}
+	return 4*at + int32(2*(i&1)+j&1)
 }
 
 // Permuted returns the place of an unknown in the order of elimination.
-func (p *Pattern) Permuted(i int) int { return 2*p.position[i/2] + i%2 }
+func (p *Pattern) Permuted(i int) int { return 2*p.position[i>>1] + i&1 }
 
 // eliminationTree returns each position's parent, or the number of nodes for a root.
 func eliminationTree(g Graph, order []int) (parents []int) {
@@ -118,18 +124,31 @@ func postorder(order, parents []int) []int {
 // the elimination tree. A column that adds none to the one before joins its panel.
 func (p *Pattern) findPanels() {
 	n := len(p.position)
-	children, inOpen := make([][]int32, n), make([]int32, n) // inOpen[i] is the number of panels, if the last has row i
+	p.panels, p.panelRows = make([]panel, 0, n), make([]int32, 0, len(p.rows))
+	inOpen := make([]int32, n) // inOpen[i] is the number of panels, if the last has row i
+	// In a postorder, the children of a column are the last of the panels that still wait for theirs.
+	var waiting []int32
 	below := func(s int32) []int32 { return p.rowsOf(&p.panels[s])[p.panels[s].width:] }
 	isNew := func(i int32) bool { return inOpen[i] != int32(len(p.panels)) }
 	for j := range n {
+		others := len(waiting)
+		for others > 0 && below(waiting[others-1])[0] == int32(j) {
+			others--
+		}
+		children := waiting[others:]
+		waiting = waiting[:others]
 		if last := int32(len(p.panels) - 1); last >= 0 && len(below(last)) > 0 {
 			parent := below(last)[0]
 			if parent == int32(j) && p.panels[last].width < widestPanel && !slices.ContainsFunc(p.column(j), isNew) &&
-				!slices.ContainsFunc(children[j], func(s int32) bool { return slices.ContainsFunc(below(s), isNew) }) {
+				!slices.ContainsFunc(children, func(s int32) bool { return slices.ContainsFunc(below(s), isNew) }) {
 				p.panels[last].width++
 				continue
 			}
-			children[parent] = append(children[parent], last)
+			if parent == int32(j) {
+				children = append(children, last)
+			} else {
+				waiting = append(waiting, last) // column j is a leaf, so this overwrites no child
+			}
 		}
 		begin := len(p.panelRows)
 		p.panels = append(p.panels, panel{first: int32(j), width: 1, rows: int32(begin)})
@@ -140,7 +159,7 @@ func (p *Pattern) findPanels() {
 				}
 			}
 		}
-		for _, s := range slices.Backward(children[j]) {
+		for _, s := range slices.Backward(children) {
 			gather(below(s))
 		}
 		gather(p.column(j))
@@ -151,66 +170,42 @@ func (p *Pattern) findPanels() {
 
 // findUpdates lays the panels out, and returns how many products of blocks each takes.
 func (p *Pattern) findUpdates() (work []int) {
-	panelOf, lists := make([]int32, len(p.position)), make([][]update, len(p.panels))
+	panelOf := make([]int32, len(p.position))
 	for s, panel := range p.panels {
 		for j := range panel.width {
 			panelOf[panel.first+j] = int32(s)
 		}
 	}
+	eachUpdate := func(visit func(target int32, u update)) {
+		for s := range p.panels {
+			source := &p.panels[s]
+			for rows, from := p.rowsOf(source), source.width; from < source.height; {
+				target, count := panelOf[rows[from]], int32(1)
+				for from+count < source.height && panelOf[rows[from+count]] == target {
+					count++
+				}
+				visit(target, update{int32(s), from, count})
+				from += count
+			}
+		}
+	}
 	const overhead = 30 // of a call, in products
 	work = make([]int, len(p.panels))
+	counts, total := make([]int32, len(p.panels)), int32(0)
+	eachUpdate(func(target int32, _ update) { counts[target]++ })
 	for s := range p.panels {
-		source := &p.panels[s]
-		source.at, source.updates = p.blocks, int32(len(p.updates))
-		p.blocks, p.updates = p.blocks+int(source.width)*int(source.height), append(p.updates, lists[s]...)
-		source.updatesEnd = int32(len(p.updates))
-		work[s] += int(source.width) * (overhead + int(source.width)*int(source.height))
-		for rows, from := p.rowsOf(source), source.width; from < source.height; {
-			target, count := panelOf[rows[from]], int32(1)
-			for from+count < source.height && panelOf[rows[from+count]] == target {
-				count++
-			}
-			lists[target] = append(lists[target], update{int32(s), from, count})
-			work[target] += overhead + int(count*source.width)*int(source.height-from)
-			from += count
-		}
+		own := &p.panels[s]
+		own.at, own.updates, own.updatesEnd = p.blocks, total, total
+		p.blocks += int(own.width) * int(own.height)
+		total += counts[s]
+		work[s] = int(own.width) * (overhead + int(own.width)*int(own.height))
 	}
+	p.updates = make([]update, total)
+	eachUpdate(func(target int32, u update) {
+		source, own := &p.panels[u.source], &p.panels[target]
+		p.updates[own.updatesEnd] = u
+		own.updatesEnd++
+		work[target] += overhead + int(u.count*source.width)*int(source.height-u.from)
+	})
 	return work
 }
-
-// findTasks cuts the elimination tree into runs of whole subtrees, which need
-// nothing from each other, and then the panels above them one by one.
-func (p *Pattern) findTasks(work []int) {
-	const pieces, leastWork = 32, 20_000
-	total, subtree := 0, slices.Clone(work)
-	for s, panel := range p.panels {
-		total += work[s]
-		if panel.width < panel.height {
-			parent, found := slices.BinarySearchFunc(p.panels, p.rowsOf(&panel)[panel.width], startsAt)
-			if !found {
-				parent--
-			}
-			subtree[parent] += subtree[s]
-		}
-	}
-	var top [][2]int32
-	limit, sum := max(total/pieces, leastWork), 0
-	// Going down from the last panel, a subtree ends where the work of its root is used up.
-	for s, left := len(p.panels)-1, 0; s >= 0; s-- {
-		if left == 0 && subtree[s] > limit {
-			top, sum = append(top, [2]int32{int32(s), int32(s + 1)}), limit
-			continue
-		}
-		if left == 0 {
-			if left = subtree[s]; len(p.tasks) == 0 || sum+left > limit {
-				p.tasks, sum = append(p.tasks, [2]int32{0, int32(s + 1)}), 0
-			}
-			sum += left
-		}
-		p.tasks[len(p.tasks)-1][0], left = int32(s), left-work[s]
-	}
-	p.tasks = append(top, p.tasks...)
-	slices.Reverse(p.tasks)
-}
-
-func startsAt(s panel, column int32) int { return cmp.Compare(s.first, column) }

@@ -68,7 +68,7 @@ func TestOrderKeepsFillLow(t *testing.T) {
 }
 
 // meshMatrix has pairs of blocks on a mesh, as a grid's Newton system has, and so wide panels.
-func meshMatrix(side int) *LDL {
+func meshMatrix(side int, analyse func(Graph) *Pattern) *LDL {
 	r, graph := rand.New(rand.NewPCG(2, 2)), make(Graph, 2*side*side)
 	for i := range graph {
 		for _, node := range []int{i / 2, i/2 - min(i/2%side, 1), i/2 - side*min(i/2/side, 1)} {
@@ -77,7 +77,7 @@ func meshMatrix(side int) *LDL {
 		}
 	}
 	graph.Tidy()
-	pattern := Analyse(graph)
+	pattern := analyse(graph)
 	ldl := pattern.NewLDL()
 	for i := range ldl.Values {
 		ldl.Values[i] = r.NormFloat64()
@@ -89,10 +89,19 @@ func meshMatrix(side int) *LDL {
 }
 
 func TestFactorsDependOnNeitherKernelNorWorkers(t *testing.T) {
-	fastest, ldl := multiply, meshMatrix(40)
+	checkSameSolutions(t, meshMatrix(40, Analyse))
+	shared := meshMatrix(40, func(g Graph) *Pattern { return AnalyseInGroups(g, nil) })
+	if shared.pattern.Room() == 2*len(shared.inverses) {
+		t.Error("the shared pattern has no ghosts")
+	}
+	checkSameSolutions(t, shared)
+}
+
+func checkSameSolutions(t *testing.T, ldl *LDL) {
+	fastest := multiply
 	defer func() { multiply = fastest }()
 	solve := func() []float64 {
-		x := slices.Repeat([]float64{1, -2}, len(ldl.work)/2)
+		x := slices.Repeat([]float64{1, -2}, len(ldl.inverses))
 		if negative, ok := ldl.Factorise(); !ok || negative != len(x)/2 {
 			t.Fatalf("found %d negative eigenvalues (%t), want %d", negative, ok, len(x)/2)
 		}
@@ -115,6 +124,56 @@ func TestFactorsDependOnNeitherKernelNorWorkers(t *testing.T) {
 	clear(ldl.Values[:4])
 	if _, ok := ldl.Factorise(); ok {
 		t.Error("a zero pivot passed")
+	}
+}
+
+func TestASharedProductMatchesOneEntryByEntry(t *testing.T) {
+	ldl, r := meshMatrix(40, func(g Graph) *Pattern { return AnalyseInGroups(g, nil) }), rand.New(rand.NewPCG(4, 4))
+	p := ldl.pattern
+	x, permuted, y := make([]float64, 2*len(p.position)), make([]float64, 2*len(p.position)), make([]float64, p.Room())
+	for i := range x {
+		x[i] = r.NormFloat64()
+		permuted[p.Permuted(i)] = x[i]
+	}
+	ldl.Team = team.New(2)
+	ldl.SubtractProduct(ldl.Values, permuted, y)
+	for i, want := range apply(ldl, x) {
+		testkit.Near(t, "A x", -y[p.Permuted(i)], want, 1e-12)
+	}
+	if p.pieces < 2 || slices.ContainsFunc(y[len(x):], func(ghost float64) bool { return ghost != 0 }) {
+		t.Errorf("the product has %d pieces, or left something in its ghosts", p.pieces)
+	}
+}
+
+func TestNoTwoPartsAddToOnePlace(t *testing.T) {
+	lists := [][]int32{{0, 2, 2}, {2, 1, 2, 0}, {1, 2, 3}}
+	g := Separate(4, len(lists), func(part int) [][]int32 { return lists[part : part+1] })
+	if want := [][]int32{{0, 2, 2}, {4, 1, 4, 5}, {6, 7, 3}}; !slices.EqualFunc(lists, want, slices.Equal) {
+		t.Errorf("the parts add to %v, want %v", lists, want)
+	}
+	counts := make([]float64, g.Room())
+	for _, place := range slices.Concat(lists...) {
+		counts[place]++
+	}
+	g.Collect(counts)
+	if want := []float64{2, 2, 5, 1, 0, 0, 0, 0}; !slices.Equal(counts, want) {
+		t.Errorf("the sums are %v, want %v", counts, want)
+	}
+}
+
+func TestTwinsMergeOnceTheirLeavesAreGone(t *testing.T) {
+	// Three buses in a ring of four have two blocks each. Node 7 is a leaf, and edges repeat.
+	edges := [][2]int32{{0, 1}, {1, 0}, {2, 3}, {4, 5}, {6, 6}, {7, 2}, {6, 0}, {6, 1}, {6, 4}, {6, 5}}
+	for _, other := range []int32{0, 1, 4, 5} {
+		edges = append(edges, [2]int32{2, other}, [2]int32{other, 3})
+	}
+	m := merge(NewGraph(8, edges), nil)
+	if want := [][2]int32{{0, 1}, {2, 3}, {4, 5}, {6, -1}}; !slices.Equal(m.members, want) || !slices.Equal(m.leaves, []int{7}) {
+		t.Errorf("the nodes are %v, and the leaves %v", m.members, m.leaves)
+	}
+	m.Tidy()
+	if want := (Graph{{1, 3}, {0, 2}, {1, 3}, {0, 2}}); !slices.EqualFunc(m.Graph, want, slices.Equal) {
+		t.Errorf("the merged graph is %v, want %v", m.Graph, want)
 	}
 }
 
