@@ -80,8 +80,8 @@ func (s *branchLimits) pose(b *nlp.Builder) {
 		}
 		row := b.Row(id.Key(angleDifference, limit.branch), data.AngleMin-leeway, data.AngleMax+leeway)
 		b.SoftenRow(row)
-		b.Add(row, data.variables[0], 1)
-		b.Add(row, data.variables[1], -1)
+		b.Add(row, data.ends[0].angle, 1)
+		b.Add(row, data.ends[1].angle, -1)
 	}
 	poseRamps(b, ramps)
 }
@@ -99,7 +99,7 @@ func (s *branchLimits) reached(limit branchLimit, x []float64) float64 {
 	if b.AngleMin >= 0 || b.AngleMax <= 0 {
 		return inf
 	}
-	difference := x[b.variables[0]] - x[b.variables[1]]
+	difference := b.angleDifference(x)
 	return max(difference/b.AngleMax, difference/b.AngleMin)
 }
 

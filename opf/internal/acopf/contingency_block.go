@@ -71,9 +71,7 @@ func (k *Block) addContingency(b *nlp.Builder, id nlp.BlockID, list *outage.List
 	k.addInjections(b, terminals, e.Injections)
 	for _, tie := range e.Ties {
 		for _, end := range tie.Fixed {
-			without := *c.network.demands[end.Bus].Bus
-			without.Pd += end.P
-			c.network.demands[end.Bus].Bus = &without
+			c.network.demands[end.Bus].p[0] += end.P
 		}
 	}
 	b.AddFunction(c.network)

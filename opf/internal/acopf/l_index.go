@@ -75,8 +75,8 @@ func (k *Block) addNoLoadBlock(b *nlp.Builder, index nlp.Var) (rows indexRows) {
 	}
 	n := k.newNetwork(terminals, nil)
 	for i := range n.demands {
-		d := &n.demands[i]
-		d.Bus = &model.Bus{Gs: d.Gs, Bs: d.Bs}
+		bus := &k.Model.Buses[i]
+		n.demands[i] = newDemand(&model.Bus{Gs: bus.Gs, Bs: bus.Bs}, terminals[i], k.shunt[i])
 	}
 	b.AddFunction(n)
 	return rows
@@ -89,6 +89,12 @@ type indexRow struct {
 	row       nlp.Row
 	variables [4]nlp.Var // the angles of W and V, and their magnitudes
 }
+
+// Each of a row's variables moves the angle between W and V or one of their magnitudes, with a sign.
+var (
+	moves = [4]int{0, 0, 1, 2}
+	signs = [4]float64{1, -1, 1, 1}
+)
 
 func (row *indexRow) at(x []float64) (r, inverse, sin, cos float64) {
 	v := row.variables

@@ -14,8 +14,20 @@ type network struct {
 	demands []demand // by bus
 	// branches go by branch. One that is out has no Branch.
 	branches []branch
-	// points has each branch's operating point, from Jacobian for Hessian.
+	// A solver's network has each branch's last operating point, and each bus's sums.
 	points []operatingPoint
+	sums   []busSums
+}
+
+// busSums are a bus's derivatives in its own Va and Vm. For the Jacobian they are those of
+// the active and then of the reactive balance, and for the Hessian its lower triangle.
+type busSums [4]float64
+
+func (s *busSums) add(first, second, third, fourth float64) {
+	s[0] += first
+	s[1] += second
+	s[2] += third
+	s[3] += fourth
 }
 
 // terminal is a bus in one block: the variables of its voltage, and the rows that
@@ -41,7 +53,7 @@ func (k *Block) newNetwork(terminals []terminal, out []int) *network {
 	m := k.Model
 	n := &network{demands: make([]demand, len(terminals)), branches: make([]branch, len(m.Branches))}
 	for i, t := range terminals {
-		n.demands[i] = demand{Bus: &m.Buses[i], terminal: t, shunt: k.shunt[i]}
+		n.demands[i] = newDemand(&m.Buses[i], t, k.shunt[i])
 	}
 	for l := range m.Branches {
 		if data := &m.Branches[l]; !slices.Contains(out, l) {
@@ -69,7 +81,7 @@ func (n *network) limitFlow(b *nlp.Builder, id nlp.BlockID, branch int, rating, 
 
 // ForSolver implements nlp.Function.
 func (n *network) ForSolver() nlp.Function {
-	return &network{n.demands, n.branches, make([]operatingPoint, len(n.branches))}
+	return &network{n.demands, n.branches, slices.Repeat([]operatingPoint{flat}, len(n.branches)), make([]busSums, len(n.demands))}
 }
 
 // AddValues implements nlp.Function.
@@ -77,35 +89,43 @@ func (n *network) AddValues(x, rows []float64) {
 	for i := range n.demands {
 		n.demands[i].addValues(x, rows)
 	}
+	spare := flat
 	for l := range n.branches {
-		if b := &n.branches[l]; b.Branch != nil {
-			b.addValues(x, rows)
+		if b, point := &n.branches[l], &spare; b.Branch != nil {
+			if n.points != nil {
+				point = &n.points[l]
+			}
+			b.move(point, x)
+			b.addValues(point, rows)
 		}
 	}
 }
 
 // Jacobian implements nlp.Function.
 func (n *network) Jacobian(x []float64, w *nlp.Entries) {
-	for i := range n.demands {
-		n.demands[i].jacobian(x, w)
-	}
+	clear(n.sums)
 	for l := range n.branches {
 		if b := &n.branches[l]; b.Branch != nil {
-			n.points[l] = b.at(x)
-			b.jacobian(&n.points[l], w)
+			b.move(&n.points[l], x)
+			b.jacobian(&n.points[l], n.sums, w)
 		}
+	}
+	for i := range n.demands {
+		n.demands[i].jacobian(x, &n.sums[i], w)
 	}
 }
 
 // Hessian implements nlp.Function.
 func (n *network) Hessian(x, multipliers []float64, w *nlp.Entries) {
-	for i := range n.demands {
-		n.demands[i].hessian(x, multipliers, w)
-	}
+	clear(n.sums)
 	for l := range n.branches {
 		if b := &n.branches[l]; b.Branch != nil {
-			b.hessian(&n.points[l], multipliers, w)
+			b.move(&n.points[l], x)
+			b.hessian(&n.points[l], multipliers, n.sums, w)
 		}
+	}
+	for i := range n.demands {
+		n.demands[i].hessian(x, multipliers, &n.sums[i], w)
 	}
 }
 
@@ -124,42 +144,4 @@ func resistive(m *model.Model) []bool {
 		is[i] = math.Abs(real(y)) > leastRatio*math.Abs(imag(y))
 	}
 	return is
-}
-
-// demand is what a bus's load and shunt draw in one block.
-type demand struct {
-	*model.Bus
-	terminal
-	shunt nlp.Var // which replaces Bs, or None
-}
-
-func (d *demand) susceptance(x []float64) float64 {
-	if d.shunt != nlp.None {
-		return x[d.shunt]
-	}
-	return d.Bs
-}
-
-func (d *demand) addValues(x, rows []float64) {
-	vm := x[d.magnitude]
-	p, q := d.Load(vm)
-	rows[d.active] += p + float64(d.Gs*vm*vm)
-	rows[d.reactive] += q - float64(d.susceptance(x)*vm*vm)
-}
-
-func (d *demand) jacobian(x []float64, w *nlp.Entries) {
-	vm := x[d.magnitude]
-	w.First(d.active, d.magnitude, d.Ip+float64(2*(d.Zp+d.Gs)*vm))
-	w.First(d.reactive, d.magnitude, d.Iq+float64(2*(d.Zq-d.susceptance(x))*vm))
-	if d.shunt != nlp.None {
-		w.First(d.reactive, d.shunt, -vm*vm)
-	}
-}
-
-func (d *demand) hessian(x, multipliers []float64, w *nlp.Entries) {
-	active, reactive := multipliers[d.active], multipliers[d.reactive]
-	w.Second(d.magnitude, d.magnitude, 2*(float64(active*(d.Zp+d.Gs))+float64(reactive*(d.Zq-d.susceptance(x)))))
-	if d.shunt != nlp.None {
-		w.Second(d.shunt, d.magnitude, -2*reactive*x[d.magnitude])
-	}
 }
