@@ -16,7 +16,7 @@ const nearlyFeasible = 100 * model.Tolerance
 // state. If both fail, it finds the least violating point instead, and goes on
 // from there if that is feasible. It returns an empty point only if ctx ends.
 func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solution {
-	// The ends of a front are solved at once. Workers that they leave over share the factorisations.
+	// The ends of a front are solved at once. Workers that they leave over share the steps.
 	helpers := team.New(max(s.team.Size()/len(s.totals), 1))
 	goal, spent, nonconvex := s.objectives.Only(objective), 0, false
 	from := func(start nlp.Point, problem *shared) nlp.Solution {
@@ -27,7 +27,8 @@ func (s *Solver) Optimum(ctx context.Context, worker, objective int) nlp.Solutio
 		nonconvex = nonconvex || solution.Nonconvex || !solution.Converged
 		return solution
 	}
-	best := from(s.cold(), s.scouted(ctx, objective))
+	scouted := s.scouted(ctx, objective, helpers)
+	best := from(s.cold(), scouted)
 	if !best.Converged && ctx.Err() == nil {
 		best = from(s.storedStart(), s.complete)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
@@ -77,7 +78,7 @@ func (s *Solver) worthScouting() bool {
 }
 
 // scouted returns the problem with the limits that seem to matter for an objective.
-func (s *Solver) scouted(ctx context.Context, objective int) *shared {
+func (s *Solver) scouted(ctx context.Context, objective int, helpers *team.Team) *shared {
 	if !s.worthScouting() {
 		return s.complete
 	}
@@ -86,16 +87,24 @@ func (s *Solver) scouted(ctx context.Context, objective int) *shared {
 	for _, c := range s.spec.Caps {
 		goals = append(goals, c.Quantity)
 	}
+	if slices.ContainsFunc(goals, func(goal evaluate.Quantity) bool { return goal.Builtin.Screens() }) {
+		return s.complete
+	}
+	periods := s.telling()
+	scouts := make([]scout, len(goals)*len(periods))
+	helpers.Run(len(scouts)+1, func(_, n int) {
+		if n == len(scouts) {
+			s.cold() // which is wanted next
+			return
+		}
+		scouts[n] = newScout(ctx, s.spec.Periods[periods[n%len(periods)]], goals[n/len(periods)])
+	})
 	found := findings{near: make(map[scoutedLimit]bool), sides: make(map[int]float64)}
-	for _, goal := range goals {
-		if goal.Builtin.Screens() {
+	for _, scout := range scouts {
+		if !scout.solution.Converged {
 			return s.complete
 		}
-		for _, t := range s.telling() {
-			if !found.scout(ctx, s.spec.Periods[t], goal) {
-				return s.complete
-			}
-		}
+		found.add(scout)
 	}
 	limits := s.complete.limits
 	limits.monitored = make([]bool, len(limits.all))
@@ -139,13 +148,19 @@ type findings struct {
 	sides map[int]float64
 }
 
-// scout solves one period alone, and reports whether that converged.
-func (f findings) scout(ctx context.Context, period Period, goal evaluate.Quantity) bool {
+// scout is one period, solved alone and coarsely.
+type scout struct {
+	*Solver
+	solution nlp.Solution
+}
+
+func newScout(ctx context.Context, period Period, goal evaluate.Quantity) scout {
 	alone := NewSolver(Spec{Periods: []Period{period}, Objectives: []evaluate.Quantity{goal}}, 1)
-	solution := alone.complete.problem(nil).NewSolver().Solve(ctx, alone.objectives.Only(0), alone.cold(), true)
-	if !solution.Converged {
-		return false
-	}
+	return scout{alone, alone.complete.problem(nil).NewSolver().Solve(ctx, alone.objectives.Only(0), alone.cold(), true)}
+}
+
+func (f findings) add(alone scout) {
+	period, solution := alone.spec.Periods[0], alone.solution
 	limits := &alone.complete.limits
 	for _, limit := range limits.all {
 		if limits.reached(limit, solution.X) > scoutedFrom {
@@ -162,7 +177,6 @@ func (f findings) scout(ctx context.Context, period Period, goal evaluate.Quanti
 		}
 		f.sides[row] = side
 	}
-	return true
 }
 
 // around returns the problem with the limits that a point comes near, where that is much the smaller.

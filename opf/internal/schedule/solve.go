@@ -2,7 +2,10 @@ package schedule
 
 import (
 	"context"
+	"sync"
 
+	"github.com/gridfront/gridfront/internal/fault"
+	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/internal/acopf"
 	"github.com/gridfront/gridfront/opf/internal/evaluate"
 	"github.com/gridfront/gridfront/opf/internal/posed"
@@ -41,6 +44,7 @@ func (h Held) Schedule(ofModels []float64) []float64 {
 
 // Solve implements posed.Problem.
 func (p *Problem) Solve(ctx context.Context, options posed.Options) posed.Front {
+	defer p.prepareFlowsMeanwhile(ctx, options.Workers)()
 	held := Held{p.Day, p.given, p.periods}
 	convert := func(traced *acopf.Front) posed.Front {
 		front := posed.FrontOf(traced)
@@ -55,6 +59,21 @@ func (p *Problem) Solve(ctx context.Context, options posed.Options) posed.Front 
 		p.NoteStandIns(s.Controls)
 	}
 	return front
+}
+
+// prepareFlowsMeanwhile has a further worker, if there is one, ready the power flows that
+// will check the solutions. It has nothing else to do while the problem is posed and analysed.
+func (p *Problem) prepareFlowsMeanwhile(ctx context.Context, workers int) (wait func()) {
+	var preparing sync.WaitGroup
+	if team.New(workers).Size() > 1 && p.keepsFlows() {
+		preparing.Go(func() {
+			for t := 0; t < p.Periods() && ctx.Err() == nil; t++ {
+				// A plan keeps its error or its panic for whoever needs it.
+				_ = fault.Catch(func() { _, _ = p.flow(t, p.given[t]).plan() })
+			}
+		})
+	}
+	return preparing.Wait
 }
 
 // NoteStandIns writes into a schedule the output of each generator that stands in for a
