@@ -33,12 +33,16 @@ const (
 const (
 	// The first barrier: of the predictor-corrector method, which sets its own from the
 	// second step on; of the line search, near the size of a scaled objective's slopes
-	// times a distance; and from a solution, a few decades above the final one.
-	correctorBarrier, filterBarrier, warmBarrier = 0.2, 1.0, 1e-4
+	// times a distance; and from a guess, a few decades above the final one.
+	correctorBarrier, filterBarrier, guessBarrier = 0.2, 1.0, 1e-4
 	// A start is pushed off its bounds by this share of their distance: WB's κ₁ from
-	// cold, the barrier's own size from a solution, and the evaluation's tolerance
-	// from a guess, which must stay where it is.
-	coldPush, warmPush, guessPush = 1e-2, warmBarrier, 1e-6
+	// cold, and the evaluation's tolerance from a guess, which must stay where it is.
+	coldPush, guessPush = 1e-2, 1e-6
+	// Ours: from a solution, the first barrier lies between two decades above the final one
+	// and that of a cold start, and is at least a share of the most by which a new row is broken.
+	leastWarmBarrier, mostWarmBarrier, barrierPerBreach = 1e-5, correctorBarrier, 0.01
+	// Ours: such a start is pushed off its bounds by at most this times the barrier, as a share.
+	pushPerBarrier = 0.3
 	// steepestRow is WB's g_max. Steeper rows would drown the others in the filter.
 	steepestRow = 100
 )

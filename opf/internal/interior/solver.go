@@ -44,24 +44,6 @@ type Solver struct {
 	iterations, acceptableFor          int
 }
 
-// bound is a finite bound of a variable or slack that is not fixed.
-type bound struct {
-	index int
-	// The distance from it is sign (w - at). A step aims at z distance = aim.
-	sign, at, distance, z, aim float64
-	nearness                   float64 // 1 / distance
-}
-
-func (b *bound) setDistance(distance float64) {
-	b.distance = distance
-	b.nearness = 1 / distance
-}
-
-// change returns that of z, if the distance changes by move.
-func (b *bound) change(move float64) float64 {
-	return float64((b.aim-float64(b.z*move))*b.nearness) - b.z
-}
-
 // tally is what one part of a loop has found.
 type tally struct {
 	errors

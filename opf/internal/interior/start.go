@@ -1,40 +1,24 @@
 package interior
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 func (s *Solver) begin(start Iterate, barrier float64) {
 	s.regularisation = 0
 	s.lastRegularisation = 0
 	s.acceptableFor = 0
-	s.mu = barrier
-	warm, push := start.Multipliers != nil, coldPush
-	if warm {
-		s.mu = warmBarrier
-		push = warmPush
-	}
-	if start.Guessed {
-		push = guessPush
-	}
-	w := s.point.w
-	for i, x := range start.X {
-		w[i] = s.inside(i, x, push)
-	}
-	s.problem.Values(w[:s.Variables], s.point.c)
-	for r := s.Equalities; r < s.Rows; r++ {
-		w[s.slack(r)] = s.inside(s.slack(r), s.point.c[r], push)
-	}
 	clear(s.multipliers)
 	copy(s.multipliers, start.Multipliers)
-	for k := range s.bounds {
-		b := &s.bounds[k]
-		b.setDistance(b.sign * (w[b.index] - b.at))
-		b.z = s.mu / b.distance
-		if warm {
+	switch {
+	case start.Multipliers == nil:
+		s.placeInside(start.X, coldPush, barrier)
+	case start.Guessed:
+		s.placeInside(start.X, guessPush, guessBarrier)
+		for k := range s.bounds {
+			b := &s.bounds[k]
 			b.z = max(-b.sign*start.BoundMultipliers[b.index], min(b.z, 1))
 		}
+	default:
+		s.centre(start)
 	}
 	s.differentiate()
 	clear(s.rowScale)
@@ -49,6 +33,61 @@ func (s *Solver) begin(start Iterate, barrier float64) {
 	s.measure(&s.point)
 	if start.Guessed {
 		s.estimateMultipliers()
+	}
+}
+
+// place puts the variables near x and the slacks near their rows, a share of their ranges
+// from the bounds.
+func (s *Solver) place(x []float64, push float64) {
+	w := s.point.w
+	for i := range x {
+		w[i] = s.inside(i, x[i], push)
+	}
+	s.problem.Values(w[:s.Variables], s.point.c)
+	for r := s.Equalities; r < s.Rows; r++ {
+		w[s.slack(r)] = s.inside(s.slack(r), s.point.c[r], push)
+	}
+}
+
+// placeInside also gives each bound the multiplier that suits a barrier.
+func (s *Solver) placeInside(x []float64, push, barrier float64) {
+	s.mu = barrier
+	s.place(x, push)
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		b.setDistanceTo(s.point.w[b.index])
+		b.z = barrier / b.distance
+	}
+}
+
+// centre starts from a solution of another problem, or from a blend of two. The further that
+// is from this problem's solution, the higher the barrier must be, or the steps jam against
+// the bounds. Two things show how far it is: bounds that have both a distance and a multiplier,
+// and rows without a multiplier that are broken. Each bound's product is then raised to the barrier.
+func (s *Solver) centre(start Iterate) {
+	s.place(start.X, 0)
+	w, broken, products := s.point.w, 0.0, 0.0
+	for r := s.Equalities; r < s.Rows; r++ {
+		if s.multipliers[r] == 0 {
+			broken = max(broken, math.Abs(w[s.slack(r)]-s.point.c[r]))
+		}
+	}
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		b.z = max(-b.sign*start.BoundMultipliers[b.index], 0)
+		products += float64(b.z * b.sign * (w[b.index] - b.at))
+	}
+	s.mu = min(max(leastWarmBarrier, products/float64(max(len(s.bounds), 1)), barrierPerBreach*broken), mostWarmBarrier)
+	for _, b := range s.bounds {
+		distance := min(s.mu/b.z, pushPerBarrier*s.mu*s.sizeOf(b.index, w[b.index]))
+		if b.sign*(w[b.index]-b.at) < distance {
+			w[b.index] = b.at + float64(b.sign*distance)
+		}
+	}
+	for k := range s.bounds {
+		b := &s.bounds[k]
+		b.setDistanceTo(w[b.index])
+		b.z = max(b.z, s.mu/b.distance)
 	}
 }
 
@@ -71,57 +110,13 @@ func (s *Solver) estimateMultipliers() {
 	s.differentiate()
 }
 
-func (s *Solver) readBounds() {
-	s.lower, s.upper = s.problem.Bounds()
-	finite := 0
-	for i, lower := range s.lower {
-		for _, at := range [2]float64{lower, s.upper[i]} {
-			if !math.IsInf(at, 0) {
-				finite++
-			}
-		}
-	}
-	wereFixed := s.fixed
-	s.bounds, s.fixed = slices.Grow(s.bounds[:0], finite), nil
-	for i, lower := range s.lower {
-		if lower == s.upper[i] {
-			s.fixed = append(s.fixed, i)
-			continue
-		}
-		if !math.IsInf(lower, 0) {
-			s.bounds = append(s.bounds, bound{index: i, sign: 1, at: lower})
-		}
-		if !math.IsInf(s.upper[i], 0) {
-			s.bounds = append(s.bounds, bound{index: i, sign: -1, at: s.upper[i]})
-		}
-	}
-	s.divideBounds()
-	if !slices.Equal(s.fixed, wereFixed) {
-		s.findFixedEntries()
-	}
-}
-
-func (s *Solver) findFixedEntries() {
-	isFixed := make([]bool, len(s.lower))
-	for _, i := range s.fixed {
-		isFixed[i] = true
-	}
-	inJacobian, inHessian := s.fixedEntries[0][:0], s.fixedEntries[1][:0]
-	for n, e := range s.Jacobian {
-		if isFixed[e.Col] {
-			inJacobian = append(inJacobian, n)
-		}
-	}
-	for n, e := range s.Hessian {
-		if isFixed[e.Row] || isFixed[e.Col] {
-			inHessian = append(inHessian, n)
-		}
-	}
-	s.fixedEntries = [2][]int{inJacobian, inHessian}
-}
-
-// inside moves a value away from its bounds, by a share of their distance.
+// inside moves a value away from its bounds, by a share of its size.
 func (s *Solver) inside(i int, x, share float64) float64 {
-	margin := float64(share * min(s.upper[i]-s.lower[i], max(1, math.Abs(x))))
+	margin := float64(share * s.sizeOf(i, x))
 	return min(max(x, s.lower[i]+margin), s.upper[i]-margin)
+}
+
+// sizeOf returns the distance between a value's bounds, unless that is far more than the value.
+func (s *Solver) sizeOf(i int, x float64) float64 {
+	return min(s.upper[i]-s.lower[i], max(1, math.Abs(x)))
 }

@@ -1,10 +1,5 @@
 package interior
 
-import "math"
-
-// epsilon is the spacing of numbers near 1.
-const epsilon = 0x1p-52
-
 // poseShare sets a part of the Newton system's right-hand side, for the bounds' aims.
 func (s *Solver) poseShare(part int, own share) {
 	rhs := s.rhs
@@ -105,12 +100,7 @@ func (s *Solver) moveTo(rowLength, boundLength float64) {
 		for k := range own.bounds {
 			b := &own.bounds[k]
 			b.z += float64(boundLength * b.change(b.sign*s.step[b.index]))
-			distance := b.sign * (s.trial.w[b.index] - b.at)
-			// Near the end a step may go so far that the distance rounds to 0.
-			if nearest := epsilon * math.Abs(b.at); distance < nearest {
-				distance = nearest
-			}
-			b.setDistance(distance)
+			b.setDistanceTo(s.trial.w[b.index])
 			if product := b.z * b.distance; product < least || product > most {
 				b.z = min(max(product, least), most) / b.distance
 			}
