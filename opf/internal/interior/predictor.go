@@ -7,9 +7,10 @@ import (
 
 // predictorCorrector takes Mehrotra's (1992) steps, which choose the barrier anew each
 // time and need about half as many factorisations as the line search. Nothing guards
-// them, so it gives up when they stop making progress.
-func (s *Solver) predictorCorrector(ctx context.Context) Status {
-	best, idle := math.Inf(1), 0
+// them, so it gives up when they stop making progress. It does so sooner where they circle
+// near the end of a cold solve, and says so, as the line search can go on from there.
+func (s *Solver) predictorCorrector(ctx context.Context, cold bool) (status Status, resumable bool) {
+	best, idle, unregularised := math.Inf(1), 0, 0
 	for ; ; s.iterations++ {
 		e := s.assess()
 		s.report(e, PredictorCorrector)
@@ -20,11 +21,18 @@ func (s *Solver) predictorCorrector(ctx context.Context) Status {
 		}
 		switch {
 		case s.solved(e):
-			return Optimal
+			return Optimal, false
 		case ctx.Err() != nil:
-			return Cancelled
+			return Cancelled, false
+		case cold && min(idle, unregularised) > patienceNearTheEnd && e.mean < resumableBarrier && e.primal < resumableError:
+			s.mu = max(e.mean, e.final)
+			return Stalled, true
 		case math.IsInf(e.excess, 0) || idle > patience || s.iterations == mostCorrectorSteps || !s.findStep(0, 0, usableResidual):
-			return Stalled
+			return Stalled, false
+		}
+		unregularised++
+		if s.regularisation > 0 {
+			unregularised = 0
 		}
 		s.correctAims(e)
 		s.solve(s.rhs, s.step, correctorResidual)

@@ -85,6 +85,9 @@ const (
 	// The method gives up after patience steps that do not bring the error below
 	// progress times the least so far.
 	patience, progress = 30, 0.9
+	// Ours: steps that need no regularisation and make no progress overshoot. After so many,
+	// with the barrier and the rows' errors this low, the line search takes over where they are.
+	patienceNearTheEnd, resumableBarrier, resumableError = 12, correctorBarrier / 10, 1.0
 )
 
 // The filter line search.

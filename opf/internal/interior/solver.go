@@ -78,8 +78,11 @@ func (s *Solver) Solve(ctx context.Context, problem Problem, start Iterate) Resu
 	s.nonconvex = false
 	s.readBounds()
 	s.begin(start, correctorBarrier)
-	status := s.predictorCorrector(ctx)
-	if status == Stalled {
+	status, resumable := s.predictorCorrector(ctx, start.Multipliers == nil)
+	if resumable {
+		status = s.filterLineSearch(ctx)
+	}
+	if status == Stalled || status == IterationLimit {
 		s.begin(start, filterBarrier)
 		status = s.filterLineSearch(ctx)
 	}
