@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	_ "github.com/gridfront/gridfront/cmd/gridfront/internal/ballast" // which acts by being there
 	"github.com/gridfront/gridfront/internal/fault"
 	"github.com/gridfront/gridfront/opf"
 )
@@ -31,7 +32,6 @@ const (
 type outcome struct{ error }
 
 func main() {
-	deferCollection()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second interrupt ends the program at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
