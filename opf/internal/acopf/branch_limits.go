@@ -2,6 +2,7 @@ package acopf
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/gridfront/gridfront/opf/internal/lazy"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -24,7 +25,9 @@ type branchLimit struct {
 	ramp           *Ramp
 }
 
-func (f *formulation) listBranchLimits(couplings []Coupling) (limits []branchLimit) {
+func (f *formulation) listBranchLimits(couplings []Coupling) []branchLimit {
+	// There is room for a rating and an angle limit on each branch.
+	limits := make([]branchLimit, 0, 2*len(f.blocks)*len(f.blocks[0].Model.Branches))
 	for t := range f.blocks {
 		for l := range f.blocks[t].Model.Limits() {
 			if l.Kind == model.FlowLimit || l.Kind == model.AngleLimit {
@@ -107,7 +110,6 @@ func (s *branchLimits) reached(limit branchLimit, x []float64) float64 {
 func (s *branchLimits) measure(points ...nlp.Point) {
 	s.near = nil
 	s.nearest = 0
-	moving := make(map[int]bool) // by generator
 	for _, p := range points {
 		for i, limit := range s.all {
 			if s.monitored[i] {
@@ -115,18 +117,25 @@ func (s *branchLimits) measure(points ...nlp.Point) {
 			}
 			share := s.reached(limit, p.X)
 			s.nearest = max(s.nearest, share)
-			if limit.ramp != nil && share > movingFrom {
-				moving[limit.ramp.Generator] = true
-			} else if share > monitorFrom {
+			if share > monitorFrom || limit.ramp != nil && limit.ramp.mayBind(p) {
 				s.near = append(s.near, i)
 			}
 		}
 	}
-	for i := 0; len(moving) > 0 && i < len(s.all); i++ {
-		if ramp := s.all[i].ramp; ramp != nil && moving[ramp.Generator] {
-			s.near = append(s.near, i)
-		}
+}
+
+// withRampsFor returns the limits with the ramps that may bind in a solve from a start, and no others.
+func (s branchLimits) withRampsFor(start nlp.Point) branchLimits {
+	s.monitored = slices.Clone(s.monitored)
+	for i := s.firstRamp(); i < len(s.all); i++ {
+		s.monitored[i] = s.all[i].ramp.mayBind(start)
 	}
+	return s
+}
+
+// firstRamp returns the place from which the limits are ramps.
+func (s *branchLimits) firstRamp() int {
+	return sort.Search(len(s.all), func(i int) bool { return s.all[i].ramp != nil })
 }
 
 func (s *branchLimits) monitorNear() {

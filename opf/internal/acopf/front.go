@@ -67,7 +67,12 @@ type traced struct {
 
 // Solve implements front.Problem.
 func (t *traced) Solve(ctx context.Context, worker int, goal *nlp.Scalarisation, start nlp.Point) nlp.Solution {
-	return t.newSolve(worker, t.monitored).run(ctx, goal, start)
+	from := t.monitored
+	if limits := from.limits; limits.firstRamp() < len(limits.all) {
+		// Each point moves other generators, and its own ramps repay an analysis of its own.
+		from = t.share(limits.withRampsFor(start))
+	}
+	return t.newSolve(worker, from).run(ctx, goal, start)
 }
 
 // Learn implements front.Problem.

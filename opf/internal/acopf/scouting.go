@@ -11,60 +11,10 @@ import (
 	"github.com/gridfront/gridfront/opf/internal/nlp"
 )
 
-// Over many periods, the first solve too does without most branch limits and ramps. A
-// ramp joins two networks in the factors, whose work grows with the cube of the number of
-// ramps, and most generators stay at one limit all day. So a few periods are first solved
-// alone, and show which limits to monitor. Any that they miss is added lazily.
-
-// Ramp is a lazy row on the change of a generator's power, Now - Last.
-type Ramp struct {
-	Key nlp.Key
-	// Range has 0 inside it.
-	nlp.Range
-	Now, Last nlp.Var
-	// Generator is its row in the network.
-	Generator int
-}
-
-// Ramper is a Coupling that leaves some rows to be posed lazily.
-type Ramper interface {
-	Coupling
-	// Ramps follows Link.
-	Ramps() []Ramp
-}
-
-// poseRamps adds the rows. The factors end in a dense part with a row for each pivot pair
-// that joins two periods, so the powers of a period are eliminated two by two.
-func poseRamps(b *nlp.Builder, ramps []*Ramp) {
-	single := make(map[int]nlp.Var) // by period
-	for _, r := range ramps {
-		row := b.Row(r.Key, r.Lower, r.Upper)
-		b.SoftenRow(row)
-		b.Add(row, r.Now, 1)
-		b.Add(row, r.Last, -1)
-		for _, v := range [2]nlp.Var{r.Last, r.Now} {
-			period := b.VarKeys()[v].Block.Period
-			other, waits := single[period]
-			switch {
-			case b.IsPivot(v):
-			case waits && other != v:
-				b.Pair(other, v)
-				delete(single, period)
-			default:
-				single[period] = v
-			}
-		}
-	}
-}
-
-func (r *Ramp) reached(x []float64) float64 {
-	change := x[r.Now] - x[r.Last]
-	return max(change/r.Upper, change/r.Lower)
-}
+// Over many periods, the first solve too does without most branch limits and ramps. A few
+// periods are first solved alone, and show which limits to monitor. Any that they miss is added lazily.
 
 const (
-	// movingFrom is the share of a ramp from which a generator has all its ramps monitored.
-	movingFrom = 0.02
 	// A generator is firmly at a limit if that limit's multiplier is at least this.
 	firmFrom = 0.1 * nlp.ScaledSlope
 	// scoutedFrom is the share of a branch's limit from which a scout has it monitored.

@@ -78,7 +78,7 @@ func (g *generators) addRamp(b *nlp.Builder, blocks []acopf.Block, t, row int) {
 	}
 	key, allowed := blocks[t].ID.Key(rampRow, row), nlp.Range{Lower: lower - leeway, Upper: upper + leeway}
 	if now != nlp.None && last != nlp.None && len(g.Template.Generators) >= lazyRampsFrom+len(g.extras) {
-		g.lazy = append(g.lazy, acopf.Ramp{Key: key, Range: allowed, Now: now, Last: last, Generator: row})
+		g.lazy = append(g.lazy, acopf.Ramp{Key: key, Range: allowed, Now: now, Last: last, NowRange: nowRange, LastRange: lastRange, Generator: row})
 		return
 	}
 	r := b.Row(key, allowed.Lower, allowed.Upper)

@@ -142,3 +142,26 @@ func TestRampsThatTheScoutsMissStillHold(t *testing.T) {
 	// The ten cheapest cost 145 $/h. The last can replace a quarter of the tenth for one hour.
 	within(t, "the cost", least(t, p), 8*145-0.25*19, 1e-6)
 }
+
+// The grid has enough generators for lazy ramps, and the day is large enough to be shared.
+func TestLazyRampsHoldOnAFrontWithAnyWorkers(t *testing.T) {
+	testkit.ManyRuns(t)
+	p := publishedDay(t, "pglib_opf_case240_pserc")
+	p.Profile = hourly(grid.Series{Quantity: grid.LoadFactor, Values: []float64{.85, .8, .85, .95, 1, .98, .95, .88}})
+	for i := range p.Network.Generators {
+		p.Network.Generators[i].Emission = &grid.Emission{Unit: grid.MW, Beta: float64(i%4) / 4}
+	}
+	p.Objectives = []opf.Objective{opf.Cost, opf.Emission}
+	front := solve(t, p, opf.Settings{Population: 5, Workers: 1})
+	if len(front.Points) != 5 || front.Unconverged > 0 {
+		t.Fatalf("there are %d points, and %d solves failed", len(front.Points), front.Unconverged)
+	}
+	// A cap leads to the same point by another way, with the scouts' ramps.
+	middle := front.Points[2].Objectives
+	p.Objectives, p.Caps = []opf.Objective{opf.Cost}, []opf.Cap{opf.Emission.AtMost(middle[1])}
+	alone, shared := solve(t, p, opf.Settings{Workers: 1}).Points[0], solve(t, p, opf.Settings{Workers: 3}).Points[0]
+	within(t, "the middle point's cost", middle[0], alone.Objectives[0], 1e-4)
+	if !slices.Equal(alone.Controls, shared.Controls) {
+		t.Error("three workers find another schedule than one")
+	}
+}
