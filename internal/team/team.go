@@ -19,6 +19,8 @@ const patience = time.Millisecond
 type Team struct {
 	current atomic.Pointer[round]
 	alive   []atomic.Bool
+	// aloneUntil is when Split may ask the helpers again.
+	aloneUntil time.Time
 }
 
 type round struct {
@@ -49,7 +51,29 @@ func (t *Team) Run(tasks int, do func(worker, task int)) {
 		}
 		return
 	}
-	r := &round{tasks: int64(tasks), do: do}
+	t.run(tasks, do)
+}
+
+// aloneFor is how many times as long as a helper has stalled Split does without helpers.
+// The stalls then take at most a tenth of the time.
+const aloneFor = 10
+
+// Split is Run for the pieces of one short loop, none of which waits for a later one. On a busy
+// machine a helper can lose its core in the middle of a piece, and hold up the loop for far longer
+// than all of it takes. After that the caller works alone for a while.
+func (t *Team) Split(pieces int, do func(worker, piece int)) {
+	if t == nil || pieces == 1 || time.Now().Before(t.aloneUntil) {
+		(*Team)(nil).Run(pieces, do)
+		return
+	}
+	if worked, waited := t.run(pieces, do); waited > worked+patience {
+		t.aloneUntil = time.Now().Add(aloneFor * waited)
+	}
+}
+
+// run returns how long the caller worked, and how long it then waited for the helpers.
+func (t *Team) run(tasks int, do func(worker, task int)) (worked, waited time.Duration) {
+	r, began := &round{tasks: int64(tasks), do: do}, time.Now()
 	t.current.Store(r)
 	for worker := 1; worker < min(tasks, t.Size()); worker++ {
 		if t.alive[worker].CompareAndSwap(false, true) {
@@ -57,6 +81,7 @@ func (t *Team) Run(tasks int, do func(worker, task int)) {
 		}
 	}
 	r.work(0)
+	worked = time.Since(began)
 	if !poll(func() bool { return r.done.Load() == r.tasks }) {
 		for r.done.Load() != r.tasks {
 			time.Sleep(patience)
@@ -65,6 +90,7 @@ func (t *Team) Run(tasks int, do func(worker, task int)) {
 	if cause := r.panicked.Load(); cause != nil {
 		panic(*cause)
 	}
+	return worked, time.Since(began) - worked
 }
 
 // Piece returns one of some nearly equal pieces of a list.

@@ -52,3 +52,23 @@ func TestAPanicReachesTheCaller(t *testing.T) {
 	}()
 	New(3).Run(9, func(_, _ int) { panic("in a task") })
 }
+
+func TestAStalledHelperIsLeftOutForAWhile(t *testing.T) {
+	team, taken := New(2), make(chan bool)
+	team.Split(2, func(worker, _ int) {
+		if worker == 0 {
+			<-taken
+			return
+		}
+		taken <- true
+		time.Sleep(500 * patience)
+	})
+	var workers []int
+	team.Split(3, func(worker, _ int) {
+		time.Sleep(patience) // which would give a helper time to come
+		workers = append(workers, worker)
+	})
+	if !slices.Equal(workers, []int{0, 0, 0}) {
+		t.Errorf("the pieces went to the workers %v", workers)
+	}
+}

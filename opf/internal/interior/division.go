@@ -68,18 +68,21 @@ func (a *Analysis) divide(workers *team.Team) {
 }
 
 // Share lets a team, or nil for none, share the steps. It changes no result. It returns the
-// team, or nil if the problem is too small to gain.
+// team, or nil if the problem's loops are too short to gain.
 func (k *system) Share(workers *team.Team) *team.Team {
-	if k.parts == 1 || workers != nil && workers.Size() == 1 {
+	if workers != nil && workers.Size() == 1 {
 		workers = nil
 	}
 	k.ldl.Team = workers
+	if k.parts == 1 {
+		return nil
+	}
 	return workers
 }
 
 // inParts visits each part, and returns when all are done.
 func (k *system) inParts(do func(part int)) {
-	k.ldl.Team.Run(k.parts, func(_, part int) { do(part) })
+	k.ldl.Team.Split(k.parts, func(_, part int) { do(part) })
 }
 
 func piece[T any](k *system, list []T, part int) []T { return team.Piece(list, part, k.parts) }
@@ -103,5 +106,5 @@ func (s *Solver) divideBounds() {
 
 // eachShare visits each share, and returns when all are done.
 func (s *Solver) eachShare(do func(part int, own share)) {
-	s.ldl.Team.Run(s.parts, func(_, part int) { do(part, s.shares[part]) })
+	s.ldl.Team.Split(s.parts, func(_, part int) { do(part, s.shares[part]) })
 }

@@ -66,6 +66,6 @@ func (t *terms) eachFunction(w *Entries, put func(Function, *Entries)) {
 		w.starts = append(w.starts, len(w.places))
 		return
 	}
-	t.team.Run(len(t.functions), func(_, i int) { put(t.functions[i], &Entries{values: w.values[w.starts[i]:w.starts[i+1]]}) })
+	t.team.Split(len(t.functions), func(_, i int) { put(t.functions[i], &Entries{values: w.values[w.starts[i]:w.starts[i+1]]}) })
 	w.next = w.starts[len(t.functions)]
 }

@@ -96,7 +96,7 @@ func (t *terms) forSolver() terms {
 }
 
 func (t *terms) addValues(x, rows []float64) {
-	t.team.Run(len(t.functions), func(_, i int) { t.functions[i].AddValues(x, rows) })
+	t.team.Split(len(t.functions), func(_, i int) { t.functions[i].AddValues(x, rows) })
 	for _, l := range t.linear {
 		rows[l.row] += float64(l.factor * x[l.variable])
 	}

@@ -11,6 +11,11 @@ func pairs(x []float64) [][2]float64 {
 	return unsafe.Slice((*[2]float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/2)
 }
 
+// blocksOf views a matrix block by block.
+func blocksOf(values []float64) []block {
+	return unsafe.Slice((*block)(unsafe.Pointer(unsafe.SliceData(values))), len(values)/len(block{}))
+}
+
 // Solve replaces a right-hand side with the solution.
 func (f *LDL) Solve(x []float64) {
 	if f.work == nil {
@@ -35,7 +40,7 @@ func (f *LDL) SolvePermuted(vector []float64) {
 		return
 	}
 	panels := func(task int) []panel { return p.panels[p.tasks[task][0]:p.tasks[task][1]] }
-	f.Team.Run(p.subtrees, func(_, task int) { f.forward(panels(task), p.solveRows, x) })
+	f.Team.Split(p.subtrees, func(_, task int) { f.forward(panels(task), p.solveRows, x) })
 	p.solveGhosts.collectPairs(x)
 	for task := p.subtrees; task < len(p.tasks); task++ {
 		f.forward(panels(task), p.panelRows, x)
@@ -43,15 +48,15 @@ func (f *LDL) SolvePermuted(vector []float64) {
 	for task := len(p.tasks) - 1; task >= p.subtrees; task-- {
 		f.backward(panels(task), x)
 	}
-	f.Team.Run(p.subtrees, func(_, task int) { f.backward(panels(task), x) })
+	f.Team.Split(p.subtrees, func(_, task int) { f.backward(panels(task), x) })
 }
 
 // SubtractProduct takes a matrix on the same pattern times x off y. The matrix is by
 // Slot, and the vectors are as in SolvePermuted.
 func (f *LDL) SubtractProduct(values, x, y []float64) {
 	p, from, to := f.pattern, pairs(x), pairs(y)
-	blocks := unsafe.Slice((*block)(values[:p.Slots()]), len(p.rows))
-	f.Team.Run(p.pieces, func(_, piece int) {
+	blocks := blocksOf(values)
+	f.Team.Split(p.pieces, func(_, piece int) {
 		first, end := team.Span(len(p.position), piece, p.pieces)
 		for j := first; j < end; j++ {
 			column, a, b := p.column(j), from[j][0], from[j][1]
