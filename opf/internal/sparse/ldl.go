@@ -34,10 +34,9 @@ type LDL struct {
 
 // eliminator is one worker's room.
 type eliminator struct {
-	// offsets has each row's place in the panel at hand.
-	offsets []int32
-	product product
-	scaled  [2 * widestPanel]block
+	// The product's offsets have each row's place in the panel at hand.
+	product
+	scaled [2 * widestPanel]block
 }
 
 // NewLDL returns a zero matrix.
@@ -61,7 +60,9 @@ func (f *LDL) Factorise() (negative int, ok bool) {
 		workers = f.Team.Size()
 	}
 	for len(f.workers) < workers {
-		f.workers = append(f.workers, &eliminator{offsets: make([]int32, len(p.position))})
+		f.workers = append(f.workers, &eliminator{product: product{
+			factor: f.factor, inverses: f.inverses, rows: p.panelRows, offsets: make([]int32, len(p.position)),
+		}})
 	}
 	f.round++
 	f.negative.Store(0)
@@ -69,7 +70,7 @@ func (f *LDL) Factorise() (negative int, ok bool) {
 	if workers == 1 {
 		f.eliminate(f.workers[0], 0, int32(len(p.panels)), false)
 	} else {
-		f.Team.Run(len(p.tasks), func(worker, task int) { f.eliminate(f.workers[worker], p.tasks[task][0], p.tasks[task][1], true) })
+		f.Team.Split(len(p.tasks), func(worker, task int) { f.eliminate(f.workers[worker], p.tasks[task][0], p.tasks[task][1], true) })
 	}
 	if f.singular.Load() > 0 {
 		return 0, false
@@ -88,16 +89,16 @@ func (f *LDL) eliminate(e *eliminator, first, end int32, shared bool) {
 			}
 			source := &p.panels[u.source]
 			for row := u.from; row < u.from+u.count; row += 2 {
-				f.subtract(e, target, source, row, min(row+1, u.from+u.count-1), 0, source.width)
+				e.subtract(target, source, row, min(row+1, u.from+u.count-1), 0, source.width)
 			}
 		}
 		for j := int32(0); j < target.width; j += 2 {
 			next := min(j+1, target.width-1)
 			if j > 0 {
-				f.subtract(e, target, target, j, next, 0, j)
+				e.subtract(target, target, j, next, 0, j)
 			}
 			if negative += f.invert(target, j); next > j {
-				f.subtract(e, target, target, next, next, j, 1)
+				e.subtract(target, target, next, next, j, 1)
 				negative += f.invert(target, next)
 			}
 		}
@@ -116,24 +117,25 @@ func (f *LDL) load(e *eliminator, s *panel) {
 	}
 	blocks := f.factor[s.at:][:int(s.width)*int(s.height)]
 	clear(blocks)
+	values, offsets := blocksOf(f.Values), e.offsets
 	for j := range s.width {
-		for at := p.start[s.first+j]; at < p.start[s.first+j+1]; at++ {
-			blocks[e.offsets[p.rows[at]]+j] = block(f.Values[4*int(at):])
+		first, end := p.start[s.first+j], p.start[s.first+j+1]
+		column := values[first:end]
+		for n, row := range p.rows[first:end] {
+			blocks[offsets[row]+j] = column[n]
 		}
 	}
 }
 
 // subtract takes depth columns of a source, from the given one, off the two columns
 // of the target that the source's rows a and b stand for. They may be the same.
-func (f *LDL) subtract(e *eliminator, target, source *panel, a, b, column, depth int32) {
-	rows, width := f.pattern.rowsOf(source), int(source.width)
-	blocks := f.factor[source.at+int(column):]
-	// Field by field, as a literal would be built and then copied.
-	job := &e.product
-	job.target, job.offsets, job.rows = f.factor[target.at:], e.offsets, rows[a:]
-	job.source, job.second, job.inverses = blocks[int(a)*width:], blocks[int(b)*width:], f.inverses[source.first+column:][:depth]
-	job.stride, job.columns[0], job.columns[1] = width, int(rows[a]-target.first), int(rows[b]-target.first)
-	multiply(job, &e.scaled)
+func (e *eliminator) subtract(target, source *panel, a, b, column, depth int32) {
+	e.stride, e.depth = int(source.width), int(depth)
+	e.source, e.second = source.at+int(column+a*source.width), source.at+int(column+b*source.width)
+	e.inverse, e.row, e.height = int(source.first+column), int(source.rows+a), int(source.height-a)
+	firstColumn := target.at - int(target.first)
+	e.targets[0], e.targets[1] = firstColumn+int(e.rows[source.rows+a]), firstColumn+int(e.rows[source.rows+b])
+	multiply(&e.product, &e.scaled)
 }
 
 // invert returns the number of a pivot's negative eigenvalues.

@@ -5,17 +5,18 @@ import (
 	"slices"
 )
 
-// product is the factorisation's inner loop. With S₀ and S₁ the first rows of
-// source and second, it does for each row i and both columns c
+// product is the factorisation's inner loop. It does for each i below height and both columns c
 //
-//	target[offsets[rows[i]] + columns[c]] -= Σₖ source[i stride + k] inverses[k] S꜀[k]ᵀ.
+//	factor[targets[c] + offsets[rows[row + i]]] -= Σₖ factor[source + i stride + k] inverses[inverse + k] S꜀[k]ᵀ,
 //
-// If the two columns are one, it is done once. The assembly reads these fields.
+// with k below depth, S₀ at source and S₁ at second. If the two targets are one, it is done
+// once. Only the numbers change from call to call. The assembly reads these fields.
 type product struct {
-	target, source, second, inverses []block
-	rows, offsets                    []int32
-	stride                           int
-	columns                          [2]int
+	factor, inverses []block
+	rows, offsets    []int32
+
+	source, second, stride, inverse, depth, row, height int
+	targets                                             [2]int
 }
 
 type kernel = func(p *product, scaled *[2 * widestPanel]block)
@@ -29,8 +30,11 @@ func checked(vector kernel) (kernel, []string) {
 		for i := range 4 * len(blocks) {
 			blocks[i/4][i%4] = 1 / float64(3+i)
 		}
-		rows := []int32{0, 1, 2, 3, 4}
-		k(&product{blocks[16:], blocks, blocks[2:], blocks[12:14], rows, []int32{8, 0, 2, 6, 4}, 2, [2]int{0, 1}}, new([2 * widestPanel]block))
+		rows := []int32{0, 0, 1, 2, 3, 4}
+		k(&product{
+			factor: blocks, inverses: blocks, rows: rows, offsets: []int32{8, 0, 2, 6, 4},
+			source: 1, second: 3, stride: 2, inverse: 12, depth: 2, row: 1, height: 5, targets: [2]int{16, 17},
+		}, new([2 * widestPanel]block))
 		return blocks
 	}
 	switch {
@@ -44,20 +48,20 @@ func checked(vector kernel) (kernel, []string) {
 
 // multiplyPortable does the same fused operations as the vector kernels, in the same order.
 func multiplyPortable(p *product, scaled *[2 * widestPanel]block) {
-	for c, first := range [2][]block{p.source, p.second} {
-		if c == 1 && p.columns[0] == p.columns[1] {
+	for c, first := range [2]int{p.source, p.second} {
+		if c == 1 && p.targets[0] == p.targets[1] {
 			break
 		}
-		right := scaled[:len(p.inverses)]
+		right := scaled[:p.depth]
 		for k := range right {
-			d, w := &p.inverses[k], &first[k]
+			d, w := &p.inverses[p.inverse+k], &p.factor[first+k]
 			right[k] = block{
 				math.FMA(d[1], w[1], d[0]*w[0]), math.FMA(d[1], w[3], d[0]*w[2]),
 				math.FMA(d[3], w[1], d[2]*w[0]), math.FMA(d[3], w[3], d[2]*w[2]),
 			}
 		}
-		for i, row := range p.rows {
-			target, left := &p.target[int(p.offsets[row])+p.columns[c]], p.source[i*p.stride:][:len(right)]
+		for i, row := range p.rows[p.row:][:p.height] {
+			target, left := &p.factor[p.targets[c]+int(p.offsets[row])], p.factor[p.source+i*p.stride:][:len(right)]
 			t0, t1, t2, t3 := target[0], target[1], target[2], target[3]
 			for k := range right {
 				l, r := &left[k], &right[k]

@@ -4,6 +4,12 @@
 // A block is one vector. To multiply a by b, the columns of a are doubled in place
 // and the rows of b are repeated: [a0 a0 a2 a2] [b0 b1 b0 b1] + [a1 a1 a3 a3] [b2 b3 b2 b3].
 
+// ADDRESS finds the block that a field of the product counts to.
+#define ADDRESS(field, blocks, to) \
+	MOVQ field(DI), to; \
+	SHLQ $5, to; \
+	ADDQ blocks, to
+
 // SCALE stores the inverse in Y0 and Y1 times the transpose of a block.
 #define SCALE(from, to) \
 	VPERMPD     $0x88, from, Y2; \
@@ -45,10 +51,11 @@
 // func multiplyVector(p *product, scaled *[32]block)
 TEXT ·multiplyVector(SB), NOSPLIT, $0-16
 	MOVQ p+0(FP), DI
-	MOVQ product_source(DI), SI
-	MOVQ product_second(DI), R8
-	MOVQ product_inverses(DI), R9
-	MOVQ (product_inverses+8)(DI), CX
+	MOVQ product_factor(DI), R12
+	ADDRESS(product_source, R12, SI)
+	ADDRESS(product_second, R12, R8)
+	ADDRESS(product_inverse, product_inverses(DI), R9)
+	MOVQ product_depth(DI), CX
 	MOVQ scaled+8(FP), BX
 	XORQ AX, AX
 
@@ -63,15 +70,13 @@ scale:
 	JNZ       scale
 
 	MOVQ BX, R13 // the end of the scaled blocks
-	MOVQ product_rows(DI), R8
-	MOVQ (product_rows+8)(DI), CX
+	MOVQ product_row(DI), R8
+	SHLQ $2, R8
+	ADDQ product_rows(DI), R8
+	MOVQ product_height(DI), CX
 	MOVQ product_offsets(DI), R9
-	MOVQ product_columns(DI), R10
-	MOVQ (product_columns+8)(DI), R11
-	SHLQ $5, R10
-	SHLQ $5, R11
-	ADDQ product_target(DI), R10
-	ADDQ product_target(DI), R11
+	ADDRESS(product_targets, R12, R10)
+	ADDRESS((product_targets+8), R12, R11)
 	MOVQ product_stride(DI), DX
 	SHLQ $5, DX
 	LEAQ (DX)(DX*2), R12

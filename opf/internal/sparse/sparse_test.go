@@ -220,7 +220,7 @@ func TestComplexLUSolvesAMatrixThatIsNotSymmetric(t *testing.T) {
 func TestAKernelThatDiffersIsNotUsed(t *testing.T) {
 	_, warnings := checked(func(p *product, scaled *[2 * widestPanel]block) {
 		multiplyPortable(p, scaled)
-		p.target[5][3] = math.Nextafter(p.target[5][3], 1)
+		p.factor[21][3] = math.Nextafter(p.factor[21][3], 1)
 	})
 	if len(warnings) != 1 || KernelWarnings != nil {
 		t.Errorf("the warnings are %q, and for this machine %q", warnings, KernelWarnings)
