@@ -2,6 +2,7 @@ package acopf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -33,10 +34,30 @@ func (f *formulation) typical() []float64 {
 // through the branches.
 func (f *formulation) coldStart() nlp.Point {
 	x := f.typical()
+	typical := slices.Clone(x)
 	for i := range f.blocks {
-		f.blocks[i].estimateVoltages(x)
+		k := &f.blocks[i]
+		if i == 0 || !k.hasSameEstimate(&f.blocks[i-1], typical) {
+			k.estimateVoltages(x)
+			continue
+		}
+		for bus, before := range f.blocks[i-1].terminals {
+			x[k.terminals[bus].angle] = x[before.angle]
+			x[k.terminals[bus].magnitude] = x[before.magnitude]
+		}
 	}
 	return f.Complete(x)
+}
+
+// hasSameEstimate reports whether estimateVoltages reads the same in two blocks, as it
+// mostly does in a day's periods: it takes no account of power.
+func (k *Block) hasSameEstimate(other *Block, x []float64) bool {
+	sameValue := func(u, v nlp.Var) bool { return u == v || u != nlp.None && v != nlp.None && x[u] == x[v] }
+	sameVoltage := func(a, b terminal) bool { return x[a.angle] == x[b.angle] && x[a.magnitude] == x[b.magnitude] }
+	sameRole := func(a, b model.Bus) bool { return (a.Type == grid.Reference) == (b.Type == grid.Reference) }
+	return slices.Equal(k.Model.Branches, other.Model.Branches) && slices.EqualFunc(k.Model.Buses, other.Model.Buses, sameRole) &&
+		slices.EqualFunc(k.terminals, other.terminals, sameVoltage) &&
+		slices.EqualFunc(k.tap, other.tap, sameValue) && slices.EqualFunc(k.shift, other.shift, sameValue)
 }
 
 func (k *Block) estimateVoltages(x []float64) {
