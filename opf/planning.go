@@ -37,8 +37,9 @@ func (p *Problem) planning() string {
 	return ""
 }
 
-// plan takes a problem whose network is valid.
-func (p *Problem) plan() (*planning.Plan, error) {
+// planOf takes a problem whose network is valid. As a method it would lead the compiler
+// from Problem to the generic search, which every importer would then compile again.
+func planOf(p *Problem) (*planning.Plan, error) {
 	data, err := p.scheduleData()
 	if err != nil {
 		return nil, err
@@ -51,7 +52,7 @@ func (p *Problem) planTemplate() (*model.Model, error) {
 	if len(p.Network.Switches) > 0 && p.Secure() {
 		return nil, errors.New("outage objectives cannot go with switches: a layout could escape an outage by letting it split the grid")
 	}
-	plan, err := p.plan()
+	plan, err := planOf(p)
 	if err != nil {
 		return nil, err
 	}

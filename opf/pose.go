@@ -18,7 +18,7 @@ func (p *Problem) extension() string {
 // pose chooses the kind of problem. The spec is that of the network as it stands.
 func (p *Problem) pose(spec evaluate.Spec) (posed.Problem, error) {
 	if p.planning() != "" {
-		plan, err := p.plan()
+		plan, err := planOf(p)
 		if err != nil {
 			return nil, err
 		}
@@ -38,7 +38,7 @@ func (p *Problem) pose(spec evaluate.Spec) (posed.Problem, error) {
 // controls lists those of the kind that pose chooses, without preparing any power flow.
 func (p *Problem) controls(m *model.Model) ([]model.Control, error) {
 	if p.planning() != "" {
-		plan, err := p.plan()
+		plan, err := planOf(p)
 		if err != nil {
 			return nil, err
 		}
