@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/gridfront/gridfront/arrowio"
 	"github.com/gridfront/gridfront/opf"
 )
@@ -91,7 +89,7 @@ func (s *Study) checkBudgets(name string) bool {
 	}
 	var budgets []string
 	for _, algorithm := range algorithms {
-		budgets = append(budgets, fmt.Sprintf("%s %.0f", algorithm, stat.Mean(s.Values(name, algorithm, Evaluations), nil)))
+		budgets = append(budgets, fmt.Sprintf("%s %.0f", algorithm, mean(s.Values(name, algorithm, Evaluations))))
 	}
 	s.warn("%s: unequal budgets: the mean evaluations are %s; a budget in evaluations makes them equal", name, strings.Join(budgets, ", "))
 	return true

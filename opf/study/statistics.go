@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/gridfront/gridfront/opf"
 )
@@ -53,7 +52,7 @@ func (s *Study) addStatistics(reference Reference) {
 			values, none := slices.DeleteFunc(s.Values(name, algorithm, indicator), math.IsNaN), math.NaN()
 			row := Statistic{name, algorithm, indicator, len(values), none, none, none, none, none, unequal}
 			if len(values) > 0 {
-				row.Mean, row.Deviation = stat.MeanStdDev(values, nil)
+				row.Mean, row.Deviation = mean(values), deviation(values)
 				row.Median, row.Best, row.Worst = median(values), slices.Min(values), slices.Max(values)
 			}
 			if reference.moreIsBetter(indicator) {
