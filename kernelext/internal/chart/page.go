@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"image/color"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -134,10 +135,20 @@ func (p Page) drawPlots(c draw.Canvas) error {
 			if area := plots[i][j].DataCanvas(panel).Size(); !(min(area.X, area.Y) >= leastSide) {
 				return errNoRoom
 			}
-			DrawFitted(plots[i][j], panel)
+			DrawFitted(onWhite(plots[i][j]), panel)
 		}
 	}
 	return nil
+}
+
+// onWhite spares a white panel its background, which the page has already, and which is slow to fill.
+func onWhite(panel *plot.Plot) *plot.Plot {
+	if panel.BackgroundColor != color.White {
+		return panel
+	}
+	panel = new(*panel)
+	panel.BackgroundColor = nil
+	return panel
 }
 
 // lettered gives a panel's labels and ticks one size if the user has set it, as journals ask.

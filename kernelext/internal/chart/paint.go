@@ -23,7 +23,7 @@ func Paint(extension string, width, height vg.Length, dpi int, picture func(draw
 	var canvas fileCanvas
 	switch strings.ToLower(extension) {
 	case ".png":
-		canvas = outlining{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}, notInFont}
+		canvas = outlining{pngCanvas{vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}, notInFont}
 	case ".svg":
 		canvas = vgsvg.New(width, height)
 	case ".pdf":

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image"
 	"image/png"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -12,6 +13,19 @@ import (
 
 	"github.com/gridfront/gridfront/internal/testkit"
 )
+
+func TestAPNGHasEveryPixel(t *testing.T) {
+	want := image.NewRGBA(image.Rect(0, 0, 7, 5))
+	for i := range want.Pix {
+		want.Pix[i] = byte(37 * i)
+		if i%4 == 3 {
+			want.Pix[i] = 255
+		}
+	}
+	if got := testkit.Must(png.Decode(bytes.NewReader(opaquePNG(want)))); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
 
 func TestALetterThatTheFontLacksLeavesATrace(t *testing.T) {
 	data := testkit.Must(Paint(".png", 20, 20, 72, func(c draw.Canvas) error {
