@@ -13,7 +13,7 @@ import (
 )
 
 // pngCanvas writes its rows unfiltered. image/png tries five filters on each, which suits
-// photographs: for a chart's flat colours it takes three times as long, and the file is no smaller.
+// photographs: for a chart's flat colours it takes three times as long, for a file of about the same size.
 type pngCanvas struct{ *vgimg.Canvas }
 
 // WriteTo implements io.WriterTo.
