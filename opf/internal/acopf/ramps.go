@@ -66,7 +66,7 @@ func (r *Ramp) mayBind(p nlp.Point) bool {
 		if p.Z != nil && !p.Guessed && math.Abs(p.Z[v]) < restingFrom {
 			return 0
 		}
-		switch slight := restingWithin * min(r.Upper, -r.Lower); {
+		switch slight := float64(restingWithin * min(r.Upper, -r.Lower)); {
 		case p.X[v] > limits.Upper-slight:
 			return 1
 		case p.X[v] < limits.Lower+slight:
