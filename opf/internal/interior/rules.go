@@ -39,7 +39,7 @@ const (
 	// cold, and the evaluation's tolerance from a guess, which must stay where it is.
 	coldPush, guessPush = 1e-2, 1e-6
 	// Ours: from a solution, the first barrier lies between two decades above the final one
-	// and that of a cold start, and is at least a share of the most by which a new row is broken.
+	// and that of a cold start, and is at least a share of the most by which a row is broken.
 	leastWarmBarrier, mostWarmBarrier, barrierPerBreach = 1e-5, correctorBarrier, 0.01
 	// Ours: such a start is pushed off its bounds by at most this times the barrier, as a share.
 	pushPerBarrier = 0.3

@@ -63,14 +63,12 @@ func (s *Solver) placeInside(x []float64, push, barrier float64) {
 // centre starts from a solution of another problem, or from a blend of two. The further that
 // is from this problem's solution, the higher the barrier must be, or the steps jam against
 // the bounds. Two things show how far it is: bounds that have both a distance and a multiplier,
-// and rows without a multiplier that are broken. Each bound's product is then raised to the barrier.
+// and rows that are broken. Each bound's product is then raised to the barrier.
 func (s *Solver) centre(start Iterate) {
 	s.place(start.X, 0)
-	w, broken, products := s.point.w, 0.0, 0.0
+	w, broken, products := s.point.w, largest(s.point.c[:s.Equalities]), 0.0
 	for r := s.Equalities; r < s.Rows; r++ {
-		if s.multipliers[r] == 0 {
-			broken = max(broken, math.Abs(w[s.slack(r)]-s.point.c[r]))
-		}
+		broken = max(broken, math.Abs(w[s.slack(r)]-s.point.c[r]))
 	}
 	for k := range s.bounds {
 		b := &s.bounds[k]
