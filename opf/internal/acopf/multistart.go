@@ -24,8 +24,11 @@ const (
 // multistart returns the best of an optimum and those of further starts, with the steps of all.
 func (s *Solver) multistart(ctx context.Context, best nlp.Solution) nlp.Solution {
 	variables := len(s.VarKeys())
-	if variables > smallProblem && !best.Nonconvex {
-		return best
+	if variables > smallProblem {
+		if !best.Nonconvex {
+			return best
+		}
+		variables = len(best.X) // with the contingencies, which each start must find again
 	}
 	goal, spent := s.objectives.Only(0), best.Iterations
 	keepBetter := func(other nlp.Solution) {
