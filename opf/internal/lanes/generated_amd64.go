@@ -42,6 +42,12 @@ func avx2MixedMarks(memory *float64, words *uint32)
 func avx2MixedGreatest(memory *float64, words *uint32)
 
 //go:noescape
+func avx2MixedFurthest(memory *float64, words *uint32)
+
+//go:noescape
+func avx2MixedCompensate(memory *float64, words *uint32)
+
+//go:noescape
 func avx2DoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -80,6 +86,12 @@ func avx2DoubleMarks(memory *float64, words *uint32)
 //go:noescape
 func avx2DoubleGreatest(memory *float64, words *uint32)
 
+//go:noescape
+func avx2DoubleFurthest(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleCompensate(memory *float64, words *uint32)
+
 var avx2 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx2MixedFill,
@@ -95,6 +107,8 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		SquaredFlows:     avx2MixedSquaredFlows,
 		Marks:            avx2MixedMarks,
 		Greatest:         avx2MixedGreatest,
+		Furthest:         avx2MixedFurthest,
+		Compensate:       avx2MixedCompensate,
 	},
 	{
 		Fill:             avx2DoubleFill,
@@ -110,6 +124,8 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 		SquaredFlows:     avx2DoubleSquaredFlows,
 		Marks:            avx2DoubleMarks,
 		Greatest:         avx2DoubleGreatest,
+		Furthest:         avx2DoubleFurthest,
+		Compensate:       avx2DoubleCompensate,
 	},
 }
 
@@ -153,6 +169,12 @@ func avx512MixedMarks(memory *float64, words *uint32)
 func avx512MixedGreatest(memory *float64, words *uint32)
 
 //go:noescape
+func avx512MixedFurthest(memory *float64, words *uint32)
+
+//go:noescape
+func avx512MixedCompensate(memory *float64, words *uint32)
+
+//go:noescape
 func avx512DoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -191,6 +213,12 @@ func avx512DoubleMarks(memory *float64, words *uint32)
 //go:noescape
 func avx512DoubleGreatest(memory *float64, words *uint32)
 
+//go:noescape
+func avx512DoubleFurthest(memory *float64, words *uint32)
+
+//go:noescape
+func avx512DoubleCompensate(memory *float64, words *uint32)
+
 var avx512 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx512MixedFill,
@@ -206,6 +234,8 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		SquaredFlows:     avx512MixedSquaredFlows,
 		Marks:            avx512MixedMarks,
 		Greatest:         avx512MixedGreatest,
+		Furthest:         avx512MixedFurthest,
+		Compensate:       avx512MixedCompensate,
 	},
 	{
 		Fill:             avx512DoubleFill,
@@ -221,5 +251,7 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 		SquaredFlows:     avx512DoubleSquaredFlows,
 		Marks:            avx512DoubleMarks,
 		Greatest:         avx512DoubleGreatest,
+		Furthest:         avx512DoubleFurthest,
+		Compensate:       avx512DoubleCompensate,
 	},
 }

@@ -42,6 +42,12 @@ func neonMixedMarks(memory *float64, words *uint32)
 func neonMixedGreatest(memory *float64, words *uint32)
 
 //go:noescape
+func neonMixedFurthest(memory *float64, words *uint32)
+
+//go:noescape
+func neonMixedCompensate(memory *float64, words *uint32)
+
+//go:noescape
 func neonDoubleFill(memory *float64, words *uint32)
 
 //go:noescape
@@ -80,6 +86,12 @@ func neonDoubleMarks(memory *float64, words *uint32)
 //go:noescape
 func neonDoubleGreatest(memory *float64, words *uint32)
 
+//go:noescape
+func neonDoubleFurthest(memory *float64, words *uint32)
+
+//go:noescape
+func neonDoubleCompensate(memory *float64, words *uint32)
+
 var neon = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             neonMixedFill,
@@ -95,6 +107,8 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		SquaredFlows:     neonMixedSquaredFlows,
 		Marks:            neonMixedMarks,
 		Greatest:         neonMixedGreatest,
+		Furthest:         neonMixedFurthest,
+		Compensate:       neonMixedCompensate,
 	},
 	{
 		Fill:             neonDoubleFill,
@@ -110,5 +124,7 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 		SquaredFlows:     neonDoubleSquaredFlows,
 		Marks:            neonDoubleMarks,
 		Greatest:         neonDoubleGreatest,
+		Furthest:         neonDoubleFurthest,
+		Compensate:       neonDoubleCompensate,
 	},
 }

@@ -875,6 +875,104 @@ func portableMixedGreatest(memory64 []float64, memory32 []float32, words []uint3
 	memory64[(i1+8*width)>>3] = v3
 }
 
+func portableMixedFurthest(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+	v3 := math.Float64frombits(0x3ff0000000000000)
+	v4 := float64(0)
+	v5 := float64(0)
+	v6 := float64(0)
+	v7 := math.Float64frombits(0xfff0000000000000)
+	v4 = v4 + v7
+	v8 := math.Float64frombits(0xbff0000000000000)
+	v5 = v5 + v8
+	i9 := words[3]
+	words = words[4:]
+	for range i9 {
+		i10 := int(words[0])
+		v11 := memory64[(i10+0*width)>>3]
+		v12 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+		v13 := v12 - v11
+		v14 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v15 := v11 - v14
+		v16 := larger(v13, v15)
+		v17 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+		v18 := float64(v16 * v17)
+		v19 := mask64(v18 > v4)
+		v20 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v21 := v20 - v5
+		v22 := and64(v19, v21)
+		v5 = v5 + v22
+		v23 := mask64(v18 > v2)
+		v24 := and64(v23, v3)
+		v6 = v6 + v24
+		v4 = larger(v18, v4)
+		words = words[9:]
+	}
+	memory64[(i1+0*width)>>3] = v5
+	memory64[(i1+8*width)>>3] = v6
+}
+
+func portableMixedCompensate(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := int(words[3])
+	i5 := int(words[4])
+	i6 := int(words[5])
+	i7 := int(words[6])
+	v8 := memory32[(i4+0*width)>>2]
+	v9 := memory32[(i4+4*width)>>2]
+	v10 := memory32[(i4+8*width)>>2]
+	v11 := memory32[(i4+12*width)>>2]
+	v12 := float32(0)
+	v13 := float32(0)
+	v14 := math.Float32frombits(0x7fffffff)
+	i15 := words[7]
+	words = words[8:]
+	for range i15 {
+		v16 := memory32[(i2+0*width)>>2]
+		v17 := memory32[(i5+0*width)>>2]
+		v16 = fma32(v8, v17, v16)
+		v18 := memory32[(i6+0*width)>>2]
+		v16 = fma32(v9, v18, v16)
+		v19 := memory32[(i7+0*width)>>2]
+		v16 = fma32(v10, v19, v16)
+		v20 := memory32[(i3+0*width)>>2]
+		v21 := v16 + v20
+		v22 := float32(v11 * v21)
+		v16 = v16 + v22
+		memory32[(i3+0*width)>>2] = v22
+		memory32[(i2+0*width)>>2] = v16
+		v23 := and32(v16, v14)
+		v12 = larger(v23, v12)
+		v24 := memory32[(i2+4*width)>>2]
+		v25 := memory32[(i5+4*width)>>2]
+		v24 = fma32(v8, v25, v24)
+		v26 := memory32[(i6+4*width)>>2]
+		v24 = fma32(v9, v26, v24)
+		v27 := memory32[(i7+4*width)>>2]
+		v24 = fma32(v10, v27, v24)
+		v28 := memory32[(i3+4*width)>>2]
+		v29 := v24 + v28
+		v30 := float32(v11 * v29)
+		v24 = v24 + v30
+		memory32[(i3+4*width)>>2] = v30
+		memory32[(i2+4*width)>>2] = v24
+		v31 := and32(v24, v14)
+		v13 = larger(v31, v13)
+		i5 += 8 * width
+		i6 += 8 * width
+		i7 += 8 * width
+		i2 += 8 * width
+		i3 += 8 * width
+	}
+	v32 := float64(v12)
+	v33 := float64(v13)
+	memory64[(i1+16*width)>>3] = v32
+	memory64[(i1+24*width)>>3] = v33
+}
+
 func portableDoubleFill(memory64 []float64, memory32 []float32, words []uint32, width int) {
 	i1 := int(words[0])
 	i2 := words[1]
@@ -1730,6 +1828,102 @@ func portableDoubleGreatest(memory64 []float64, memory32 []float32, words []uint
 	memory64[(i1+8*width)>>3] = v3
 }
 
+func portableDoubleFurthest(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	v2 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+	v3 := math.Float64frombits(0x3ff0000000000000)
+	v4 := float64(0)
+	v5 := float64(0)
+	v6 := float64(0)
+	v7 := math.Float64frombits(0xfff0000000000000)
+	v4 = v4 + v7
+	v8 := math.Float64frombits(0xbff0000000000000)
+	v5 = v5 + v8
+	i9 := words[3]
+	words = words[4:]
+	for range i9 {
+		i10 := int(words[0])
+		v11 := memory64[(i10+0*width)>>3]
+		v12 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+		v13 := v12 - v11
+		v14 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+		v15 := v11 - v14
+		v16 := larger(v13, v15)
+		v17 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+		v18 := float64(v16 * v17)
+		v19 := mask64(v18 > v4)
+		v20 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+		v21 := v20 - v5
+		v22 := and64(v19, v21)
+		v5 = v5 + v22
+		v23 := mask64(v18 > v2)
+		v24 := and64(v23, v3)
+		v6 = v6 + v24
+		v4 = larger(v18, v4)
+		words = words[9:]
+	}
+	memory64[(i1+0*width)>>3] = v5
+	memory64[(i1+8*width)>>3] = v6
+}
+
+func portableDoubleCompensate(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := int(words[2])
+	i4 := int(words[3])
+	i5 := int(words[4])
+	i6 := int(words[5])
+	i7 := int(words[6])
+	v8 := memory64[(i4+0*width)>>3]
+	v9 := memory64[(i4+8*width)>>3]
+	v10 := memory64[(i4+16*width)>>3]
+	v11 := memory64[(i4+24*width)>>3]
+	v12 := float64(0)
+	v13 := float64(0)
+	v14 := math.Float64frombits(0x7fffffffffffffff)
+	i15 := words[7]
+	words = words[8:]
+	for range i15 {
+		v16 := memory64[(i2+0*width)>>3]
+		v17 := memory64[(i5+0*width)>>3]
+		v16 = math.FMA(v8, v17, v16)
+		v18 := memory64[(i6+0*width)>>3]
+		v16 = math.FMA(v9, v18, v16)
+		v19 := memory64[(i7+0*width)>>3]
+		v16 = math.FMA(v10, v19, v16)
+		v20 := memory64[(i3+0*width)>>3]
+		v21 := v16 + v20
+		v22 := float64(v11 * v21)
+		v16 = v16 + v22
+		memory64[(i3+0*width)>>3] = v22
+		memory64[(i2+0*width)>>3] = v16
+		v23 := and64(v16, v14)
+		v12 = larger(v23, v12)
+		v24 := memory64[(i2+8*width)>>3]
+		v25 := memory64[(i5+8*width)>>3]
+		v24 = math.FMA(v8, v25, v24)
+		v26 := memory64[(i6+8*width)>>3]
+		v24 = math.FMA(v9, v26, v24)
+		v27 := memory64[(i7+8*width)>>3]
+		v24 = math.FMA(v10, v27, v24)
+		v28 := memory64[(i3+8*width)>>3]
+		v29 := v24 + v28
+		v30 := float64(v11 * v29)
+		v24 = v24 + v30
+		memory64[(i3+8*width)>>3] = v30
+		memory64[(i2+8*width)>>3] = v24
+		v31 := and64(v24, v14)
+		v13 = larger(v31, v13)
+		i5 += 16 * width
+		i6 += 16 * width
+		i7 += 16 * width
+		i2 += 16 * width
+		i3 += 16 * width
+	}
+	memory64[(i1+16*width)>>3] = v12
+	memory64[(i1+24*width)>>3] = v13
+}
+
 var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []uint32, width int){
 	{
 		Fill:             portableMixedFill,
@@ -1745,6 +1939,8 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		SquaredFlows:     portableMixedSquaredFlows,
 		Marks:            portableMixedMarks,
 		Greatest:         portableMixedGreatest,
+		Furthest:         portableMixedFurthest,
+		Compensate:       portableMixedCompensate,
 	},
 	{
 		Fill:             portableDoubleFill,
@@ -1760,5 +1956,7 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 		SquaredFlows:     portableDoubleSquaredFlows,
 		Marks:            portableDoubleMarks,
 		Greatest:         portableDoubleGreatest,
+		Furthest:         portableDoubleFurthest,
+		Compensate:       portableDoubleCompensate,
 	},
 }

@@ -10,6 +10,7 @@ package lanes
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 )
 
@@ -31,6 +32,8 @@ const (
 	SquaredFlows
 	Marks
 	Greatest
+	Furthest
+	Compensate
 	opCount
 )
 
@@ -157,6 +160,9 @@ func (p *Program) Mask(keep bool) {
 		p.words = append(p.words, math.Float32bits(mask32(keep)))
 	}
 }
+
+// Grow makes room for further words, so that a long program is not copied as it is written.
+func (p *Program) Grow(words int) { p.words = slices.Grow(p.words, words) }
 
 // Clear empties the program, to be written anew.
 func (p *Program) Clear() { p.words = p.words[:0] }

@@ -41,6 +41,8 @@ var kernels = []struct {
 	{"SquaredFlows", byParts(squaredFlows)},
 	{"Marks", byParts(marks)},
 	{"Greatest", byParts(greatest)},
+	{"Furthest", byParts(furthest)},
+	{"Compensate", compensate},
 }
 
 // fill gives all lanes the program's values: wide ones, and after them narrow ones.

@@ -118,3 +118,20 @@ func squaredFlow(k *kernel) vector {
 	re, im = current()
 	return k.max(from, squared(re, im, toE, toF))
 }
+
+// furthest stores the label of the first value that lies furthest beyond its bounds, or nearest
+// to them, with each distance times a factor. That is -1 if all are NaN. It also stores how
+// many of the distances are above a threshold.
+func furthest(k *kernel) {
+	result, threshold, one := k.address(), k.scalar(wide), k.constant(wide, 1)
+	most, label, count := k.zero(wide), k.zero(wide), k.zero(wide)
+	k.addTo(most, k.constant(wide, math.Inf(-1)))
+	k.addTo(label, k.constant(wide, -1))
+	k.loop(func() {
+		x := k.mul(beyondBounds(k), k.scalar(wide))
+		k.addTo(label, k.and(k.greater(x, most), k.sub(k.scalar(wide), label)))
+		k.addTo(count, k.and(k.greater(x, threshold), one))
+		k.raise(most, x)
+	})
+	k.store(result, 0, label, count)
+}

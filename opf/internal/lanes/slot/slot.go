@@ -42,3 +42,6 @@ const (
 	TangentB
 	PerLoad
 )
+
+// Responses is the rank of the change to the Jacobian that a compensation makes up for.
+const Responses = 3
