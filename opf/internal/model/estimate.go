@@ -81,7 +81,7 @@ func (e *Estimator) Solve() {
 
 // Graph returns which buses the branches join.
 func (m *Model) Graph() sparse.Graph {
-	graph := make(sparse.Graph, len(m.Buses))
+	graph := sparse.Graph(RoomForBranches[int32](m))
 	for _, b := range m.Branches {
 		graph.Connect(b.From, b.To)
 	}

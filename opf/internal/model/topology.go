@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gridfront/gridfront/opf/grid"
+	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
 
 // unlimitedVoltage is the voltage limit, in per unit, from which there is none.
@@ -15,7 +16,7 @@ const unlimitedVoltage = 99
 // addBuses keeps the buses of every island with a generator that can energise it.
 func (m *Model) addBuses() {
 	net := m.Network
-	energises := make(map[int]bool) // by bus number
+	energises := make(map[int]bool, len(net.Generators)) // by bus number
 	for row := range net.Generators {
 		g := &net.Generators[row]
 		isLoad := g.FixedPowerFactor && m.optimised
@@ -70,35 +71,57 @@ func connectedRows(net *grid.Network) [][]int {
 			rowOf[b.Number] = row
 		}
 	}
-	neighbours := make([][]int, len(net.Buses))
-	for _, b := range net.Branches {
+	// Each row leads by way of earlier ones to the first of its group.
+	earlier := make([]int, len(net.Buses))
+	for row := range earlier {
+		earlier[row] = row
+	}
+	first := func(row int) int {
+		for earlier[row] != row {
+			earlier[row] = earlier[earlier[row]]
+			row = earlier[row]
+		}
+		return row
+	}
+	for k := range net.Branches {
+		b := &net.Branches[k]
 		from, fromLive := rowOf[b.From]
 		to, toLive := rowOf[b.To]
 		if !b.OutOfService && fromLive && toLive {
-			neighbours[from] = append(neighbours[from], to)
-			neighbours[to] = append(neighbours[to], from)
+			from, to = first(from), first(to)
+			earlier[max(from, to)] = min(from, to)
 		}
 	}
 	var groups [][]int
-	seen := make([]bool, len(net.Buses))
-	for root, b := range net.Buses {
-		if seen[root] || b.Type == grid.Isolated {
+	groupOf := make([]int, len(net.Buses)) // by first row
+	for row := range net.Buses {
+		if net.Buses[row].Type == grid.Isolated {
 			continue
 		}
-		seen[root] = true
-		rows := []int{root}
-		for next := 0; next < len(rows); next++ {
-			for _, row := range neighbours[rows[next]] {
-				if !seen[row] {
-					seen[row] = true
-					rows = append(rows, row)
-				}
-			}
+		if first(row) == row {
+			groupOf[row] = len(groups)
+			groups = append(groups, nil)
 		}
-		slices.Sort(rows)
-		groups = append(groups, rows)
+		group := groupOf[first(row)]
+		groups[group] = append(groups[group], row)
 	}
 	return groups
+}
+
+// RoomForBranches returns an empty list for each bus, with room for one item for each of its
+// branches. They are one allocation.
+func RoomForBranches[T any](m *Model) [][]T {
+	counts := make([]int, len(m.Buses))
+	for k := range m.Branches {
+		counts[m.Branches[k].From]++
+		counts[m.Branches[k].To]++
+	}
+	lists, room := make([][]T, len(m.Buses)), make([]T, 2*len(m.Branches))
+	for i, count := range counts {
+		lists[i] = room[:0:count]
+		room = room[count:]
+	}
+	return lists
 }
 
 func (m *Model) addDeadIsland(rows []int) {
@@ -146,9 +169,8 @@ func (i Island) busList() string {
 type Link struct{ Bus, Parent int }
 
 // Walk lists all buses, each after its parent. It starts at the reference buses,
-// whose parent is -1.
-func (m *Model) Walk() []Link {
-	neighbours := m.Graph()
+// whose parent is -1. It takes the model's Graph.
+func (m *Model) Walk(neighbours sparse.Graph) []Link {
 	links := make([]Link, 0, len(m.Buses))
 	seen := make([]bool, len(m.Buses))
 	for i, bus := range m.Buses {

@@ -72,7 +72,7 @@ func (p *Plan) Tap(branch int) *Tap { return p.taps[branch] }
 func analyse(m *model.Model) *network {
 	graph := m.Graph()
 	order := sparse.Order(graph)
-	n := &network{model: m, walk: m.Walk(), position: sparse.Positions(order)}
+	n := &network{model: m, walk: m.Walk(graph), position: sparse.Positions(order)}
 	n.lower, n.upper = sparse.Fill(graph, order)
 	neighbours := make(sparse.Graph, len(order))
 	for _, b := range m.Branches {
