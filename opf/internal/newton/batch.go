@@ -26,6 +26,7 @@ type Batch struct {
 	// distributions are the distributed slacks of all lanes, and residuals is room for their steps.
 	distributions []distribution
 	residuals     []float64
+	removals      []removal // only Variants have any
 	// Iterations has the number of steps that each lane took when last solved.
 	Iterations [lanes.MaxWidth]int
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
+	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
@@ -56,7 +57,7 @@ func trialModel() *model.Model {
 // all memory. Few steps are taken, lest Newton's method mend a wrong one.
 func trial(kernel lanes.Kernel) (bits []uint64) {
 	m := trialModel()
-	p := analyse(m).newPlan(kernel, false)
+	p := analyse(m).newPlan(kernel)
 	b, gauge := p.NewGaugedBatch(func(int) bool { return true })
 	watch := b.Watch([]Range{{SquaredFlow, 0, 0, 0.1}, {SquaredFlow, 1, 0, 0.1}, {BusQ, 2, 0, 0}, {BusVm, 4, 0.9, 1.1}})
 	b.Reset(p.NewStart())
@@ -76,6 +77,22 @@ func trial(kernel lanes.Kernel) (bits []uint64) {
 			bits = append(bits, math.Float64bits(x))
 		}
 		b.Reset(b.Snapshot())
+	}
+	return append(bits, trialOfVariants(p)...)
+}
+
+// trialOfVariants runs the loops that only outages need. Any numbers serve, so it solves nothing.
+func trialOfVariants(like *Plan) (bits []uint64) {
+	p := like.planVariants(like.kernel)
+	v := p.newVariants()
+	for lane := range v.width {
+		for bus := range p.position {
+			*v.bus(lane, bus, slot.Vm) = float64((bus+3)*(lane+1)%11) / 7
+		}
+	}
+	v.Rank(v.NewRanking(BusVm, []int{0, 1, 3, 4}, 0, func(bus int) (_, _, _ float64) { return 0.3, 1, float64(1 + bus) }))
+	for _, x := range v.memory {
+		bits = append(bits, math.Float64bits(x))
 	}
 	return bits
 }

@@ -35,7 +35,8 @@ type Plan struct {
 	shifterOf map[int]*shifter // by branch
 
 	programs
-	// forVariants is the plan in which every entry is a lane's own.
+	variantsPlan
+	// forVariants is the plan in which the Jacobian has every entry as a lane's own.
 	forVariants func() *Plan
 }
 
@@ -51,16 +52,22 @@ const maxStiffness = 3e5
 // NewPlan analyses a model for one kernel. It takes that kernel's Double where
 // impedances differ too widely for float32.
 func NewPlan(m *model.Model, kernel lanes.Kernel) (*Plan, error) {
+	n, kernel, err := analyseFor(m, kernel)
+	if err != nil {
+		return nil, err
+	}
+	return n.newPlan(kernel), nil
+}
+
+func analyseFor(m *model.Model, kernel lanes.Kernel) (*network, lanes.Kernel, error) {
 	n := analyse(m)
 	if !n.fits() {
-		return nil, errors.New("the network is too large or too densely meshed to factorise")
+		return nil, kernel, errors.New("the network is too large or too densely meshed to factorise")
 	}
 	if !(n.stiffness() < maxStiffness) {
 		kernel = kernel.Double()
 	}
-	p := n.newPlan(kernel, false)
-	p.forVariants = sync.OnceValue(func() *Plan { return n.newPlan(kernel, true) })
-	return p, nil
+	return n, kernel, nil
 }
 
 // Width returns the number of lanes in a batch.
@@ -72,14 +79,17 @@ func (p *Plan) Tap(branch int) *Tap { return p.taps[branch] }
 func analyse(m *model.Model) *network {
 	graph := m.Graph()
 	order := sparse.Order(graph)
-	n := &network{model: m, walk: m.Walk(graph), position: sparse.Positions(order)}
+	n := &network{model: m, walk: m.Walk(graph), order: order, position: sparse.Positions(order)}
 	n.lower, n.upper = sparse.Fill(graph, order)
-	neighbours := make(sparse.Graph, len(order))
-	for _, b := range m.Branches {
-		neighbours.Connect(n.position[b.From], n.position[b.To])
+	// The graph has served, and its lists become those by position.
+	n.neighbours = make([][]int32, len(order))
+	for i, bus := range order {
+		n.neighbours[i] = graph[bus]
+		for k, other := range graph[bus] {
+			n.neighbours[i][k] = int32(n.position[other])
+		}
+		slices.Sort(n.neighbours[i])
 	}
-	neighbours.Tidy()
-	n.neighbours = neighbours
 	n.buildYbus()
 	n.tolerance = Tolerance
 	if rounding := n.roundingError(); rounding < mostRoundingError {
@@ -105,24 +115,47 @@ func (n *network) roundingError() (bound float64) {
 // memory of the widest kernel. The largest public grid needs less than a fifth of each.
 func (n *network) fits() bool {
 	const maxUpdates, perBus, perBlock = 1 << 27, 32, 4
-	updates, vectors := 0, 2*len(n.ybus)+2*len(n.model.Branches)
+	vectors := 2*len(n.ybus) + 2*len(n.model.Branches)
 	for _, row := range n.upper {
-		updates = updates + len(row)*len(row)
 		vectors = vectors + perBus + perBlock*len(row)
 	}
-	return updates <= maxUpdates && uint64(vectors)*lanes.MaxWidth*8 <= lanes.MaxBytes
+	return n.products() <= maxUpdates && uint64(vectors)*lanes.MaxWidth*8 <= lanes.MaxBytes
 }
 
-func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
+// products counts those of two blocks in one factorisation.
+func (n *network) products() (count int) {
+	for _, row := range n.upper {
+		count += len(row) * len(row)
+	}
+	return count
+}
+
+// blocks counts those of the factors.
+func (n *network) blocks() (count int) {
+	for _, row := range n.upper {
+		count += 1 + 2*len(row)
+	}
+	return count
+}
+
+func (n *network) newPlan(kernel lanes.Kernel) *Plan {
+	p := n.layOut(kernel)
+	p.writePrograms()
+	p.forVariants = sync.OnceValue(func() *Plan { return n.planVariants(kernel) })
+	return p
+}
+
+// take returns the place of further vectors in a batch's memory.
+func (p *Plan) take(vectors int) int {
+	p.size += vectors
+	return p.size - vectors
+}
+
+// layOut returns a plan without programs.
+func (n *network) layOut(kernel lanes.Kernel) *Plan {
 	count, pair := len(n.position), kernel.Pair()
 	p := &Plan{network: n, kernel: kernel, size: slot.PerHeader, own: make([]int, len(n.ybus)), load: make([]int, count)}
-	take := func(vectors int) int {
-		p.size += vectors
-		return p.size - vectors
-	}
-	for entry := 0; ownsAll && entry < len(p.own); entry++ {
-		p.own[entry] = take(2)
-	}
+	take := p.take
 	p.buses = take(slot.PerBus * count)
 	for _, bus := range n.loads {
 		p.load[n.position[bus]] = take(slot.PerLoad)
@@ -142,6 +175,7 @@ func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
 	p.rounded = take(pair * count)
 	p.zeros = take(2 * pair)
 	blocks := func(rows [][]int32, diagonal int) (starts []int) {
+		starts = make([]int, 0, len(rows)+1)
 		for _, row := range rows {
 			starts = append(starts, take(2*pair*(len(row)+diagonal)))
 		}
@@ -149,7 +183,6 @@ func (n *network) newPlan(kernel lanes.Kernel, ownsAll bool) *Plan {
 	}
 	p.lowerRow = blocks(n.lower, 1)
 	p.upperRow = blocks(n.upper, 0)
-	p.writePrograms()
 	return p
 }
 

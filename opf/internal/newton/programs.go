@@ -19,12 +19,20 @@ const header = 0
 
 func (p *Plan) writePrograms() {
 	p.mismatch = p.mismatchProgram()
-	p.factorise = p.factoriseProgram()
-	p.substitute = p.substituteProgram(nil)
+	p.writeStepPrograms()
 	p.boundExcess, p.flowExcess = p.excessPrograms()
-	p.stability = p.strainProgram(p.sendingVoltage, func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
+	p.stability = p.stabilityProgram()
 	p.halfStability = p.strainProgram(p.sendingVoltage, halfWayToFold)
 	p.angles = p.strainProgram(p.fromVoltage, (*model.Branch).AngleArc)
+}
+
+func (p *Plan) stabilityProgram() lanes.Program {
+	return p.strainProgram(p.sendingVoltage, func(b *model.Branch) (_, _ float64) { return b.Shift - math.Pi/2, b.Shift + math.Pi/2 })
+}
+
+func (p *Plan) writeStepPrograms() {
+	p.factorise = p.factoriseProgram()
+	p.substitute = p.substituteProgram(nil)
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position))
 }
@@ -73,6 +81,7 @@ func (p *Plan) terms(i, first int, shared, own []term) (_, _ []term) {
 
 func (p *Plan) mismatchProgram() lanes.Program {
 	w := p.program(lanes.Mismatch, header, p.buses, p.powers, p.free, p.steps)
+	w.Grow(5*len(p.ybus) + 4*len(p.position))
 	w.Count(len(p.neighbours))
 	var shared, own []term
 	for i := range p.neighbours {
@@ -95,6 +104,7 @@ func (p *Plan) mismatchProgram() lanes.Program {
 
 func (p *Plan) factoriseProgram() lanes.Program {
 	w := p.program(lanes.Factorise, p.buses, p.rounded)
+	w.Grow(2*p.products() + 3*p.blocks() + 4*len(p.ybus) + 8*len(p.position))
 	w.Count(len(p.neighbours))
 	w.Address(p.rounded, p.free, p.lowerRow[0], p.upperRow[0])
 	w.Count(len(p.neighbours))
@@ -158,6 +168,7 @@ func (p *Plan) writeDiagonal(w *lanes.Program, i int) {
 // substituteProgram gives all lanes the factors in lane 0 of a batch, unless that is nil.
 func (p *Plan) substituteProgram(shared *Batch) lanes.Program {
 	w := p.program(lanes.Substitute, header, p.steps)
+	w.Grow(p.blocks() + 3*len(p.position))
 	if shared != nil {
 		w.Op = lanes.SubstituteShared
 	}
@@ -240,6 +251,7 @@ func (p *Plan) strainProgram(from func(branch int) int, limits func(*model.Branc
 	}
 	w := p.program(lanes.Strain, header)
 	w.Count(len(limited))
+	w.Grow(8 * len(limited))
 	for _, k := range limited {
 		b := &p.model.Branches[k]
 		lower, upper := limits(b)
@@ -254,6 +266,7 @@ func (p *Plan) strainProgram(from func(branch int) int, limits func(*model.Branc
 func (p *Plan) squaresProgram(at int, branches []int) lanes.Program {
 	w := p.program(lanes.SquaredFlows, at)
 	w.Count(len(branches))
+	w.Grow(31 * len(branches))
 	for _, k := range branches {
 		p.writeFlow(&w, k)
 	}

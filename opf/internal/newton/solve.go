@@ -121,7 +121,7 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 
 func (b *Batch) findMismatch() {
 	b.start.loading.Run(b.memory)
-	b.plan.mismatch.Run(b.memory)
+	b.findPowers()
 	b.turnVoltages()
 	b.countImbalances()
 	b.stale = false

@@ -58,6 +58,7 @@ func (p *Plan) NewStart() *Start {
 func (s *Start) write(p *Plan) {
 	w := &s.fill
 	w.Clear()
+	w.Grow(2*len(s.values) + 4*len(s.types))
 	w.Address(p.buses)
 	w.Count(len(s.values))
 	w.Wide(s.values...)

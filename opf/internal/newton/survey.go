@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/lanes"
-	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 )
 
 // Surveyor is an Adjuster that first looks at all the lanes that are due, as a
@@ -51,10 +50,8 @@ func (b *Batch) Watch(ranges []Range) *Watch {
 	end := len(b.memory) / b.width
 	for _, r := range ranges {
 		switch r.Of {
-		case BusQ:
-			w.values = append(w.values, p.powers+slot.PerPower*p.position[r.Index]+slot.Q)
-		case BusVm:
-			w.values = append(w.values, p.busAt(p.position[r.Index])+slot.Vm)
+		case BusQ, BusVm:
+			w.values = append(w.values, p.busQuantityAt(r.Of, r.Index))
 		case SquaredFlow:
 			w.values = append(w.values, end+len(branches))
 			branches = append(branches, r.Index)

@@ -12,11 +12,11 @@ import (
 // network is what does not depend on a kernel. It goes by position in the
 // elimination order, but for the walk.
 type network struct {
-	model        *model.Model
-	walk         []model.Link
-	position     []int
-	neighbours   [][]int32
-	lower, upper [][]int32
+	model           *model.Model
+	walk            []model.Link
+	order, position []int
+	neighbours      [][]int32
+	lower, upper    [][]int32
 	// ybus has its entries row by row, the diagonal first and then the neighbours.
 	// It leaves out controlled taps and shunts. Those and phase shifters change the
 	// entries that controlled lists.

@@ -21,15 +21,16 @@ type Options struct {
 	QLimits bool
 }
 
-// outagesInTask keeps a worker's lanes full, and still spreads a large list evenly.
-const outagesInTask = 256
-
 // ScreenAll solves a model without controls, first intact and then with each outage.
 func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List, intact Outcome, outcomes []Outcome, err error) {
 	if options.QLimits {
 		m.EnforceReactiveLimits()
 	}
-	baseCase, mw, err := solveBaseCase(m, options.Kernel)
+	batch, err := newton.NewVariants(m, options.Kernel)
+	if err != nil {
+		return nil, intact, nil, err
+	}
+	mw, err := solveBaseCase(m, batch.Batch)
 	if err != nil {
 		return nil, intact, nil, err
 	}
@@ -38,54 +39,63 @@ func ScreenAll(ctx context.Context, m *model.Model, options Options) (list *List
 	nothing := len(list.Events)
 	list.Events = append(list.Events, Event{})
 	outcomes = make([]Outcome, nothing+1)
-	workers := team.New(options.Workers)
-	screeners := make([]*Screener, workers.Size())
-	screener := func(worker int) *Screener {
-		if screeners[worker] == nil {
-			screeners[worker] = list.NewScreener(baseCase)
-			screeners[worker].QLimits = options.QLimits
-			screeners[worker].SetBaseCase(baseCase, 0, mw)
-		}
-		return screeners[worker]
-	}
-	first, movesSlack := screener(0), options.QLimits && !list.Distributes()
-	first.Screen([]int{nothing}, outcomes, func(_ int, flow Flow) {
-		// Reactive limits change the loss, and so what the slack gives.
-		for g, generator := range m.Generators {
-			if generator.Slack && movesSlack {
-				mw[g] += float64((first.batch.P(flow.lane, generator.Bus) - baseCase.P(0, generator.Bus)) * m.Network.BaseMVA)
-			}
-		}
-	})
-	if !outcomes[nothing].Solved {
+	first := list.newScreener(batch)
+	first.QLimits = options.QLimits
+	if !first.screenIntact(nothing, outcomes, mw) {
 		return nil, intact, nil, ErrIntact
 	}
-	if movesSlack {
-		first.SetBaseCase(baseCase, 0, mw)
-	}
-	all := make([]int, nothing)
-	for k := range all {
-		all[k] = k
-	}
-	tasks := slices.Collect(slices.Chunk(first.sorted(all), outagesInTask))
-	workers.Run(len(tasks), func(worker, task int) {
-		if ctx.Err() == nil {
-			screener(worker).Screen(tasks[task], outcomes, nil)
-		}
-	})
 	list.Events = list.Events[:nothing]
+	first.screenInTeam(ctx, team.New(options.Workers), outcomes[:nothing])
 	return list, outcomes[nothing], outcomes[:nothing], ctx.Err()
 }
 
-// solveBaseCase leaves the solution in lane 0, and returns each generator's MW.
-func solveBaseCase(m *model.Model, kernel lanes.Kernel) (*newton.Batch, []float64, error) {
-	plan, err := newton.NewPlan(m, kernel)
-	if err != nil {
-		return nil, nil, err
+// screenIntact takes the base case from the screener's own lane 0, and reports whether it has an outcome.
+// Reactive limits change the loss, and so it corrects what the slacks give.
+func (s *Screener) screenIntact(nothing int, outcomes []Outcome, mw []float64) bool {
+	m := s.Model
+	before := make([]float64, len(m.Generators))
+	for g := range m.Generators {
+		before[g] = s.batch.P(0, m.Generators[g].Bus)
 	}
-	batch := plan.NewBatch()
+	s.SetBaseCase(s.batch.Batch, 0, mw)
+	s.Screen([]int{nothing}, outcomes, func(_ int, flow Flow) {
+		for g := range m.Generators {
+			if generator := &m.Generators[g]; generator.Slack && s.QLimits && !s.Distributes() {
+				mw[g] += float64((s.batch.P(flow.lane, generator.Bus) - before[g]) * m.Network.BaseMVA)
+			}
+		}
+	})
+	s.setPowers(mw)
+	return outcomes[nothing].Solved
+}
+
+// screenInTeam is Screen of all outages. Each attempt ends before the next begins, so
+// that the few outages that are left fill their batches.
+func (s *Screener) screenInTeam(ctx context.Context, workers *team.Team, outcomes []Outcome) {
+	screeners := make([]*Screener, workers.Size())
+	screeners[0] = s
+	pending := make([]int, len(outcomes))
+	for k := range pending {
+		pending[k] = k
+	}
+	s.makeAttempts(pending, outcomes, func(a *attempt, outages []int) {
+		groups := slices.Collect(slices.Chunk(outages, s.batch.Width()))
+		workers.Run(len(groups), func(worker, group int) {
+			if ctx.Err() != nil {
+				return
+			}
+			if screeners[worker] == nil {
+				screeners[worker] = s.fork()
+			}
+			screeners[worker].solve(groups[group], a, outcomes)
+		})
+	})
+}
+
+// solveBaseCase leaves the solution in lane 0, and returns each generator's MW.
+func solveBaseCase(m *model.Model, batch *newton.Batch) ([]float64, error) {
 	if !batch.SolveNormal().Converged {
-		return nil, nil, ErrIntact
+		return nil, ErrIntact
 	}
 	mw := make([]float64, len(m.Generators))
 	for g, generator := range m.Generators {
@@ -100,5 +110,5 @@ func solveBaseCase(m *model.Model, kernel lanes.Kernel) (*newton.Batch, []float6
 			batch.AddPower(0, p.Bus, -power) // a screener expects no slack's power in a set injection
 		}
 	})
-	return batch, mw, nil
+	return mw, nil
 }

@@ -31,7 +31,7 @@ type List struct {
 	branchesAt   [][]int                // by bus
 	voltages     [][2]float64           // the limits of each bus
 	regulated    []int                  // the buses that hold their voltage
-	internal     []int                  // the buses that the user's grid lacks
+	external     []int                  // the buses that the user's grid has
 	participants [][]newton.Participant // by island
 }
 
@@ -90,24 +90,25 @@ func Check(net *grid.Network, outages []grid.Outage) error {
 func NewList(m *model.Model) *List {
 	l := &List{Model: m, Outages: Of(m), participants: newton.Participants(m)}
 	l.indexBuses()
+	l.Ratings = make([]float64, len(m.Branches))
 	branchOf := slices.Repeat([]int{notLive}, len(m.Network.Branches))
 	for k := range m.Branches {
 		b := &m.Branches[k]
 		branchOf[b.Row] = k
 		l.branchesAt[b.From] = append(l.branchesAt[b.From], k)
 		l.branchesAt[b.To] = append(l.branchesAt[b.To], k)
-		rating := math.Inf(1)
+		l.Ratings[k] = math.Inf(1)
 		if mva := m.Network.Branches[b.Row].EmergencyRating(); mva > 0 {
-			rating = mva / m.Network.BaseMVA
+			l.Ratings[k] = mva / m.Network.BaseMVA
 		}
-		l.Ratings = append(l.Ratings, rating)
 	}
 	generatorOf := slices.Repeat([]int{notLive}, len(m.Network.Generators))
 	for g := range m.Generators {
 		generatorOf[m.Generators[g].Row] = g
 	}
 	splitter := newSplitter(l)
-	l.Events = make([]Event, len(l.Outages))
+	l.Events = make([]Event, len(l.Outages), len(l.Outages)+1) // ScreenAll adds one
+	l.Counted = make([]int, 0, len(l.Outages))
 	for k, o := range l.Outages {
 		e := &l.Events[k]
 		e.Branches = live(o.Branches, branchOf)
@@ -124,7 +125,9 @@ func NewList(m *model.Model) *List {
 func (l *List) indexBuses() {
 	m := l.Model
 	l.island = make([]int, len(m.Buses))
-	l.branchesAt = make([][]int, len(m.Buses))
+	l.branchesAt = model.RoomForBranches[int](m)
+	l.voltages = make([][2]float64, len(m.Buses))
+	l.external = make([]int, 0, len(m.Buses))
 	for island, buses := range m.Islands {
 		for _, i := range buses {
 			l.island[i] = island
@@ -132,10 +135,13 @@ func (l *List) indexBuses() {
 	}
 	for i := range m.Buses {
 		own := &m.Network.Buses[m.Buses[i].Row]
-		l.voltages = append(l.voltages, [2]float64{own.Vmin, own.Vmax})
-		if own.Internal {
+		l.voltages[i] = [2]float64{own.Vmin, own.Vmax}
+		// A power flow does not check the limits, and so they may be no numbers.
+		if own.Internal || math.IsNaN(own.Vmin) || math.IsNaN(own.Vmax) {
 			l.voltages[i] = [2]float64{math.Inf(-1), math.Inf(1)}
-			l.internal = append(l.internal, i)
+		}
+		if !own.Internal {
+			l.external = append(l.external, i)
 		}
 		if m.Buses[i].Type != grid.PQ {
 			l.regulated = append(l.regulated, i)

@@ -10,7 +10,6 @@ import (
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
-	"github.com/gridfront/gridfront/opf/internal/newton"
 	"github.com/gridfront/gridfront/opf/internal/testgrid"
 	"github.com/gridfront/gridfront/opf/powerflow"
 )
@@ -155,6 +154,7 @@ func TestEachOutageMatchesAPowerFlowOfWhatRemains(t *testing.T) {
 	splits := 0
 	for seed := range uint64(36) {
 		net := testgrid.Random(seed)
+		rated := len(net.Branches)
 		for k := range net.Branches {
 			net.Branches[k].Rating = 100
 			net.Branches[k].OutOfService = k > 0 && k%2 == 0 && k%6 != 0
@@ -166,8 +166,9 @@ func TestEachOutageMatchesAPowerFlowOfWhatRemains(t *testing.T) {
 		net.Rules.Slack = []grid.SlackRule{grid.SharedOutages, grid.SingleSlack, grid.DistributedSlack}[seed%3]
 		net.Rules.QLimits = []grid.QLimitRule{grid.PSSEQLimits, grid.PandapowerQLimits}[seed/6%2]
 		options := powerflow.Options{QLimits: seed%2 == 0}
+		outages := append(Of(model.ForFlow(net)), branches(1, 2, 4), branches(4, 6, 8))
 		intact := testkit.Must(powerflow.Solve(net, options)).State
-		list, outcomes := screen(t, net, options.QLimits, append(Of(model.ForFlow(net)), branches(1, 2, 4), branches(4, 6, 8))...)
+		list, outcomes := screen(t, net, options.QLimits, outages...)
 		for k, o := range outcomes {
 			e, what := &list.Events[k], fmt.Sprintf("seed %d, %s", seed, list.Outages[k].Describe(net))
 			want := testkit.Must(powerflow.Solve(edited(net, intact, list.Model, e), options))
@@ -181,7 +182,7 @@ func TestEachOutageMatchesAPowerFlowOfWhatRemains(t *testing.T) {
 				continue
 			}
 			lowest, highest := want.State.VoltageRange()
-			loading := slices.MaxFunc(want.State.Branches, func(a, b grid.BranchState) int { return int(math.Copysign(1, a.MVA()-b.MVA())) }).MVA()
+			loading := slices.MaxFunc(want.State.Branches[:rated], func(a, b grid.BranchState) int { return int(math.Copysign(1, a.MVA()-b.MVA())) }).MVA()
 			testkit.Near(t, what+": the lowest voltage", o.Lowest.Value, lowest, 1e-7)
 			testkit.Near(t, what+": the highest voltage", o.Highest.Value, highest, 1e-7)
 			testkit.Near(t, what+": the loading", 100*o.Worst[Loading].Value, loading, 1e-4)
@@ -205,19 +206,4 @@ func TestAnInternalBusJoinsItsBranchesAndHasNoVoltageOfNote(t *testing.T) {
 	}
 	testkit.Near(t, "the highest voltage", outcomes[1].Highest.Value, 1, 1e-9)
 	testkit.Near(t, "the excess", outcomes[1].Worst[Voltage].Value, 0, 0)
-}
-
-// A load of 100 MW behind a reactance of 0.25 has the voltages cos 15° and cos 75°.
-func TestACollapsedVoltageIsBelievedOnlyOfTheLastAttempt(t *testing.T) {
-	net := small([]float64{0, 100}, [2]int{1, 2}, [2]int{1, 2})
-	net.Branches[0].X, net.Branches[0].Shift, net.Branches[1].X = 0.02, -56, 0.25
-	// The usual first attempts limit their steps, and so very seldom jump.
-	usual := attempts
-	t.Cleanup(func() { attempts = usual })
-	attempts = []newton.Method{newton.Plain}
-	_, outcomes := screen(t, net, false, branches(1))
-	testkit.Near(t, "the voltage after long steps alone", outcomes[0].Lowest.Value, math.Cos(5*math.Pi/12), 1e-7)
-	attempts = append(attempts, newton.Damped)
-	_, outcomes = screen(t, net, false, branches(1))
-	testkit.Near(t, "the voltage", outcomes[0].Lowest.Value, math.Cos(math.Pi/12), 1e-7)
 }

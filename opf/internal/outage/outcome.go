@@ -1,13 +1,6 @@
 package outage
 
-import (
-	"math"
-	"slices"
-
-	"github.com/gridfront/gridfront/opf/internal/lanes"
-	"github.com/gridfront/gridfront/opf/internal/model"
-	"github.com/gridfront/gridfront/opf/internal/newton"
-)
+import "math"
 
 // Quantity is a measure of how an element stands to its limits after an outage.
 type Quantity int
@@ -32,6 +25,8 @@ var noExtreme = Extreme{0, -1}
 // solved, only its Imbalance is set.
 type Outcome struct {
 	Solved bool
+	// collapsed is set if the solution may be the lower of two.
+	collapsed bool
 	// Worst is 0 where no branch has a rating, or no bus an excess.
 	Worst           [Quantities]Extreme
 	Lowest, Highest Extreme // voltage
@@ -68,7 +63,7 @@ func (f Flow) Value(q Quantity, element int) float64 {
 	s := f.screener
 	switch {
 	case q == Loading:
-		return math.Sqrt(s.flows[element*s.batch.Width()+f.lane]) / s.Ratings[element]
+		return math.Sqrt(s.batch.SquaredFlow(f.lane, element)) / s.Ratings[element]
 	case q == Voltage && !f.event().IsDead(element):
 		lower, upper := s.VoltageLimits(element)
 		return max(lower-f.Vm(element), f.Vm(element)-upper)
@@ -95,121 +90,3 @@ func (f Flow) Balance(bus int) float64 { return f.screener.batch.SlackPower(f.la
 
 // Distributed returns what a distributed slack has shared in the island of a reference bus.
 func (f Flow) Distributed(bus int) float64 { return f.screener.batch.Imbalance(f.lane, bus) }
-
-// measure goes through memory once for all lanes.
-func (s *Screener) measure(solved newton.Lanes, outcomes []Outcome) {
-	var found [lanes.MaxWidth]Outcome
-	for lane := range found {
-		found[lane] = Outcome{Solved: true, Worst: [Quantities]Extreme{noExtreme, noExtreme, noExtreme}, Lowest: Extreme{math.Inf(1), -1}, Highest: noExtreme}
-	}
-	s.flows = s.batch.SquaredFlows()
-	for lane, k := range s.group {
-		s.hideWhatIsOut(lane, &s.Events[k])
-	}
-	s.measureBranches(&found)
-	s.measureVoltages(&found)
-	for lane, k := range s.group {
-		if !solved.Has(lane) {
-			continue
-		}
-		o := &found[lane]
-		s.measureReactive(Flow{s, lane}, o)
-		for q := Voltage; q <= Reactive; q++ {
-			if o.Worst[q].Value <= model.Tolerance {
-				o.Worst[q] = noExtreme
-			}
-		}
-		o.Imbalance = outcomes[k].Imbalance
-		outcomes[k] = *o
-	}
-}
-
-// hideWhatIsOut gives lost branches no flow, and dead buses a voltage that fails every comparison.
-func (s *Screener) hideWhatIsOut(lane int, e *Event) {
-	width := s.batch.Width()
-	for _, k := range e.Branches {
-		s.flows[k*width+lane] = 0
-	}
-	for _, i := range e.Dead {
-		s.batch.Magnitudes(i)[lane] = math.NaN()
-		for _, k := range s.branchesAt[i] {
-			s.flows[k*width+lane] = 0
-		}
-	}
-}
-
-func (e *Extreme) raise(value float64, element int) {
-	if value > e.Value {
-		*e = Extreme{value, element}
-	}
-}
-
-func (s *Screener) measureBranches(found *[lanes.MaxWidth]Outcome) {
-	const overloaded = 1 + 2*model.Tolerance // squared
-	const roundingMargin = 0.999
-	width := s.batch.Width()
-	least := 0.0 // the squared loading below which no lane has a new extreme or an overload
-	for k, rating := range s.Ratings {
-		square, changed := rating*rating, false
-		bar := least * square
-		for lane, x := range s.flows[k*width:][:len(s.group)] {
-			if x > bar {
-				o := &found[lane]
-				o.Worst[Loading].raise(x/square, k)
-				if x > overloaded*square {
-					o.Overloads++
-				}
-				changed = true
-			}
-		}
-		if changed {
-			least = 1
-			for lane := range s.group {
-				least = min(least, roundingMargin*found[lane].Worst[Loading].Value)
-			}
-		}
-	}
-	for lane := range s.group {
-		found[lane].Worst[Loading].Value = math.Sqrt(found[lane].Worst[Loading].Value)
-	}
-}
-
-func (s *Screener) measureVoltages(found *[lanes.MaxWidth]Outcome) {
-	low, high := math.Inf(1), math.Inf(-1) // between which no lane has a new extreme
-	internal := s.internal
-	for i, limits := range s.voltages {
-		if len(internal) > 0 && internal[0] == i {
-			internal = internal[1:]
-			continue
-		}
-		from, to, changed := max(low, limits[0]), min(high, limits[1]), false
-		for lane, vm := range s.batch.Magnitudes(i)[:len(s.group)] {
-			if vm < from || vm > to {
-				o := &found[lane]
-				o.Highest.raise(vm, i)
-				if vm < o.Lowest.Value {
-					o.Lowest = Extreme{vm, i}
-				}
-				o.Worst[Voltage].raise(max(limits[0]-vm, vm-limits[1]), i)
-				changed = true
-			}
-		}
-		if changed {
-			low, high = math.Inf(-1), math.Inf(1)
-			for lane := range s.group {
-				low = max(low, found[lane].Lowest.Value)
-				high = min(high, found[lane].Highest.Value)
-			}
-		}
-	}
-}
-
-func (s *Screener) measureReactive(flow Flow, o *Outcome) {
-	roles := flow.event().Roles
-	for _, i := range s.regulated {
-		bus, q := &s.Model.Buses[i], flow.Generated(i)
-		if q < bus.Qmin || q > bus.Qmax || slices.ContainsFunc(roles, func(r Role) bool { return r.Bus == i }) {
-			o.Worst[Reactive].raise(flow.Value(Reactive, i), i)
-		}
-	}
-}

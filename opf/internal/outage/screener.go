@@ -1,7 +1,6 @@
 package outage
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/gridfront/gridfront/opf/internal/lanes"
@@ -16,12 +15,10 @@ type Screener struct {
 	QLimits bool
 
 	batch *newton.Variants
-	// These are of the base case, in per unit: the power of each generator, and the square
-	// of what each branch carries.
-	power, baseFlows []float64
+	rankings
+	power []float64 // of each generator in the base case, in per unit
 
-	group []int     // the outage in each lane
-	flows []float64 // of the group, as SquaredFlows has them
+	group []int // the outage in each lane
 	// limited has, by lane and then by regulated bus, what became of its reactive limits.
 	limited [lanes.MaxWidth][]newton.LimitState
 
@@ -32,96 +29,51 @@ type Screener struct {
 }
 
 // NewScreener returns a screener for the power flows of a batch's plan.
-func (l *List) NewScreener(like *newton.Batch) *Screener {
-	m := l.Model
+func (l *List) NewScreener(like *newton.Batch) *Screener { return l.newScreener(like.NewVariants()) }
+
+func (l *List) newScreener(batch *newton.Variants) *Screener {
 	return &Screener{
-		List: l, batch: like.NewVariants(), sizes: make([]float64, len(l.Events)),
-		power: make([]float64, len(m.Generators)), baseFlows: make([]float64, len(m.Branches)),
+		List: l, batch: batch, rankings: l.newRankings(batch),
+		power: make([]float64, len(l.Model.Generators)), sizes: make([]float64, len(l.Events)),
 	}
+}
+
+// fork returns a screener that solves groups of the same base case, on another goroutine.
+func (s *Screener) fork() *Screener {
+	other := &Screener{List: s.List, QLimits: s.QLimits, batch: s.batch.NewVariants(), rankings: s.rankings, power: s.power}
+	other.batch.ShareBaseCase(s.batch)
+	return other
 }
 
 // SetBaseCase takes the operating point from a solved lane, and the MW of all its generators.
 func (s *Screener) SetBaseCase(from *newton.Batch, lane int, mw []float64) {
-	m := s.Model
 	s.batch.SetBaseCase(from, lane)
-	for g, x := range mw {
-		s.power[g] = x / m.Network.BaseMVA
-	}
-	flows := s.batch.SquaredFlows()
-	for k := range s.baseFlows {
-		s.baseFlows[k] = flows[k*s.batch.Width()]
-	}
+	s.setPowers(mw)
 }
 
-// attempts are tried in turn, each on the outages that those before have left.
-var attempts = []newton.Method{
-	// This solves nearly all, and keeps the few others from holding up their batches.
-	{Steps: "NccNcc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep},
-	{Steps: "NNNcNcNcNc", MaxAngleStep: newton.Quick.MaxAngleStep, MaxVmStep: newton.Quick.MaxVmStep},
-	newton.Damped,
+func (s *Screener) setPowers(mw []float64) {
+	for g, x := range mw {
+		s.power[g] = x / s.Model.Network.BaseMVA
+	}
 }
 
 // Screen solves some outages, and fills in their outcomes. Unless visit is nil, it
 // sees the power flow of each one that is solved.
-//
-// Long steps can jump to the lower of two solutions. So a collapsed voltage is believed
-// only of the last attempt, whose steps are short.
 func (s *Screener) Screen(outages []int, outcomes []Outcome, visit func(outage int, flow Flow)) {
-	s.order = s.sorted(append(s.order[:0], outages...))
-	pending := s.order
-	for attempt, method := range attempts {
-		isSettled := func(k int) bool {
-			return outcomes[k].Solved && (outcomes[k].Lowest.Value >= newton.Collapsed || attempt == len(attempts)-1)
-		}
-		left := pending[:0]
-		for group := range slices.Chunk(pending, s.batch.Width()) {
-			s.solve(group, method, outcomes)
+	s.order = append(s.order[:0], outages...)
+	s.makeAttempts(s.order, outcomes, func(a *attempt, outages []int) {
+		for group := range slices.Chunk(outages, s.batch.Width()) {
+			s.solve(group, a, outcomes)
 			for lane, k := range group {
-				if visit != nil && isSettled(k) {
+				if visit != nil && a.settles(&outcomes[k]) {
 					visit(k, Flow{s, lane})
 				}
 			}
-			// This writes over the group, which a Flow reads, and so comes last.
-			for _, k := range group {
-				if !isSettled(k) {
-					left = append(left, k)
-				}
-			}
 		}
-		pending = left
-	}
+	})
 }
 
-// sorted puts like with like, because a batch takes as many steps as its slowest lane.
-func (s *Screener) sorted(outages []int) []int {
-	for _, k := range outages {
-		s.sizes[k] = s.size(k)
-	}
-	slices.SortFunc(outages, func(a, b int) int { return cmp.Compare(s.sizes[a], s.sizes[b]) })
-	return outages
-}
-
-// size is a guess at the square of the angle by which an outage moves the state.
-func (s *Screener) size(outage int) (sum float64) {
-	// A lost generator changes a bus's type, and takes more steps than nearly any branch.
-	const perGenerator = 1
-	// Power that is cut off comes a long way, of about this impedance in per unit.
-	const wayToSlack = 0.1
-	e := &s.Events[outage]
-	way := e.detour
-	if len(e.Dead) > 0 {
-		way = wayToSlack
-	}
-	for _, k := range e.Branches {
-		sum += float64(s.baseFlows[k] * way * way)
-	}
-	for _, g := range e.Generators {
-		sum += float64(s.power[g]*s.power[g]) + perGenerator
-	}
-	return sum
-}
-
-func (s *Screener) solve(group []int, method newton.Method, outcomes []Outcome) {
+func (s *Screener) solve(group []int, a *attempt, outcomes []Outcome) {
 	s.group = group
 	s.batch.Rewind()
 	for lane, k := range group {
@@ -129,9 +81,9 @@ func (s *Screener) solve(group []int, method newton.Method, outcomes []Outcome) 
 		s.takeOut(lane, e)
 		outcomes[k] = Outcome{Imbalance: s.takeUp(lane, e)}
 	}
-	solved := s.batch.Solve(newton.FirstLanes(len(group)), method, nil)
+	solved := s.batch.Solve(newton.FirstLanes(len(group)), a.method, nil)
 	if s.QLimits {
-		solved = s.enforceReactiveLimits(solved, method)
+		solved = s.enforceReactiveLimits(solved, a.method)
 	}
 	s.measure(solved, outcomes)
 }

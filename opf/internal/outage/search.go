@@ -19,8 +19,9 @@ type search struct {
 func newSearch(l *List) *search {
 	m := l.Model
 	s := &search{List: l, mark: make([]int, len(m.Buses)), way: make([]float64, len(m.Buses))}
+	s.impedance = make([]float64, len(m.Branches))
 	for k := range m.Branches {
-		s.impedance = append(s.impedance, 1/repeatable.Abs(m.Branches[k].Series))
+		s.impedance[k] = 1 / repeatable.Abs(m.Branches[k].Series)
 	}
 	return s
 }

@@ -16,6 +16,7 @@ type splitter struct {
 	// active marks the buses with load or generation of any kind.
 	active []bool
 	ties   []model.Tie
+	parts  []part // only room
 }
 
 // part is a connected set of buses after an outage.
@@ -101,6 +102,7 @@ func (s *splitter) addInjections(e *Event) {
 // with one. Otherwise the reference is cut off, and is lost as any generator would be.
 func (s *splitter) splitIsland(e *Event, island int) {
 	parts := s.separate(e, island)
+	s.parts = parts
 	if len(parts) == 1 && len(e.Generators) == 0 {
 		return
 	}
@@ -122,9 +124,9 @@ func (s *splitter) splitIsland(e *Event, island int) {
 	}
 }
 
-// separate returns an island's parts. The first is the rest, which the others leave.
+// separate returns an island's parts, until the next call. The first is the rest, which the others leave.
 func (s *splitter) separate(e *Event, island int) []part {
-	parts, inRest := []part{{}}, -1
+	parts, inRest := append(s.parts[:0], part{}), -1
 	for _, k := range e.Branches {
 		for _, end := range [2]int{s.Model.Branches[k].From, s.Model.Branches[k].To} {
 			if s.island[end] != island || end == inRest || partOf(parts, end) > 0 {
