@@ -83,13 +83,17 @@ func trial(kernel lanes.Kernel) (bits []uint64) {
 
 // trialOfVariants runs the loops that only outages need. Any numbers serve, so it solves nothing.
 func trialOfVariants(like *Plan) (bits []uint64) {
-	p := like.planVariants(like.kernel)
+	p := like.planVariants(like.kernel, true)
 	v := p.newVariants()
 	for lane := range v.width {
+		for n := range 2 * (p.size - p.steps) / p.kernel.Pair() {
+			p.kernel.SetNarrow(v.memory, p.steps, n, lane, float64((n+3)*(lane+1)%11)/7-1)
+		}
 		for bus := range p.position {
 			*v.bus(lane, bus, slot.Vm) = float64((bus+3)*(lane+1)%11) / 7
 		}
 	}
+	p.compensation.compensate.Run(v.memory)
 	v.Rank(v.NewRanking(BusVm, []int{0, 1, 3, 4}, 0, func(bus int) (_, _, _ float64) { return 0.3, 1, float64(1 + bus) }))
 	for _, x := range v.memory {
 		bits = append(bits, math.Float64bits(x))

@@ -141,7 +141,7 @@ func (n *network) blocks() (count int) {
 func (n *network) newPlan(kernel lanes.Kernel) *Plan {
 	p := n.layOut(kernel)
 	p.writePrograms()
-	p.forVariants = sync.OnceValue(func() *Plan { return n.planVariants(kernel) })
+	p.forVariants = sync.OnceValue(func() *Plan { return n.planVariants(kernel, n.compensationPays()) })
 	return p
 }
 

@@ -16,15 +16,20 @@ import (
 // often, reads the one that all share: see findPowers.
 type Variants struct {
 	*Batch
-	base *Start
+	base    *Start
+	inverse *sparseInverse // of the base case's Jacobian, if it Compensates
 	// changed has what the entries of Ybus were, in the order of their changes.
-	changed []change
+	changed       []change
+	freed         []busInLane
+	compensations [lanes.MaxWidth]compensation
 }
 
 type change struct {
 	lane, entry int
 	y           complex128
 }
+
+type busInLane struct{ lane, bus int }
 
 // variantsPlan is what the plan of Variants has beyond any other.
 type variantsPlan struct {
@@ -34,10 +39,12 @@ type variantsPlan struct {
 	rated, squareAt []int
 	squares         lanes.Program
 	ranked          int // the place of what a Ranking finds
+	// compensation is nil where that does not pay.
+	compensation *compensationPlan
 }
 
 // planVariants adds to the memory of newPlan, so that a base case can be copied as it is.
-func (n *network) planVariants(kernel lanes.Kernel) *Plan {
+func (n *network) planVariants(kernel lanes.Kernel, compensates bool) *Plan {
 	p := n.layOut(kernel)
 	p.mismatch = p.mismatchProgram()
 	p.controlledAt = p.own
@@ -47,6 +54,9 @@ func (n *network) planVariants(kernel lanes.Kernel) *Plan {
 	}
 	p.writeStepPrograms()
 	p.planFlows()
+	if compensates {
+		p.compensation = p.planCompensation()
+	}
 	p.forVariants = func() *Plan { return p }
 	return p
 }
@@ -58,7 +68,7 @@ func NewVariants(m *model.Model, kernel lanes.Kernel) (*Variants, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := n.planVariants(kernel)
+	p := n.planVariants(kernel, n.compensationPays())
 	p.stability = p.stabilityProgram()
 	return p.newVariants(), nil
 }
@@ -89,6 +99,12 @@ func (v *Variants) SetBaseCase(from *Batch, lane int) {
 	}
 	v.base.write(p)
 	v.ShareBaseCase(v)
+	if v.Compensates() {
+		v.base.loading.Run(v.memory)
+		p.factorise.Run(v.memory)
+		v.base.shared = new(p.substituteProgram(v.Batch))
+		v.inverse = v.invert()
+	}
 }
 
 // ShareBaseCase takes that of other variants, which may be at work. Neither may set another afterwards.
@@ -128,6 +144,7 @@ func (v *Variants) Rewind() {
 	}
 	v.changed = v.changed[:0]
 	v.removals = v.removals[:0]
+	v.freed = v.freed[:0]
 	v.Reset(v.base)
 }
 
@@ -156,6 +173,12 @@ func (v *Variants) admittance(lane, entry int) complex128 {
 func (v *Variants) setAdmittance(lane, entry int, y complex128) {
 	at := v.plan.own[entry]
 	*v.cell(lane, at), *v.cell(lane, at+1) = real(y), imag(y)
+}
+
+// FreeVm is HoldReactive before a lane is first solved.
+func (v *Variants) FreeVm(lane, bus int, q float64) {
+	v.HoldReactive(lane, bus, q)
+	v.freed = append(v.freed, busInLane{lane, bus})
 }
 
 // RemoveBus takes away the unknowns and the equations of a bus that no branch joins to the rest.

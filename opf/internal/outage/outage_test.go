@@ -152,7 +152,7 @@ func edited(net *grid.Network, intact *grid.State, m *model.Model, e *Event) *gr
 
 func TestEachOutageMatchesAPowerFlowOfWhatRemains(t *testing.T) {
 	splits := 0
-	for seed := range uint64(36) {
+	for seed := range uint64(42) {
 		net := testgrid.Random(seed)
 		rated := len(net.Branches)
 		for k := range net.Branches {
@@ -167,6 +167,9 @@ func TestEachOutageMatchesAPowerFlowOfWhatRemains(t *testing.T) {
 		net.Rules.QLimits = []grid.QLimitRule{grid.PSSEQLimits, grid.PandapowerQLimits}[seed/6%2]
 		options := powerflow.Options{QLimits: seed%2 == 0}
 		outages := append(Of(model.ForFlow(net)), branches(1, 2, 4), branches(4, 6, 8))
+		if seed >= 36 {
+			testgrid.AddMesh(net) // so that compensation solves them
+		}
 		intact := testkit.Must(powerflow.Solve(net, options)).State
 		list, outcomes := screen(t, net, options.QLimits, outages...)
 		for k, o := range outcomes {

@@ -24,7 +24,7 @@ type Screener struct {
 
 	// These are only room.
 	sizes, shares []float64
-	order         []int
+	order, taken  []int
 	pickup        Pickup
 }
 
@@ -81,7 +81,12 @@ func (s *Screener) solve(group []int, a *attempt, outcomes []Outcome) {
 		s.takeOut(lane, e)
 		outcomes[k] = Outcome{Imbalance: s.takeUp(lane, e)}
 	}
-	solved := s.batch.Solve(newton.FirstLanes(len(group)), a.method, nil)
+	var solved newton.Lanes
+	if a.compensate != nil {
+		solved = a.compensate(s.batch, newton.FirstLanes(len(group)))
+	} else {
+		solved = s.batch.Solve(newton.FirstLanes(len(group)), a.method, nil)
+	}
 	if s.QLimits {
 		solved = s.enforceReactiveLimits(solved, a.method)
 	}
@@ -97,7 +102,7 @@ func (s *Screener) takeOut(lane int, e *Event) {
 	for _, role := range e.Roles {
 		s.batch.SetReference(lane, role.Bus, role.Reference)
 		if !role.HoldsVm && s.batch.HoldsVm(lane, role.Bus) {
-			s.batch.HoldReactive(lane, role.Bus, -m.Buses[role.Bus].Qd)
+			s.batch.FreeVm(lane, role.Bus, -m.Buses[role.Bus].Qd)
 		}
 	}
 	for _, i := range e.Dead {

@@ -13,6 +13,7 @@ import (
 	"github.com/gridfront/gridfront/opf"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/newton"
+	"github.com/gridfront/gridfront/opf/internal/testgrid"
 	"github.com/gridfront/gridfront/opf/powerflow"
 )
 
@@ -64,6 +65,10 @@ func main() {
 
 	net := allPhysics().Network
 	digest("a screening", must(opf.Screen(ctx, net, opf.ScreenOptions{QLimits: true})).Outages)
+	meshed := net.Clone()
+	testgrid.AddMesh(meshed)
+	some := opf.ScreenOptions{Outages: append(net.BranchOutages(), net.GeneratorOutages()...)}
+	digest("a screening by compensation", must(opf.Screen(ctx, meshed, some)).Outages)
 	state := must(powerflow.Solve(net, powerflow.Options{})).State
 	digest("a power flow", state.Buses, state.Generators, state.Branches, state.DCLines)
 	net.ScaleLoad(9)
