@@ -50,5 +50,10 @@ func unshareItems(items reflect.Value) {
 }
 
 func canShare(t reflect.Type) bool {
-	return t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice || t.Kind() == reflect.Struct
+	for i := 0; t.Kind() == reflect.Struct && i < t.NumField(); i++ {
+		if canShare(t.Field(i).Type) {
+			return true
+		}
+	}
+	return t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice
 }
