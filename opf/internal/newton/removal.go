@@ -18,8 +18,19 @@ func (b *Batch) twoPort(lane, branch int) twoPort {
 type removal struct {
 	twoPort
 	lane, branch int
-	// These go by end: what the branch would draw, and the bus's set injection without that.
+	// These go by end: where the lane has the bus's values, what the branch would draw, and
+	// the bus's set injection without that.
+	places     [2]place
 	flows, set [2]complex128
+}
+
+func (b *Batch) addRemoval(lane, branch int) *removal {
+	b.removals = append(b.removals, removal{twoPort: b.twoPort(lane, branch), lane: lane, branch: branch})
+	r := &b.removals[len(b.removals)-1]
+	for end, bus := range r.buses {
+		r.places[end] = place{b.places[bus].fields + lane, b.places[bus].powers + lane}
+	}
+	return r
 }
 
 // findPowers runs the mismatch. What a removed branch would draw is fed in at its ends, which
@@ -36,24 +47,30 @@ func (b *Batch) findPowers() {
 }
 
 func (b *Batch) feed(r *removal) {
-	voltages := [2]complex128{b.Voltage(r.lane, r.buses[0]), b.Voltage(r.lane, r.buses[1])}
-	for end, bus := range r.buses {
-		p, q := b.bus(r.lane, bus, slot.PSet), b.bus(r.lane, bus, slot.QSet)
-		r.flows[end] = power(voltages[end], r.own[end], voltages[1-end], r.mutual[end])
+	memory, width := b.memory, b.width
+	voltage := func(end int) complex128 {
+		at := r.places[end].fields
+		return complex(memory[at+slot.E*width], memory[at+slot.F*width])
+	}
+	voltages := [2]complex128{voltage(0), voltage(1)}
+	for end, at := range r.places {
+		p, q := &memory[at.fields+slot.PSet*width], &memory[at.fields+slot.QSet*width]
+		flow := power(voltages[end], r.own[end], voltages[1-end], r.mutual[end])
+		r.flows[end] = flow
 		r.set[end] = complex(*p, *q)
-		*p += real(r.flows[end])
-		*q += imag(r.flows[end])
+		*p += real(flow)
+		*q += imag(flow)
 	}
 }
 
 // withdraw undoes feed, and takes the branch's flows off the powers that were found.
 func (b *Batch) withdraw(r *removal) {
-	for end := len(r.buses) - 1; end >= 0; end-- {
-		bus := r.buses[end]
-		*b.bus(r.lane, bus, slot.PSet) = real(r.set[end])
-		*b.bus(r.lane, bus, slot.QSet) = imag(r.set[end])
-		powers := b.memory[b.places[bus].powers+r.lane:]
-		powers[slot.P*b.width] -= real(r.flows[end])
-		powers[slot.Q*b.width] -= imag(r.flows[end])
+	memory, width := b.memory, b.width
+	for end := len(r.places) - 1; end >= 0; end-- {
+		at := r.places[end]
+		memory[at.fields+slot.PSet*width] = real(r.set[end])
+		memory[at.fields+slot.QSet*width] = imag(r.set[end])
+		memory[at.powers+slot.P*width] -= real(r.flows[end])
+		memory[at.powers+slot.Q*width] -= imag(r.flows[end])
 	}
 }

@@ -150,18 +150,17 @@ func (v *Variants) Rewind() {
 
 // RemoveBranch takes a branch out of a lane.
 func (v *Variants) RemoveBranch(lane, branch int) {
-	p, t := v.plan, v.twoPort(lane, branch)
+	p, r := v.plan, v.addRemoval(lane, branch)
 	subtract := func(from, to int, y complex128) {
 		entry := p.entry(from, to)
 		before := v.admittance(lane, entry)
 		v.changed = append(v.changed, change{lane, entry, before})
 		v.setAdmittance(lane, entry, before-y)
 	}
-	for end, bus := range t.buses {
-		subtract(bus, bus, t.own[end])
-		subtract(bus, t.buses[1-end], t.mutual[end])
+	for end, bus := range r.buses {
+		subtract(bus, bus, r.own[end])
+		subtract(bus, r.buses[1-end], r.mutual[end])
 	}
-	v.removals = append(v.removals, removal{twoPort: t, lane: lane, branch: branch})
 }
 
 // admittance returns an entry of Ybus as a lane's Jacobian has it.

@@ -47,9 +47,12 @@ var attempts = []attempt{
 	{method: newton.Damped, last: true},
 }
 
+// compensates is false with a distributed slack, which adds an unknown that the shared factors lack.
+func (s *Screener) compensates() bool { return s.batch.Compensates() && !s.Distributes() }
+
 func (s *Screener) kindOf(e *Event) kind {
 	switch {
-	case !s.batch.Compensates() || s.Distributes() || len(e.apart) > 0:
+	case !s.compensates() || len(e.apart) > 0:
 		return uncompensated
 	case len(e.Branches) == 1 && len(e.Generators)+len(e.Dead) == 0:
 		return branchAlone
@@ -68,6 +71,9 @@ func (s *Screener) makeAttempts(pending []int, outcomes []Outcome, solve func(a 
 	s.sort(pending)
 	for n := range attempts {
 		a := &attempts[n]
+		if a.compensate != nil && !s.compensates() {
+			continue
+		}
 		waits := func(k int) bool { return a.takes != anyKind && a.takes != s.kindOf(&s.Events[k]) }
 		s.taken = slices.DeleteFunc(append(s.taken[:0], pending...), waits)
 		solve(a, s.taken)
@@ -75,12 +81,13 @@ func (s *Screener) makeAttempts(pending []int, outcomes []Outcome, solve func(a 
 	}
 }
 
-// sort puts like with like, because a batch takes as many steps as its slowest lane.
+// sort puts like with like, because a batch takes as many steps as its slowest lane. The largest
+// come first, so that the batch that is not full is the quickest, and workers end together.
 func (s *Screener) sort(outages []int) {
 	for _, k := range outages {
 		s.sizes[k] = s.size(k)
 	}
-	slices.SortFunc(outages, func(a, b int) int { return cmp.Compare(s.sizes[a], s.sizes[b]) })
+	slices.SortFunc(outages, func(a, b int) int { return cmp.Compare(s.sizes[b], s.sizes[a]) })
 }
 
 // size orders the outages of one kind. Without compensation, it is a guess at the square of

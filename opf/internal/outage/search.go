@@ -1,6 +1,10 @@
 package outage
 
-import "github.com/gridfront/gridfront/internal/repeatable"
+import (
+	"slices"
+
+	"github.com/gridfront/gridfront/internal/repeatable"
+)
 
 // search finds out whether two buses are still joined. It is a breadth-first search from
 // both in turn, until the two meet or one can grow no more. So it visits little more than
@@ -43,7 +47,7 @@ func (s *search) between(ends [2]int, out []int) (part []int, detour float64) {
 			for _, k := range s.branchesAt[bus] {
 				other := s.Model.Branches[k].From + s.Model.Branches[k].To - bus
 				switch {
-				case s.mark[other] == s.stamp+side || has(out, k):
+				case s.mark[other] == s.stamp+side || slices.Contains(out, k):
 				case s.mark[other] >= s.stamp:
 					return nil, s.way[bus] + s.impedance[k] + s.way[other]
 				default:
