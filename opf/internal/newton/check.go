@@ -8,7 +8,6 @@ import (
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
-	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/sparse"
 )
@@ -90,7 +89,7 @@ func trialOfVariants(like *Plan) (bits []uint64) {
 			p.kernel.SetNarrow(v.memory, p.steps, n, lane, float64((n+3)*(lane+1)%11)/7-1)
 		}
 		for bus := range p.position {
-			*v.bus(lane, bus, slot.Vm) = float64((bus+3)*(lane+1)%11) / 7
+			v.Magnitudes(bus)[lane] = float64((bus+3)*(lane+1)%11) / 7
 		}
 	}
 	p.compensation.compensate.Run(v.memory)

@@ -109,4 +109,4 @@ func (v *Variants) HideFlow(lane, branch int) {
 }
 
 // HideVm gives a bus a magnitude of NaN, until the next Rewind.
-func (v *Variants) HideVm(lane, bus int) { *v.bus(lane, bus, slot.Vm) = math.NaN() }
+func (v *Variants) HideVm(lane, bus int) { v.Magnitudes(bus)[lane] = math.NaN() }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/gridfront/gridfront/internal/testkit"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
-	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 )
 
 func TestARankingFindsTheFirstThatIsFurthestOut(t *testing.T) {
@@ -28,7 +27,7 @@ func TestARankingFindsTheFirstThatIsFurthestOut(t *testing.T) {
 			ranking := v.NewRanking(BusVm, buses, 0.25, func(bus int) (_, _, _ float64) { return 1, 2, float64(1 + bus/4) })
 			last := v.Width() - 1
 			for k, bus := range buses {
-				*v.bus(last, bus, slot.Vm) = c.magnitudes[k]
+				v.Magnitudes(bus)[last] = c.magnitudes[k]
 			}
 			if got := v.Rank(ranking)[last]; got != c.want {
 				t.Errorf("%s ranks %v as %v, want %v", kernel.Name, c.magnitudes, got, c.want)

@@ -197,3 +197,6 @@ func (v *Variants) IsReference(lane, bus int) bool { return !v.isFree(lane, bus,
 
 // HoldsVm reports whether a bus holds its voltage magnitude.
 func (v *Variants) HoldsVm(lane, bus int) bool { return !v.isFree(lane, bus, magnitude) }
+
+// Magnitudes returns a bus's voltage magnitude in each lane.
+func (b *Batch) Magnitudes(bus int) []float64 { return b.field(bus, slot.Vm) }
