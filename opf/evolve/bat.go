@@ -1,6 +1,7 @@
 package evolve
 
 import (
+	"github.com/gridfront/gridfront/internal/elementwise"
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
@@ -100,13 +101,9 @@ func (s *swarm) Make(place int, child *Member, r *Random) {
 	switch {
 	case m.local:
 		// This is the paper's Lo_new. The step becomes the new bat's speed.
-		n := len(m.leader.Controls)
-		step, controls, lower, upper := child.Memory[speeds:][:n], child.Controls[:n], s.box.lower[:n], s.box.upper[:n]
+		step := child.Memory[speeds:]
 		s.drawStep(step, m, r)
-		for d, x := range m.leader.Controls {
-			moved := min(max(x+step[d], lower[d]), upper[d])
-			controls[d], step[d] = moved, moved-x
-		}
+		elementwise.StepWithin(child.Controls, m.leader.Controls, step, s.box.lower, s.box.upper)
 	case s.basic || m.bat.Rank == 1:
 		s.fly(m.bat, m.leader, child, r)
 	default:
@@ -124,15 +121,18 @@ func (s *swarm) fly(from, leader, child *Member, r *Random) {
 	if s.basic {
 		inertia = 1
 	}
-	n, pull := len(from.Controls), s.drawPull(r)
-	goal, before, speed, controls := leader.Controls[:n], from.Memory[speeds:][:n], child.Memory[speeds:][:n], child.Controls[:n]
-	for d, x := range from.Controls {
-		if perControl && d > 0 {
-			pull = s.drawPull(r)
+	speed := child.Memory[speeds:]
+	if perControl {
+		goal, controls := leader.Controls[:len(speed)], from.Controls[:len(speed)]
+		for d := range speed {
+			speed[d] = s.drawPull(r) * (goal[d] - controls[d])
 		}
-		speed[d] = float64(inertia*before[d]) + float64(pull*(goal[d]-x))
-		controls[d] = x + speed[d]
+	} else {
+		elementwise.ScaledGap(speed, leader.Controls, from.Controls, s.drawPull(r))
 	}
+	elementwise.AddScaled(speed, from.Memory[speeds:], inertia)
+	copy(child.Controls, from.Controls)
+	elementwise.AddScaled(child.Controls, speed, 1)
 }
 
 func (s *swarm) drawPull(r *Random) float64 {
@@ -164,7 +164,7 @@ func (s *swarm) drawStep(step []float64, m *move, r *Random) {
 		}
 	case kind == gap && a != b:
 		const reach = 1.5
-		setGap(step, reach*r.Unit(), a.Controls, b.Controls)
+		elementwise.ScaledGap(step, a.Controls, b.Controls, reach*r.Unit())
 	case kind == probe && s.probes.draw(step, &m.probe, m.leader, &s.box, r):
 	case kind == echo && s.echoes.draw(step, m.leader, r):
 	case kind == trail && s.trails.draw(step, m.leader, r):
@@ -174,12 +174,6 @@ func (s *swarm) drawStep(step []float64, m *move, r *Random) {
 				step[d] = size * r.Signed() * s.box.span(d)
 			}
 		}
-	}
-}
-
-func setGap(step []float64, share float64, to, from []float64) {
-	for d := range step {
-		step[d] = share * (to[d] - from[d])
 	}
 }
 

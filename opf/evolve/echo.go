@@ -3,6 +3,7 @@ package evolve
 import (
 	"math"
 
+	"github.com/gridfront/gridfront/internal/elementwise"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
@@ -10,17 +11,14 @@ import (
 // them touch different controls, so their gains add up. Without echoes each gain
 // stays with one bat, and only one of an iteration can be built on.
 type echoes struct {
-	heard []echo
-	next  int
+	// These go by echo, as a ring. For each objective in turn, origins has its value where the
+	// step began, and changes what the step added. They lie side by side, as a draw looks at many.
+	steps            [][]float64
+	feasible         []bool // where the step began
+	origins, changes []float64
+	next             int
 	// These are the extent of the present front.
 	ideal, span []float64
-}
-
-type echo struct {
-	step []float64
-	// from and to are the objectives at its two ends.
-	from, to []float64
-	feasible bool // where it began
 }
 
 func (e *echoes) rescale(front [][]float64) {
@@ -30,14 +28,11 @@ func (e *echoes) rescale(front [][]float64) {
 	}
 }
 
-// leadsThrough reports whether a change of the objectives leads through the front
-// at a point. An objective weighs the more, the better the point is in it.
-func (e *echoes) leadsThrough(at, from, to []float64) bool {
-	sum := 0.0
-	for m, x := range at {
-		sum += (to[m] - from[m]) / (max(x-e.ideal[m], 0) + float64(0.05*e.span[m]))
-	}
-	return sum < 0
+// unit is what a change of an objective is measured in, at a point with the value x. The change
+// leads through the front if the sum of those measures is negative. So an objective weighs the
+// more, the better the point is in it.
+func (e *echoes) unit(m int, x float64) float64 {
+	return max(x-e.ideal[m], 0) + float64(0.05*e.span[m])
 }
 
 // paid reports whether a step lessened the violation, or else led through the front.
@@ -45,7 +40,11 @@ func (e *echoes) paid(from, to *Member) bool {
 	if from.Violation != to.Violation || math.IsInf(to.Violation, 1) {
 		return to.Violation < from.Violation
 	}
-	return e.leadsThrough(from.Objectives, from.Objectives, to.Objectives)
+	sum := 0.0
+	for m, x := range from.Objectives {
+		sum += (to.Objectives[m] - x) / e.unit(m, x)
+	}
+	return sum < 0
 }
 
 // extends reports whether a point is better in some objective than the whole front.
@@ -63,12 +62,19 @@ func (e *echoes) hear(from, to *Member) {
 	if math.IsInf(from.Violation, 1) {
 		return
 	}
-	if e.next == len(e.heard) {
-		e.heard = append(e.heard, echo{step: make([]float64, len(from.Controls))})
+	objectives := len(from.Objectives)
+	if e.next == len(e.steps) {
+		e.steps = append(e.steps, make([]float64, len(from.Controls)))
+		e.feasible = append(e.feasible, false)
+		e.origins = append(e.origins, make([]float64, objectives)...)
+		e.changes = append(e.changes, make([]float64, objectives)...)
 	}
-	h := &e.heard[e.next]
-	h.from, h.to, h.feasible = append(h.from[:0], from.Objectives...), append(h.to[:0], to.Objectives...), from.Feasible()
-	setGap(h.step, 1, to.Controls, from.Controls)
+	elementwise.ScaledGap(e.steps[e.next], to.Controls, from.Controls, 1)
+	e.feasible[e.next] = from.Feasible()
+	for m, x := range from.Objectives {
+		e.origins[e.next*objectives+m] = x
+		e.changes[e.next*objectives+m] = to.Objectives[m] - x
+	}
 	e.next = (e.next + 1) % kept
 }
 
@@ -77,41 +83,53 @@ func (e *echoes) hear(from, to *Member) {
 // backwards: steps that paid run along the limits that bind, where a new one at
 // random seldom does.
 func (e *echoes) draw(step []float64, at *Member, r *Random) (found bool) {
-	if len(e.heard) == 0 {
+	if len(e.steps) == 0 {
 		return false
 	}
 	count := 1 << r.Below(4)
 	count += r.Below(count)
-	share, mixed := float64(1.5*r.Unit()), r.Below(3) == 0
+	if share, mixed := float64(1.5*r.Unit()), r.Below(3) == 0; !mixed {
+		return e.addSuiting(step, count, share, at, r)
+	}
 	for range count {
-		var h *echo
-		if mixed {
-			h, share = &e.heard[r.Below(len(e.heard))], float64(2*float64(r.Signed()))
-		} else if h = e.suiting(at, r); h == nil {
-			continue
+		echo := r.Below(len(e.steps))
+		elementwise.AddScaled(step, e.steps[echo], 2*r.Signed())
+	}
+	return true
+}
+
+// addSuiting tries count times to add a share of an echo that suits a point.
+func (e *echoes) addSuiting(step []float64, count int, share float64, at *Member, r *Random) (found bool) {
+	const onStack = 8 // objectives
+	units := make([]float64, 0, onStack)
+	for m, x := range at.Objectives {
+		units = append(units, e.unit(m, x))
+	}
+	for range count {
+		if echo := e.suiting(at, units, r); echo >= 0 {
+			elementwise.AddScaled(step, e.steps[echo], share)
+			found = true
 		}
-		for d, x := range h.step[:len(step)] {
-			step[d] += float64(share * x)
-		}
-		found = true
 	}
 	return found
 }
 
-// suiting returns the nearest of a few echoes that would pay at a point, or nil.
-func (e *echoes) suiting(at *Member, r *Random) (nearest *echo) {
-	least := math.Inf(1)
+// suiting returns the nearest of a few echoes that would pay at a point, or -1.
+func (e *echoes) suiting(at *Member, units []float64, r *Random) (nearest int) {
+	n, feasible := len(units), at.Feasible()
+	here, span := at.Objectives[:n], e.span[:n]
+	nearest, least := -1, math.Inf(1)
 	for range 4 {
-		h := &e.heard[r.Below(len(e.heard))]
-		if h.feasible != at.Feasible() || h.feasible && !e.leadsThrough(at.Objectives, h.from, h.to) {
-			continue
+		echo := r.Below(len(e.steps))
+		origin, change := e.origins[echo*n:][:n], e.changes[echo*n:][:n]
+		var sum, distance float64
+		for m, unit := range units {
+			sum += change[m] / unit
+			distance += math.Abs(here[m]-origin[m]) / span[m]
 		}
-		distance := 0.0
-		for m, x := range at.Objectives {
-			distance += math.Abs(x-h.from[m]) / e.span[m]
-		}
-		if distance < least {
-			nearest, least = h, distance
+		if e.feasible[echo] == feasible && (sum < 0 || !feasible) && distance < least {
+			nearest = echo
+			least = distance
 		}
 	}
 	return nearest

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/elementwise"
 	"github.com/gridfront/gridfront/internal/team"
 	"github.com/gridfront/gridfront/opf/pareto"
 )
@@ -41,18 +42,7 @@ type box struct{ lower, upper []float64 }
 func (b *box) clamp(d int, x float64) float64 { return min(max(x, b.lower[d]), b.upper[d]) }
 
 // fit puts controls into their ranges, and reports whether all are numbers.
-func (b *box) fit(controls []float64) bool {
-	lower, upper := b.lower[:len(controls)], b.upper[:len(controls)]
-	for d, x := range controls {
-		if x >= lower[d] && x <= upper[d] {
-			continue
-		}
-		if controls[d] = b.clamp(d, x); math.IsNaN(x) {
-			return false
-		}
-	}
-	return true
-}
+func (b *box) fit(controls []float64) bool { return elementwise.Clamp(controls, b.lower, b.upper) }
 
 func (b *box) span(d int) float64 { return b.upper[d] - b.lower[d] }
 
@@ -173,7 +163,9 @@ const (
 // makeChild lets the method make a child, and puts it into the ranges.
 func (r *Run) makeChild(place int, child *Member, random *Random) {
 	own, usual := child.Controls, r.population[place%len(r.population)].Controls
-	copy(own, usual)
+	if _, setsAll := r.breeder.(*swarm); !setsAll {
+		copy(own, usual)
+	}
 	r.breeder.Make(place, child, random)
 	// The method may have assigned a slice of its own, or even a parent's.
 	made := child.Controls

@@ -1,6 +1,10 @@
 package evolve
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gridfront/gridfront/internal/elementwise"
+)
 
 // trails has where the boundary points and the compromise were in the last
 // iterations. Over many iterations their zigzags cancel, and what is left points
@@ -35,6 +39,6 @@ func (t *trails) draw(step []float64, at *Member, r *Random) bool {
 	if slices.Equal(now[k], then[k]) {
 		return false
 	}
-	setGap(step, r.Unit(), now[k], then[k])
+	elementwise.ScaledGap(step, now[k], then[k], r.Unit())
 	return true
 }
