@@ -1,7 +1,6 @@
 package pareto
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -63,48 +62,61 @@ func Front(points []Point) (indices []int) {
 }
 
 type entry struct {
-	violation, first float64
-	index, rank      int
-	repeat           bool // of the point before it
+	index, rank int
+	repeat      bool // of the point before it
+}
+
+// sortEntries makes an entry for each point, in the order of their violations and then of
+// their objectives. Those of a point that could not be evaluated do not count.
+func (s *Sorter) sortEntries(points []Point) {
+	objectives := func(index int) []float64 {
+		if p := &points[index]; !math.IsInf(p.Violation, 1) {
+			return p.Objectives
+		}
+		return nil
+	}
+	s.keys = s.keys[:0]
+	for i := range points {
+		first := 0.0
+		if f := objectives(i); len(f) > 0 {
+			first = f[0]
+		}
+		s.keys = append(s.keys, key{first, i})
+	}
+	s.sortKeys()
+	// The later objectives decide only among the few points that are equal in the first.
+	for start, end := 0, 1; start < len(s.keys); start, end = end, end+1 {
+		for end < len(s.keys) && s.keys[end].value == s.keys[start].value {
+			end++
+		}
+		if end-start > 1 {
+			slices.SortStableFunc(s.keys[start:end], func(a, b key) int { return slices.Compare(objectives(a.index), objectives(b.index)) })
+		}
+	}
+	for i := range s.keys {
+		s.keys[i].value = points[s.keys[i].index].Violation
+	}
+	s.sortKeys()
+	s.entries = s.entries[:0]
+	for i, k := range s.keys {
+		repeat := i > 0 && k.value == s.keys[i-1].value && slices.Equal(objectives(k.index), objectives(s.keys[i-1].index))
+		s.entries = append(s.entries, entry{index: k.index, repeat: repeat})
+	}
 }
 
 // rank sorts the entries so that none is dominated by a later one, and then
 // finds each one's front by bisection: O(N log N) for two objectives, and close
 // to that for three.
 func (s *Sorter) rank(points []Point) {
-	s.entries = s.entries[:0]
-	for i, p := range points {
-		e := entry{violation: p.Violation, index: i}
-		if !math.IsInf(p.Violation, 1) && len(p.Objectives) > 0 {
-			e.first = p.Objectives[0]
-		}
-		s.entries = append(s.entries, e)
-	}
-	compare := func(a, b entry) int {
-		switch {
-		case a.violation < b.violation, a.violation == b.violation && a.first < b.first:
-			return -1
-		case a.violation > b.violation, a.first > b.first:
-			return 1
-		case math.IsInf(a.violation, 1):
-			return 0
-		}
-		return slices.Compare(points[a.index].Objectives, points[b.index].Objectives)
-	}
-	slices.SortFunc(s.entries, func(a, b entry) int {
-		if order := compare(a, b); order != 0 {
-			return order
-		}
-		return cmp.Compare(a.index, b.index)
-	})
+	s.sortEntries(points)
 	ranksAbove, open := 0, 0
 	for i := range s.entries {
 		e := &s.entries[i]
-		if i > 0 && compare(s.entries[i-1], *e) == 0 {
-			e.rank, e.repeat = s.entries[i-1].rank, true
+		if e.repeat {
+			e.rank = s.entries[i-1].rank
 			continue
 		}
-		if i > 0 && e.violation != s.entries[i-1].violation {
+		if i > 0 && points[e.index].Violation != points[s.entries[i-1].index].Violation {
 			ranksAbove, open = ranksAbove+open, 0
 		}
 		f := points[e.index].Objectives
@@ -131,15 +143,21 @@ func (s *Sorter) rank(points []Point) {
 // is settled by the order, so up to three objectives it needs only the
 // staircase of the other two.
 type layer struct {
-	stairs [][2]float64 // rising in the first entry, falling in the second
-	all    [][]float64  // for more objectives
+	stairs []stair     // rising in the second objective, falling in the third
+	all    [][]float64 // for more objectives
 }
 
 func (l *layer) reset() { l.stairs, l.all = l.stairs[:0], l.all[:0] }
 
-func tail(f []float64) (step [2]float64) {
-	for m := 1; m < len(f); m++ {
-		step[m-1] = f[m]
+// stair has a point's second and third objective, or 0 for one that it lacks.
+type stair struct{ second, third float64 }
+
+func tail(f []float64) (step stair) {
+	if len(f) > 1 {
+		step.second = f[1]
+	}
+	if len(f) > 2 {
+		step.third = f[2]
 	}
 	return step
 }
@@ -148,7 +166,7 @@ func tail(f []float64) (step [2]float64) {
 func (l *layer) above(x float64) int {
 	low := 0
 	for high := len(l.stairs); low < high; {
-		if middle := (low + high) / 2; l.stairs[middle][0] <= x {
+		if middle := (low + high) / 2; l.stairs[middle].second <= x {
 			low = middle + 1
 		} else {
 			high = middle
@@ -162,8 +180,8 @@ func (l *layer) covers(f []float64) bool {
 		return slices.ContainsFunc(l.all, func(g []float64) bool { return covers(g, f) })
 	}
 	step := tail(f)
-	i := l.above(step[0])
-	return i > 0 && l.stairs[i-1][1] <= step[1]
+	i := l.above(step.second)
+	return i > 0 && l.stairs[i-1].third <= step.third
 }
 
 func (l *layer) add(f []float64) {
@@ -172,9 +190,9 @@ func (l *layer) add(f []float64) {
 		return
 	}
 	step := tail(f)
-	from := l.above(step[0])
+	from := l.above(step.second)
 	to := from
-	for to < len(l.stairs) && l.stairs[to][1] >= step[1] {
+	for to < len(l.stairs) && l.stairs[to].third >= step.third {
 		to++
 	}
 	if from == to {
@@ -182,5 +200,7 @@ func (l *layer) add(f []float64) {
 		return
 	}
 	l.stairs[from] = step
-	l.stairs = slices.Delete(l.stairs, from+1, to)
+	if to > from+1 {
+		l.stairs = slices.Delete(l.stairs, from+1, to)
+	}
 }

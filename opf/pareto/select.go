@@ -1,7 +1,6 @@
 package pareto
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -14,6 +13,9 @@ type Sorter struct {
 	starts   []int
 	standing []Standing
 	keys     []key
+	// These are room for sortKeys.
+	merged []key
+	runs   []int // where each begins, and where the last ends
 }
 
 // Standing is a point's place in a population.
@@ -57,23 +59,6 @@ func (s *Sorter) Select(points []Point, n int) []Standing {
 		}
 	}
 	return s.standing[:n]
-}
-
-type key struct {
-	value float64
-	index int
-}
-
-func (s *Sorter) sortKeys() {
-	slices.SortFunc(s.keys, func(a, b key) int {
-		switch {
-		case a.value < b.value:
-			return -1
-		case a.value > b.value:
-			return 1
-		}
-		return cmp.Compare(a.index, b.index)
-	})
 }
 
 func (s *Sorter) crowd(points []Point, group []Standing) {
