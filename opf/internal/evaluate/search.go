@@ -12,6 +12,8 @@ type Search struct {
 	// That is faster, and good enough where those seldom bind.
 	Light bool
 	plan  Plan // a copy, with a start of its own
+	// starter solves for the next start. It is made when first needed.
+	starter *Worker
 }
 
 // NewSearch begins a search.
@@ -27,7 +29,10 @@ func (s *Search) NewWorker(repairs bool) *Worker {
 // StartFrom makes the power flows start from the state of some controls, if they
 // have one. The nearer that is, the fewer flows fail, and the fewer steps they take.
 func (s *Search) StartFrom(controls []float64) {
-	w := s.plan.NewWorker()
+	if s.starter == nil {
+		s.starter = s.plan.NewWorker()
+	}
+	w := s.starter
 	w.batch.Reset(s.plan.start)
 	w.load([]pareto.Point{{Controls: controls}})
 	converged := w.batch.Solve(newton.FirstLanes(1), newton.Quick, nil)
