@@ -56,6 +56,8 @@ type Plan struct {
 	angleLimits []angleLimit
 	// ranges has the controls' limits side by side. They are crossed for one with steps.
 	ranges [][2]float64
+	// stepped lists the controls with steps.
+	stepped []int
 	// unsupplied is the violation of the islands without supply.
 	unsupplied float64
 	needsState bool

@@ -26,11 +26,12 @@ func (p *Plan) listLimits() {
 			// All controls are held against their ranges below.
 		}
 	}
-	for _, c := range m.Controls {
+	for i, c := range m.Controls {
 		if c.Step == 0 {
 			p.ranges = append(p.ranges, [2]float64{c.Min, c.Max})
 		} else {
 			p.ranges = append(p.ranges, [2]float64{math.Inf(1), math.Inf(-1)})
+			p.stepped = append(p.stepped, i)
 		}
 	}
 	for _, island := range m.Unsupplied {

@@ -112,17 +112,19 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 	solved := w.batch.Solve(pending, method, adjuster)
 	doubtful = pending &^ solved
 	excess := w.excess(solved)
+	if adjuster != nil {
+		for lane := range group {
+			if solved.Has(lane) && excess[lane] > grossViolation && !w.plausible(lane) {
+				doubtful |= 1 << lane // a repair towards a false solution is worth nothing
+			}
+		}
+		solved &^= doubtful
+		w.repair.Finish(solved)
+	}
 	for lane := range group {
 		point := &group[lane]
 		if !solved.Has(lane) {
 			continue
-		}
-		if adjuster != nil {
-			if excess[lane] > grossViolation && !w.plausible(lane) {
-				doubtful |= 1 << lane
-				continue // a repair towards a false solution is worth nothing
-			}
-			w.repair.Finish(lane)
 		}
 		w.read(lane, point.Controls)
 		violation := w.violation(excess[lane])
@@ -165,25 +167,19 @@ func (w *Worker) plausible(lane int) bool {
 	return w.operable.Has(lane)
 }
 
-// load goes control by control, as a batch's memory does.
+// load gives each lane the controls of a point.
 func (w *Worker) load(group []pareto.Point) {
 	m := w.plan.Model
-	var room [lanes.MaxWidth]float64
 	var rows [lanes.MaxWidth][]float64
 	for lane := range group {
 		rows[lane] = group[lane].Controls
-	}
-	values := room[:len(group)]
-	for i := range m.Controls {
-		c := &m.Controls[i]
-		for lane := 0; c.Step != 0 && w.search && lane < len(group); lane++ {
-			rows[lane][i] = c.Snap(rows[lane][i])
+		if w.search {
+			for _, i := range w.plan.stepped {
+				rows[lane][i] = m.Controls[i].Snap(rows[lane][i])
+			}
 		}
-		for lane := range values {
-			values[lane] = rows[lane][i]
-		}
-		w.batch.SetControl(c, values)
 	}
+	w.batch.SetControls(rows[:len(group)])
 	for lane := range group {
 		for _, u := range w.plan.held {
 			w.batch.AddOutput(lane, &m.Generators[u], m.Generators[u].Pg)

@@ -6,6 +6,9 @@ package lanes
 func avx2MixedFill(memory *float64, words *uint32)
 
 //go:noescape
+func avx2MixedControls(memory *float64, words *uint32)
+
+//go:noescape
 func avx2MixedLoads(memory *float64, words *uint32)
 
 //go:noescape
@@ -49,6 +52,9 @@ func avx2MixedCompensate(memory *float64, words *uint32)
 
 //go:noescape
 func avx2DoubleFill(memory *float64, words *uint32)
+
+//go:noescape
+func avx2DoubleControls(memory *float64, words *uint32)
 
 //go:noescape
 func avx2DoubleLoads(memory *float64, words *uint32)
@@ -95,6 +101,7 @@ func avx2DoubleCompensate(memory *float64, words *uint32)
 var avx2 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx2MixedFill,
+		Controls:         avx2MixedControls,
 		Loads:            avx2MixedLoads,
 		Mismatch:         avx2MixedMismatch,
 		Factorise:        avx2MixedFactorise,
@@ -112,6 +119,7 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 	},
 	{
 		Fill:             avx2DoubleFill,
+		Controls:         avx2DoubleControls,
 		Loads:            avx2DoubleLoads,
 		Mismatch:         avx2DoubleMismatch,
 		Factorise:        avx2DoubleFactorise,
@@ -131,6 +139,9 @@ var avx2 = [2][opCount]func(memory *float64, words *uint32){
 
 //go:noescape
 func avx512MixedFill(memory *float64, words *uint32)
+
+//go:noescape
+func avx512MixedControls(memory *float64, words *uint32)
 
 //go:noescape
 func avx512MixedLoads(memory *float64, words *uint32)
@@ -178,6 +189,9 @@ func avx512MixedCompensate(memory *float64, words *uint32)
 func avx512DoubleFill(memory *float64, words *uint32)
 
 //go:noescape
+func avx512DoubleControls(memory *float64, words *uint32)
+
+//go:noescape
 func avx512DoubleLoads(memory *float64, words *uint32)
 
 //go:noescape
@@ -222,6 +236,7 @@ func avx512DoubleCompensate(memory *float64, words *uint32)
 var avx512 = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             avx512MixedFill,
+		Controls:         avx512MixedControls,
 		Loads:            avx512MixedLoads,
 		Mismatch:         avx512MixedMismatch,
 		Factorise:        avx512MixedFactorise,
@@ -239,6 +254,7 @@ var avx512 = [2][opCount]func(memory *float64, words *uint32){
 	},
 	{
 		Fill:             avx512DoubleFill,
+		Controls:         avx512DoubleControls,
 		Loads:            avx512DoubleLoads,
 		Mismatch:         avx512DoubleMismatch,
 		Factorise:        avx512DoubleFactorise,

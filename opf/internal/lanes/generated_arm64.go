@@ -6,6 +6,9 @@ package lanes
 func neonMixedFill(memory *float64, words *uint32)
 
 //go:noescape
+func neonMixedControls(memory *float64, words *uint32)
+
+//go:noescape
 func neonMixedLoads(memory *float64, words *uint32)
 
 //go:noescape
@@ -49,6 +52,9 @@ func neonMixedCompensate(memory *float64, words *uint32)
 
 //go:noescape
 func neonDoubleFill(memory *float64, words *uint32)
+
+//go:noescape
+func neonDoubleControls(memory *float64, words *uint32)
 
 //go:noescape
 func neonDoubleLoads(memory *float64, words *uint32)
@@ -95,6 +101,7 @@ func neonDoubleCompensate(memory *float64, words *uint32)
 var neon = [2][opCount]func(memory *float64, words *uint32){
 	{
 		Fill:             neonMixedFill,
+		Controls:         neonMixedControls,
 		Loads:            neonMixedLoads,
 		Mismatch:         neonMixedMismatch,
 		Factorise:        neonMixedFactorise,
@@ -112,6 +119,7 @@ var neon = [2][opCount]func(memory *float64, words *uint32){
 	},
 	{
 		Fill:             neonDoubleFill,
+		Controls:         neonDoubleControls,
 		Loads:            neonDoubleLoads,
 		Mismatch:         neonDoubleMismatch,
 		Factorise:        neonDoubleFactorise,

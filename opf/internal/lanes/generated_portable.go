@@ -24,6 +24,50 @@ func portableMixedFill(memory64 []float64, memory32 []float32, words []uint32, w
 	}
 }
 
+func portableMixedControls(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := words[0]
+	words = words[1:]
+	for range i1 {
+		i2 := int(words[0])
+		i3 := int(words[1])
+		v4 := memory64[(i3+0*width)>>3]
+		v5 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		v6 := float64(v4 * v5)
+		v7 := math.Float64frombits(uint64(words[4+1])<<32 | uint64(words[4]))
+		v8 := float64(v4 * v7)
+		memory64[(i2+0*width)>>3] = v6
+		memory64[(i2+8*width)>>3] = v8
+		memory64[(i2+16*width)>>3] = v4
+		words = words[6:]
+	}
+	v9 := math.Float64frombits(0x3ff0000000000000)
+	i10 := words[0]
+	words = words[1:]
+	for range i10 {
+		i11 := int(words[0])
+		v12 := memory64[(i11+0*width)>>3]
+		v13 := v9 / v12
+		v14 := float64(v13 * v13)
+		memory64[(i11+0*width)>>3] = v14
+		i15 := int(words[1])
+		memory64[(i15+0*width)>>3] = v13
+		words = words[2:]
+	}
+	i16 := words[0]
+	words = words[1:]
+	for range i16 {
+		i17 := int(words[0])
+		i18 := int(words[1])
+		v19 := memory64[(i18+0*width)>>3]
+		v20 := memory64[(i17+0*width)>>3]
+		v21 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		v22 := float64(v19 * v21)
+		v23 := v20 + v22
+		memory64[(i17+0*width)>>3] = v23
+		words = words[4:]
+	}
+}
+
 func portableMixedLoads(memory64 []float64, memory32 []float32, words []uint32, width int) {
 	i1 := int(words[0])
 	v2 := math.Float64frombits(0x3ff0000000000000)
@@ -993,6 +1037,50 @@ func portableDoubleFill(memory64 []float64, memory32 []float32, words []uint32, 
 	}
 }
 
+func portableDoubleControls(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := words[0]
+	words = words[1:]
+	for range i1 {
+		i2 := int(words[0])
+		i3 := int(words[1])
+		v4 := memory64[(i3+0*width)>>3]
+		v5 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		v6 := float64(v4 * v5)
+		v7 := math.Float64frombits(uint64(words[4+1])<<32 | uint64(words[4]))
+		v8 := float64(v4 * v7)
+		memory64[(i2+0*width)>>3] = v6
+		memory64[(i2+8*width)>>3] = v8
+		memory64[(i2+16*width)>>3] = v4
+		words = words[6:]
+	}
+	v9 := math.Float64frombits(0x3ff0000000000000)
+	i10 := words[0]
+	words = words[1:]
+	for range i10 {
+		i11 := int(words[0])
+		v12 := memory64[(i11+0*width)>>3]
+		v13 := v9 / v12
+		v14 := float64(v13 * v13)
+		memory64[(i11+0*width)>>3] = v14
+		i15 := int(words[1])
+		memory64[(i15+0*width)>>3] = v13
+		words = words[2:]
+	}
+	i16 := words[0]
+	words = words[1:]
+	for range i16 {
+		i17 := int(words[0])
+		i18 := int(words[1])
+		v19 := memory64[(i18+0*width)>>3]
+		v20 := memory64[(i17+0*width)>>3]
+		v21 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		v22 := float64(v19 * v21)
+		v23 := v20 + v22
+		memory64[(i17+0*width)>>3] = v23
+		words = words[4:]
+	}
+}
+
 func portableDoubleLoads(memory64 []float64, memory32 []float32, words []uint32, width int) {
 	i1 := int(words[0])
 	v2 := math.Float64frombits(0x3ff0000000000000)
@@ -1927,6 +2015,7 @@ func portableDoubleCompensate(memory64 []float64, memory32 []float32, words []ui
 var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []uint32, width int){
 	{
 		Fill:             portableMixedFill,
+		Controls:         portableMixedControls,
 		Loads:            portableMixedLoads,
 		Mismatch:         portableMixedMismatch,
 		Factorise:        portableMixedFactorise,
@@ -1944,6 +2033,7 @@ var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []
 	},
 	{
 		Fill:             portableDoubleFill,
+		Controls:         portableDoubleControls,
 		Loads:            portableDoubleLoads,
 		Mismatch:         portableDoubleMismatch,
 		Factorise:        portableDoubleFactorise,

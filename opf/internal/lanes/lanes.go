@@ -20,6 +20,7 @@ type Op int
 // The loops, in the order of the list in generate/kernels.go.
 const (
 	Fill Op = iota
+	Controls
 	Loads
 	Mismatch
 	Factorise

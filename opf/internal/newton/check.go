@@ -61,12 +61,13 @@ func trial(kernel lanes.Kernel) (bits []uint64) {
 	watch := b.Watch([]Range{{SquaredFlow, 0, 0, 0.1}, {SquaredFlow, 1, 0, 0.1}, {BusQ, 2, 0, 0}, {BusVm, 4, 0.9, 1.1}})
 	b.Reset(p.NewStart())
 	for _, steps := range []string{"N", "sNc"} {
-		ratios := make([]float64, b.width)
-		for lane := range ratios {
-			ratios[lane] = 1 + float64(lane)/300
+		rows := make([][]float64, b.width)
+		for lane := range rows {
+			for _, c := range m.Controls {
+				rows[lane] = append(rows[lane], c.Value*(1+float64(lane)/300))
+			}
 		}
-		b.AddOutputs(&m.Generators[1], ratios, 0.3)
-		b.AddTap(p.Tap(1), ratios)
+		b.SetControls(rows)
 		b.Solve(FirstLanes(b.width)&^2, Method{steps, 0.1, 0.1}, nil)
 		b.Excess(model.Tolerance)
 		b.Plausible()

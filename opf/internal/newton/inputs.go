@@ -7,29 +7,6 @@ import (
 
 // The methods here that take a slice set the first lanes, one for each value.
 
-// SetControl gives one of the model's controls its values, in its own unit, once after
-// each Reset. The controls come in the model's order.
-func (b *Batch) SetControl(c *model.Control, values []float64) {
-	m := b.plan.model
-	scale := 1 / m.Base(c)
-	switch c.Kind {
-	case model.Power:
-		b.AddOutputs(&m.Generators[c.Index], values, scale)
-	case model.Voltage:
-		b.SetVms(c.Index, values)
-	case model.Tap:
-		b.AddTap(b.plan.taps[c.Index], values)
-	case model.Shunt:
-		b.AddShunt(c.Index, values, scale)
-	case model.Transfer, model.Reactive:
-		for lane, x := range values {
-			b.SetInjection(lane, c.Index, float64(x*scale))
-		}
-	case model.Shift:
-		b.setShifts(b.plan.shifterOf[c.Index], values, scale)
-	}
-}
-
 // AddPower adds active power to a bus's set injection.
 func (b *Batch) AddPower(lane, bus int, p float64) {
 	*b.bus(lane, bus, slot.PSet) += float64(p)
@@ -125,25 +102,4 @@ func (b *Batch) SetVms(bus int, magnitudes []float64) {
 		e[lane], f[lane] = x*cos, x*sin
 		vm[lane] = x
 	}
-}
-
-// AddTap connects a controlled branch at some ratios, once after each Reset.
-func (b *Batch) AddTap(tap *Tap, ratios []float64) {
-	inverses := b.vector(tap.inverseRatio)[:len(ratios)]
-	g, s := b.vector(tap.ff), b.vector(tap.ff+1)
-	for lane, ratio := range ratios {
-		inverse := 1 / ratio
-		inverses[lane] = inverse
-		g[lane] += float64(real(tap.yff) * (inverse * inverse))
-		s[lane] += float64(imag(tap.yff) * (inverse * inverse))
-	}
-	addScaled(b.vector(tap.ft), inverses, real(tap.yft))
-	addScaled(b.vector(tap.ft+1), inverses, imag(tap.yft))
-	addScaled(b.vector(tap.tf), inverses, real(tap.ytf))
-	addScaled(b.vector(tap.tf+1), inverses, imag(tap.ytf))
-}
-
-// AddShunt connects controlled susceptances, each times a scale, once after each Reset.
-func (b *Batch) AddShunt(bus int, susceptances []float64, scale float64) {
-	addScaled(b.vector(b.plan.own[b.plan.entry(bus, bus)]+1), susceptances, scale)
 }

@@ -27,6 +27,8 @@ type Plan struct {
 	// fills them from buses to the end of free.
 	buses, ratios, injections, free, powers, steps, rounded, zeros, size int
 	lowerRow, upperRow                                                   []int
+	// controls has the controls' values while they are set.
+	controls int
 	// own has the place of each entry of Ybus, and load that of each position's
 	// load. It is 0 where all lanes share the value.
 	own, load []int
@@ -72,9 +74,6 @@ func analyseFor(m *model.Model, kernel lanes.Kernel) (*network, lanes.Kernel, er
 
 // Width returns the number of lanes in a batch.
 func (p *Plan) Width() int { return p.kernel.Width }
-
-// Tap returns the handle of a controlled branch.
-func (p *Plan) Tap(branch int) *Tap { return p.taps[branch] }
 
 func analyse(m *model.Model) *network {
 	graph := m.Graph()
@@ -174,6 +173,7 @@ func (n *network) layOut(kernel lanes.Kernel) *Plan {
 	p.steps = take(pair * count)
 	p.rounded = take(pair * count)
 	p.zeros = take(2 * pair)
+	p.controls = take(len(n.model.Controls))
 	blocks := func(rows [][]int32, diagonal int) (starts []int) {
 		starts = make([]int, 0, len(rows)+1)
 		for _, row := range rows {

@@ -12,6 +12,7 @@ type Start struct {
 	values        []float64 // of the wide vectors from the first bus's on
 	types         []grid.BusType
 	fill, loading lanes.Program
+	setting       setting
 	// shared, if set, substitutes with the Jacobian's factors at this start.
 	shared *lanes.Program
 }
@@ -51,6 +52,7 @@ func (p *Plan) NewStart() *Start {
 		s.values[at], s.values[at+1] = real(p.ybus[entry]), imag(p.ybus[entry])
 	}
 	s.addDevices(p)
+	s.setting = p.newSetting(s)
 	s.write(p)
 	return s
 }
@@ -83,6 +85,7 @@ func (b *Batch) Snapshot() *Start {
 			s.values[slot.PerBus*i+field] = *b.cell(0, p.busAt(i)+field)
 		}
 	}
+	s.setting = p.newSetting(s)
 	s.write(p)
 	return s
 }

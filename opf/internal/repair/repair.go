@@ -8,6 +8,7 @@ package repair
 import (
 	"slices"
 
+	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 )
@@ -159,12 +160,23 @@ func (r *Repair) Adjust(lane int) (changed bool) {
 	return true
 }
 
-// Finish makes the voltages that a solved lane has reached its set points.
-func (r *Repair) Finish(lane int) {
-	controls := r.candidates[lane].controls
+// Finish makes the voltages that some solved lanes have reached their set points.
+func (r *Repair) Finish(solved newton.Lanes) {
+	var rows [lanes.MaxWidth][]float64
+	for lane := range r.candidates {
+		if solved.Has(lane) {
+			rows[lane] = r.candidates[lane].controls
+		}
+	}
+	// This goes bus by bus, as a batch's memory does.
 	for i := range r.voltages.regulators {
 		regulator := &r.voltages.regulators[i]
-		controls[regulator.control] = r.batch.Vm(lane, regulator.bus)
+		control, magnitudes := regulator.control, r.batch.Magnitudes(regulator.bus)
+		for lane, row := range rows[:len(magnitudes)] {
+			if row != nil {
+				row[control] = magnitudes[lane]
+			}
+		}
 	}
 }
 

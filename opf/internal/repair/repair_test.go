@@ -25,13 +25,11 @@ func repaired(t *testing.T, net *grid.Network, windows []Window, light bool) (co
 	r := New(m, batch)
 	r.Begin(0, controls, windows, light)
 	batch.Reset(plan.NewStart())
-	for i := range m.Controls {
-		batch.SetControl(&m.Controls[i], controls[i:i+1])
-	}
+	batch.SetControls([][]float64{controls})
 	if batch.Solve(newton.FirstLanes(1), Method, r) == 0 {
 		t.Fatal("the power flow does not converge")
 	}
-	r.Finish(0)
+	r.Finish(newton.FirstLanes(1))
 	reader := newton.NewStateReader(m)
 	reader.Read(batch, 0, controls)
 	testgrid.Balances(t, &reader.State)

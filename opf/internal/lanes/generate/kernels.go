@@ -29,17 +29,18 @@ var kernels = []struct {
 	build func(*kernel)
 }{
 	{"Fill", fill},
+	{"Controls", controls},
 	{"Loads", byParts(loads)},
 	{"Mismatch", mismatch},
 	{"Factorise", factorise},
 	{"Substitute", func(k *kernel) { substitute(k, false) }},
 	{"SubstituteShared", func(k *kernel) { substitute(k, true) }},
 	{"Update", update},
-	{"BoundExcess", byParts(boundExcess)},
+	{"BoundExcess", boundExcess},
 	{"FlowExcess", byParts(flowExcess)},
 	{"Strain", byParts(strain)},
 	{"SquaredFlows", byParts(squaredFlows)},
-	{"Marks", byParts(marks)},
+	{"Marks", marks},
 	{"Greatest", byParts(greatest)},
 	{"Furthest", byParts(furthest)},
 	{"Compensate", compensate},
@@ -54,6 +55,26 @@ func fill(k *kernel) {
 			k.advance(p, at, 1)
 		})
 	}
+}
+
+// controls puts the lanes' controls into the network. It gives buses their voltage magnitudes,
+// replaces each tap's ratio by its inverse square, and then adds up multiples of values.
+func controls(k *kernel) {
+	k.loop(func() {
+		bus, vm := k.address(), k.load(wide, k.address(), 0)
+		k.store(bus, slot.E, k.mul(vm, k.scalar(wide)), k.mul(vm, k.scalar(wide)), vm)
+	})
+	one := k.constant(wide, 1)
+	k.loop(func() {
+		ratio := k.address()
+		inverse := k.div(one, k.load(wide, ratio, 0))
+		k.store(ratio, 0, k.mul(inverse, inverse))
+		k.store(k.address(), 0, inverse)
+	})
+	k.loop(func() {
+		sum, value := k.address(), k.load(wide, k.address(), 0)
+		k.store(sum, 0, k.add(k.load(wide, sum, 0), k.mul(value, k.scalar(wide))))
+	})
 }
 
 // loads turns what depends on the voltage or the lane into admittances, which
