@@ -18,6 +18,9 @@ func avx2MixedMismatch(memory *float64, words *uint32)
 func avx2MixedFactorise(memory *float64, words *uint32)
 
 //go:noescape
+func avx2MixedFactoriseAndSubstitute(memory *float64, words *uint32)
+
+//go:noescape
 func avx2MixedSubstitute(memory *float64, words *uint32)
 
 //go:noescape
@@ -66,6 +69,9 @@ func avx2DoubleMismatch(memory *float64, words *uint32)
 func avx2DoubleFactorise(memory *float64, words *uint32)
 
 //go:noescape
+func avx2DoubleFactoriseAndSubstitute(memory *float64, words *uint32)
+
+//go:noescape
 func avx2DoubleSubstitute(memory *float64, words *uint32)
 
 //go:noescape
@@ -100,40 +106,42 @@ func avx2DoubleCompensate(memory *float64, words *uint32)
 
 var avx2 = [2][opCount]func(memory *float64, words *uint32){
 	{
-		Fill:             avx2MixedFill,
-		Controls:         avx2MixedControls,
-		Loads:            avx2MixedLoads,
-		Mismatch:         avx2MixedMismatch,
-		Factorise:        avx2MixedFactorise,
-		Substitute:       avx2MixedSubstitute,
-		SubstituteShared: avx2MixedSubstituteShared,
-		Update:           avx2MixedUpdate,
-		BoundExcess:      avx2MixedBoundExcess,
-		FlowExcess:       avx2MixedFlowExcess,
-		Strain:           avx2MixedStrain,
-		SquaredFlows:     avx2MixedSquaredFlows,
-		Marks:            avx2MixedMarks,
-		Greatest:         avx2MixedGreatest,
-		Furthest:         avx2MixedFurthest,
-		Compensate:       avx2MixedCompensate,
+		Fill:                   avx2MixedFill,
+		Controls:               avx2MixedControls,
+		Loads:                  avx2MixedLoads,
+		Mismatch:               avx2MixedMismatch,
+		Factorise:              avx2MixedFactorise,
+		FactoriseAndSubstitute: avx2MixedFactoriseAndSubstitute,
+		Substitute:             avx2MixedSubstitute,
+		SubstituteShared:       avx2MixedSubstituteShared,
+		Update:                 avx2MixedUpdate,
+		BoundExcess:            avx2MixedBoundExcess,
+		FlowExcess:             avx2MixedFlowExcess,
+		Strain:                 avx2MixedStrain,
+		SquaredFlows:           avx2MixedSquaredFlows,
+		Marks:                  avx2MixedMarks,
+		Greatest:               avx2MixedGreatest,
+		Furthest:               avx2MixedFurthest,
+		Compensate:             avx2MixedCompensate,
 	},
 	{
-		Fill:             avx2DoubleFill,
-		Controls:         avx2DoubleControls,
-		Loads:            avx2DoubleLoads,
-		Mismatch:         avx2DoubleMismatch,
-		Factorise:        avx2DoubleFactorise,
-		Substitute:       avx2DoubleSubstitute,
-		SubstituteShared: avx2DoubleSubstituteShared,
-		Update:           avx2DoubleUpdate,
-		BoundExcess:      avx2DoubleBoundExcess,
-		FlowExcess:       avx2DoubleFlowExcess,
-		Strain:           avx2DoubleStrain,
-		SquaredFlows:     avx2DoubleSquaredFlows,
-		Marks:            avx2DoubleMarks,
-		Greatest:         avx2DoubleGreatest,
-		Furthest:         avx2DoubleFurthest,
-		Compensate:       avx2DoubleCompensate,
+		Fill:                   avx2DoubleFill,
+		Controls:               avx2DoubleControls,
+		Loads:                  avx2DoubleLoads,
+		Mismatch:               avx2DoubleMismatch,
+		Factorise:              avx2DoubleFactorise,
+		FactoriseAndSubstitute: avx2DoubleFactoriseAndSubstitute,
+		Substitute:             avx2DoubleSubstitute,
+		SubstituteShared:       avx2DoubleSubstituteShared,
+		Update:                 avx2DoubleUpdate,
+		BoundExcess:            avx2DoubleBoundExcess,
+		FlowExcess:             avx2DoubleFlowExcess,
+		Strain:                 avx2DoubleStrain,
+		SquaredFlows:           avx2DoubleSquaredFlows,
+		Marks:                  avx2DoubleMarks,
+		Greatest:               avx2DoubleGreatest,
+		Furthest:               avx2DoubleFurthest,
+		Compensate:             avx2DoubleCompensate,
 	},
 }
 
@@ -151,6 +159,9 @@ func avx512MixedMismatch(memory *float64, words *uint32)
 
 //go:noescape
 func avx512MixedFactorise(memory *float64, words *uint32)
+
+//go:noescape
+func avx512MixedFactoriseAndSubstitute(memory *float64, words *uint32)
 
 //go:noescape
 func avx512MixedSubstitute(memory *float64, words *uint32)
@@ -201,6 +212,9 @@ func avx512DoubleMismatch(memory *float64, words *uint32)
 func avx512DoubleFactorise(memory *float64, words *uint32)
 
 //go:noescape
+func avx512DoubleFactoriseAndSubstitute(memory *float64, words *uint32)
+
+//go:noescape
 func avx512DoubleSubstitute(memory *float64, words *uint32)
 
 //go:noescape
@@ -235,39 +249,41 @@ func avx512DoubleCompensate(memory *float64, words *uint32)
 
 var avx512 = [2][opCount]func(memory *float64, words *uint32){
 	{
-		Fill:             avx512MixedFill,
-		Controls:         avx512MixedControls,
-		Loads:            avx512MixedLoads,
-		Mismatch:         avx512MixedMismatch,
-		Factorise:        avx512MixedFactorise,
-		Substitute:       avx512MixedSubstitute,
-		SubstituteShared: avx512MixedSubstituteShared,
-		Update:           avx512MixedUpdate,
-		BoundExcess:      avx512MixedBoundExcess,
-		FlowExcess:       avx512MixedFlowExcess,
-		Strain:           avx512MixedStrain,
-		SquaredFlows:     avx512MixedSquaredFlows,
-		Marks:            avx512MixedMarks,
-		Greatest:         avx512MixedGreatest,
-		Furthest:         avx512MixedFurthest,
-		Compensate:       avx512MixedCompensate,
+		Fill:                   avx512MixedFill,
+		Controls:               avx512MixedControls,
+		Loads:                  avx512MixedLoads,
+		Mismatch:               avx512MixedMismatch,
+		Factorise:              avx512MixedFactorise,
+		FactoriseAndSubstitute: avx512MixedFactoriseAndSubstitute,
+		Substitute:             avx512MixedSubstitute,
+		SubstituteShared:       avx512MixedSubstituteShared,
+		Update:                 avx512MixedUpdate,
+		BoundExcess:            avx512MixedBoundExcess,
+		FlowExcess:             avx512MixedFlowExcess,
+		Strain:                 avx512MixedStrain,
+		SquaredFlows:           avx512MixedSquaredFlows,
+		Marks:                  avx512MixedMarks,
+		Greatest:               avx512MixedGreatest,
+		Furthest:               avx512MixedFurthest,
+		Compensate:             avx512MixedCompensate,
 	},
 	{
-		Fill:             avx512DoubleFill,
-		Controls:         avx512DoubleControls,
-		Loads:            avx512DoubleLoads,
-		Mismatch:         avx512DoubleMismatch,
-		Factorise:        avx512DoubleFactorise,
-		Substitute:       avx512DoubleSubstitute,
-		SubstituteShared: avx512DoubleSubstituteShared,
-		Update:           avx512DoubleUpdate,
-		BoundExcess:      avx512DoubleBoundExcess,
-		FlowExcess:       avx512DoubleFlowExcess,
-		Strain:           avx512DoubleStrain,
-		SquaredFlows:     avx512DoubleSquaredFlows,
-		Marks:            avx512DoubleMarks,
-		Greatest:         avx512DoubleGreatest,
-		Furthest:         avx512DoubleFurthest,
-		Compensate:       avx512DoubleCompensate,
+		Fill:                   avx512DoubleFill,
+		Controls:               avx512DoubleControls,
+		Loads:                  avx512DoubleLoads,
+		Mismatch:               avx512DoubleMismatch,
+		Factorise:              avx512DoubleFactorise,
+		FactoriseAndSubstitute: avx512DoubleFactoriseAndSubstitute,
+		Substitute:             avx512DoubleSubstitute,
+		SubstituteShared:       avx512DoubleSubstituteShared,
+		Update:                 avx512DoubleUpdate,
+		BoundExcess:            avx512DoubleBoundExcess,
+		FlowExcess:             avx512DoubleFlowExcess,
+		Strain:                 avx512DoubleStrain,
+		SquaredFlows:           avx512DoubleSquaredFlows,
+		Marks:                  avx512DoubleMarks,
+		Greatest:               avx512DoubleGreatest,
+		Furthest:               avx512DoubleFurthest,
+		Compensate:             avx512DoubleCompensate,
 	},
 }

@@ -18,6 +18,9 @@ func neonMixedMismatch(memory *float64, words *uint32)
 func neonMixedFactorise(memory *float64, words *uint32)
 
 //go:noescape
+func neonMixedFactoriseAndSubstitute(memory *float64, words *uint32)
+
+//go:noescape
 func neonMixedSubstitute(memory *float64, words *uint32)
 
 //go:noescape
@@ -66,6 +69,9 @@ func neonDoubleMismatch(memory *float64, words *uint32)
 func neonDoubleFactorise(memory *float64, words *uint32)
 
 //go:noescape
+func neonDoubleFactoriseAndSubstitute(memory *float64, words *uint32)
+
+//go:noescape
 func neonDoubleSubstitute(memory *float64, words *uint32)
 
 //go:noescape
@@ -100,39 +106,41 @@ func neonDoubleCompensate(memory *float64, words *uint32)
 
 var neon = [2][opCount]func(memory *float64, words *uint32){
 	{
-		Fill:             neonMixedFill,
-		Controls:         neonMixedControls,
-		Loads:            neonMixedLoads,
-		Mismatch:         neonMixedMismatch,
-		Factorise:        neonMixedFactorise,
-		Substitute:       neonMixedSubstitute,
-		SubstituteShared: neonMixedSubstituteShared,
-		Update:           neonMixedUpdate,
-		BoundExcess:      neonMixedBoundExcess,
-		FlowExcess:       neonMixedFlowExcess,
-		Strain:           neonMixedStrain,
-		SquaredFlows:     neonMixedSquaredFlows,
-		Marks:            neonMixedMarks,
-		Greatest:         neonMixedGreatest,
-		Furthest:         neonMixedFurthest,
-		Compensate:       neonMixedCompensate,
+		Fill:                   neonMixedFill,
+		Controls:               neonMixedControls,
+		Loads:                  neonMixedLoads,
+		Mismatch:               neonMixedMismatch,
+		Factorise:              neonMixedFactorise,
+		FactoriseAndSubstitute: neonMixedFactoriseAndSubstitute,
+		Substitute:             neonMixedSubstitute,
+		SubstituteShared:       neonMixedSubstituteShared,
+		Update:                 neonMixedUpdate,
+		BoundExcess:            neonMixedBoundExcess,
+		FlowExcess:             neonMixedFlowExcess,
+		Strain:                 neonMixedStrain,
+		SquaredFlows:           neonMixedSquaredFlows,
+		Marks:                  neonMixedMarks,
+		Greatest:               neonMixedGreatest,
+		Furthest:               neonMixedFurthest,
+		Compensate:             neonMixedCompensate,
 	},
 	{
-		Fill:             neonDoubleFill,
-		Controls:         neonDoubleControls,
-		Loads:            neonDoubleLoads,
-		Mismatch:         neonDoubleMismatch,
-		Factorise:        neonDoubleFactorise,
-		Substitute:       neonDoubleSubstitute,
-		SubstituteShared: neonDoubleSubstituteShared,
-		Update:           neonDoubleUpdate,
-		BoundExcess:      neonDoubleBoundExcess,
-		FlowExcess:       neonDoubleFlowExcess,
-		Strain:           neonDoubleStrain,
-		SquaredFlows:     neonDoubleSquaredFlows,
-		Marks:            neonDoubleMarks,
-		Greatest:         neonDoubleGreatest,
-		Furthest:         neonDoubleFurthest,
-		Compensate:       neonDoubleCompensate,
+		Fill:                   neonDoubleFill,
+		Controls:               neonDoubleControls,
+		Loads:                  neonDoubleLoads,
+		Mismatch:               neonDoubleMismatch,
+		Factorise:              neonDoubleFactorise,
+		FactoriseAndSubstitute: neonDoubleFactoriseAndSubstitute,
+		Substitute:             neonDoubleSubstitute,
+		SubstituteShared:       neonDoubleSubstituteShared,
+		Update:                 neonDoubleUpdate,
+		BoundExcess:            neonDoubleBoundExcess,
+		FlowExcess:             neonDoubleFlowExcess,
+		Strain:                 neonDoubleStrain,
+		SquaredFlows:           neonDoubleSquaredFlows,
+		Marks:                  neonDoubleMarks,
+		Greatest:               neonDoubleGreatest,
+		Furthest:               neonDoubleFurthest,
+		Compensate:             neonDoubleCompensate,
 	},
 }

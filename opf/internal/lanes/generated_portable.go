@@ -166,23 +166,20 @@ func portableMixedMismatch(memory64 []float64, memory32 []float32, words []uint3
 		v37 := and32(v35, v36)
 		memory32[(i5+0*width)>>2] = v32
 		memory32[(i5+4*width)>>2] = v37
-		v38 := larger(v32, v37)
-		v39 := float32(0)
-		v40 := v39 - v32
-		v41 := float32(0)
-		v42 := v41 - v37
-		v43 := larger(v40, v42)
-		v44 := larger(v38, v43)
-		v6 = larger(v44, v6)
+		v38 := math.Float32frombits(0x7fffffff)
+		v39 := and32(v32, v38)
+		v40 := and32(v37, v38)
+		v41 := larger(v39, v40)
+		v6 = larger(v41, v6)
 		i2 += 40 * width
 		i3 += 16 * width
 		i4 += 8 * width
 		i5 += 8 * width
 	}
-	v45 := float64(v6)
-	v46 := v7 - v7
-	v47 := v45 + v46
-	memory64[(i1+0*width)>>3] = v47
+	v42 := float64(v6)
+	v43 := v7 - v7
+	v44 := v42 + v43
+	memory64[(i1+0*width)>>3] = v44
 	memory64[(i1+8*width)>>3] = v7
 }
 
@@ -205,8 +202,8 @@ func portableMixedFactorise(memory64 []float64, memory32 []float32, words []uint
 	i9 := int(words[1])
 	i10 := int(words[2])
 	i11 := int(words[3])
-	i12 := words[4]
-	words = words[5:]
+	i12 := words[5]
+	words = words[6:]
 	for range i12 {
 		v13 := memory32[(i8+0*width)>>2]
 		v14 := memory32[(i8+4*width)>>2]
@@ -229,211 +226,513 @@ func portableMixedFactorise(memory64 []float64, memory32 []float32, words []uint
 			v26 := float32(v14 * v23)
 			v26 = fma32(-v13, v24, v26)
 			i27 := int(words[3])
-			v28 := float32(0)
-			v29 := v28 - v25
 			memory32[(i27+0*width)>>2] = v26
 			memory32[(i27+4*width)>>2] = v25
-			memory32[(i27+8*width)>>2] = v29
-			memory32[(i27+12*width)>>2] = v26
 			v15 = v15 + v25
 			v16 = v16 + v26
 			words = words[4:]
 		}
-		i30 := words[0]
+		i28 := words[0]
 		words = words[1:]
-		for range i30 {
-			i31 := int(words[0])
-			v32 := memory64[(i31+0*width)>>3]
+		for range i28 {
+			i29 := int(words[0])
+			v30 := memory64[(i29+0*width)>>3]
+			v31 := float32(v30)
+			v32 := memory64[(i29+8*width)>>3]
 			v33 := float32(v32)
-			v34 := memory64[(i31+8*width)>>3]
-			v35 := float32(v34)
-			i36 := int(words[1])
-			v37 := memory32[(i36+0*width)>>2]
-			v38 := memory32[(i36+4*width)>>2]
-			v39 := float32(v33 * v37)
-			v39 = fma32(-v35, v38, v39)
-			v40 := float32(v33 * v38)
-			v40 = fma32(v35, v37, v40)
-			v41 := float32(v13 * v39)
-			v41 = fma32(v14, v40, v41)
-			v42 := float32(v14 * v39)
-			v42 = fma32(-v13, v40, v42)
-			i43 := int(words[2])
-			v44 := float32(0)
-			v45 := v44 - v41
-			memory32[(i43+0*width)>>2] = v42
-			memory32[(i43+4*width)>>2] = v41
-			memory32[(i43+8*width)>>2] = v45
-			memory32[(i43+12*width)>>2] = v42
-			v15 = v15 + v41
-			v16 = v16 + v42
+			i34 := int(words[1])
+			v35 := memory32[(i34+0*width)>>2]
+			v36 := memory32[(i34+4*width)>>2]
+			v37 := float32(v31 * v35)
+			v37 = fma32(-v33, v36, v37)
+			v38 := float32(v31 * v36)
+			v38 = fma32(v33, v35, v38)
+			v39 := float32(v13 * v37)
+			v39 = fma32(v14, v38, v39)
+			v40 := float32(v14 * v37)
+			v40 = fma32(-v13, v38, v40)
+			i41 := int(words[2])
+			memory32[(i41+0*width)>>2] = v40
+			memory32[(i41+4*width)>>2] = v39
+			v15 = v15 + v39
+			v16 = v16 + v40
 			words = words[3:]
 		}
-		v46 := math.Float32frombits(words[0])
-		v47 := math.Float32frombits(words[1])
-		i48 := words[2]
+		v42 := math.Float32frombits(words[0])
+		v43 := math.Float32frombits(words[1])
+		i44 := words[2]
 		words = words[3:]
-		for range i48 {
-			i49 := int(words[0])
-			v50 := memory64[(i49+0*width)>>3]
-			v51 := float32(v50)
-			v52 := memory64[(i49+8*width)>>3]
-			v53 := float32(v52)
-			v46 = v46 + v51
-			v47 = v47 + v53
+		for range i44 {
+			i45 := int(words[0])
+			v46 := memory64[(i45+0*width)>>3]
+			v47 := float32(v46)
+			v48 := memory64[(i45+8*width)>>3]
+			v49 := float32(v48)
+			v42 = v42 + v47
+			v43 = v43 + v49
 			words = words[1:]
 		}
-		v54 := float32(v13 * v13)
-		v54 = fma32(v14, v14, v54)
-		v54 = v54 + v54
-		i55 := int(words[0])
-		v56 := float32(0)
-		v57 := v56 - v16
-		v58 := float32(v54 * v46)
-		v59 := v15 + v58
-		v60 := float32(v54 * v47)
-		v61 := v16 - v60
-		memory32[(i55+0*width)>>2] = v57
-		memory32[(i55+4*width)>>2] = v59
-		memory32[(i55+8*width)>>2] = v15
-		memory32[(i55+12*width)>>2] = v61
+		v50 := float32(v13 * v13)
+		v50 = fma32(v14, v14, v50)
+		v50 = v50 + v50
+		i51 := int(words[0])
+		v52 := float32(0)
+		v53 := v52 - v16
+		v54 := float32(v50 * v42)
+		v55 := v15 + v54
+		v56 := float32(v50 * v43)
+		v57 := v16 - v56
+		memory32[(i51+0*width)>>2] = v53
+		memory32[(i51+4*width)>>2] = v55
+		memory32[(i51+8*width)>>2] = v15
+		memory32[(i51+12*width)>>2] = v57
+		v58 := memory32[(i10+-16*width)>>2]
+		v59 := memory32[(i10+-12*width)>>2]
+		v60 := memory32[(i10+-8*width)>>2]
+		v61 := memory32[(i10+-4*width)>>2]
 		i62 := words[1]
 		words = words[2:]
 		for range i62 {
 			i63 := int(words[0])
 			v64 := memory32[(i63+0*width)>>2]
 			v65 := memory32[(i63+4*width)>>2]
-			v66 := memory32[(i63+8*width)>>2]
-			v67 := memory32[(i63+12*width)>>2]
-			i68 := words[1]
+			v66 := float32(0)
+			v67 := v66 - v65
+			v68 := v64
+			i69 := words[1]
 			words = words[2:]
-			for range i68 {
-				i69 := int(words[0])
-				v70 := memory32[(i69+0*width)>>2]
-				v71 := memory32[(i69+4*width)>>2]
-				v72 := memory32[(i69+8*width)>>2]
-				v73 := memory32[(i69+12*width)>>2]
-				i74 := int(words[1])
-				v75 := memory32[(i74+0*width)>>2]
-				v64 = fma32(-v70, v75, v64)
-				v66 = fma32(-v72, v75, v66)
-				v76 := memory32[(i74+4*width)>>2]
-				v65 = fma32(-v70, v76, v65)
-				v67 = fma32(-v72, v76, v67)
-				v77 := memory32[(i74+8*width)>>2]
-				v64 = fma32(-v71, v77, v64)
-				v66 = fma32(-v73, v77, v66)
-				v78 := memory32[(i74+12*width)>>2]
-				v65 = fma32(-v71, v78, v65)
-				v67 = fma32(-v73, v78, v67)
+			for range i69 {
+				i70 := int(words[0])
+				v71 := memory32[(i70+0*width)>>2]
+				v72 := memory32[(i70+4*width)>>2]
+				v73 := memory32[(i70+8*width)>>2]
+				v74 := memory32[(i70+12*width)>>2]
+				i75 := int(words[1])
+				v76 := memory32[(i75+0*width)>>2]
+				v64 = fma32(-v71, v76, v64)
+				v67 = fma32(-v73, v76, v67)
+				v77 := memory32[(i75+4*width)>>2]
+				v65 = fma32(-v71, v77, v65)
+				v68 = fma32(-v73, v77, v68)
+				v78 := memory32[(i75+8*width)>>2]
+				v64 = fma32(-v72, v78, v64)
+				v67 = fma32(-v74, v78, v67)
+				v79 := memory32[(i75+12*width)>>2]
+				v65 = fma32(-v72, v79, v65)
+				v68 = fma32(-v74, v79, v68)
 				words = words[2:]
 			}
-			memory32[(i10+0*width)>>2] = v64
-			memory32[(i10+4*width)>>2] = v65
-			memory32[(i10+8*width)>>2] = v66
-			memory32[(i10+12*width)>>2] = v67
-			i10 += 16 * width
+			v80 := float32(v58 * v64)
+			v80 = fma32(v59, v67, v80)
+			memory32[(i11+0*width)>>2] = v80
+			v81 := float32(v58 * v65)
+			v81 = fma32(v59, v68, v81)
+			memory32[(i11+4*width)>>2] = v81
+			v82 := float32(v60 * v64)
+			v82 = fma32(v61, v67, v82)
+			memory32[(i11+8*width)>>2] = v82
+			v83 := float32(v60 * v65)
+			v83 = fma32(v61, v68, v83)
+			memory32[(i11+12*width)>>2] = v83
+			i11 += 16 * width
 		}
-		i79 := int(words[0])
-		v80 := memory32[(i79+0*width)>>2]
-		v81 := memory32[(i79+4*width)>>2]
-		v82 := memory32[(i79+8*width)>>2]
-		v83 := memory32[(i79+12*width)>>2]
-		i84 := words[1]
-		words = words[2:]
+		i84 := words[0]
+		words = words[1:]
 		for range i84 {
 			i85 := int(words[0])
 			v86 := memory32[(i85+0*width)>>2]
 			v87 := memory32[(i85+4*width)>>2]
-			v88 := memory32[(i85+8*width)>>2]
-			v89 := memory32[(i85+12*width)>>2]
-			i90 := int(words[1])
-			v91 := memory32[(i90+0*width)>>2]
-			v80 = fma32(-v86, v91, v80)
-			v82 = fma32(-v88, v91, v82)
-			v92 := memory32[(i90+4*width)>>2]
-			v81 = fma32(-v86, v92, v81)
-			v83 = fma32(-v88, v92, v83)
-			v93 := memory32[(i90+8*width)>>2]
-			v80 = fma32(-v87, v93, v80)
-			v82 = fma32(-v89, v93, v82)
-			v94 := memory32[(i90+12*width)>>2]
-			v81 = fma32(-v87, v94, v81)
-			v83 = fma32(-v89, v94, v83)
+			v88 := float32(0)
+			v89 := v88 - v87
+			v90 := v86
+			i91 := words[1]
 			words = words[2:]
-		}
-		v95 := memory32[(i9+0*width)>>2]
-		v96 := memory32[(i9+4*width)>>2]
-		v97 := and32(v95, v96)
-		v98 := math.Float32frombits(0x3f800000)
-		v99 := choose(v95, v80, v98)
-		v100 := choose(v96, v83, v98)
-		v101 := and32(v81, v97)
-		v102 := and32(v82, v97)
-		v103 := float32(v99 * v100)
-		v103 = fma32(-v101, v102, v103)
-		v104 := v98 / v103
-		v105 := float32(0)
-		v106 := v105 - v104
-		v107 := float32(v100 * v104)
-		v108 := and32(v107, v95)
-		v109 := float32(v101 * v106)
-		v110 := float32(v102 * v106)
-		v111 := float32(v99 * v104)
-		v112 := and32(v111, v96)
-		memory32[(i10+0*width)>>2] = v108
-		memory32[(i10+4*width)>>2] = v109
-		memory32[(i10+8*width)>>2] = v110
-		memory32[(i10+12*width)>>2] = v112
-		i10 += 16 * width
-		i113 := words[0]
-		words = words[1:]
-		for range i113 {
-			i114 := int(words[0])
-			v115 := memory32[(i114+0*width)>>2]
-			v116 := memory32[(i114+4*width)>>2]
-			v117 := memory32[(i114+8*width)>>2]
-			v118 := memory32[(i114+12*width)>>2]
-			i119 := words[1]
-			words = words[2:]
-			for range i119 {
-				i120 := int(words[0])
-				v121 := memory32[(i120+0*width)>>2]
-				v122 := memory32[(i120+4*width)>>2]
-				v123 := memory32[(i120+8*width)>>2]
-				v124 := memory32[(i120+12*width)>>2]
-				i125 := int(words[1])
-				v126 := memory32[(i125+0*width)>>2]
-				v115 = fma32(-v121, v126, v115)
-				v117 = fma32(-v123, v126, v117)
-				v127 := memory32[(i125+4*width)>>2]
-				v116 = fma32(-v121, v127, v116)
-				v118 = fma32(-v123, v127, v118)
-				v128 := memory32[(i125+8*width)>>2]
-				v115 = fma32(-v122, v128, v115)
-				v117 = fma32(-v124, v128, v117)
-				v129 := memory32[(i125+12*width)>>2]
-				v116 = fma32(-v122, v129, v116)
-				v118 = fma32(-v124, v129, v118)
+			for range i91 {
+				i92 := int(words[0])
+				v93 := memory32[(i92+0*width)>>2]
+				v94 := memory32[(i92+4*width)>>2]
+				v95 := memory32[(i92+8*width)>>2]
+				v96 := memory32[(i92+12*width)>>2]
+				i97 := int(words[1])
+				v98 := memory32[(i97+0*width)>>2]
+				v86 = fma32(-v93, v98, v86)
+				v89 = fma32(-v95, v98, v89)
+				v99 := memory32[(i97+4*width)>>2]
+				v87 = fma32(-v93, v99, v87)
+				v90 = fma32(-v95, v99, v90)
+				v100 := memory32[(i97+8*width)>>2]
+				v86 = fma32(-v94, v100, v86)
+				v89 = fma32(-v96, v100, v89)
+				v101 := memory32[(i97+12*width)>>2]
+				v87 = fma32(-v94, v101, v87)
+				v90 = fma32(-v96, v101, v90)
 				words = words[2:]
 			}
-			v130 := float32(v108 * v115)
-			v130 = fma32(v109, v117, v130)
-			memory32[(i11+0*width)>>2] = v130
-			v131 := float32(v108 * v116)
-			v131 = fma32(v109, v118, v131)
-			memory32[(i11+4*width)>>2] = v131
-			v132 := float32(v110 * v115)
-			v132 = fma32(v112, v117, v132)
-			memory32[(i11+8*width)>>2] = v132
-			v133 := float32(v110 * v116)
-			v133 = fma32(v112, v118, v133)
-			memory32[(i11+12*width)>>2] = v133
-			i11 += 16 * width
+			memory32[(i10+0*width)>>2] = v86
+			memory32[(i10+4*width)>>2] = v87
+			memory32[(i10+8*width)>>2] = v89
+			memory32[(i10+12*width)>>2] = v90
+			i10 += 16 * width
+			words = words[1:]
 		}
+		v102 := memory32[(i10+0*width)>>2]
+		v103 := memory32[(i10+4*width)>>2]
+		v104 := memory32[(i10+8*width)>>2]
+		v105 := memory32[(i10+12*width)>>2]
+		i106 := words[0]
+		words = words[1:]
+		for range i106 {
+			i107 := int(words[0])
+			v108 := memory32[(i107+0*width)>>2]
+			v109 := memory32[(i107+4*width)>>2]
+			v110 := memory32[(i107+8*width)>>2]
+			v111 := memory32[(i107+12*width)>>2]
+			i112 := int(words[1])
+			v113 := memory32[(i112+0*width)>>2]
+			v102 = fma32(-v108, v113, v102)
+			v104 = fma32(-v110, v113, v104)
+			v114 := memory32[(i112+4*width)>>2]
+			v103 = fma32(-v108, v114, v103)
+			v105 = fma32(-v110, v114, v105)
+			v115 := memory32[(i112+8*width)>>2]
+			v102 = fma32(-v109, v115, v102)
+			v104 = fma32(-v111, v115, v104)
+			v116 := memory32[(i112+12*width)>>2]
+			v103 = fma32(-v109, v116, v103)
+			v105 = fma32(-v111, v116, v105)
+			words = words[2:]
+		}
+		v117 := memory32[(i9+0*width)>>2]
+		v118 := memory32[(i9+4*width)>>2]
+		v119 := and32(v117, v118)
+		v120 := math.Float32frombits(0x3f800000)
+		v121 := choose(v117, v102, v120)
+		v122 := choose(v118, v105, v120)
+		v123 := and32(v103, v119)
+		v124 := and32(v104, v119)
+		v125 := float32(v121 * v122)
+		v125 = fma32(-v123, v124, v125)
+		v126 := v120 / v125
+		v127 := float32(0)
+		v128 := v127 - v126
+		v129 := float32(v122 * v126)
+		v130 := and32(v129, v117)
+		v131 := float32(v123 * v128)
+		v132 := float32(v124 * v128)
+		v133 := float32(v121 * v126)
+		v134 := and32(v133, v118)
+		memory32[(i10+0*width)>>2] = v130
+		memory32[(i10+4*width)>>2] = v131
+		memory32[(i10+8*width)>>2] = v132
+		memory32[(i10+12*width)>>2] = v134
+		i10 += 16 * width
 		i8 += 8 * width
 		i9 += 8 * width
 	}
+}
+
+func portableMixedFactoriseAndSubstitute(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := words[2]
+	words = words[3:]
+	for range i3 {
+		v4 := memory64[(i1+0*width)>>3]
+		v5 := float32(v4)
+		v6 := memory64[(i1+8*width)>>3]
+		v7 := float32(v6)
+		memory32[(i2+0*width)>>2] = v5
+		memory32[(i2+4*width)>>2] = v7
+		i1 += 40 * width
+		i2 += 8 * width
+	}
+	i8 := int(words[0])
+	i9 := int(words[1])
+	i10 := int(words[2])
+	i11 := int(words[3])
+	i12 := int(words[4])
+	i13 := words[5]
+	words = words[6:]
+	for range i13 {
+		v14 := memory32[(i8+0*width)>>2]
+		v15 := memory32[(i8+4*width)>>2]
+		v16 := float32(0)
+		v17 := float32(0)
+		i18 := words[0]
+		words = words[1:]
+		for range i18 {
+			v19 := math.Float32frombits(words[0])
+			v20 := math.Float32frombits(words[1])
+			i21 := int(words[2])
+			v22 := memory32[(i21+0*width)>>2]
+			v23 := memory32[(i21+4*width)>>2]
+			v24 := float32(v19 * v22)
+			v24 = fma32(-v20, v23, v24)
+			v25 := float32(v19 * v23)
+			v25 = fma32(v20, v22, v25)
+			v26 := float32(v14 * v24)
+			v26 = fma32(v15, v25, v26)
+			v27 := float32(v15 * v24)
+			v27 = fma32(-v14, v25, v27)
+			i28 := int(words[3])
+			memory32[(i28+0*width)>>2] = v27
+			memory32[(i28+4*width)>>2] = v26
+			v16 = v16 + v26
+			v17 = v17 + v27
+			words = words[4:]
+		}
+		i29 := words[0]
+		words = words[1:]
+		for range i29 {
+			i30 := int(words[0])
+			v31 := memory64[(i30+0*width)>>3]
+			v32 := float32(v31)
+			v33 := memory64[(i30+8*width)>>3]
+			v34 := float32(v33)
+			i35 := int(words[1])
+			v36 := memory32[(i35+0*width)>>2]
+			v37 := memory32[(i35+4*width)>>2]
+			v38 := float32(v32 * v36)
+			v38 = fma32(-v34, v37, v38)
+			v39 := float32(v32 * v37)
+			v39 = fma32(v34, v36, v39)
+			v40 := float32(v14 * v38)
+			v40 = fma32(v15, v39, v40)
+			v41 := float32(v15 * v38)
+			v41 = fma32(-v14, v39, v41)
+			i42 := int(words[2])
+			memory32[(i42+0*width)>>2] = v41
+			memory32[(i42+4*width)>>2] = v40
+			v16 = v16 + v40
+			v17 = v17 + v41
+			words = words[3:]
+		}
+		v43 := math.Float32frombits(words[0])
+		v44 := math.Float32frombits(words[1])
+		i45 := words[2]
+		words = words[3:]
+		for range i45 {
+			i46 := int(words[0])
+			v47 := memory64[(i46+0*width)>>3]
+			v48 := float32(v47)
+			v49 := memory64[(i46+8*width)>>3]
+			v50 := float32(v49)
+			v43 = v43 + v48
+			v44 = v44 + v50
+			words = words[1:]
+		}
+		v51 := float32(v14 * v14)
+		v51 = fma32(v15, v15, v51)
+		v51 = v51 + v51
+		i52 := int(words[0])
+		v53 := float32(0)
+		v54 := v53 - v17
+		v55 := float32(v51 * v43)
+		v56 := v16 + v55
+		v57 := float32(v51 * v44)
+		v58 := v17 - v57
+		memory32[(i52+0*width)>>2] = v54
+		memory32[(i52+4*width)>>2] = v56
+		memory32[(i52+8*width)>>2] = v16
+		memory32[(i52+12*width)>>2] = v58
+		v59 := memory32[(i10+-16*width)>>2]
+		v60 := memory32[(i10+-12*width)>>2]
+		v61 := memory32[(i10+-8*width)>>2]
+		v62 := memory32[(i10+-4*width)>>2]
+		i63 := words[1]
+		words = words[2:]
+		for range i63 {
+			i64 := int(words[0])
+			v65 := memory32[(i64+0*width)>>2]
+			v66 := memory32[(i64+4*width)>>2]
+			v67 := float32(0)
+			v68 := v67 - v66
+			v69 := v65
+			i70 := words[1]
+			words = words[2:]
+			for range i70 {
+				i71 := int(words[0])
+				v72 := memory32[(i71+0*width)>>2]
+				v73 := memory32[(i71+4*width)>>2]
+				v74 := memory32[(i71+8*width)>>2]
+				v75 := memory32[(i71+12*width)>>2]
+				i76 := int(words[1])
+				v77 := memory32[(i76+0*width)>>2]
+				v65 = fma32(-v72, v77, v65)
+				v68 = fma32(-v74, v77, v68)
+				v78 := memory32[(i76+4*width)>>2]
+				v66 = fma32(-v72, v78, v66)
+				v69 = fma32(-v74, v78, v69)
+				v79 := memory32[(i76+8*width)>>2]
+				v65 = fma32(-v73, v79, v65)
+				v68 = fma32(-v75, v79, v68)
+				v80 := memory32[(i76+12*width)>>2]
+				v66 = fma32(-v73, v80, v66)
+				v69 = fma32(-v75, v80, v69)
+				words = words[2:]
+			}
+			v81 := float32(v59 * v65)
+			v81 = fma32(v60, v68, v81)
+			memory32[(i11+0*width)>>2] = v81
+			v82 := float32(v59 * v66)
+			v82 = fma32(v60, v69, v82)
+			memory32[(i11+4*width)>>2] = v82
+			v83 := float32(v61 * v65)
+			v83 = fma32(v62, v68, v83)
+			memory32[(i11+8*width)>>2] = v83
+			v84 := float32(v61 * v66)
+			v84 = fma32(v62, v69, v84)
+			memory32[(i11+12*width)>>2] = v84
+			i11 += 16 * width
+		}
+		v85 := memory32[(i12+0*width)>>2]
+		v86 := memory32[(i12+4*width)>>2]
+		i87 := words[0]
+		words = words[1:]
+		for range i87 {
+			i88 := int(words[0])
+			v89 := memory32[(i88+0*width)>>2]
+			v90 := memory32[(i88+4*width)>>2]
+			v91 := float32(0)
+			v92 := v91 - v90
+			v93 := v89
+			i94 := words[1]
+			words = words[2:]
+			for range i94 {
+				i95 := int(words[0])
+				v96 := memory32[(i95+0*width)>>2]
+				v97 := memory32[(i95+4*width)>>2]
+				v98 := memory32[(i95+8*width)>>2]
+				v99 := memory32[(i95+12*width)>>2]
+				i100 := int(words[1])
+				v101 := memory32[(i100+0*width)>>2]
+				v89 = fma32(-v96, v101, v89)
+				v92 = fma32(-v98, v101, v92)
+				v102 := memory32[(i100+4*width)>>2]
+				v90 = fma32(-v96, v102, v90)
+				v93 = fma32(-v98, v102, v93)
+				v103 := memory32[(i100+8*width)>>2]
+				v89 = fma32(-v97, v103, v89)
+				v92 = fma32(-v99, v103, v92)
+				v104 := memory32[(i100+12*width)>>2]
+				v90 = fma32(-v97, v104, v90)
+				v93 = fma32(-v99, v104, v93)
+				words = words[2:]
+			}
+			memory32[(i10+0*width)>>2] = v89
+			memory32[(i10+4*width)>>2] = v90
+			memory32[(i10+8*width)>>2] = v92
+			memory32[(i10+12*width)>>2] = v93
+			i10 += 16 * width
+			i105 := int(words[0])
+			v106 := memory32[(i105+0*width)>>2]
+			v107 := memory32[(i105+4*width)>>2]
+			v85 = fma32(-v89, v106, v85)
+			v85 = fma32(-v90, v107, v85)
+			v86 = fma32(-v92, v106, v86)
+			v86 = fma32(-v93, v107, v86)
+			words = words[1:]
+		}
+		v108 := memory32[(i10+0*width)>>2]
+		v109 := memory32[(i10+4*width)>>2]
+		v110 := memory32[(i10+8*width)>>2]
+		v111 := memory32[(i10+12*width)>>2]
+		i112 := words[0]
+		words = words[1:]
+		for range i112 {
+			i113 := int(words[0])
+			v114 := memory32[(i113+0*width)>>2]
+			v115 := memory32[(i113+4*width)>>2]
+			v116 := memory32[(i113+8*width)>>2]
+			v117 := memory32[(i113+12*width)>>2]
+			i118 := int(words[1])
+			v119 := memory32[(i118+0*width)>>2]
+			v108 = fma32(-v114, v119, v108)
+			v110 = fma32(-v116, v119, v110)
+			v120 := memory32[(i118+4*width)>>2]
+			v109 = fma32(-v114, v120, v109)
+			v111 = fma32(-v116, v120, v111)
+			v121 := memory32[(i118+8*width)>>2]
+			v108 = fma32(-v115, v121, v108)
+			v110 = fma32(-v117, v121, v110)
+			v122 := memory32[(i118+12*width)>>2]
+			v109 = fma32(-v115, v122, v109)
+			v111 = fma32(-v117, v122, v111)
+			words = words[2:]
+		}
+		v123 := memory32[(i9+0*width)>>2]
+		v124 := memory32[(i9+4*width)>>2]
+		v125 := and32(v123, v124)
+		v126 := math.Float32frombits(0x3f800000)
+		v127 := choose(v123, v108, v126)
+		v128 := choose(v124, v111, v126)
+		v129 := and32(v109, v125)
+		v130 := and32(v110, v125)
+		v131 := float32(v127 * v128)
+		v131 = fma32(-v129, v130, v131)
+		v132 := v126 / v131
+		v133 := float32(0)
+		v134 := v133 - v132
+		v135 := float32(v128 * v132)
+		v136 := and32(v135, v123)
+		v137 := float32(v129 * v134)
+		v138 := float32(v130 * v134)
+		v139 := float32(v127 * v132)
+		v140 := and32(v139, v124)
+		memory32[(i10+0*width)>>2] = v136
+		memory32[(i10+4*width)>>2] = v137
+		memory32[(i10+8*width)>>2] = v138
+		memory32[(i10+12*width)>>2] = v140
+		v141 := float32(v136 * v85)
+		v141 = fma32(v137, v86, v141)
+		v142 := float32(v138 * v85)
+		v142 = fma32(v140, v86, v142)
+		memory32[(i12+0*width)>>2] = v141
+		memory32[(i12+4*width)>>2] = v142
+		i12 += 8 * width
+		i10 += 16 * width
+		i8 += 8 * width
+		i9 += 8 * width
+	}
+	i143 := int(words[0])
+	v144 := float32(0)
+	v145 := float32(0)
+	v146 := math.Float32frombits(0x7fffffff)
+	i147 := words[1]
+	words = words[2:]
+	for range i147 {
+		i12 += -8 * width
+		i148 := int(words[0])
+		v149 := memory32[(i12+0*width)>>2]
+		v150 := memory32[(i12+4*width)>>2]
+		i151 := words[1]
+		words = words[2:]
+		for range i151 {
+			i152 := int(words[0])
+			v153 := memory32[(i148+0*width)>>2]
+			v154 := memory32[(i148+4*width)>>2]
+			v155 := memory32[(i148+8*width)>>2]
+			v156 := memory32[(i148+12*width)>>2]
+			i148 += 16 * width
+			v157 := memory32[(i152+0*width)>>2]
+			v158 := memory32[(i152+4*width)>>2]
+			v149 = fma32(-v153, v157, v149)
+			v149 = fma32(-v154, v158, v149)
+			v150 = fma32(-v155, v157, v150)
+			v150 = fma32(-v156, v158, v150)
+			words = words[1:]
+		}
+		memory32[(i12+0*width)>>2] = v149
+		memory32[(i12+4*width)>>2] = v150
+		v159 := and32(v149, v146)
+		v144 = larger(v159, v144)
+		v160 := and32(v150, v146)
+		v145 = larger(v160, v145)
+	}
+	v161 := float64(v144)
+	v162 := float64(v145)
+	memory64[(i143+16*width)>>3] = v161
+	memory64[(i143+24*width)>>3] = v162
 }
 
 func portableMixedSubstitute(memory64 []float64, memory32 []float32, words []uint32, width int) {
@@ -449,17 +748,17 @@ func portableMixedSubstitute(memory64 []float64, memory32 []float32, words []uin
 		words = words[1:]
 		for range i7 {
 			i8 := int(words[0])
-			v9 := memory32[(i8+0*width)>>2]
-			v10 := memory32[(i8+4*width)>>2]
-			v11 := memory32[(i3+0*width)>>2]
-			v12 := memory32[(i3+4*width)>>2]
-			v13 := memory32[(i3+8*width)>>2]
-			v14 := memory32[(i3+12*width)>>2]
+			v9 := memory32[(i3+0*width)>>2]
+			v10 := memory32[(i3+4*width)>>2]
+			v11 := memory32[(i3+8*width)>>2]
+			v12 := memory32[(i3+12*width)>>2]
 			i3 += 16 * width
-			v5 = fma32(-v11, v9, v5)
-			v5 = fma32(-v12, v10, v5)
-			v6 = fma32(-v13, v9, v6)
-			v6 = fma32(-v14, v10, v6)
+			v13 := memory32[(i8+0*width)>>2]
+			v14 := memory32[(i8+4*width)>>2]
+			v5 = fma32(-v9, v13, v5)
+			v5 = fma32(-v10, v14, v5)
+			v6 = fma32(-v11, v13, v6)
+			v6 = fma32(-v12, v14, v6)
 			words = words[1:]
 		}
 		v15 := memory32[(i3+0*width)>>2]
@@ -489,17 +788,17 @@ func portableMixedSubstitute(memory64 []float64, memory32 []float32, words []uin
 		words = words[2:]
 		for range i28 {
 			i29 := int(words[0])
-			v30 := memory32[(i29+0*width)>>2]
-			v31 := memory32[(i29+4*width)>>2]
-			v32 := memory32[(i25+0*width)>>2]
-			v33 := memory32[(i25+4*width)>>2]
-			v34 := memory32[(i25+8*width)>>2]
-			v35 := memory32[(i25+12*width)>>2]
+			v30 := memory32[(i25+0*width)>>2]
+			v31 := memory32[(i25+4*width)>>2]
+			v32 := memory32[(i25+8*width)>>2]
+			v33 := memory32[(i25+12*width)>>2]
 			i25 += 16 * width
-			v26 = fma32(-v32, v30, v26)
-			v26 = fma32(-v33, v31, v26)
-			v27 = fma32(-v34, v30, v27)
-			v27 = fma32(-v35, v31, v27)
+			v34 := memory32[(i29+0*width)>>2]
+			v35 := memory32[(i29+4*width)>>2]
+			v26 = fma32(-v30, v34, v26)
+			v26 = fma32(-v31, v35, v26)
+			v27 = fma32(-v32, v34, v27)
+			v27 = fma32(-v33, v35, v27)
 			words = words[1:]
 		}
 		memory32[(i2+0*width)>>2] = v26
@@ -527,16 +826,16 @@ func portableMixedSubstituteShared(memory64 []float64, memory32 []float32, words
 		words = words[1:]
 		for range i6 {
 			i7 := int(words[0])
-			v8 := memory32[(i7+0*width)>>2]
-			v9 := memory32[(i7+4*width)>>2]
-			v10 := math.Float32frombits(words[1])
-			v11 := math.Float32frombits(words[2])
-			v12 := math.Float32frombits(words[3])
-			v13 := math.Float32frombits(words[4])
-			v4 = fma32(-v10, v8, v4)
-			v4 = fma32(-v11, v9, v4)
-			v5 = fma32(-v12, v8, v5)
-			v5 = fma32(-v13, v9, v5)
+			v8 := math.Float32frombits(words[1])
+			v9 := math.Float32frombits(words[2])
+			v10 := math.Float32frombits(words[3])
+			v11 := math.Float32frombits(words[4])
+			v12 := memory32[(i7+0*width)>>2]
+			v13 := memory32[(i7+4*width)>>2]
+			v4 = fma32(-v8, v12, v4)
+			v4 = fma32(-v9, v13, v4)
+			v5 = fma32(-v10, v12, v5)
+			v5 = fma32(-v11, v13, v5)
 			words = words[5:]
 		}
 		v14 := math.Float32frombits(words[0])
@@ -565,16 +864,16 @@ func portableMixedSubstituteShared(memory64 []float64, memory32 []float32, words
 		words = words[1:]
 		for range i26 {
 			i27 := int(words[0])
-			v28 := memory32[(i27+0*width)>>2]
-			v29 := memory32[(i27+4*width)>>2]
-			v30 := math.Float32frombits(words[1])
-			v31 := math.Float32frombits(words[2])
-			v32 := math.Float32frombits(words[3])
-			v33 := math.Float32frombits(words[4])
-			v24 = fma32(-v30, v28, v24)
-			v24 = fma32(-v31, v29, v24)
-			v25 = fma32(-v32, v28, v25)
-			v25 = fma32(-v33, v29, v25)
+			v28 := math.Float32frombits(words[1])
+			v29 := math.Float32frombits(words[2])
+			v30 := math.Float32frombits(words[3])
+			v31 := math.Float32frombits(words[4])
+			v32 := memory32[(i27+0*width)>>2]
+			v33 := memory32[(i27+4*width)>>2]
+			v24 = fma32(-v28, v32, v24)
+			v24 = fma32(-v29, v33, v24)
+			v25 = fma32(-v30, v32, v25)
+			v25 = fma32(-v31, v33, v25)
 			words = words[5:]
 		}
 		memory32[(i2+0*width)>>2] = v24
@@ -600,48 +899,88 @@ func portableMixedUpdate(memory64 []float64, memory32 []float32, words []uint32,
 	v7 := math.Float64frombits(0x3ff0000000000000)
 	v8 := float32(0)
 	v9 := mask32(v6 > v8)
-	i10 := words[4]
+	v10 := memory32[(i4+0*width)>>2]
+	v11 := float32(v10 * v6)
+	v12 := and32(v11, v9)
+	v13 := math.Float32frombits(0x3f000000)
+	v14 := float32(v12 * v12)
+	v15 := math.Float32frombits(0x3d2aaaab)
+	v16 := float32(v14 * v15)
+	v17 := v13 + v16
+	v18 := float32(v12 * v17)
+	v19 := memory32[(i4+4*width)>>2]
+	v20 := float32(v19 * v6)
+	v21 := memory32[(i3+4*width)>>2]
+	v22 := and32(v9, v21)
+	v23 := and32(v20, v22)
+	i3 += 8 * width
+	i4 += 8 * width
+	i24 := words[4]
 	words = words[5:]
-	for range i10 {
-		v11 := memory32[(i4+0*width)>>2]
-		v12 := float32(v11 * v6)
-		v13 := and32(v12, v9)
-		v14 := math.Float32frombits(0x3f000000)
-		v15 := float32(v13 * v13)
-		v16 := math.Float32frombits(0x3d2aaaab)
-		v17 := float32(v15 * v16)
-		v18 := v14 + v17
-		v19 := float32(v13 * v18)
-		v20 := float64(v19)
-		v21 := memory32[(i4+4*width)>>2]
-		v22 := float32(v21 * v6)
-		v23 := memory32[(i3+4*width)>>2]
-		v24 := and32(v9, v23)
-		v25 := and32(v22, v24)
-		v26 := float64(v25)
+	for range i24 {
+		v25 := float64(v18)
+		v26 := float64(v23)
 		v27 := v7 + v26
 		v28 := memory64[(i2+16*width)>>3]
 		v29 := float64(v28 * v27)
 		memory64[(i2+16*width)>>3] = v29
-		v30 := float64(v20 * v20)
+		v30 := float64(v25 * v25)
 		v31 := v7 + v30
 		v32 := v27 / v31
 		v33 := v7 - v30
-		v34 := float64(v33 * v32)
-		v35 := v20 + v20
-		v36 := float64(v35 * v32)
-		v37 := memory64[(i2+0*width)>>3]
-		v38 := memory64[(i2+8*width)>>3]
-		v39 := float64(v37 * v34)
-		v39 = math.FMA(-v38, v36, v39)
-		v40 := float64(v37 * v36)
-		v40 = math.FMA(v38, v34, v40)
-		memory64[(i2+0*width)>>3] = v39
-		memory64[(i2+8*width)>>3] = v40
-		i2 += 40 * width
+		v34 := v25 + v25
+		v35 := memory32[(i4+0*width)>>2]
+		v36 := float32(v35 * v6)
+		v37 := and32(v36, v9)
+		v38 := math.Float32frombits(0x3f000000)
+		v39 := float32(v37 * v37)
+		v40 := math.Float32frombits(0x3d2aaaab)
+		v41 := float32(v39 * v40)
+		v42 := v38 + v41
+		v43 := float32(v37 * v42)
+		v44 := memory32[(i4+4*width)>>2]
+		v45 := float32(v44 * v6)
+		v46 := memory32[(i3+4*width)>>2]
+		v47 := and32(v9, v46)
+		v48 := and32(v45, v47)
 		i3 += 8 * width
 		i4 += 8 * width
+		v18 = v43
+		v23 = v48
+		v49 := float64(v33 * v32)
+		v50 := float64(v34 * v32)
+		v51 := memory64[(i2+0*width)>>3]
+		v52 := memory64[(i2+8*width)>>3]
+		v53 := float64(v51 * v49)
+		v53 = math.FMA(-v52, v50, v53)
+		v54 := float64(v51 * v50)
+		v54 = math.FMA(v52, v49, v54)
+		memory64[(i2+0*width)>>3] = v53
+		memory64[(i2+8*width)>>3] = v54
+		i2 += 40 * width
 	}
+	v55 := float64(v18)
+	v56 := float64(v23)
+	v57 := v7 + v56
+	v58 := memory64[(i2+16*width)>>3]
+	v59 := float64(v58 * v57)
+	memory64[(i2+16*width)>>3] = v59
+	v60 := float64(v55 * v55)
+	v61 := v7 + v60
+	v62 := v57 / v61
+	v63 := v7 - v60
+	v64 := v55 + v55
+	v65 := float64(v63 * v62)
+	v66 := float64(v64 * v62)
+	v67 := memory64[(i2+0*width)>>3]
+	v68 := memory64[(i2+8*width)>>3]
+	v69 := float64(v67 * v65)
+	v69 = math.FMA(-v68, v66, v69)
+	v70 := float64(v67 * v66)
+	v70 = math.FMA(v68, v65, v70)
+	memory64[(i2+0*width)>>3] = v69
+	memory64[(i2+8*width)>>3] = v70
+	i2 += 40 * width
 }
 
 func portableMixedBoundExcess(memory64 []float64, memory32 []float32, words []uint32, width int) {
@@ -1177,22 +1516,19 @@ func portableDoubleMismatch(memory64 []float64, memory32 []float32, words []uint
 		v35 := and64(v33, v34)
 		memory64[(i5+0*width)>>3] = v31
 		memory64[(i5+8*width)>>3] = v35
-		v36 := larger(v31, v35)
-		v37 := float64(0)
-		v38 := v37 - v31
-		v39 := float64(0)
-		v40 := v39 - v35
-		v41 := larger(v38, v40)
-		v42 := larger(v36, v41)
-		v6 = larger(v42, v6)
+		v36 := math.Float64frombits(0x7fffffffffffffff)
+		v37 := and64(v31, v36)
+		v38 := and64(v35, v36)
+		v39 := larger(v37, v38)
+		v6 = larger(v39, v6)
 		i2 += 40 * width
 		i3 += 16 * width
 		i4 += 16 * width
 		i5 += 16 * width
 	}
-	v43 := v7 - v7
-	v44 := v6 + v43
-	memory64[(i1+0*width)>>3] = v44
+	v40 := v7 - v7
+	v41 := v6 + v40
+	memory64[(i1+0*width)>>3] = v41
 	memory64[(i1+8*width)>>3] = v7
 }
 
@@ -1213,8 +1549,8 @@ func portableDoubleFactorise(memory64 []float64, memory32 []float32, words []uin
 	i7 := int(words[1])
 	i8 := int(words[2])
 	i9 := int(words[3])
-	i10 := words[4]
-	words = words[5:]
+	i10 := words[5]
+	words = words[6:]
 	for range i10 {
 		v11 := memory64[(i6+0*width)>>3]
 		v12 := memory64[(i6+8*width)>>3]
@@ -1237,207 +1573,501 @@ func portableDoubleFactorise(memory64 []float64, memory32 []float32, words []uin
 			v24 := float64(v12 * v21)
 			v24 = math.FMA(-v11, v22, v24)
 			i25 := int(words[5])
-			v26 := float64(0)
-			v27 := v26 - v23
 			memory64[(i25+0*width)>>3] = v24
 			memory64[(i25+8*width)>>3] = v23
-			memory64[(i25+16*width)>>3] = v27
-			memory64[(i25+24*width)>>3] = v24
 			v13 = v13 + v23
 			v14 = v14 + v24
 			words = words[6:]
 		}
-		i28 := words[0]
+		i26 := words[0]
 		words = words[1:]
-		for range i28 {
-			i29 := int(words[0])
-			v30 := memory64[(i29+0*width)>>3]
-			v31 := memory64[(i29+8*width)>>3]
-			i32 := int(words[1])
-			v33 := memory64[(i32+0*width)>>3]
-			v34 := memory64[(i32+8*width)>>3]
-			v35 := float64(v30 * v33)
-			v35 = math.FMA(-v31, v34, v35)
-			v36 := float64(v30 * v34)
-			v36 = math.FMA(v31, v33, v36)
-			v37 := float64(v11 * v35)
-			v37 = math.FMA(v12, v36, v37)
-			v38 := float64(v12 * v35)
-			v38 = math.FMA(-v11, v36, v38)
-			i39 := int(words[2])
-			v40 := float64(0)
-			v41 := v40 - v37
-			memory64[(i39+0*width)>>3] = v38
-			memory64[(i39+8*width)>>3] = v37
-			memory64[(i39+16*width)>>3] = v41
-			memory64[(i39+24*width)>>3] = v38
-			v13 = v13 + v37
-			v14 = v14 + v38
+		for range i26 {
+			i27 := int(words[0])
+			v28 := memory64[(i27+0*width)>>3]
+			v29 := memory64[(i27+8*width)>>3]
+			i30 := int(words[1])
+			v31 := memory64[(i30+0*width)>>3]
+			v32 := memory64[(i30+8*width)>>3]
+			v33 := float64(v28 * v31)
+			v33 = math.FMA(-v29, v32, v33)
+			v34 := float64(v28 * v32)
+			v34 = math.FMA(v29, v31, v34)
+			v35 := float64(v11 * v33)
+			v35 = math.FMA(v12, v34, v35)
+			v36 := float64(v12 * v33)
+			v36 = math.FMA(-v11, v34, v36)
+			i37 := int(words[2])
+			memory64[(i37+0*width)>>3] = v36
+			memory64[(i37+8*width)>>3] = v35
+			v13 = v13 + v35
+			v14 = v14 + v36
 			words = words[3:]
 		}
-		v42 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
-		v43 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
-		i44 := words[4]
+		v38 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+		v39 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		i40 := words[4]
 		words = words[5:]
-		for range i44 {
-			i45 := int(words[0])
-			v46 := memory64[(i45+0*width)>>3]
-			v47 := memory64[(i45+8*width)>>3]
-			v42 = v42 + v46
-			v43 = v43 + v47
+		for range i40 {
+			i41 := int(words[0])
+			v42 := memory64[(i41+0*width)>>3]
+			v43 := memory64[(i41+8*width)>>3]
+			v38 = v38 + v42
+			v39 = v39 + v43
 			words = words[1:]
 		}
-		v48 := float64(v11 * v11)
-		v48 = math.FMA(v12, v12, v48)
-		v48 = v48 + v48
-		i49 := int(words[0])
-		v50 := float64(0)
-		v51 := v50 - v14
-		v52 := float64(v48 * v42)
-		v53 := v13 + v52
-		v54 := float64(v48 * v43)
-		v55 := v14 - v54
-		memory64[(i49+0*width)>>3] = v51
-		memory64[(i49+8*width)>>3] = v53
-		memory64[(i49+16*width)>>3] = v13
-		memory64[(i49+24*width)>>3] = v55
+		v44 := float64(v11 * v11)
+		v44 = math.FMA(v12, v12, v44)
+		v44 = v44 + v44
+		i45 := int(words[0])
+		v46 := float64(0)
+		v47 := v46 - v14
+		v48 := float64(v44 * v38)
+		v49 := v13 + v48
+		v50 := float64(v44 * v39)
+		v51 := v14 - v50
+		memory64[(i45+0*width)>>3] = v47
+		memory64[(i45+8*width)>>3] = v49
+		memory64[(i45+16*width)>>3] = v13
+		memory64[(i45+24*width)>>3] = v51
+		v52 := memory64[(i8+-32*width)>>3]
+		v53 := memory64[(i8+-24*width)>>3]
+		v54 := memory64[(i8+-16*width)>>3]
+		v55 := memory64[(i8+-8*width)>>3]
 		i56 := words[1]
 		words = words[2:]
 		for range i56 {
 			i57 := int(words[0])
 			v58 := memory64[(i57+0*width)>>3]
 			v59 := memory64[(i57+8*width)>>3]
-			v60 := memory64[(i57+16*width)>>3]
-			v61 := memory64[(i57+24*width)>>3]
-			i62 := words[1]
+			v60 := float64(0)
+			v61 := v60 - v59
+			v62 := v58
+			i63 := words[1]
 			words = words[2:]
-			for range i62 {
-				i63 := int(words[0])
-				v64 := memory64[(i63+0*width)>>3]
-				v65 := memory64[(i63+8*width)>>3]
-				v66 := memory64[(i63+16*width)>>3]
-				v67 := memory64[(i63+24*width)>>3]
-				i68 := int(words[1])
-				v69 := memory64[(i68+0*width)>>3]
-				v58 = math.FMA(-v64, v69, v58)
-				v60 = math.FMA(-v66, v69, v60)
-				v70 := memory64[(i68+8*width)>>3]
-				v59 = math.FMA(-v64, v70, v59)
-				v61 = math.FMA(-v66, v70, v61)
-				v71 := memory64[(i68+16*width)>>3]
-				v58 = math.FMA(-v65, v71, v58)
-				v60 = math.FMA(-v67, v71, v60)
-				v72 := memory64[(i68+24*width)>>3]
-				v59 = math.FMA(-v65, v72, v59)
-				v61 = math.FMA(-v67, v72, v61)
+			for range i63 {
+				i64 := int(words[0])
+				v65 := memory64[(i64+0*width)>>3]
+				v66 := memory64[(i64+8*width)>>3]
+				v67 := memory64[(i64+16*width)>>3]
+				v68 := memory64[(i64+24*width)>>3]
+				i69 := int(words[1])
+				v70 := memory64[(i69+0*width)>>3]
+				v58 = math.FMA(-v65, v70, v58)
+				v61 = math.FMA(-v67, v70, v61)
+				v71 := memory64[(i69+8*width)>>3]
+				v59 = math.FMA(-v65, v71, v59)
+				v62 = math.FMA(-v67, v71, v62)
+				v72 := memory64[(i69+16*width)>>3]
+				v58 = math.FMA(-v66, v72, v58)
+				v61 = math.FMA(-v68, v72, v61)
+				v73 := memory64[(i69+24*width)>>3]
+				v59 = math.FMA(-v66, v73, v59)
+				v62 = math.FMA(-v68, v73, v62)
 				words = words[2:]
 			}
-			memory64[(i8+0*width)>>3] = v58
-			memory64[(i8+8*width)>>3] = v59
-			memory64[(i8+16*width)>>3] = v60
-			memory64[(i8+24*width)>>3] = v61
-			i8 += 32 * width
+			v74 := float64(v52 * v58)
+			v74 = math.FMA(v53, v61, v74)
+			memory64[(i9+0*width)>>3] = v74
+			v75 := float64(v52 * v59)
+			v75 = math.FMA(v53, v62, v75)
+			memory64[(i9+8*width)>>3] = v75
+			v76 := float64(v54 * v58)
+			v76 = math.FMA(v55, v61, v76)
+			memory64[(i9+16*width)>>3] = v76
+			v77 := float64(v54 * v59)
+			v77 = math.FMA(v55, v62, v77)
+			memory64[(i9+24*width)>>3] = v77
+			i9 += 32 * width
 		}
-		i73 := int(words[0])
-		v74 := memory64[(i73+0*width)>>3]
-		v75 := memory64[(i73+8*width)>>3]
-		v76 := memory64[(i73+16*width)>>3]
-		v77 := memory64[(i73+24*width)>>3]
-		i78 := words[1]
-		words = words[2:]
+		i78 := words[0]
+		words = words[1:]
 		for range i78 {
 			i79 := int(words[0])
 			v80 := memory64[(i79+0*width)>>3]
 			v81 := memory64[(i79+8*width)>>3]
-			v82 := memory64[(i79+16*width)>>3]
-			v83 := memory64[(i79+24*width)>>3]
-			i84 := int(words[1])
-			v85 := memory64[(i84+0*width)>>3]
-			v74 = math.FMA(-v80, v85, v74)
-			v76 = math.FMA(-v82, v85, v76)
-			v86 := memory64[(i84+8*width)>>3]
-			v75 = math.FMA(-v80, v86, v75)
-			v77 = math.FMA(-v82, v86, v77)
-			v87 := memory64[(i84+16*width)>>3]
-			v74 = math.FMA(-v81, v87, v74)
-			v76 = math.FMA(-v83, v87, v76)
-			v88 := memory64[(i84+24*width)>>3]
-			v75 = math.FMA(-v81, v88, v75)
-			v77 = math.FMA(-v83, v88, v77)
+			v82 := float64(0)
+			v83 := v82 - v81
+			v84 := v80
+			i85 := words[1]
 			words = words[2:]
-		}
-		v89 := memory64[(i7+0*width)>>3]
-		v90 := memory64[(i7+8*width)>>3]
-		v91 := and64(v89, v90)
-		v92 := math.Float64frombits(0x3ff0000000000000)
-		v93 := choose(v89, v74, v92)
-		v94 := choose(v90, v77, v92)
-		v95 := and64(v75, v91)
-		v96 := and64(v76, v91)
-		v97 := float64(v93 * v94)
-		v97 = math.FMA(-v95, v96, v97)
-		v98 := v92 / v97
-		v99 := float64(0)
-		v100 := v99 - v98
-		v101 := float64(v94 * v98)
-		v102 := and64(v101, v89)
-		v103 := float64(v95 * v100)
-		v104 := float64(v96 * v100)
-		v105 := float64(v93 * v98)
-		v106 := and64(v105, v90)
-		memory64[(i8+0*width)>>3] = v102
-		memory64[(i8+8*width)>>3] = v103
-		memory64[(i8+16*width)>>3] = v104
-		memory64[(i8+24*width)>>3] = v106
-		i8 += 32 * width
-		i107 := words[0]
-		words = words[1:]
-		for range i107 {
-			i108 := int(words[0])
-			v109 := memory64[(i108+0*width)>>3]
-			v110 := memory64[(i108+8*width)>>3]
-			v111 := memory64[(i108+16*width)>>3]
-			v112 := memory64[(i108+24*width)>>3]
-			i113 := words[1]
-			words = words[2:]
-			for range i113 {
-				i114 := int(words[0])
-				v115 := memory64[(i114+0*width)>>3]
-				v116 := memory64[(i114+8*width)>>3]
-				v117 := memory64[(i114+16*width)>>3]
-				v118 := memory64[(i114+24*width)>>3]
-				i119 := int(words[1])
-				v120 := memory64[(i119+0*width)>>3]
-				v109 = math.FMA(-v115, v120, v109)
-				v111 = math.FMA(-v117, v120, v111)
-				v121 := memory64[(i119+8*width)>>3]
-				v110 = math.FMA(-v115, v121, v110)
-				v112 = math.FMA(-v117, v121, v112)
-				v122 := memory64[(i119+16*width)>>3]
-				v109 = math.FMA(-v116, v122, v109)
-				v111 = math.FMA(-v118, v122, v111)
-				v123 := memory64[(i119+24*width)>>3]
-				v110 = math.FMA(-v116, v123, v110)
-				v112 = math.FMA(-v118, v123, v112)
+			for range i85 {
+				i86 := int(words[0])
+				v87 := memory64[(i86+0*width)>>3]
+				v88 := memory64[(i86+8*width)>>3]
+				v89 := memory64[(i86+16*width)>>3]
+				v90 := memory64[(i86+24*width)>>3]
+				i91 := int(words[1])
+				v92 := memory64[(i91+0*width)>>3]
+				v80 = math.FMA(-v87, v92, v80)
+				v83 = math.FMA(-v89, v92, v83)
+				v93 := memory64[(i91+8*width)>>3]
+				v81 = math.FMA(-v87, v93, v81)
+				v84 = math.FMA(-v89, v93, v84)
+				v94 := memory64[(i91+16*width)>>3]
+				v80 = math.FMA(-v88, v94, v80)
+				v83 = math.FMA(-v90, v94, v83)
+				v95 := memory64[(i91+24*width)>>3]
+				v81 = math.FMA(-v88, v95, v81)
+				v84 = math.FMA(-v90, v95, v84)
 				words = words[2:]
 			}
-			v124 := float64(v102 * v109)
-			v124 = math.FMA(v103, v111, v124)
-			memory64[(i9+0*width)>>3] = v124
-			v125 := float64(v102 * v110)
-			v125 = math.FMA(v103, v112, v125)
-			memory64[(i9+8*width)>>3] = v125
-			v126 := float64(v104 * v109)
-			v126 = math.FMA(v106, v111, v126)
-			memory64[(i9+16*width)>>3] = v126
-			v127 := float64(v104 * v110)
-			v127 = math.FMA(v106, v112, v127)
-			memory64[(i9+24*width)>>3] = v127
-			i9 += 32 * width
+			memory64[(i8+0*width)>>3] = v80
+			memory64[(i8+8*width)>>3] = v81
+			memory64[(i8+16*width)>>3] = v83
+			memory64[(i8+24*width)>>3] = v84
+			i8 += 32 * width
+			words = words[1:]
 		}
+		v96 := memory64[(i8+0*width)>>3]
+		v97 := memory64[(i8+8*width)>>3]
+		v98 := memory64[(i8+16*width)>>3]
+		v99 := memory64[(i8+24*width)>>3]
+		i100 := words[0]
+		words = words[1:]
+		for range i100 {
+			i101 := int(words[0])
+			v102 := memory64[(i101+0*width)>>3]
+			v103 := memory64[(i101+8*width)>>3]
+			v104 := memory64[(i101+16*width)>>3]
+			v105 := memory64[(i101+24*width)>>3]
+			i106 := int(words[1])
+			v107 := memory64[(i106+0*width)>>3]
+			v96 = math.FMA(-v102, v107, v96)
+			v98 = math.FMA(-v104, v107, v98)
+			v108 := memory64[(i106+8*width)>>3]
+			v97 = math.FMA(-v102, v108, v97)
+			v99 = math.FMA(-v104, v108, v99)
+			v109 := memory64[(i106+16*width)>>3]
+			v96 = math.FMA(-v103, v109, v96)
+			v98 = math.FMA(-v105, v109, v98)
+			v110 := memory64[(i106+24*width)>>3]
+			v97 = math.FMA(-v103, v110, v97)
+			v99 = math.FMA(-v105, v110, v99)
+			words = words[2:]
+		}
+		v111 := memory64[(i7+0*width)>>3]
+		v112 := memory64[(i7+8*width)>>3]
+		v113 := and64(v111, v112)
+		v114 := math.Float64frombits(0x3ff0000000000000)
+		v115 := choose(v111, v96, v114)
+		v116 := choose(v112, v99, v114)
+		v117 := and64(v97, v113)
+		v118 := and64(v98, v113)
+		v119 := float64(v115 * v116)
+		v119 = math.FMA(-v117, v118, v119)
+		v120 := v114 / v119
+		v121 := float64(0)
+		v122 := v121 - v120
+		v123 := float64(v116 * v120)
+		v124 := and64(v123, v111)
+		v125 := float64(v117 * v122)
+		v126 := float64(v118 * v122)
+		v127 := float64(v115 * v120)
+		v128 := and64(v127, v112)
+		memory64[(i8+0*width)>>3] = v124
+		memory64[(i8+8*width)>>3] = v125
+		memory64[(i8+16*width)>>3] = v126
+		memory64[(i8+24*width)>>3] = v128
+		i8 += 32 * width
 		i6 += 16 * width
 		i7 += 16 * width
 	}
+}
+
+func portableDoubleFactoriseAndSubstitute(memory64 []float64, memory32 []float32, words []uint32, width int) {
+	i1 := int(words[0])
+	i2 := int(words[1])
+	i3 := words[2]
+	words = words[3:]
+	for range i3 {
+		v4 := memory64[(i1+0*width)>>3]
+		v5 := memory64[(i1+8*width)>>3]
+		memory64[(i2+0*width)>>3] = v4
+		memory64[(i2+8*width)>>3] = v5
+		i1 += 40 * width
+		i2 += 16 * width
+	}
+	i6 := int(words[0])
+	i7 := int(words[1])
+	i8 := int(words[2])
+	i9 := int(words[3])
+	i10 := int(words[4])
+	i11 := words[5]
+	words = words[6:]
+	for range i11 {
+		v12 := memory64[(i6+0*width)>>3]
+		v13 := memory64[(i6+8*width)>>3]
+		v14 := float64(0)
+		v15 := float64(0)
+		i16 := words[0]
+		words = words[1:]
+		for range i16 {
+			v17 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+			v18 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+			i19 := int(words[4])
+			v20 := memory64[(i19+0*width)>>3]
+			v21 := memory64[(i19+8*width)>>3]
+			v22 := float64(v17 * v20)
+			v22 = math.FMA(-v18, v21, v22)
+			v23 := float64(v17 * v21)
+			v23 = math.FMA(v18, v20, v23)
+			v24 := float64(v12 * v22)
+			v24 = math.FMA(v13, v23, v24)
+			v25 := float64(v13 * v22)
+			v25 = math.FMA(-v12, v23, v25)
+			i26 := int(words[5])
+			memory64[(i26+0*width)>>3] = v25
+			memory64[(i26+8*width)>>3] = v24
+			v14 = v14 + v24
+			v15 = v15 + v25
+			words = words[6:]
+		}
+		i27 := words[0]
+		words = words[1:]
+		for range i27 {
+			i28 := int(words[0])
+			v29 := memory64[(i28+0*width)>>3]
+			v30 := memory64[(i28+8*width)>>3]
+			i31 := int(words[1])
+			v32 := memory64[(i31+0*width)>>3]
+			v33 := memory64[(i31+8*width)>>3]
+			v34 := float64(v29 * v32)
+			v34 = math.FMA(-v30, v33, v34)
+			v35 := float64(v29 * v33)
+			v35 = math.FMA(v30, v32, v35)
+			v36 := float64(v12 * v34)
+			v36 = math.FMA(v13, v35, v36)
+			v37 := float64(v13 * v34)
+			v37 = math.FMA(-v12, v35, v37)
+			i38 := int(words[2])
+			memory64[(i38+0*width)>>3] = v37
+			memory64[(i38+8*width)>>3] = v36
+			v14 = v14 + v36
+			v15 = v15 + v37
+			words = words[3:]
+		}
+		v39 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
+		v40 := math.Float64frombits(uint64(words[2+1])<<32 | uint64(words[2]))
+		i41 := words[4]
+		words = words[5:]
+		for range i41 {
+			i42 := int(words[0])
+			v43 := memory64[(i42+0*width)>>3]
+			v44 := memory64[(i42+8*width)>>3]
+			v39 = v39 + v43
+			v40 = v40 + v44
+			words = words[1:]
+		}
+		v45 := float64(v12 * v12)
+		v45 = math.FMA(v13, v13, v45)
+		v45 = v45 + v45
+		i46 := int(words[0])
+		v47 := float64(0)
+		v48 := v47 - v15
+		v49 := float64(v45 * v39)
+		v50 := v14 + v49
+		v51 := float64(v45 * v40)
+		v52 := v15 - v51
+		memory64[(i46+0*width)>>3] = v48
+		memory64[(i46+8*width)>>3] = v50
+		memory64[(i46+16*width)>>3] = v14
+		memory64[(i46+24*width)>>3] = v52
+		v53 := memory64[(i8+-32*width)>>3]
+		v54 := memory64[(i8+-24*width)>>3]
+		v55 := memory64[(i8+-16*width)>>3]
+		v56 := memory64[(i8+-8*width)>>3]
+		i57 := words[1]
+		words = words[2:]
+		for range i57 {
+			i58 := int(words[0])
+			v59 := memory64[(i58+0*width)>>3]
+			v60 := memory64[(i58+8*width)>>3]
+			v61 := float64(0)
+			v62 := v61 - v60
+			v63 := v59
+			i64 := words[1]
+			words = words[2:]
+			for range i64 {
+				i65 := int(words[0])
+				v66 := memory64[(i65+0*width)>>3]
+				v67 := memory64[(i65+8*width)>>3]
+				v68 := memory64[(i65+16*width)>>3]
+				v69 := memory64[(i65+24*width)>>3]
+				i70 := int(words[1])
+				v71 := memory64[(i70+0*width)>>3]
+				v59 = math.FMA(-v66, v71, v59)
+				v62 = math.FMA(-v68, v71, v62)
+				v72 := memory64[(i70+8*width)>>3]
+				v60 = math.FMA(-v66, v72, v60)
+				v63 = math.FMA(-v68, v72, v63)
+				v73 := memory64[(i70+16*width)>>3]
+				v59 = math.FMA(-v67, v73, v59)
+				v62 = math.FMA(-v69, v73, v62)
+				v74 := memory64[(i70+24*width)>>3]
+				v60 = math.FMA(-v67, v74, v60)
+				v63 = math.FMA(-v69, v74, v63)
+				words = words[2:]
+			}
+			v75 := float64(v53 * v59)
+			v75 = math.FMA(v54, v62, v75)
+			memory64[(i9+0*width)>>3] = v75
+			v76 := float64(v53 * v60)
+			v76 = math.FMA(v54, v63, v76)
+			memory64[(i9+8*width)>>3] = v76
+			v77 := float64(v55 * v59)
+			v77 = math.FMA(v56, v62, v77)
+			memory64[(i9+16*width)>>3] = v77
+			v78 := float64(v55 * v60)
+			v78 = math.FMA(v56, v63, v78)
+			memory64[(i9+24*width)>>3] = v78
+			i9 += 32 * width
+		}
+		v79 := memory64[(i10+0*width)>>3]
+		v80 := memory64[(i10+8*width)>>3]
+		i81 := words[0]
+		words = words[1:]
+		for range i81 {
+			i82 := int(words[0])
+			v83 := memory64[(i82+0*width)>>3]
+			v84 := memory64[(i82+8*width)>>3]
+			v85 := float64(0)
+			v86 := v85 - v84
+			v87 := v83
+			i88 := words[1]
+			words = words[2:]
+			for range i88 {
+				i89 := int(words[0])
+				v90 := memory64[(i89+0*width)>>3]
+				v91 := memory64[(i89+8*width)>>3]
+				v92 := memory64[(i89+16*width)>>3]
+				v93 := memory64[(i89+24*width)>>3]
+				i94 := int(words[1])
+				v95 := memory64[(i94+0*width)>>3]
+				v83 = math.FMA(-v90, v95, v83)
+				v86 = math.FMA(-v92, v95, v86)
+				v96 := memory64[(i94+8*width)>>3]
+				v84 = math.FMA(-v90, v96, v84)
+				v87 = math.FMA(-v92, v96, v87)
+				v97 := memory64[(i94+16*width)>>3]
+				v83 = math.FMA(-v91, v97, v83)
+				v86 = math.FMA(-v93, v97, v86)
+				v98 := memory64[(i94+24*width)>>3]
+				v84 = math.FMA(-v91, v98, v84)
+				v87 = math.FMA(-v93, v98, v87)
+				words = words[2:]
+			}
+			memory64[(i8+0*width)>>3] = v83
+			memory64[(i8+8*width)>>3] = v84
+			memory64[(i8+16*width)>>3] = v86
+			memory64[(i8+24*width)>>3] = v87
+			i8 += 32 * width
+			i99 := int(words[0])
+			v100 := memory64[(i99+0*width)>>3]
+			v101 := memory64[(i99+8*width)>>3]
+			v79 = math.FMA(-v83, v100, v79)
+			v79 = math.FMA(-v84, v101, v79)
+			v80 = math.FMA(-v86, v100, v80)
+			v80 = math.FMA(-v87, v101, v80)
+			words = words[1:]
+		}
+		v102 := memory64[(i8+0*width)>>3]
+		v103 := memory64[(i8+8*width)>>3]
+		v104 := memory64[(i8+16*width)>>3]
+		v105 := memory64[(i8+24*width)>>3]
+		i106 := words[0]
+		words = words[1:]
+		for range i106 {
+			i107 := int(words[0])
+			v108 := memory64[(i107+0*width)>>3]
+			v109 := memory64[(i107+8*width)>>3]
+			v110 := memory64[(i107+16*width)>>3]
+			v111 := memory64[(i107+24*width)>>3]
+			i112 := int(words[1])
+			v113 := memory64[(i112+0*width)>>3]
+			v102 = math.FMA(-v108, v113, v102)
+			v104 = math.FMA(-v110, v113, v104)
+			v114 := memory64[(i112+8*width)>>3]
+			v103 = math.FMA(-v108, v114, v103)
+			v105 = math.FMA(-v110, v114, v105)
+			v115 := memory64[(i112+16*width)>>3]
+			v102 = math.FMA(-v109, v115, v102)
+			v104 = math.FMA(-v111, v115, v104)
+			v116 := memory64[(i112+24*width)>>3]
+			v103 = math.FMA(-v109, v116, v103)
+			v105 = math.FMA(-v111, v116, v105)
+			words = words[2:]
+		}
+		v117 := memory64[(i7+0*width)>>3]
+		v118 := memory64[(i7+8*width)>>3]
+		v119 := and64(v117, v118)
+		v120 := math.Float64frombits(0x3ff0000000000000)
+		v121 := choose(v117, v102, v120)
+		v122 := choose(v118, v105, v120)
+		v123 := and64(v103, v119)
+		v124 := and64(v104, v119)
+		v125 := float64(v121 * v122)
+		v125 = math.FMA(-v123, v124, v125)
+		v126 := v120 / v125
+		v127 := float64(0)
+		v128 := v127 - v126
+		v129 := float64(v122 * v126)
+		v130 := and64(v129, v117)
+		v131 := float64(v123 * v128)
+		v132 := float64(v124 * v128)
+		v133 := float64(v121 * v126)
+		v134 := and64(v133, v118)
+		memory64[(i8+0*width)>>3] = v130
+		memory64[(i8+8*width)>>3] = v131
+		memory64[(i8+16*width)>>3] = v132
+		memory64[(i8+24*width)>>3] = v134
+		v135 := float64(v130 * v79)
+		v135 = math.FMA(v131, v80, v135)
+		v136 := float64(v132 * v79)
+		v136 = math.FMA(v134, v80, v136)
+		memory64[(i10+0*width)>>3] = v135
+		memory64[(i10+8*width)>>3] = v136
+		i10 += 16 * width
+		i8 += 32 * width
+		i6 += 16 * width
+		i7 += 16 * width
+	}
+	i137 := int(words[0])
+	v138 := float64(0)
+	v139 := float64(0)
+	v140 := math.Float64frombits(0x7fffffffffffffff)
+	i141 := words[1]
+	words = words[2:]
+	for range i141 {
+		i10 += -16 * width
+		i142 := int(words[0])
+		v143 := memory64[(i10+0*width)>>3]
+		v144 := memory64[(i10+8*width)>>3]
+		i145 := words[1]
+		words = words[2:]
+		for range i145 {
+			i146 := int(words[0])
+			v147 := memory64[(i142+0*width)>>3]
+			v148 := memory64[(i142+8*width)>>3]
+			v149 := memory64[(i142+16*width)>>3]
+			v150 := memory64[(i142+24*width)>>3]
+			i142 += 32 * width
+			v151 := memory64[(i146+0*width)>>3]
+			v152 := memory64[(i146+8*width)>>3]
+			v143 = math.FMA(-v147, v151, v143)
+			v143 = math.FMA(-v148, v152, v143)
+			v144 = math.FMA(-v149, v151, v144)
+			v144 = math.FMA(-v150, v152, v144)
+			words = words[1:]
+		}
+		memory64[(i10+0*width)>>3] = v143
+		memory64[(i10+8*width)>>3] = v144
+		v153 := and64(v143, v140)
+		v138 = larger(v153, v138)
+		v154 := and64(v144, v140)
+		v139 = larger(v154, v139)
+	}
+	memory64[(i137+16*width)>>3] = v138
+	memory64[(i137+24*width)>>3] = v139
 }
 
 func portableDoubleSubstitute(memory64 []float64, memory32 []float32, words []uint32, width int) {
@@ -1453,17 +2083,17 @@ func portableDoubleSubstitute(memory64 []float64, memory32 []float32, words []ui
 		words = words[1:]
 		for range i7 {
 			i8 := int(words[0])
-			v9 := memory64[(i8+0*width)>>3]
-			v10 := memory64[(i8+8*width)>>3]
-			v11 := memory64[(i3+0*width)>>3]
-			v12 := memory64[(i3+8*width)>>3]
-			v13 := memory64[(i3+16*width)>>3]
-			v14 := memory64[(i3+24*width)>>3]
+			v9 := memory64[(i3+0*width)>>3]
+			v10 := memory64[(i3+8*width)>>3]
+			v11 := memory64[(i3+16*width)>>3]
+			v12 := memory64[(i3+24*width)>>3]
 			i3 += 32 * width
-			v5 = math.FMA(-v11, v9, v5)
-			v5 = math.FMA(-v12, v10, v5)
-			v6 = math.FMA(-v13, v9, v6)
-			v6 = math.FMA(-v14, v10, v6)
+			v13 := memory64[(i8+0*width)>>3]
+			v14 := memory64[(i8+8*width)>>3]
+			v5 = math.FMA(-v9, v13, v5)
+			v5 = math.FMA(-v10, v14, v5)
+			v6 = math.FMA(-v11, v13, v6)
+			v6 = math.FMA(-v12, v14, v6)
 			words = words[1:]
 		}
 		v15 := memory64[(i3+0*width)>>3]
@@ -1493,17 +2123,17 @@ func portableDoubleSubstitute(memory64 []float64, memory32 []float32, words []ui
 		words = words[2:]
 		for range i28 {
 			i29 := int(words[0])
-			v30 := memory64[(i29+0*width)>>3]
-			v31 := memory64[(i29+8*width)>>3]
-			v32 := memory64[(i25+0*width)>>3]
-			v33 := memory64[(i25+8*width)>>3]
-			v34 := memory64[(i25+16*width)>>3]
-			v35 := memory64[(i25+24*width)>>3]
+			v30 := memory64[(i25+0*width)>>3]
+			v31 := memory64[(i25+8*width)>>3]
+			v32 := memory64[(i25+16*width)>>3]
+			v33 := memory64[(i25+24*width)>>3]
 			i25 += 32 * width
-			v26 = math.FMA(-v32, v30, v26)
-			v26 = math.FMA(-v33, v31, v26)
-			v27 = math.FMA(-v34, v30, v27)
-			v27 = math.FMA(-v35, v31, v27)
+			v34 := memory64[(i29+0*width)>>3]
+			v35 := memory64[(i29+8*width)>>3]
+			v26 = math.FMA(-v30, v34, v26)
+			v26 = math.FMA(-v31, v35, v26)
+			v27 = math.FMA(-v32, v34, v27)
+			v27 = math.FMA(-v33, v35, v27)
 			words = words[1:]
 		}
 		memory64[(i2+0*width)>>3] = v26
@@ -1529,16 +2159,16 @@ func portableDoubleSubstituteShared(memory64 []float64, memory32 []float32, word
 		words = words[1:]
 		for range i6 {
 			i7 := int(words[0])
-			v8 := memory64[(i7+0*width)>>3]
-			v9 := memory64[(i7+8*width)>>3]
-			v10 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
-			v11 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
-			v12 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
-			v13 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
-			v4 = math.FMA(-v10, v8, v4)
-			v4 = math.FMA(-v11, v9, v4)
-			v5 = math.FMA(-v12, v8, v5)
-			v5 = math.FMA(-v13, v9, v5)
+			v8 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v9 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v10 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+			v11 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+			v12 := memory64[(i7+0*width)>>3]
+			v13 := memory64[(i7+8*width)>>3]
+			v4 = math.FMA(-v8, v12, v4)
+			v4 = math.FMA(-v9, v13, v4)
+			v5 = math.FMA(-v10, v12, v5)
+			v5 = math.FMA(-v11, v13, v5)
 			words = words[9:]
 		}
 		v14 := math.Float64frombits(uint64(words[0+1])<<32 | uint64(words[0]))
@@ -1567,16 +2197,16 @@ func portableDoubleSubstituteShared(memory64 []float64, memory32 []float32, word
 		words = words[1:]
 		for range i26 {
 			i27 := int(words[0])
-			v28 := memory64[(i27+0*width)>>3]
-			v29 := memory64[(i27+8*width)>>3]
-			v30 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
-			v31 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
-			v32 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
-			v33 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
-			v24 = math.FMA(-v30, v28, v24)
-			v24 = math.FMA(-v31, v29, v24)
-			v25 = math.FMA(-v32, v28, v25)
-			v25 = math.FMA(-v33, v29, v25)
+			v28 := math.Float64frombits(uint64(words[1+1])<<32 | uint64(words[1]))
+			v29 := math.Float64frombits(uint64(words[3+1])<<32 | uint64(words[3]))
+			v30 := math.Float64frombits(uint64(words[5+1])<<32 | uint64(words[5]))
+			v31 := math.Float64frombits(uint64(words[7+1])<<32 | uint64(words[7]))
+			v32 := memory64[(i27+0*width)>>3]
+			v33 := memory64[(i27+8*width)>>3]
+			v24 = math.FMA(-v28, v32, v24)
+			v24 = math.FMA(-v29, v33, v24)
+			v25 = math.FMA(-v30, v32, v25)
+			v25 = math.FMA(-v31, v33, v25)
 			words = words[9:]
 		}
 		memory64[(i2+0*width)>>3] = v24
@@ -1599,46 +2229,84 @@ func portableDoubleUpdate(memory64 []float64, memory32 []float32, words []uint32
 	v6 := math.Float64frombits(0x3ff0000000000000)
 	v7 := float64(0)
 	v8 := mask64(v5 > v7)
-	i9 := words[4]
+	v9 := memory64[(i4+0*width)>>3]
+	v10 := float64(v9 * v5)
+	v11 := and64(v10, v8)
+	v12 := math.Float64frombits(0x3fe0000000000000)
+	v13 := float64(v11 * v11)
+	v14 := math.Float64frombits(0x3fa5555555555555)
+	v15 := float64(v13 * v14)
+	v16 := v12 + v15
+	v17 := float64(v11 * v16)
+	v18 := memory64[(i4+8*width)>>3]
+	v19 := float64(v18 * v5)
+	v20 := memory64[(i3+8*width)>>3]
+	v21 := and64(v8, v20)
+	v22 := and64(v19, v21)
+	i3 += 16 * width
+	i4 += 16 * width
+	i23 := words[4]
 	words = words[5:]
-	for range i9 {
-		v10 := memory64[(i4+0*width)>>3]
-		v11 := float64(v10 * v5)
-		v12 := and64(v11, v8)
-		v13 := math.Float64frombits(0x3fe0000000000000)
-		v14 := float64(v12 * v12)
-		v15 := math.Float64frombits(0x3fa5555555555555)
-		v16 := float64(v14 * v15)
-		v17 := v13 + v16
-		v18 := float64(v12 * v17)
-		v19 := memory64[(i4+8*width)>>3]
-		v20 := float64(v19 * v5)
-		v21 := memory64[(i3+8*width)>>3]
-		v22 := and64(v8, v21)
-		v23 := and64(v20, v22)
-		v24 := v6 + v23
+	for range i23 {
+		v24 := v6 + v22
 		v25 := memory64[(i2+16*width)>>3]
 		v26 := float64(v25 * v24)
 		memory64[(i2+16*width)>>3] = v26
-		v27 := float64(v18 * v18)
+		v27 := float64(v17 * v17)
 		v28 := v6 + v27
 		v29 := v24 / v28
 		v30 := v6 - v27
-		v31 := float64(v30 * v29)
-		v32 := v18 + v18
-		v33 := float64(v32 * v29)
-		v34 := memory64[(i2+0*width)>>3]
-		v35 := memory64[(i2+8*width)>>3]
-		v36 := float64(v34 * v31)
-		v36 = math.FMA(-v35, v33, v36)
-		v37 := float64(v34 * v33)
-		v37 = math.FMA(v35, v31, v37)
-		memory64[(i2+0*width)>>3] = v36
-		memory64[(i2+8*width)>>3] = v37
-		i2 += 40 * width
+		v31 := v17 + v17
+		v32 := memory64[(i4+0*width)>>3]
+		v33 := float64(v32 * v5)
+		v34 := and64(v33, v8)
+		v35 := math.Float64frombits(0x3fe0000000000000)
+		v36 := float64(v34 * v34)
+		v37 := math.Float64frombits(0x3fa5555555555555)
+		v38 := float64(v36 * v37)
+		v39 := v35 + v38
+		v40 := float64(v34 * v39)
+		v41 := memory64[(i4+8*width)>>3]
+		v42 := float64(v41 * v5)
+		v43 := memory64[(i3+8*width)>>3]
+		v44 := and64(v8, v43)
+		v45 := and64(v42, v44)
 		i3 += 16 * width
 		i4 += 16 * width
+		v17 = v40
+		v22 = v45
+		v46 := float64(v30 * v29)
+		v47 := float64(v31 * v29)
+		v48 := memory64[(i2+0*width)>>3]
+		v49 := memory64[(i2+8*width)>>3]
+		v50 := float64(v48 * v46)
+		v50 = math.FMA(-v49, v47, v50)
+		v51 := float64(v48 * v47)
+		v51 = math.FMA(v49, v46, v51)
+		memory64[(i2+0*width)>>3] = v50
+		memory64[(i2+8*width)>>3] = v51
+		i2 += 40 * width
 	}
+	v52 := v6 + v22
+	v53 := memory64[(i2+16*width)>>3]
+	v54 := float64(v53 * v52)
+	memory64[(i2+16*width)>>3] = v54
+	v55 := float64(v17 * v17)
+	v56 := v6 + v55
+	v57 := v52 / v56
+	v58 := v6 - v55
+	v59 := v17 + v17
+	v60 := float64(v58 * v57)
+	v61 := float64(v59 * v57)
+	v62 := memory64[(i2+0*width)>>3]
+	v63 := memory64[(i2+8*width)>>3]
+	v64 := float64(v62 * v60)
+	v64 = math.FMA(-v63, v61, v64)
+	v65 := float64(v62 * v61)
+	v65 = math.FMA(v63, v60, v65)
+	memory64[(i2+0*width)>>3] = v64
+	memory64[(i2+8*width)>>3] = v65
+	i2 += 40 * width
 }
 
 func portableDoubleBoundExcess(memory64 []float64, memory32 []float32, words []uint32, width int) {
@@ -2014,39 +2682,41 @@ func portableDoubleCompensate(memory64 []float64, memory32 []float32, words []ui
 
 var portable = [2][opCount]func(memory64 []float64, memory32 []float32, words []uint32, width int){
 	{
-		Fill:             portableMixedFill,
-		Controls:         portableMixedControls,
-		Loads:            portableMixedLoads,
-		Mismatch:         portableMixedMismatch,
-		Factorise:        portableMixedFactorise,
-		Substitute:       portableMixedSubstitute,
-		SubstituteShared: portableMixedSubstituteShared,
-		Update:           portableMixedUpdate,
-		BoundExcess:      portableMixedBoundExcess,
-		FlowExcess:       portableMixedFlowExcess,
-		Strain:           portableMixedStrain,
-		SquaredFlows:     portableMixedSquaredFlows,
-		Marks:            portableMixedMarks,
-		Greatest:         portableMixedGreatest,
-		Furthest:         portableMixedFurthest,
-		Compensate:       portableMixedCompensate,
+		Fill:                   portableMixedFill,
+		Controls:               portableMixedControls,
+		Loads:                  portableMixedLoads,
+		Mismatch:               portableMixedMismatch,
+		Factorise:              portableMixedFactorise,
+		FactoriseAndSubstitute: portableMixedFactoriseAndSubstitute,
+		Substitute:             portableMixedSubstitute,
+		SubstituteShared:       portableMixedSubstituteShared,
+		Update:                 portableMixedUpdate,
+		BoundExcess:            portableMixedBoundExcess,
+		FlowExcess:             portableMixedFlowExcess,
+		Strain:                 portableMixedStrain,
+		SquaredFlows:           portableMixedSquaredFlows,
+		Marks:                  portableMixedMarks,
+		Greatest:               portableMixedGreatest,
+		Furthest:               portableMixedFurthest,
+		Compensate:             portableMixedCompensate,
 	},
 	{
-		Fill:             portableDoubleFill,
-		Controls:         portableDoubleControls,
-		Loads:            portableDoubleLoads,
-		Mismatch:         portableDoubleMismatch,
-		Factorise:        portableDoubleFactorise,
-		Substitute:       portableDoubleSubstitute,
-		SubstituteShared: portableDoubleSubstituteShared,
-		Update:           portableDoubleUpdate,
-		BoundExcess:      portableDoubleBoundExcess,
-		FlowExcess:       portableDoubleFlowExcess,
-		Strain:           portableDoubleStrain,
-		SquaredFlows:     portableDoubleSquaredFlows,
-		Marks:            portableDoubleMarks,
-		Greatest:         portableDoubleGreatest,
-		Furthest:         portableDoubleFurthest,
-		Compensate:       portableDoubleCompensate,
+		Fill:                   portableDoubleFill,
+		Controls:               portableDoubleControls,
+		Loads:                  portableDoubleLoads,
+		Mismatch:               portableDoubleMismatch,
+		Factorise:              portableDoubleFactorise,
+		FactoriseAndSubstitute: portableDoubleFactoriseAndSubstitute,
+		Substitute:             portableDoubleSubstitute,
+		SubstituteShared:       portableDoubleSubstituteShared,
+		Update:                 portableDoubleUpdate,
+		BoundExcess:            portableDoubleBoundExcess,
+		FlowExcess:             portableDoubleFlowExcess,
+		Strain:                 portableDoubleStrain,
+		SquaredFlows:           portableDoubleSquaredFlows,
+		Marks:                  portableDoubleMarks,
+		Greatest:               portableDoubleGreatest,
+		Furthest:               portableDoubleFurthest,
+		Compensate:             portableDoubleCompensate,
 	},
 }

@@ -24,6 +24,7 @@ const (
 	Loads
 	Mismatch
 	Factorise
+	FactoriseAndSubstitute
 	Substitute
 	SubstituteShared
 	Update

@@ -13,6 +13,8 @@ import (
 // Each program here mirrors its kernel in lanes/generate, word by word.
 type programs struct {
 	mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, halfStability, angles lanes.Program
+	// factoriseAndSubstitute has the words of factorise.
+	factoriseAndSubstitute lanes.Program
 }
 
 const header = 0
@@ -32,9 +34,11 @@ func (p *Plan) stabilityProgram() lanes.Program {
 
 func (p *Plan) writeStepPrograms() {
 	p.factorise = p.factoriseProgram()
+	p.factoriseAndSubstitute = p.factorise
+	p.factoriseAndSubstitute.Op = lanes.FactoriseAndSubstitute
 	p.substitute = p.substituteProgram(nil)
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
-	p.update.Count(len(p.position))
+	p.update.Count(len(p.position) - 1)
 }
 
 func (p *Plan) program(op lanes.Op, addresses ...int) lanes.Program {
@@ -106,11 +110,25 @@ func (p *Plan) factoriseProgram() lanes.Program {
 	w := p.program(lanes.Factorise, p.buses, p.rounded)
 	w.Grow(2*p.products() + 3*p.blocks() + 4*len(p.ybus) + 8*len(p.position))
 	w.Count(len(p.neighbours))
-	w.Address(p.rounded, p.free, p.lowerRow[0], p.upperRow[0])
+	w.Address(p.rounded, p.free, p.lowerRow[0], p.upperRow[0], p.steps)
 	w.Count(len(p.neighbours))
 	var shared, own []term
 	products := make([][]int, len(p.neighbours)) // by column, the places of their factors
-	for i, row := range p.neighbours {
+	subtractProducts := func(j int32) {
+		w.Count(len(products[j]) / 2)
+		w.Address(products[j]...)
+		products[j] = products[j][:0]
+	}
+	eliminate := func(i int, j int32) {
+		if _, inYbus := slices.BinarySearch(p.neighbours[i], j); inYbus {
+			w.Address(p.blockAt(i, j))
+		} else {
+			w.Address(p.zeros)
+		}
+		subtractProducts(j)
+	}
+	var waiting []int32 // the row of U before this one; the last is empty
+	for i := range p.neighbours {
 		shared, own = p.terms(i, 1, shared, own)
 		w.Count(len(shared))
 		for _, t := range shared {
@@ -122,31 +140,25 @@ func (p *Plan) factoriseProgram() lanes.Program {
 			w.Address(t.at, p.pairAt(p.rounded, int(t.column)), p.blockAt(i, t.column))
 		}
 		p.writeDiagonal(&w, i)
+		w.Count(len(waiting))
+		for _, j := range waiting {
+			eliminate(i-1, j)
+		}
+		waiting = p.upper[i]
 		for n, k := range p.lower[i] {
 			for at, j := range p.upper[k] {
 				products[j] = append(products[j], p.pairAt(p.lowerRow[i], 2*n), p.pairAt(p.upperRow[k], 2*at))
 			}
 		}
-		eliminate := func(j int32) {
-			if _, inYbus := slices.BinarySearch(row, j); inYbus || int(j) == i {
-				w.Address(p.blockAt(i, j))
-			} else {
-				w.Address(p.zeros)
-			}
-			w.Count(len(products[j]) / 2)
-			w.Address(products[j]...)
-			products[j] = products[j][:0]
-		}
 		w.Count(len(p.lower[i]))
 		for _, j := range p.lower[i] {
-			eliminate(j)
+			eliminate(i, j)
+			w.Address(p.pairAt(p.steps, int(j)))
 		}
-		eliminate(int32(i))
-		w.Count(len(p.upper[i]))
-		for _, j := range p.upper[i] {
-			eliminate(j)
-		}
+		subtractProducts(int32(i))
 	}
+	w.Address(header)
+	p.writeBackSubstitution(&w, nil)
 	return w
 }
 
@@ -171,36 +183,41 @@ func (p *Plan) substituteProgram(shared *Batch) lanes.Program {
 	w.Grow(p.blocks() + 3*len(p.position))
 	if shared != nil {
 		w.Op = lanes.SubstituteShared
+	} else {
+		w.Address(p.lowerRow[0])
 	}
-	factorsAt := func(at int) {
-		if shared == nil {
-			w.Address(at)
-		}
-	}
-	block := func(row, k int) {
-		for n := 0; shared != nil && n < 4; n++ {
-			w.Narrow(p.kernel.Narrow(shared.memory, row, 4*k+n, 0))
-		}
-	}
-	reduce := func(row int, columns []int32) {
-		w.Count(len(columns))
-		for k, j := range columns {
-			w.Address(p.pairAt(p.steps, int(j)))
-			block(row, k)
-		}
-	}
-	factorsAt(p.lowerRow[0])
 	w.Count(len(p.lower))
 	for i, row := range p.lower {
-		reduce(p.lowerRow[i], row)
-		block(p.lowerRow[i], len(row))
+		p.writeRow(&w, shared, p.lowerRow[i], row)
+		p.writeBlock(&w, shared, p.lowerRow[i], len(row))
 	}
+	p.writeBackSubstitution(&w, shared)
+	return w
+}
+
+func (p *Plan) writeBackSubstitution(w *lanes.Program, shared *Batch) {
 	w.Count(len(p.upper))
 	for i, row := range slices.Backward(p.upper) {
-		factorsAt(p.upperRow[i])
-		reduce(p.upperRow[i], row)
+		if shared == nil {
+			w.Address(p.upperRow[i])
+		}
+		p.writeRow(w, shared, p.upperRow[i], row)
 	}
-	return w
+}
+
+func (p *Plan) writeRow(w *lanes.Program, shared *Batch, row int, columns []int32) {
+	w.Count(len(columns))
+	for k, j := range columns {
+		w.Address(p.pairAt(p.steps, int(j)))
+		p.writeBlock(w, shared, row, k)
+	}
+}
+
+// writeBlock writes the k-th block of a row of factors, if all lanes share them.
+func (p *Plan) writeBlock(w *lanes.Program, shared *Batch, row, k int) {
+	for n := 0; shared != nil && n < 4; n++ {
+		w.Narrow(p.kernel.Narrow(shared.memory, row, 4*k+n, 0))
+	}
 }
 
 // excessPrograms hold the state against the limits that Excess sums.

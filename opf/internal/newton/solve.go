@@ -133,6 +133,10 @@ func (b *Batch) findStep(step byte, active Lanes) {
 		substitute = b.start.shared
 		newFactors = false
 	}
+	if newFactors && step != spreadStep && len(b.distributions) == 0 {
+		b.plan.factoriseAndSubstitute.Run(b.memory)
+		return
+	}
 	if newFactors {
 		b.plan.factorise.Run(b.memory)
 	}

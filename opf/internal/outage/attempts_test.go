@@ -38,9 +38,11 @@ func TestCompensationAloneFindsWhatNewtonsMethodDoes(t *testing.T) {
 		plan := testkit.Must(newton.NewPlan(m, lanes.Available()[0]))
 		base := plan.NewBatch()
 		base.Reset(plan.NewStart())
-		for k := range m.Controls {
-			base.SetControl(&m.Controls[k], []float64{m.Controls[k].Value})
+		var values []float64
+		for _, c := range m.Controls {
+			values = append(values, c.Value)
 		}
+		base.SetControls([][]float64{values})
 		if base.Solve(1, newton.Plain, nil) == 0 {
 			t.Fatalf("seed %d has no base case", seed)
 		}

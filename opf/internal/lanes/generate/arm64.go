@@ -24,6 +24,7 @@ var neonForms = map[string]string{
 	"load":    "FMOVQ %o(%r), F%0",
 	"store":   "FMOVQ F%0, %o(%r)",
 	"zero":    "VEOR V%0.B16, V%0.B16, V%0.B16",
+	"move":    "VMOV V%1.B16, V%0.B16",
 	"and":     "VAND V%2.B16, V%1.B16, V%0.B16",
 	"choose":  "VMOV V%1.B16, V31.B16; VBSL V%3.B16, V%2.B16, V31.B16; VMOV V31.B16, V%0.B16",
 }

@@ -32,7 +32,8 @@ var kernels = []struct {
 	{"Controls", controls},
 	{"Loads", byParts(loads)},
 	{"Mismatch", mismatch},
-	{"Factorise", factorise},
+	{"Factorise", func(k *kernel) { factorise(k, false) }},
+	{"FactoriseAndSubstitute", func(k *kernel) { factorise(k, true) }},
 	{"Substitute", func(k *kernel) { substitute(k, false) }},
 	{"SubstituteShared", func(k *kernel) { substitute(k, true) }},
 	{"Update", update},
@@ -115,7 +116,8 @@ func mismatch(k *kernel) {
 		dp := k.and(k.narrow(k.sub(k.load(wide, bus, slot.PSet), p)), k.load(narrow, free, 0))
 		dq := k.and(k.narrow(k.sub(k.load(wide, bus, slot.QSet), q)), k.load(narrow, free, 1))
 		k.store(step, 0, dp, dq)
-		k.raise(norm, k.max(k.max(dp, dq), k.max(k.neg(dp), k.neg(dq))))
+		unsigned := k.unsigned(narrow)
+		k.raise(norm, k.max(k.and(dp, unsigned), k.and(dq, unsigned)))
 		k.advance(wide, bus, slot.PerBus)
 		k.advance(wide, power, slot.PerPower)
 		k.advance(narrow, free, 2)
@@ -126,8 +128,8 @@ func mismatch(k *kernel) {
 
 type block [2][2]vector
 
-func (k *kernel) loadBlock(a address) block {
-	return block{{k.load(narrow, a, 0), k.load(narrow, a, 1)}, {k.load(narrow, a, 2), k.load(narrow, a, 3)}}
+func (k *kernel) loadBlock(a address, slot int) block {
+	return block{{k.load(narrow, a, slot), k.load(narrow, a, slot+1)}, {k.load(narrow, a, slot+2), k.load(narrow, a, slot+3)}}
 }
 
 func (k *kernel) storeBlock(a address, b block) { k.store(a, 0, b[0][0], b[0][1], b[1][0], b[1][1]) }
@@ -139,8 +141,12 @@ func (k *kernel) loadNarrowed(a address, slot int) (vector, vector) {
 // factorise builds and eliminates the Jacobian one row at a time, while the row
 // is in the cache. It leaves L unscaled, each pivot inverted at the end of its
 // row of L, and U scaled by that inverse. Each block is finished in registers, as
-// a processor stores more slowly than it loads.
-func factorise(k *kernel) {
+// a processor stores more slowly than it loads. A row of U waits until the next row
+// of the Jacobian is built, which hides the time that its pivot's division takes.
+//
+// If it also substitutes, it uses each block of L while that is still in registers.
+// The program is the same either way.
+func factorise(k *kernel, substitutes bool) {
 	bus, rounded := k.address(), k.address()
 	k.loop(func() {
 		e, f := k.loadNarrowed(bus, slot.E)
@@ -149,17 +155,12 @@ func factorise(k *kernel) {
 		k.advance(narrow, rounded, 2)
 	})
 	voltage, free, lower, upper := k.address(), k.address(), k.address(), k.address()
+	step := k.addressIf(substitutes)
 	k.loop(func() {
 		jacobianRow(k, voltage)
+		inverse := k.loadBlock(lower, -4)
 		k.loop(func() {
-			k.storeBlock(lower, eliminated(k))
-			k.advance(narrow, lower, 4)
-		})
-		inverse := invertPivot(k, eliminated(k), free)
-		k.storeBlock(lower, inverse)
-		k.advance(narrow, lower, 4)
-		k.loop(func() {
-			b := eliminated(k)
+			b := eliminated(k, offDiagonal(k))
 			for i := range 2 {
 				for j := range 2 {
 					k.store(upper, 2*i+j, k.dot(inverse[i][0], b[0][j], inverse[i][1], b[1][j]))
@@ -167,16 +168,43 @@ func factorise(k *kernel) {
 			}
 			k.advance(narrow, upper, 4)
 		})
+		var x, y vector
+		if substitutes {
+			x, y = k.loadPair(narrow, step, 0)
+		}
+		k.loop(func() {
+			b := eliminated(k, offDiagonal(k))
+			k.storeBlock(lower, b)
+			k.advance(narrow, lower, 4)
+			if known := k.addressIf(substitutes); substitutes {
+				k.subtractTimes(x, y, b, known)
+			}
+		})
+		inverse = invertPivot(k, eliminated(k, k.loadBlock(lower, 0)), free)
+		k.storeBlock(lower, inverse)
+		if substitutes {
+			k.storeTimes(step, inverse, x, y)
+			k.advance(narrow, step, 2)
+		}
+		k.advance(narrow, lower, 4)
 		k.advance(narrow, voltage, 2)
 		k.advance(narrow, free, 2)
 	})
+	if substitutes {
+		substituteBack(k, k.address(), step, false)
+	}
 }
 
-// eliminated returns a block less some products of a block of L and one of U.
-func eliminated(k *kernel) block {
-	x := k.loadBlock(k.address())
+// offDiagonal completes a block of the Jacobian from its first row.
+func offDiagonal(k *kernel) block {
+	im, re := k.loadPair(narrow, k.address(), 0)
+	return block{{im, re}, {k.neg(re), k.compute("move", im)}}
+}
+
+// eliminated takes from a block some products of a block of L and one of U.
+func eliminated(k *kernel, x block) block {
 	k.loop(func() {
-		l, u := k.loadBlock(k.address()), k.address()
+		l, u := k.loadBlock(k.address(), 0), k.address()
 		for n := range 2 {
 			for j := range 2 {
 				b := k.load(narrow, u, 2*n+j)
@@ -188,6 +216,7 @@ func eliminated(k *kernel) block {
 	return x
 }
 
+// jacobianRow stores the block on the diagonal, and the first row of each other one.
 func jacobianRow(k *kernel, voltage address) {
 	e, f := k.loadPair(narrow, voltage, 0)
 	sumRe, sumIm := k.zero(narrow), k.zero(narrow)
@@ -195,7 +224,7 @@ func jacobianRow(k *kernel, voltage address) {
 		otherE, otherF := k.loadPair(narrow, k.address(), 0)
 		currentRe, currentIm := k.times(g, b, otherE, otherF)
 		re, im := k.timesConjugate(e, f, currentRe, currentIm)
-		k.store(k.address(), 0, im, re, k.neg(re), im)
+		k.store(k.address(), 0, im, re)
 		k.addTo(sumRe, re)
 		k.addTo(sumIm, im)
 	}
@@ -222,44 +251,68 @@ func invertPivot(k *kernel, p block, free address) block {
 	return block{{k.and(k.mul(d, scale), angleFree), k.mul(b, minus)}, {k.mul(c, minus), k.and(k.mul(a, scale), vmFree)}}
 }
 
+// subtractTimes takes from x and y a block times the pair at an address.
+func (k *kernel) subtractTimes(x, y vector, b block, pair address) {
+	u, v := k.loadPair(narrow, pair, 0)
+	k.subProduct(k.subProduct(x, b[0][0], u), b[0][1], v)
+	k.subProduct(k.subProduct(y, b[1][0], u), b[1][1], v)
+}
+
+// storeTimes stores a block times x and y.
+func (k *kernel) storeTimes(pair address, b block, x, y vector) {
+	k.store(pair, 0, k.dot(b[0][0], x, b[0][1], y), k.dot(b[1][0], x, b[1][1], y))
+}
+
+// factors reads blocks in turn: from memory, or from the program if all lanes share them.
+type factors struct {
+	shared bool
+	at     address
+}
+
+func (k *kernel) factors(shared bool) factors {
+	if shared {
+		return factors{shared: true}
+	}
+	return factors{at: k.address()}
+}
+
+func (k *kernel) nextBlock(f factors) block {
+	if f.shared {
+		return block{{k.scalar(narrow), k.scalar(narrow)}, {k.scalar(narrow), k.scalar(narrow)}}
+	}
+	b := k.loadBlock(f.at, 0)
+	k.advance(narrow, f.at, 4)
+	return b
+}
+
+// reduced returns a bus's pair, less a row of factors times the pairs that are known.
+func reduced(k *kernel, step address, row factors) (x, y vector) {
+	x, y = k.loadPair(narrow, step, 0)
+	k.loop(func() {
+		known := k.address()
+		k.subtractTimes(x, y, k.nextBlock(row), known)
+	})
+	return x, y
+}
+
 // substitute turns the residuals into the Newton step, and notes the step's
 // largest entry. The shared version takes one set of factors for all lanes.
 func substitute(k *kernel, shared bool) {
-	nextBlock := func(a address) block {
-		if shared {
-			return block{{k.scalar(narrow), k.scalar(narrow)}, {k.scalar(narrow), k.scalar(narrow)}}
-		}
-		b := k.loadBlock(a)
-		k.advance(narrow, a, 4)
-		return b
-	}
-	factorAddress := func() address {
-		if shared {
-			return 0
-		}
-		return k.address()
-	}
-	reduce := func(step, factors address) (x, y vector) {
-		x, y = k.loadPair(narrow, step, 0)
-		k.loop(func() {
-			u, v := k.loadPair(narrow, k.address(), 0)
-			b := nextBlock(factors)
-			k.subProduct(k.subProduct(x, b[0][0], u), b[0][1], v)
-			k.subProduct(k.subProduct(y, b[1][0], u), b[1][1], v)
-		})
-		return x, y
-	}
-	header, step, lower := k.address(), k.address(), factorAddress()
+	header, step, lower := k.address(), k.address(), k.factors(shared)
 	k.loop(func() {
-		x, y := reduce(step, lower)
-		b := nextBlock(lower)
-		k.store(step, 0, k.dot(b[0][0], x, b[0][1], y), k.dot(b[1][0], x, b[1][1], y))
+		x, y := reduced(k, step, lower)
+		k.storeTimes(step, k.nextBlock(lower), x, y)
 		k.advance(narrow, step, 2)
 	})
+	substituteBack(k, header, step, shared)
+}
+
+// substituteBack takes the address after the last bus's step.
+func substituteBack(k *kernel, header, step address, shared bool) {
 	largestAngle, largestVm, unsigned := k.zero(narrow), k.zero(narrow), k.unsigned(narrow)
 	k.loop(func() {
 		k.advance(narrow, step, -2)
-		x, y := reduce(step, factorAddress())
+		x, y := reduced(k, step, k.factors(shared))
 		k.store(step, 0, x, y)
 		k.raise(largestAngle, k.and(x, unsigned))
 		k.raise(largestVm, k.and(y, unsigned))
@@ -270,23 +323,39 @@ func substitute(k *kernel, shared bool) {
 // update takes the scaled step in the active lanes. The rotation by t is
 // (1 + jh)/(1 - jh) with h = t/2 + t³/24, the start of tan(t/2): its length is
 // exactly 1, and its angle is t to fifth order.
+//
+// The next bus's step is read while this one's division is under way. So the
+// program counts all buses but the last.
 func update(k *kernel) {
 	header, bus, free, step := k.address(), k.address(), k.address(), k.address()
 	scale, one := k.narrow(k.load(wide, header, slot.StepScale)), k.constant(wide, 1)
 	active := k.greater(scale, k.zero(narrow))
-	k.loop(func() {
+	readStep := func() (tangent, rise vector) {
 		t := k.and(k.mul(k.load(narrow, step, 0), scale), active)
-		h := k.widen(k.mul(t, k.add(k.constant(narrow, 0.5), k.mul(k.mul(t, t), k.constant(narrow, 1.0/24)))))
-		growth := k.add(one, k.widen(k.and(k.mul(k.load(narrow, step, 1), scale), k.and(active, k.load(narrow, free, 1)))))
+		tangent = k.mul(t, k.add(k.constant(narrow, 0.5), k.mul(k.mul(t, t), k.constant(narrow, 1.0/24))))
+		rise = k.and(k.mul(k.load(narrow, step, 1), scale), k.and(active, k.load(narrow, free, 1)))
+		k.advance(narrow, free, 2)
+		k.advance(narrow, step, 2)
+		return tangent, rise
+	}
+	tangent, rise := readStep()
+	moveBus := func(last bool) {
+		h, growth := k.widen(tangent), k.add(one, k.widen(rise))
 		k.store(bus, slot.Vm, k.mul(k.load(wide, bus, slot.Vm), growth))
 		square := k.mul(h, h)
 		length := k.div(growth, k.add(one, square))
-		cos, sin := k.mul(k.sub(one, square), length), k.mul(k.add(h, h), length)
+		cos, sin := k.sub(one, square), k.add(h, h)
+		if !last {
+			nextTangent, nextRise := readStep()
+			k.move(tangent, nextTangent)
+			k.move(rise, nextRise)
+		}
+		cos, sin = k.mul(cos, length), k.mul(sin, length)
 		e, f := k.loadPair(wide, bus, slot.E)
 		e, f = k.times(e, f, cos, sin)
 		k.store(bus, slot.E, e, f)
 		k.advance(wide, bus, slot.PerBus)
-		k.advance(narrow, free, 2)
-		k.advance(narrow, step, 2)
-	})
+	}
+	k.loop(func() { moveBus(false) })
+	moveBus(true)
 }

@@ -92,6 +92,15 @@ func (k *kernel) address() address {
 	return a
 }
 
+// addressIf is address if that is needed, and otherwise passes over the word.
+func (k *kernel) addressIf(needed bool) address {
+	if needed {
+		return k.address()
+	}
+	k.take(4)
+	return 0
+}
+
 // precision is wide or narrow.
 type precision bool
 
@@ -235,7 +244,7 @@ func (k *kernel) choose(mask, kept, other vector) vector {
 	return k.compute("choose", mask, kept, other)
 }
 
-// The next five change their first operand.
+// The next six change their first operand.
 
 func (k *kernel) inPlace(op string, operands ...vector) vector {
 	for part := range operands[0].parts {
@@ -244,6 +253,7 @@ func (k *kernel) inPlace(op string, operands ...vector) vector {
 	return operands[0]
 }
 
+func (k *kernel) move(to, a vector)          { k.inPlace("move", to, a) }
 func (k *kernel) addTo(sum, a vector) vector { return k.inPlace("add", sum, sum, a) }
 func (k *kernel) raise(most, a vector)       { k.inPlace("max", most, a, most) }
 

@@ -21,6 +21,7 @@ var portableForms = map[string]string{
 	"scalar32":     "%0 %= math.Float32frombits(words[%w])",
 	"scalar64":     "%0 %= math.Float64frombits(uint64(words[%w+1])<<32 | uint64(words[%w]))",
 	"zero":         "%0 %= float?(0)",
+	"move":         "%0 %= %1",
 	"add":          "%0 %= %1 + %2",
 	"sub":          "%0 %= %1 - %2",
 	"mul":          "%0 %= float?(%1 * %2)",
