@@ -37,6 +37,7 @@ type Watch struct {
 	squares, marks lanes.Program
 	values         []int // where each range's vector is
 	words          int   // and where the marks are
+	all            Selection
 	found          []int
 }
 
@@ -60,6 +61,7 @@ func (b *Batch) Watch(ranges []Range) *Watch {
 	w.squares = p.squaresProgram(end, branches)
 	w.words = end + len(branches)
 	words := slices.Collect(slices.Chunk(ranges, marksInWord))
+	w.all = slices.Repeat(Selection{1<<marksInWord - 1}, len(words))
 	w.marks = p.program(lanes.Marks, w.words)
 	w.marks.Count(len(words))
 	for k, word := range words {
@@ -83,17 +85,29 @@ func (w *Watch) Look() {
 
 // Outside lists the ranges that a lane had left at the last Look, in their order.
 // The list is valid until the next call.
-func (w *Watch) Outside(lane int) []int {
+func (w *Watch) Outside(lane int) []int { return w.OutsideAmong(lane, w.all) }
+
+// OutsideAmong is Outside for some of the ranges.
+func (w *Watch) OutsideAmong(lane int, among Selection) []int {
 	found := w.found[:0]
-	for first, at := 0, w.words; first < len(w.values); first, at = first+marksInWord, at+1 {
-		marks := uint64(int64(*w.batch.cell(lane, at))) //repeatable:exempt it is a whole number below 2^53
-		for ; marks != 0; marks &= marks - 1 {
-			found = append(found, first+bits.TrailingZeros64(marks))
+	for k, selected := range among {
+		marks := uint64(int64(*w.batch.cell(lane, w.words+k))) //repeatable:exempt it is a whole number below 2^53
+		for marks &= selected; marks != 0; marks &= marks - 1 {
+			found = append(found, k*marksInWord+bits.TrailingZeros64(marks))
 		}
 	}
 	w.found = found
 	return found
 }
+
+// Selection is a set of a watch's ranges.
+type Selection []uint64
+
+// All returns a new selection of all the ranges.
+func (w *Watch) All() Selection { return slices.Clone(w.all) }
+
+// Toggle takes a range out of the selection, or puts it back.
+func (s Selection) Toggle(which int) { s[which/marksInWord] ^= 1 << (which % marksInWord) }
 
 // Value returns what one of the ranges bounds.
 func (w *Watch) Value(lane, which int) float64 { return *w.batch.cell(lane, w.values[which]) }

@@ -33,9 +33,17 @@ func TestAWatchListsWhatIsOutsideItsRange(t *testing.T) {
 			}
 			watch := batch.Watch(ranges)
 			watch.Look()
+			odds := watch.All()
+			for bus := 0; bus < len(ranges); bus += 2 {
+				odds.Toggle(bus)
+			}
 			for lane := range want {
 				if got := watch.Outside(lane); !slices.Equal(got, want[lane]) {
 					t.Errorf("lane %d of %s has %v, want %v", lane, kernel.Name, got, want[lane])
+				}
+				odd := slices.DeleteFunc(want[lane], func(bus int) bool { return bus%2 == 0 })
+				if got := watch.OutsideAmong(lane, odds); !slices.Equal(got, odd) {
+					t.Errorf("lane %d of %s has %v among the odd ones, want %v", lane, kernel.Name, got, odd)
 				}
 			}
 		}
