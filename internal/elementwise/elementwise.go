@@ -1,5 +1,5 @@
 // Package elementwise has loops over slices, in vector instructions where the
-// processor has them. No operation is fused, and none mixes elements, so the
+// processor has them. No operation is fused, and none sums across elements, so the
 // results are the same everywhere. The first slice gives the length.
 package elementwise
 
@@ -40,6 +40,24 @@ func Clamp(values, lower, upper []float64) (numbers bool) {
 		numbers = numbers && !math.IsNaN(values[i])
 	}
 	return numbers
+}
+
+// Transpose fills a matrix with the first columns of some rows, one column after another.
+func Transpose(columns []float64, rows [][]float64) {
+	const together = 4 // rows
+	height := len(rows)
+	length := len(columns) / height
+	for first := 0; first < height; first += together {
+		group, done := rows[first:min(first+together, height)], 0
+		if len(group) == together && length > 0 {
+			done = transposeVectors(columns[first:], height, group[0][:length], group[1][:length], group[2][:length], group[3][:length])
+		}
+		for r, row := range group {
+			for i := done; i < length; i++ {
+				columns[i*height+first+r] = row[i]
+			}
+		}
+	}
 }
 
 // clamped keeps a NaN and the sign of a zero, as the vector instructions do.

@@ -61,3 +61,23 @@ func TestClampKeepsWhatIsWithinAndFindsNaN(t *testing.T) {
 		})
 	}
 }
+
+func TestTransposeInEachShape(t *testing.T) {
+	for height := 1; height <= 9; height++ {
+		for length := range 10 {
+			rows, want := make([][]float64, height), []float64{}
+			for i := range length + 1 { // the rows have a column to spare
+				for r := range rows {
+					rows[r] = append(rows[r], float64(100*r+i))
+					want = append(want, float64(100*r+i))
+				}
+			}
+			clear(want[length*height:])
+			got := make([]float64, len(want))
+			Transpose(got[:length*height], rows)
+			if !slices.Equal(got, want) {
+				t.Fatalf("%d rows of %d give %v", height, length, got)
+			}
+		}
+	}
+}

@@ -18,3 +18,8 @@ func stepWithinVectors(to, from, step, lower, upper []float64) (done int)
 
 //go:noescape
 func clampVectors(values, lower, upper []float64) (done int, numbers bool)
+
+// transposeVectors puts element i of the four rows at columns[i*height:].
+//
+//go:noescape
+func transposeVectors(columns []float64, height int, a, b, c, d []float64) (done int)

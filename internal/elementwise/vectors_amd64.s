@@ -96,3 +96,33 @@ none:
 	TESTL DX, DX
 	SETEQ numbers+80(FP)
 	RET
+
+// PAIR takes two elements of each of the rows at R8 to R11, and stores them as two columns at DI.
+#define PAIR(offset) \
+	VMOVUPD     offset(R8)(AX*8), X0; \
+	VMOVUPD     offset(R9)(AX*8), X1; \
+	VINSERTF128 $1, offset(R10)(AX*8), Y0, Y0; \
+	VINSERTF128 $1, offset(R11)(AX*8), Y1, Y1; \
+	VUNPCKLPD   Y1, Y0, Y2; \
+	VUNPCKHPD   Y1, Y0, Y3; \
+	VMOVUPD     Y2, (DI); \
+	VMOVUPD     Y3, (DI)(BX*1); \
+	LEAQ        (DI)(BX*2), DI
+
+TEXT ·transposeVectors(SB), NOSPLIT, $0-136
+	MOVQ a_len+40(FP), CX
+	BEGIN
+	MOVQ columns_base+0(FP), DI
+	MOVQ height+24(FP), BX
+	SHLQ $3, BX
+	MOVQ a_base+32(FP), R8
+	MOVQ b_base+56(FP), R9
+	MOVQ c_base+80(FP), R10
+	MOVQ d_base+104(FP), R11
+loop:
+	PAIR(0)
+	PAIR(16)
+	NEXT
+none:
+	MOVQ AX, done+128(FP)
+	RET
