@@ -116,6 +116,36 @@ func (k *Kernel) SetMask(memory []float64, at, n, lane int, keep bool) {
 	}
 }
 
+// Masks copies a lane of some masks in a row: -1 for one that keeps, and 0 for one that clears.
+func (k *Kernel) Masks(memory []float64, at, lane int, masks []int8) {
+	width, from := k.Width, memory[at*k.Width:]
+	if k.double {
+		for n := range masks {
+			masks[n] = int8(math.Float64bits(from[n*width+lane]))
+		}
+		return
+	}
+	singles := asSingles(from)
+	for n := range masks {
+		masks[n] = int8(math.Float32bits(singles[n*width+lane]))
+	}
+}
+
+// SetMasks puts back what Masks has copied.
+func (k *Kernel) SetMasks(memory []float64, at, lane int, masks []int8) {
+	width, to := k.Width, memory[at*k.Width:]
+	if k.double {
+		for n, mask := range masks {
+			to[n*width+lane] = math.Float64frombits(uint64(mask))
+		}
+		return
+	}
+	singles := asSingles(to)
+	for n, mask := range masks {
+		singles[n*width+lane] = math.Float32frombits(uint32(mask))
+	}
+}
+
 // Program drives a loop over one sparsity pattern: the counts, the addresses and
 // the values that all lanes share, in the order in which the loop reads them.
 type Program struct {

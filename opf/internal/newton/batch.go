@@ -2,6 +2,7 @@ package newton
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridfront/gridfront/internal/repeatable"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
@@ -174,6 +175,18 @@ func (b *Batch) above(field int, threshold float64) (which Lanes) {
 		if x > threshold {
 			which |= 1 << lane
 		}
+	}
+	return which
+}
+
+// below is written so that it compiles without a branch, which would often be mispredicted.
+func (b *Batch) below(field int, threshold float64) (which Lanes) {
+	for _, x := range slices.Backward(b.vector(header + field)) {
+		var bit Lanes
+		if x < threshold {
+			bit = 1
+		}
+		which = which<<1 | bit
 	}
 	return which
 }

@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"github.com/gridfront/gridfront/internal/elementwise"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 	"github.com/gridfront/gridfront/opf/internal/model"
@@ -17,7 +18,7 @@ type setting struct {
 // once after each Reset. There is a row for each lane, and the other lanes repeat the last.
 func (b *Batch) SetControls(rows [][]float64) {
 	p, m := b.plan, b.plan.model
-	transpose(b.memory[p.controls*b.width:][:len(m.Controls)*b.width], b.width, rows)
+	b.setVectors(p.controls, len(m.Controls), rows)
 	b.start.setting.program.Run(b.memory)
 	for _, i := range b.start.setting.singly {
 		c, values := &m.Controls[i], b.vector(p.controls+i)
@@ -32,23 +33,14 @@ func (b *Batch) SetControls(rows [][]float64) {
 	}
 }
 
-// transpose makes a vector of each column of some rows.
-func transpose(vectors []float64, width int, rows [][]float64) {
-	columns := len(vectors) / width
-	row := func(lane int) []float64 { return rows[min(lane, len(rows)-1)][:columns] }
-	lane := 0
-	for ; lane+4 <= width; lane += 4 { // four share the work of finding their place
-		first, second, third, fourth := row(lane), row(lane+1), row(lane+2), row(lane+3)
-		for i, at := 0, lane; i < columns; i, at = i+1, at+width {
-			to := vectors[at : at+4 : at+4]
-			to[0], to[1], to[2], to[3] = first[i], second[i], third[i], fourth[i]
-		}
+// setVectors makes a vector of each column of some rows, from a place in memory on. Lanes
+// without a row repeat the last.
+func (b *Batch) setVectors(at, columns int, rows [][]float64) {
+	var byLane [lanes.MaxWidth][]float64
+	for lane := range b.width {
+		byLane[lane] = rows[min(lane, len(rows)-1)]
 	}
-	for ; lane < width; lane++ {
-		for i, x := range row(lane) {
-			vectors[i*width+lane] = x
-		}
-	}
+	elementwise.Transpose(b.memory[at*b.width:][:columns*b.width], byLane[:b.width])
 }
 
 // addition adds a multiple of one vector to another.

@@ -2,7 +2,9 @@ package newton
 
 import (
 	"math"
+	"math/bits"
 
+	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/lanes/slot"
 )
 
@@ -18,6 +20,12 @@ func FirstLanes(n int) Lanes { return Lanes(1<<n - 1) }
 
 // Has reports whether the set holds a lane.
 func (l Lanes) Has(lane int) bool { return l>>lane&1 == 1 }
+
+// Count returns the number of lanes in the set.
+func (l Lanes) Count() int { return bits.OnesCount16(uint16(l)) }
+
+// First returns the lowest lane of a set that is not empty.
+func (l Lanes) First() int { return bits.TrailingZeros16(uint16(l)) }
 
 // Method is a fixed sequence of steps. It is fixed so that no lane's course
 // depends on how its neighbours fare.
@@ -65,28 +73,39 @@ type Adjuster interface {
 // Solve iterates the given lanes and returns those that converged. The others
 // keep their voltages. The adjuster may be nil.
 func (b *Batch) Solve(active Lanes, method Method, adjuster Adjuster) (converged Lanes) {
-	norms := b.vector(header + slot.Norm)
-	for iteration := 0; ; iteration++ {
+	converged, _ = b.iterate(active, method, adjuster, course{})
+	return converged
+}
+
+// course says where in a method the lanes begin, and when the last ones pause.
+type course struct {
+	// first is the number of steps that all lanes have taken, and lead how many more each has.
+	first int
+	lead  [lanes.MaxWidth]int
+	// Once only so few are left, they pause where the method lets them.
+	few int
+}
+
+func (b *Batch) iterate(active Lanes, method Method, adjuster Adjuster, c course) (converged, paused Lanes) {
+	var spent Lanes // those that have taken all their steps
+	for iteration := c.first; ; iteration++ {
 		step := byte(noStep)
 		if iteration < len(method.Steps) {
 			step = method.Steps[iteration]
 		}
 		b.findMismatch()
 		adjusted := b.adjust(active, adjuster, step)
-		for lane, norm := range norms {
-			if !active.Has(lane) {
-				continue
-			}
-			b.Iterations[lane] = iteration
-			if norm < b.plan.tolerance && !adjusted.Has(lane) {
-				converged |= 1 << lane
-			}
-			if converged.Has(lane) || !(norm < diverged) {
-				active &^= 1 << lane
+		for rest := active; rest != 0; rest &= rest - 1 {
+			lane := rest.First()
+			b.Iterations[lane] = iteration + c.lead[lane]
+			if b.Iterations[lane] == len(method.Steps) {
+				spent |= 1 << lane
 			}
 		}
-		if active == 0 || step == noStep {
-			return converged
+		converged |= active & b.below(slot.Norm, b.plan.tolerance) &^ adjusted
+		active &= b.below(slot.Norm, diverged) &^ converged &^ spent
+		if active == 0 || active.Count() <= c.few && method.alternatesFrom(iteration) {
+			return converged, active
 		}
 		b.findStep(step, active)
 		b.takeStep(active, method)
@@ -99,11 +118,13 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 	if adjuster == nil {
 		return 0
 	}
+	near := b.plan.tolerance
+	if step == newtonStep {
+		near = max(near, nearlySolved)
+	}
 	b.due = b.due[:0]
-	for lane, norm := range b.vector(header + slot.Norm) {
-		if active.Has(lane) && (norm < b.plan.tolerance || norm < nearlySolved && step == newtonStep) {
-			b.due = append(b.due, lane)
-		}
+	for due := active & b.below(slot.Norm, near); due != 0; due &= due - 1 {
+		b.due = append(b.due, due.First())
 	}
 	if surveyor, ok := adjuster.(Surveyor); ok && len(b.due) > 0 {
 		surveyor.Survey(b.due)
