@@ -50,6 +50,7 @@ type Plan struct {
 	start *newton.Start
 	// These list generators: that of each control of power, the slacks, and those whose powers are held.
 	dispatched, slacks, held []int
+	runs                     []run // of the dispatched
 
 	// The kernels sum the excesses over all other limits on the state.
 	slackLimits []model.Limit
@@ -83,6 +84,7 @@ func NewPlan(spec Spec, kernel lanes.Kernel) (*Plan, error) {
 			p.held = append(p.held, u)
 		}
 	}
+	p.runs = runsOf(p.dispatched)
 	p.listLimits()
 	p.hasNearFolds = hasNearFolds(m)
 	p.needsState = slices.ContainsFunc(spec.Objectives, func(q Quantity) bool { return q.Func != nil }) ||

@@ -9,14 +9,28 @@ import (
 	"github.com/gridfront/gridfront/opf/pareto"
 )
 
+// run is some adjacent generators whose powers are adjacent controls.
+type run struct{ generator, control, length int }
+
+// runsOf takes the generator of each control of power.
+func runsOf(dispatched []int) (runs []run) {
+	for i, u := range dispatched {
+		if i == 0 || u != dispatched[i-1]+1 {
+			runs = append(runs, run{generator: u, control: i})
+		}
+		runs[len(runs)-1].length++
+	}
+	return runs
+}
+
 // read readies the worker to measure a solved lane.
 func (w *Worker) read(lane int, controls []float64) {
 	p := w.plan
 	w.solved.Lane = lane
 	w.solved.Controls = controls
 	w.solved.Begin()
-	for i, u := range p.dispatched {
-		w.solved.MW[u] = controls[i]
+	for _, r := range p.runs {
+		copy(w.solved.MW[r.generator:][:r.length], controls[r.control:])
 	}
 	for _, u := range p.slacks {
 		w.solved.MW[u] = w.batch.SlackPower(lane, p.Model.Generators[u].Bus) * p.Model.Network.BaseMVA

@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/lanes"
@@ -25,7 +26,8 @@ type Worker struct {
 	search     bool
 	inspected  *Solved // set during Inspect
 	// waiting has the states that batch functions have yet to see. It is nil without any.
-	waiting map[*pareto.Point]*grid.State
+	waiting    map[*pareto.Point]*grid.State
+	stragglers stragglers
 
 	// These describe the batch as last solved.
 	operable, withinAngles newton.Lanes
@@ -70,34 +72,24 @@ func (w *Worker) Evaluate(points []pareto.Point) {
 	if w.batching() {
 		defer w.finishBatch(points)
 	}
-	for width := w.plan.Width(); len(points) > 0; {
-		group := points[:min(width, len(points))]
-		points = points[len(group):]
-		for lane := range group {
-			group[lane].Violation = math.Inf(1)
-			for m := range group[lane].Objectives {
-				group[lane].Objectives[m] = math.NaN()
-			}
-		}
-		doubtful := w.attempt(group, newton.FirstLanes(len(group)), true)
-		ambiguous := w.mayHaveOtherSolutions(group)
-		if doubtful != 0 {
-			w.attempt(group, doubtful, false)
-		}
-		w.tryOtherSolutions(group, ambiguous)
+	for group := range slices.Chunk(points, w.plan.Width()) {
+		method, adjuster := w.beginFirst(group)
+		all := newton.FirstLanes(len(group))
+		w.conclude(group, all, w.batch.Solve(all, method, adjuster))
 	}
 }
 
-// grossViolation is less than any false solution has. Below it, none is looked for.
-const grossViolation = 0.1
-
-// attempt solves some lanes, first quickly from the typical state and then
-// carefully from a linear estimate, and keeps each outcome that violates less. It
-// returns the lanes that failed, or that found an implausible solution.
-func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool) (doubtful newton.Lanes) {
-	method, adjuster := newton.Quick, newton.Adjuster(nil)
-	// The second attempt does without repairs: they may be why the first failed.
-	if w.repair != nil && first {
+// beginFirst loads some points for their first attempt, which goes quickly from the typical
+// state. It returns how to solve them.
+func (w *Worker) beginFirst(group []pareto.Point) (method newton.Method, adjuster newton.Adjuster) {
+	method = newton.Quick
+	for lane := range group {
+		group[lane].Violation = math.Inf(1)
+		for m := range group[lane].Objectives {
+			group[lane].Objectives[m] = math.NaN()
+		}
+	}
+	if w.repair != nil {
 		for lane := range group {
 			w.repair.Begin(lane, group[lane].Controls, w.windows[lane], *w.light)
 		}
@@ -105,22 +97,39 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 		adjuster = w.repair
 	}
 	w.begin(group)
-	if !first {
-		w.batch.Estimate(pending)
-		method = newton.Careful
+	return method, adjuster
+}
+
+// conclude scores the lanes whose first attempt has ended. Those that it has not solved, or not
+// plausibly, get a second: carefully from a linear estimate, and without repairs, as those
+// may be why the first failed.
+func (w *Worker) conclude(group []pareto.Point, ended, solved newton.Lanes) {
+	doubtful := ended &^ w.scoreSolved(group, solved, true)
+	ambiguous := w.mayHaveOtherSolutions(group)
+	if doubtful != 0 {
+		w.begin(group)
+		w.batch.Estimate(doubtful)
+		w.scoreSolved(group, w.batch.Solve(doubtful, newton.Careful, nil), false)
 	}
-	solved := w.batch.Solve(pending, method, adjuster)
-	doubtful = pending &^ solved
-	excess := w.excess(solved)
-	if adjuster != nil {
+	w.tryOtherSolutions(group, ambiguous)
+}
+
+// grossViolation is less than any false solution has. Below it, none is looked for.
+const grossViolation = 0.1
+
+// scoreSolved keeps each outcome of an attempt that violates less than its point did. After
+// the first attempt, it returns the lanes whose solutions are plausible.
+func (w *Worker) scoreSolved(group []pareto.Point, solved newton.Lanes, first bool) (trusted newton.Lanes) {
+	excess, repaired := w.excess(solved), first && w.repair != nil
+	if repaired {
 		for lane := range group {
 			if solved.Has(lane) && excess[lane] > grossViolation && !w.plausible(lane) {
-				doubtful |= 1 << lane // a repair towards a false solution is worth nothing
+				solved &^= 1 << lane // a repair towards a false solution is worth nothing
 			}
 		}
-		solved &^= doubtful
 		w.repair.Finish(solved)
 	}
+	trusted = solved
 	for lane := range group {
 		point := &group[lane]
 		if !solved.Has(lane) {
@@ -128,14 +137,14 @@ func (w *Worker) attempt(group []pareto.Point, pending newton.Lanes, first bool)
 		}
 		w.read(lane, point.Controls)
 		violation := w.violation(excess[lane])
-		if first && adjuster == nil && violation > grossViolation && !w.plausible(lane) {
-			doubtful |= 1 << lane
+		if first && !repaired && violation > grossViolation && !w.plausible(lane) {
+			trusted &^= 1 << lane
 		}
 		if violation < point.Violation {
 			w.score(lane, point, violation)
 		}
 	}
-	return doubtful
+	return trusted
 }
 
 // begin loads some points at the plan's start.

@@ -153,7 +153,7 @@ func (d *redispatch) move(controls []float64, u int, to float64) float64 {
 // measure finds the branches that are near their ratings, and the worst excess of
 // those and of the slacks.
 func (d *redispatch) measure(lanes []int, candidates []candidate) {
-	if len(lanes) > 0 {
+	if len(lanes) > 0 && len(d.rated) > 0 {
 		d.flows.Look()
 	}
 	for _, lane := range lanes {
@@ -162,7 +162,9 @@ func (d *redispatch) measure(lanes []int, candidates []candidate) {
 			for _, u := range d.islands[k].slacks {
 				power := d.batch.SlackPower(lane, d.model.Generators[u].Bus)
 				lower, upper := d.slackLimits(c, u)
-				c.branches.worst = max(c.branches.worst, lower-power, power-upper)
+				if !(lower <= power && power <= upper) {
+					c.branches.worst = max(c.branches.worst, lower-power, power-upper)
+				}
 			}
 		}
 		for _, k := range d.flows.Outside(lane) {
@@ -219,7 +221,7 @@ func (d *redispatch) correct(lane int, c *candidate) {
 	for u, x := range p.solve(d.variables) {
 		change := d.move(c.controls, u, x)
 		if change != 0 {
-			d.batch.AddOutput(lane, &d.model.Generators[u], change)
+			d.batch.Redispatch(lane, &d.model.Generators[u], change)
 		}
 	}
 }

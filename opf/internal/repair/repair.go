@@ -8,7 +8,6 @@ package repair
 import (
 	"slices"
 
-	"github.com/gridfront/gridfront/opf/internal/lanes"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
 )
@@ -37,6 +36,7 @@ type candidate struct {
 	controls        []float64
 	windows         []Window // by generator, or nil
 	regulators      []regulatorState
+	watched         newton.Selection // a PV regulator's reactive limits, and a PQ one's voltage limits
 	branches, buses violations
 	rounds          int
 	light           bool
@@ -96,9 +96,6 @@ func New(m *model.Model, batch *newton.Batch) *Repair {
 	r := &Repair{batch: batch, candidates: make([]candidate, batch.Width())}
 	r.dispatch = newRedispatch(m, batch, s, p)
 	r.voltages = newVoltageControl(m, batch, s, p)
-	for lane := range r.candidates {
-		r.candidates[lane].regulators = make([]regulatorState, len(r.voltages.regulators))
-	}
 	return r
 }
 
@@ -112,8 +109,16 @@ func (r *Repair) Begin(lane int, controls []float64, windows []Window, light boo
 	c.windows = windows
 	c.rounds = 0
 	c.light = light
-	clear(c.regulators)
+	r.voltages.begin(c)
 	r.dispatch.balance(c)
+}
+
+// Paused is the repair of a candidate whose power flow has paused.
+type Paused struct{ candidate candidate }
+
+// Exchange swaps a lane's candidate for a paused one.
+func (r *Repair) Exchange(lane int, p *Paused) {
+	r.candidates[lane], p.candidate = p.candidate, r.candidates[lane]
 }
 
 // Survey implements newton.Surveyor.
@@ -162,20 +167,14 @@ func (r *Repair) Adjust(lane int) (changed bool) {
 
 // Finish makes the voltages that some solved lanes have reached their set points.
 func (r *Repair) Finish(solved newton.Lanes) {
-	var rows [lanes.MaxWidth][]float64
+	v, count := r.voltages, len(r.voltages.regulators)
+	if count == 0 {
+		return
+	}
+	byLane, first := v.readVms(), v.regulators[0].control
 	for lane := range r.candidates {
 		if solved.Has(lane) {
-			rows[lane] = r.candidates[lane].controls
-		}
-	}
-	// This goes bus by bus, as a batch's memory does.
-	for i := range r.voltages.regulators {
-		regulator := &r.voltages.regulators[i]
-		control, magnitudes := regulator.control, r.batch.Magnitudes(regulator.bus)
-		for lane, row := range rows[:len(magnitudes)] {
-			if row != nil {
-				row[control] = magnitudes[lane]
-			}
+			copy(r.candidates[lane].controls[first:], byLane[lane*count:][:count])
 		}
 	}
 }

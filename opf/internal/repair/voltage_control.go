@@ -3,6 +3,7 @@ package repair
 import (
 	"slices"
 
+	"github.com/gridfront/gridfront/internal/elementwise"
 	"github.com/gridfront/gridfront/opf/grid"
 	"github.com/gridfront/gridfront/opf/internal/model"
 	"github.com/gridfront/gridfront/opf/internal/newton"
@@ -16,14 +17,19 @@ type voltageControl struct {
 	batch         *newton.Batch
 	sensitivities *sensitivities
 	projection    *projection
-	regulators    []regulator
-	regulatorAt   []int // by bus, or -1
+	regulators    []regulator // their controls are adjacent, and in this order
+	regulatorAt   []int       // by bus, or -1
 	// limits has each regulator's reactive power and then its voltage. margins has the
 	// voltages of the monitored buses: the load buses, and then the regulators.
 	limits, margins *newton.Watch
 	monitored       []int
+	// reactiveLimits selects those among the limits.
+	reactiveLimits newton.Selection
 
 	variables []variable
+	// These are room for readVms.
+	byRegulator [][]float64
+	byLane      []float64
 	// These are room for follows.
 	shares    []float64 // by regulator
 	isReached []bool
@@ -62,6 +68,8 @@ func newVoltageControl(m *model.Model, batch *newton.Batch, s *sensitivities, p 
 	}
 	count := len(v.regulators)
 	v.variables = make([]variable, count)
+	v.byRegulator = make([][]float64, count)
+	v.byLane = make([]float64, count*batch.Width())
 	v.shares = make([]float64, count)
 	v.isReached = make([]bool, count)
 	for i := range m.Buses {
@@ -81,6 +89,10 @@ func newVoltageControl(m *model.Model, batch *newton.Batch, s *sensitivities, p 
 	}
 	v.limits = batch.Watch(limits)
 	v.margins = batch.Watch(margins)
+	v.reactiveLimits = v.limits.All()
+	for k := range v.regulators {
+		v.reactiveLimits.Toggle(2*k + 1)
+	}
 	return v
 }
 
@@ -89,19 +101,28 @@ func newVoltageControl(m *model.Model, batch *newton.Batch, s *sensitivities, p 
 func (v *voltageControl) enforceReactiveLimits(lanes []int, candidates []candidate) {
 	v.limits.Look()
 	for _, lane := range lanes {
-		c, justSwitched := &candidates[lane], -1
-		for _, which := range v.limits.Outside(lane) {
-			k, ofVoltage := which/2, which%2 == 1
-			isPQ := c.regulators[k].side != 0
-			switch {
-			case ofVoltage && isPQ && k != justSwitched:
+		c := &candidates[lane]
+		for _, which := range v.limits.OutsideAmong(lane, c.watched) {
+			if k, ofVoltage := which/2, which%2 == 1; ofVoltage {
 				v.switchToPV(lane, c, k, v.limits.Value(lane, which))
-			case !ofVoltage && !isPQ:
+			} else {
 				v.switchToPQ(lane, c, k, v.limits.Value(lane, which))
-				justSwitched = k
 			}
 		}
 	}
+}
+
+// begin makes all of a candidate's regulators PV.
+func (v *voltageControl) begin(c *candidate) {
+	c.regulators = append(c.regulators[:0], make([]regulatorState, len(v.regulators))...)
+	c.watched = append(c.watched[:0], v.reactiveLimits...)
+}
+
+// noteSwitch follows a regulator's change between PV and PQ.
+func (c *candidate) noteSwitch(k int) {
+	c.watched.Toggle(2 * k)
+	c.watched.Toggle(2*k + 1)
+	c.switched = true
 }
 
 func (v *voltageControl) switchToPQ(lane int, c *candidate, k int, q float64) {
@@ -117,7 +138,7 @@ func (v *voltageControl) switchToPQ(lane int, c *candidate, k int, q float64) {
 		v.batch.HoldReactive(lane, r.bus, r.qMax)
 	}
 	state.switches++
-	c.switched = true
+	c.noteSwitch(k)
 }
 
 // switchToPV does so if that brings the reactive power back within its limit, or else
@@ -132,7 +153,16 @@ func (v *voltageControl) switchToPV(lane int, c *candidate, k int, vm float64) {
 	}
 	v.batch.HoldVm(lane, r.bus, min(max(vm, r.vMin), r.vMax))
 	state.side = 0
-	c.switched = true
+	c.noteSwitch(k)
+}
+
+// readVms returns the regulators' voltages, by lane and then by regulator.
+func (v *voltageControl) readVms() []float64 {
+	for k := range v.regulators {
+		v.byRegulator[k] = v.batch.Magnitudes(v.regulators[k].bus)
+	}
+	elementwise.Transpose(v.byLane, v.byRegulator)
+	return v.byLane
 }
 
 // measure finds the PQ buses whose voltage is near a limit.
