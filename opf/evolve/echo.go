@@ -118,7 +118,9 @@ func (e *echoes) addSuiting(step []float64, count int, share float64, at *Member
 func (e *echoes) suiting(at *Member, units []float64, r *Random) (nearest int) {
 	n, feasible := len(units), at.Feasible()
 	here, span := at.Objectives[:n], e.span[:n]
-	nearest, least := -1, math.Inf(1)
+	// Distances compare as their bits do, and integers are chosen without a branch.
+	far := math.Float64bits(math.Inf(1))
+	nearest, least := -1, far
 	for range 4 {
 		echo := r.Below(len(e.steps))
 		origin, change := e.origins[echo*n:][:n], e.changes[echo*n:][:n]
@@ -127,10 +129,19 @@ func (e *echoes) suiting(at *Member, units []float64, r *Random) (nearest int) {
 			sum += change[m] / unit
 			distance += math.Abs(here[m]-origin[m]) / span[m]
 		}
-		if e.feasible[echo] == feasible && (sum < 0 || !feasible) && distance < least {
-			nearest = echo
-			least = distance
+		bits := math.Float64bits(distance)
+		if e.feasible[echo] != feasible {
+			bits = far
 		}
+		if feasible {
+			if !(sum < 0) {
+				bits = far
+			}
+		}
+		if bits < least {
+			nearest = echo
+		}
+		least = min(least, bits)
 	}
 	return nearest
 }

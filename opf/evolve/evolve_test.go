@@ -67,6 +67,40 @@ func TestARunDependsOnItsSeedAndNotOnItsWorkers(t *testing.T) {
 	}
 }
 
+// postponing is a problem whose evaluators leave the first point of each batch for later.
+type postponing struct {
+	evolve.Func
+	left  []*pareto.Point
+	total *atomic.Int64
+}
+
+func (p postponing) BatchSize() int                 { return 4 }
+func (p postponing) NewEvaluator() evolve.Evaluator { return &p }
+
+func (p *postponing) EvaluateMost(points []pareto.Point) {
+	p.left = append(p.left, &points[0])
+	p.Evaluate(points[1:])
+}
+
+func (p *postponing) EvaluateRest() {
+	for _, point := range p.left {
+		point.Violation = p.F(point.Controls, point.Objectives)
+		p.total.Add(1)
+	}
+	p.left = nil
+}
+
+func TestPointsThatAreEvaluatedLaterCountTheSame(t *testing.T) {
+	want := finished(t, problems["tnk"], evolve.Options{Iterations: 20}).Population()
+	for _, workers := range []int{1, 3} {
+		problem := postponing{Func: problems["tnk"], total: new(atomic.Int64)}
+		got := finished(t, problem, evolve.Options{Iterations: 20, Workers: workers}).Population()
+		if problem.total.Load() == 0 || !reflect.DeepEqual(got, want) {
+			t.Errorf("%d workers left %d points for later, and reached %v", workers, problem.total.Load(), got[0])
+		}
+	}
+}
+
 // counted calls after with the number of evaluations so far.
 func counted(after func(calls int64)) (evolve.Func, *atomic.Int64) {
 	problem, calls := problems["zdt1"], new(atomic.Int64)

@@ -26,14 +26,14 @@ type Run struct {
 	evaluations int
 	sorter      pareto.Sorter
 	pool, brood []*Member
-	points      []pareto.Point
+	points      []pareto.Point // of the brood while that is evaluated, and then of the pool
 }
 
 type worker struct {
 	evaluator Evaluator
-	batch     []pareto.Point
+	gatherer  gatherer // the evaluator, if it is one
 	random    Random
-	_         [80]byte // keeps the workers' generators on separate cache lines
+	_         [88]byte // keeps the workers' generators on separate cache lines
 }
 
 // box is the bounds of the controls.
@@ -163,7 +163,8 @@ const (
 // makeChild lets the method make a child, and puts it into the ranges.
 func (r *Run) makeChild(place int, child *Member, random *Random) {
 	own, usual := child.Controls, r.population[place%len(r.population)].Controls
-	if _, setsAll := r.breeder.(*swarm); !setsAll {
+	// The bats set every control, and so are spared the copy.
+	if _, bats := r.breeder.(*swarm); !bats {
 		copy(own, usual)
 	}
 	r.breeder.Make(place, child, random)
@@ -198,38 +199,66 @@ func (r *Run) breed(ctx context.Context, count int, create func(int, *Member, *R
 		r.spare = append(r.spare, &Member{Point: pareto.Point{Controls: values[:n:n], Objectives: values[n:]}})
 	}
 	r.brood = append(r.brood[:0], r.spare[len(r.spare)-count:]...)
-	r.team.Run((count+r.batchSize-1)/r.batchSize, func(index, task int) {
-		w, first := &r.workers[index], task*r.batchSize
-		children := r.brood[first:min(first+r.batchSize, count)]
+	r.spare = r.spare[:len(r.spare)-count]
+	r.evaluateBrood(ctx, create)
+	for place, child := range r.brood {
+		if child.Violation == unevaluated {
+			r.spare = append(r.spare, r.brood[place:]...)
+			return r.brood[:place]
+		}
+		if child.Violation != malformed {
+			child.Violation = checkedViolation(r.points[place])
+		}
+	}
+	return r.brood
+}
+
+// gatherer is an Evaluator that gains by gathering the slowest points of several batches.
+type gatherer interface {
+	// EvaluateMost is Evaluate, but may leave some points to EvaluateRest.
+	EvaluateMost(points []pareto.Point)
+	EvaluateRest()
+}
+
+// evaluateBrood makes the children batch by batch, and leaves their violations in the points.
+// If ctx ends, the first child of each batch that is left is marked as unevaluated.
+func (r *Run) evaluateBrood(ctx context.Context, create func(int, *Member, *Random)) {
+	const worthGathering = 3 // batches for each worker, whose stragglers then take one more
+	count := len(r.brood)
+	batches := (count + r.batchSize - 1) / r.batchSize
+	gathers := batches >= worthGathering*len(r.workers)
+	r.points = slices.Grow(r.points[:0], count)[:count]
+	r.team.Run(batches, func(index, task int) {
+		w, first, end := &r.workers[index], task*r.batchSize, min((task+1)*r.batchSize, count)
 		if task > 0 && ctx.Err() != nil {
-			children[0].Violation = unevaluated
+			r.brood[first].Violation = unevaluated
 			return
 		}
 		if w.evaluator == nil {
 			w.evaluator = r.problem.NewEvaluator()
+			w.gatherer, _ = w.evaluator.(gatherer)
 		}
-		w.batch = w.batch[:0]
-		for i, child := range children {
-			w.random, *child = newRandom(r.options.Seed, r.iterations, first+i), Member{Point: child.Point, Memory: child.Memory[:0]}
-			child.Violation = 0
-			create(first+i, child, &w.random)
-			w.batch = append(w.batch, child.Point)
+		for place := first; place < end; place++ {
+			child := r.brood[place]
+			child.Violation, child.Rank, child.Crowding = 0, 0, 0
+			child.Memory = child.Memory[:0]
+			w.random = newRandom(r.options.Seed, r.iterations, place)
+			create(place, child, &w.random)
+			r.points[place] = child.Point
 		}
-		w.evaluator.Evaluate(w.batch)
-		for i, child := range children {
-			if child.Violation != malformed {
-				child.Violation = checkedViolation(w.batch[i])
-			}
+		if batch := r.points[first:end:end]; gathers && w.gatherer != nil {
+			w.gatherer.EvaluateMost(batch)
+		} else {
+			w.evaluator.Evaluate(batch)
 		}
 	})
-	r.spare = r.spare[:len(r.spare)-count]
-	for first := 0; first < count; first += r.batchSize {
-		if r.brood[first].Violation == unevaluated {
-			r.spare = append(r.spare, r.brood[first:]...)
-			return r.brood[:first]
-		}
+	if gathers {
+		r.team.Run(len(r.workers), func(_, index int) {
+			if g := r.workers[index].gatherer; g != nil {
+				g.EvaluateRest()
+			}
+		})
 	}
-	return r.brood
 }
 
 func checkedViolation(p pareto.Point) float64 {
