@@ -93,7 +93,7 @@ func (e *echoes) draw(step []float64, at *Member, r *Random) (found bool) {
 	}
 	for range count {
 		echo := r.Below(len(e.steps))
-		elementwise.AddScaled(step, e.steps[echo], 2*r.Signed())
+		elementwise.AddScaled(step, e.steps[echo], 2*float64(r.Signed()))
 	}
 	return true
 }

@@ -38,7 +38,7 @@ func (p *Plan) writeStepPrograms() {
 	p.factoriseAndSubstitute.Op = lanes.FactoriseAndSubstitute
 	p.substitute = p.substituteProgram(nil)
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
-	p.update.Count(len(p.position) - 1)
+	p.update.Count(len(p.position) - 1) // a network without buses takes no step
 }
 
 func (p *Plan) program(op lanes.Op, addresses ...int) lanes.Program {
