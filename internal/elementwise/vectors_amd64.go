@@ -5,7 +5,7 @@ import "golang.org/x/sys/cpu"
 // Each function here does the whole vectors at the start of its slices, and returns how many
 // elements those hold. Without AVX it does none.
 
-var hasAVX = cpu.X86.HasAVX
+var hasAVX = cpu.X86.HasAVX //nolint:unused // the assembly reads it
 
 //go:noescape
 func addScaledVectors(sums, values []float64, scale float64) (done int)
