@@ -13,8 +13,6 @@ import (
 // Each program here mirrors its kernel in lanes/generate, word by word.
 type programs struct {
 	mismatch, factorise, substitute, update, boundExcess, flowExcess, stability, halfStability, angles lanes.Program
-	// factoriseAndSubstitute has the words of factorise.
-	factoriseAndSubstitute lanes.Program
 }
 
 const header = 0
@@ -34,8 +32,6 @@ func (p *Plan) stabilityProgram() lanes.Program {
 
 func (p *Plan) writeStepPrograms() {
 	p.factorise = p.factoriseProgram()
-	p.factoriseAndSubstitute = p.factorise
-	p.factoriseAndSubstitute.Op = lanes.FactoriseAndSubstitute
 	p.substitute = p.substituteProgram(nil)
 	p.update = p.program(lanes.Update, header, p.buses, p.free, p.steps)
 	p.update.Count(len(p.position) - 1) // a network without buses takes no step

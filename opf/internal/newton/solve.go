@@ -155,7 +155,9 @@ func (b *Batch) findStep(step byte, active Lanes) {
 		newFactors = false
 	}
 	if newFactors && step != spreadStep && len(b.distributions) == 0 {
-		b.plan.factoriseAndSubstitute.Run(b.memory)
+		both := b.plan.factorise // the two loops read the same words
+		both.Op = lanes.FactoriseAndSubstitute
+		both.Run(b.memory)
 		return
 	}
 	if newFactors {
