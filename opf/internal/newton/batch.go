@@ -22,6 +22,7 @@ type Batch struct {
 	start  *Start
 	// stale is set when a voltage or a power has changed since the last mismatch.
 	stale     bool
+	touched   touched
 	estimator *model.Estimator // made when first needed
 	due       []int            // the lanes that an Adjuster is about to see
 	// distributions are the distributed slacks of all lanes, and residuals is room for their steps.
@@ -112,6 +113,9 @@ func (b *Batch) HoldVm(lane, bus int, vm float64) {
 
 // Vm returns a bus's voltage magnitude.
 func (b *Batch) Vm(lane, bus int) float64 { return *b.bus(lane, bus, slot.Vm) }
+
+// Vms returns a bus's voltage magnitude in each lane.
+func (b *Batch) Vms(bus int) []float64 { return b.field(bus, slot.Vm) }
 
 // P returns the active power that a bus injects.
 func (b *Batch) P(lane, bus int) float64 { return b.memory[b.places[bus].powers+slot.P*b.width+lane] }

@@ -22,18 +22,6 @@ func (b *Batch) AddOutput(lane int, generator *model.Generator, p float64) {
 	}
 }
 
-// Redispatch is AddOutput for an Adjuster. It mostly spares the batch a new mismatch.
-func (b *Batch) Redispatch(lane int, generator *model.Generator, p float64) {
-	bus := generator.Bus
-	if generator.QPerP != 0 || !b.isFree(lane, bus, angle) {
-		b.AddOutput(lane, generator, p)
-		return
-	}
-	set := b.bus(lane, bus, slot.PSet)
-	*set += float64(p)
-	b.setResidual(lane, bus, angle, *set-b.P(lane, bus)) // the one that changes
-}
-
 // AddOutputs is AddOutput before a Solve, with each power times a scale.
 func (b *Batch) AddOutputs(generator *model.Generator, powers []float64, scale float64) {
 	addScaled(b.field(generator.Bus, slot.PSet), powers, scale)

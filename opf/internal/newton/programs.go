@@ -79,12 +79,15 @@ func (p *Plan) terms(i, first int, shared, own []term) (_, _ []term) {
 	return shared, own
 }
 
-func (p *Plan) mismatchProgram() lanes.Program {
-	w := p.program(lanes.Mismatch, header, p.buses, p.powers, p.free, p.steps)
-	w.Grow(5*len(p.ybus) + 4*len(p.position))
-	w.Count(len(p.neighbours))
+func (p *Plan) mismatchProgram() lanes.Program { return p.rowsProgram(header, 0, len(p.neighbours)) }
+
+// rowsProgram is the mismatch of the positions from first up to end. It leaves two vectors at sums.
+func (p *Plan) rowsProgram(sums, first, end int) lanes.Program {
+	w := p.program(lanes.Mismatch, sums, p.busAt(first), p.powers+slot.PerPower*first, p.pairAt(p.free, first), p.pairAt(p.steps, first))
+	w.Grow(5*(p.rows[end]-p.rows[first]) + 4*(end-first))
+	w.Count(end - first)
 	var shared, own []term
-	for i := range p.neighbours {
+	for i := first; i < end; i++ {
 		shared, own = p.terms(i, 0, shared, own)
 		if p.load[i] != 0 {
 			own = append(own, term{column: int32(i), at: p.load[i] + slot.G})

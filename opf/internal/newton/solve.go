@@ -136,7 +136,10 @@ func (b *Batch) adjust(active Lanes, adjuster Adjuster, step byte) (adjusted Lan
 	}
 	if b.stale {
 		b.findMismatch()
+	} else if len(b.touched.positions) > 0 {
+		b.renewTouched()
 	}
+	b.touched.positions = b.touched.positions[:0]
 	return adjusted
 }
 

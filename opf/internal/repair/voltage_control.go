@@ -151,7 +151,7 @@ func (v *voltageControl) switchToPV(lane int, c *candidate, k int, vm float64) {
 		}
 		state.switches = mostSwitches
 	}
-	v.batch.HoldVm(lane, r.bus, min(max(vm, r.vMin), r.vMax))
+	v.batch.Regulate(lane, r.bus, min(max(vm, r.vMin), r.vMax))
 	state.side = 0
 	c.noteSwitch(k)
 }
@@ -159,7 +159,7 @@ func (v *voltageControl) switchToPV(lane int, c *candidate, k int, vm float64) {
 // readVms returns the regulators' voltages, by lane and then by regulator.
 func (v *voltageControl) readVms() []float64 {
 	for k := range v.regulators {
-		v.byRegulator[k] = v.batch.Magnitudes(v.regulators[k].bus)
+		v.byRegulator[k] = v.batch.Vms(v.regulators[k].bus)
 	}
 	elementwise.Transpose(v.byLane, v.byRegulator)
 	return v.byLane
@@ -205,7 +205,7 @@ func (v *voltageControl) correct(lane int, c *candidate) {
 	}
 	for k, x := range p.solve(v.variables) {
 		if x != v.variables[k].start {
-			v.batch.HoldVm(lane, v.regulators[k].bus, x)
+			v.batch.Regulate(lane, v.regulators[k].bus, x)
 		}
 	}
 }
