@@ -1,5 +1,7 @@
 package sparse
 
+import "slices"
+
 // Ghosts lets the parts of a loop add into one vector at the same time. An entry belongs
 // to the first part that adds to it. Any other part adds to a ghost of that entry, which
 // lies beyond the vector's end and is its own. The parts are fixed beforehand, and so the
@@ -16,21 +18,25 @@ func Separate(size, parts int, lists func(part int) [][]int32) Ghosts {
 	if parts == 1 {
 		return g
 	}
-	// An entry is unused while its claim is 0. Otherwise the part before claim.next adds to claim.place.
-	type claim struct{ next, place int32 }
-	claims := make([]claim, size)
+	// The last part that added to an entry is its user, who may have a ghost for it. Both lists
+	// are filled in here, as memory that is read before it is first written costs two page faults.
+	const nobody = -1
+	users, hasGhost := slices.Repeat([]int32{nobody}, size), slices.Repeat([]bool{false}, size)
+	ghosts := make([]int32, size)
 	for part := range int32(parts) {
 		for _, list := range lists(int(part)) {
 			for n, entry := range list {
-				c := &claims[entry]
 				switch {
-				case c.next == 0:
-					*c = claim{part + 1, entry}
-				case c.next <= part:
-					*c = claim{part + 1, int32(g.Room())}
+				case users[entry] == nobody:
+					users[entry] = part
+				case users[entry] < part:
+					users[entry], hasGhost[entry] = part, true
+					ghosts[entry] = int32(g.Room())
 					g.entries = append(g.entries, entry)
+					list[n] = ghosts[entry]
+				case hasGhost[entry]:
+					list[n] = ghosts[entry]
 				}
-				list[n] = c.place
 			}
 		}
 	}
