@@ -13,7 +13,7 @@ import (
 
 func TestEveryReleasedSampleHolds(t *testing.T) {
 	paths := testkit.Must(filepath.Glob(testkit.Path("testdata", "format*", "*.arrow")))
-	if len(paths) < 5 {
+	if len(paths) < 13 {
 		t.Fatalf("the samples are %v", paths)
 	}
 	for _, path := range paths {
