@@ -114,7 +114,8 @@ func (v *voltageControl) enforceReactiveLimits(lanes []int, candidates []candida
 
 // begin makes all of a candidate's regulators PV.
 func (v *voltageControl) begin(c *candidate) {
-	c.regulators = append(c.regulators[:0], make([]regulatorState, len(v.regulators))...)
+	c.regulators = slices.Grow(c.regulators[:0], len(v.regulators))[:len(v.regulators)]
+	clear(c.regulators)
 	c.watched = append(c.watched[:0], v.reactiveLimits...)
 }
 
