@@ -57,27 +57,32 @@ func (s *Solver) multistart(ctx context.Context, best nlp.Solution) nlp.Solution
 	return best
 }
 
-// solveFromRandom puts each control at one of its bounds, as starts from inside the ranges
-// mostly run together. Where the solve from flat angles fails,
-// as on a grid that runs at large ones, it takes those of a known optimum.
+// RandomStart puts each control at one of its bounds, as starts from inside the ranges mostly run together.
+func (s *Solver) RandomStart(seed uint64) nlp.Point {
+	return s.randomCorner(new(repeatable.NewRandom(seed)), (*Block).estimateVoltages)
+}
+
+func (s *Solver) randomCorner(random *repeatable.Random, setVoltages func(k *Block, x []float64)) nlp.Point {
+	x := s.typical()
+	for t := range s.blocks {
+		for _, v := range s.blocks[t].Controls {
+			bounds := s.Range(v)
+			x[v] = [2]float64{bounds.Lower, bounds.Upper}[random.IntN(2)]
+		}
+		setVoltages(&s.blocks[t], x)
+	}
+	return s.Complete(x)
+}
+
+// solveFromRandom takes the angles of a known optimum where the solve from flat ones fails,
+// as on a grid that runs at large angles.
 func (s *Solver) solveFromRandom(ctx context.Context, worker int, goal *nlp.Scalarisation, seed uint64, known []float64) nlp.Solution {
 	random := repeatable.NewRandom(seed)
-	drawn := func(then func(k *Block, x []float64)) nlp.Point {
-		x := s.typical()
-		for t := range s.blocks {
-			for _, v := range s.blocks[t].Controls {
-				bounds := s.Range(v)
-				x[v] = [2]float64{bounds.Lower, bounds.Upper}[random.IntN(2)]
-			}
-			then(&s.blocks[t], x)
-		}
-		return s.Complete(x)
-	}
-	flat := s.newSolve(worker, s.complete).run(ctx, goal, drawn((*Block).estimateVoltages))
+	flat := s.newSolve(worker, s.complete).run(ctx, goal, s.randomCorner(&random, (*Block).estimateVoltages))
 	if flat.Converged || ctx.Err() != nil {
 		return flat
 	}
-	turned := drawn(func(k *Block, x []float64) {
+	turned := s.randomCorner(&random, func(k *Block, x []float64) {
 		for _, t := range k.terminals {
 			x[t.angle] = known[t.angle]
 		}

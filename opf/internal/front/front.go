@@ -20,6 +20,8 @@ type Problem interface {
 	Solve(ctx context.Context, worker int, goal *nlp.Scalarisation, start nlp.Point) nlp.Solution
 	// ColdStart is a start that owes nothing to any solution.
 	ColdStart() nlp.Point
+	// RandomStart is one that may lead to another local optimum.
+	RandomStart(seed uint64) nlp.Point
 	// Learn tells of new solutions, while no solve runs. The first call has the optima.
 	Learn(solutions []nlp.Point)
 	// Costly reports whether a solve takes so long that none should be spent on spare points or starts.

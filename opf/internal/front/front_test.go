@@ -35,10 +35,11 @@ func newBall(dimensions int) ball {
 	return ball{b.Build(nil), objectives}
 }
 
-func (b ball) Objectives() *nlp.Objectives { return b.objectives }
-func (b ball) ColdStart() nlp.Point        { return b.problem.Complete(b.problem.Middle()) }
-func (ball) Learn([]nlp.Point)             {}
-func (ball) Costly() bool                  { return false }
+func (b ball) Objectives() *nlp.Objectives  { return b.objectives }
+func (b ball) RandomStart(uint64) nlp.Point { return b.ColdStart() }
+func (b ball) ColdStart() nlp.Point         { return b.problem.Complete(b.problem.Middle()) }
+func (ball) Learn([]nlp.Point)              {}
+func (ball) Costly() bool                   { return false }
 
 func (b ball) Optimum(ctx context.Context, worker, objective int) nlp.Solution {
 	return b.Solve(ctx, worker, b.objectives.Only(objective), b.ColdStart())

@@ -44,13 +44,20 @@ func (j job) straddles() bool {
 	return min(j.from.depth(j.to, j.span), j.to.depth(j.from, j.span)) < -float64(concavity*distance)-resolution
 }
 
+// mostForRandomStart is the number of variables up to which such a start takes under a second.
+const mostForRandomStart = 4000
+
 // solve starts between the job's solutions. If they straddle, it also starts from each
 // of them, and keeps the best. A cold start is for a thorough job, or one that has failed.
+// Those starts mostly run together, so a thorough job that meets negative curvature tries a random one too.
+// A better optimum that it finds spreads to the later jobs.
 func (t *tracer) solve(worker int, j job) *Solution {
 	goal, best, spent := t.scalarise(j.aim), &Solution{}, 0
+	nonconvex := false
 	try := func(start nlp.Point) {
 		s := &Solution{Solution: t.problem.Solve(t.ctx, worker, goal, t.objectives.Levelled(goal, start))}
 		spent += s.Iterations
+		nonconvex = nonconvex || s.Nonconvex
 		if s.Converged && (!best.Converged || j.level(s) < j.level(best)-resolution) {
 			best = s
 		}
@@ -63,6 +70,9 @@ func (t *tracer) solve(worker int, j job) *Solution {
 	}
 	if j.thorough || !best.Converged {
 		try(t.problem.ColdStart())
+	}
+	if j.thorough && nonconvex && len(from.X) <= mostForRandomStart {
+		try(t.problem.RandomStart(math.Float64bits(slices.Min(j.target))))
 	}
 	best.Iterations = spent
 	if best.Converged {
